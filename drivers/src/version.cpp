@@ -1,0 +1,7 @@
+#include <selvage/version.hpp>
+
+namespace selvage {
+
+std::string_view version() { return SELVAGE_VERSION; }
+
+}  // namespace selvage
