@@ -1,4 +1,35 @@
-selvage_add_layer(framework src/petsc.cpp src/runtime.cpp)
+selvage_add_layer(framework
+  src/collectives.cpp
+  src/heat_step.cpp
+  src/instruction_set.cpp
+  src/laplacian.cpp
+  src/memory.cpp
+  src/partition.cpp
+  src/petsc.cpp
+  src/petsc_interface.cpp
+  src/quantile.cpp
+  src/ranks.cpp
+  src/runtime.cpp
+  src/shared_rows.cpp
+  src/threads.cpp
+  src/filters/bilateral.cpp
+  src/filters/blurred_fields.cpp
+  src/filters/gaussians.cpp
+  src/filters/lifted_signal.cpp
+  src/filters/mean_shift.cpp
+  src/filters/sampling.cpp
+  src/heat/chebyshev.cpp
+  src/heat/cut.cpp
+  src/heat/halo.cpp
+  src/heat/heat_system.cpp
+  src/heat/krylov.cpp
+  src/heat/ksp_type.cpp
+  src/heat/levels.cpp
+  src/heat/matrices.cpp
+  src/heat/neighbours.cpp
+  src/heat/rows.cpp
+  src/heat/spectrum.cpp
+  src/heat/wavefront.cpp)
 target_link_libraries(selvage_framework PUBLIC Eigen3::Eigen MPI::MPI_CXX
                                         PRIVATE PkgConfig::SelvagePETSc OpenMP::OpenMP_CXX)
 add_subdirectory(files)

@@ -39,4 +39,16 @@ void check(PetscErrorCode code) {
 QuietErrors::QuietErrors() { PetscPushErrorHandler(remember, nullptr); }
 QuietErrors::~QuietErrors() { PetscPopErrorHandler(); }
 
+LogEvent::LogEvent(const char* name) {
+  static const PetscClassId library = [] {
+    PetscClassId id = 0;
+    check(PetscClassIdRegister("Selvage", &id));
+    return id;
+  }();
+  check(PetscLogEventRegister(name, library, &event_));  // which finds the event if it is known
+  PetscLogEventBegin(event_, nullptr, nullptr, nullptr, nullptr);
+}
+
+LogEvent::~LogEvent() { PetscLogEventEnd(event_, nullptr, nullptr, nullptr, nullptr); }
+
 }  // namespace selvage::detail

@@ -2,6 +2,8 @@
 
 #include <cstdlib>
 
+#include <selvage/detail/launcher.hpp>
+
 #include "petsc.hpp"
 
 namespace selvage {
@@ -12,15 +14,8 @@ std::string& prefix() {
   return text;
 }
 
-bool under_launcher() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_SIZE", "SLURM_PROCID"}) {
-    if (std::getenv(name) != nullptr) return true;
-  }
-  return false;
-}
-
 void start_mpi() {
-  if (!under_launcher()) {
+  if (!detail::launcher_rank()) {
     // A lone process needs no daemon and no network; looking for them takes Open MPI 0.4 s.
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <mpi.h>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include <selvage/signal.hpp>
+
+/// MPI's collective calls on C++ containers. Lengths may pass 2³¹.
+namespace selvage::detail {
+
+int rank_in(MPI_Comm comm);
+int size_of(MPI_Comm comm);
+
+/// Combines the ranks' values entry by entry, and leaves the result on all.
+void reduce(std::span<double> values, MPI_Op operation, MPI_Comm comm);
+
+inline double reduced(double value, MPI_Op operation, MPI_Comm comm) {
+  reduce({&value, 1}, operation, comm);
+  return value;
+}
+
+void broadcast_bytes(std::span<std::byte> bytes, int root, MPI_Comm comm);
+
+/// For a string or a vector of plain values.
+template <class Container>
+void broadcast(Container& values, int root, MPI_Comm comm) {
+  auto count = static_cast<std::int64_t>(values.size());
+  MPI_Bcast(&count, 1, MPI_INT64_T, root, comm);
+  values.resize(count);
+  broadcast_bytes(std::as_writable_bytes(std::span(values.data(), values.size())), root, comm);
+}
+
+/// For an Eigen matrix or array.
+template <class Dense>
+void broadcast_rows(Dense& values, int root, MPI_Comm comm) {
+  std::int64_t shape[] = {values.rows(), values.cols()};
+  MPI_Bcast(shape, 2, MPI_INT64_T, root, comm);
+  values.resize(shape[0], shape[1]);
+  broadcast_bytes(std::as_writable_bytes(std::span(values.data(), values.size())), root, comm);
+}
+
+/// Sends to one rank while it receives from another. Both ends know the length; an empty span sends no message.
+void exchange_bytes(std::span<const std::byte> sent, int to, std::span<std::byte> received, int from, MPI_Comm comm);
+
+/// Where each rank's `count` things begin when all are laid end to end, followed by the total.
+std::vector<Index> offsets(Index count, MPI_Comm comm);
+
+/// The rows of all ranks in rank order, on every rank.
+Signal concatenate(const Signal& rows, MPI_Comm comm);
+
+/// The run of `count` things that falls to one of several takers.
+struct Share {
+  Share(Index count, Index taker, Index takers) : begin(count * taker / takers), end(count * (taker + 1) / takers) {}
+  Index size() const { return end - begin; }
+
+  Index begin;
+  Index end;
+};
+
+}  // namespace selvage::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include <selvage/detail/blur.hpp>
+#include <selvage/laplacian.hpp>
+
+namespace selvage {
+
+struct HeatOptions {
+  /// The blur's standard deviation, in the Laplacian's unit of length. The time is t = sigma²/2.
+  double sigma = 0;
+  /// The relative error allowed in a solve.
+  double tolerance = 2e-4;
+  /// Called after each panel with the share of the present filter that is done.
+  std::function<void(double)> progress = {};
+};
+
+namespace detail {
+class HeatSystem;
+}
+
+/// The blur f ↦ u with (A + tL) u = A f: one implicit step of the heat equation. Pass it to the filters.
+///
+/// It solves sixteen fields at once in vector code. If PETSc has been given any -ksp_ or -pc_ option (see Runtime), it
+/// goes through a KSP with those options. Heat steps on one LaplaceOperator share their working memory, so use them
+/// from one thread at a time.
+class HeatStep : public detail::Blur {
+ public:
+  /// Collective. Throws InputError for an option out of range.
+  HeatStep(const LaplaceOperator& laplacian, const HeatOptions& options);
+
+  const Ranks& ranks() const override;
+  Index size() const override;
+  void apply(Index panels, const Fill& fill, const Drain& drain) const override;
+
+  /// The solver that ran last, such as "chebyshev" or "cg+gamg". Empty until one has.
+  std::string solver() const;
+
+  const std::shared_ptr<detail::HeatSystem>& system() const { return system_; }
+
+ private:
+  std::shared_ptr<detail::HeatSystem> system_;
+};
+
+}  // namespace selvage

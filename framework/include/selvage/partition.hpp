@@ -1,0 +1,37 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include <selvage/laplacian.hpp>
+
+namespace selvage {
+
+/// Deals a domain that rank 0 holds out to the ranks' parts, and signals with it. Parts are about equal, with few edges
+/// between them, and each is numbered so that neighbours are close in memory. All calls but the accessors are
+/// collective.
+class Partition {
+ public:
+  /// Only rank 0's `whole` is read. Throws InputError as LaplaceOperator does, and for 2³¹ elements or more.
+  Partition(const Laplacian& whole, const Ranks& ranks);
+
+  /// This rank's part.
+  const LaplaceOperator& laplacian() const { return laplacian_; }
+
+  /// This rank's rows of rank 0's signal. Throws InputError if that does not have a row per element.
+  Signal scatter(const Signal& whole) const;
+
+  /// The whole signal on rank 0, and no rows on the others.
+  Signal gather(const Signal& own) const;
+
+  /// On rank 0 only: a part's elements, by their numbers in the whole.
+  std::span<const int> elements(int part) const;
+
+ private:
+  LaplaceOperator deal(const Laplacian& whole, const Ranks& ranks);
+
+  std::vector<int> order_;
+  LaplaceOperator laplacian_;
+};
+
+}  // namespace selvage

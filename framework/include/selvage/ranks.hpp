@@ -1,0 +1,54 @@
+#pragma once
+
+#include <mpi.h>
+#include <functional>
+#include <memory>
+
+namespace selvage {
+
+struct RankOptions {
+  MPI_Comm comm = MPI_COMM_WORLD;
+  /// How many ranks share one copy of the domain. It must divide the number of ranks.
+  int parts = 1;
+  /// Threads in each rank. Zero means OMP_NUM_THREADS if that is set; else every core for a process that was started
+  /// alone, and one under a launcher.
+  int threads = 0;
+};
+
+/// The ranks that work on a filter, arranged as sample groups × domain parts. Each group blurs its share of the
+/// range's samples. The ranks within a group are consecutive, and each holds one part of the domain.
+/// Copies are cheap, and share the communicators, which are our own: no message of ours meets one of the caller's.
+class Ranks {
+ public:
+  /// Collective. Throws InputError if the parts do not divide the ranks, and Error if MPI is not running.
+  Ranks() : Ranks(RankOptions{}) {}
+  explicit Ranks(const RankOptions& options);
+
+  int rank() const { return rank_; }
+  int size() const { return size_; }
+  int part() const { return rank_ % parts_; }
+  int parts() const { return parts_; }
+  int group() const { return rank_ / parts_; }
+  int groups() const { return size_ / parts_; }
+  int threads() const { return threads_; }
+
+  MPI_Comm all() const;
+  /// This rank's group: one rank for each part.
+  MPI_Comm across_parts() const;
+  /// The ranks that hold the same part as this one: one from each group.
+  MPI_Comm across_groups() const;
+
+  /// Runs `work` on every rank. If it throws on any, all throw the error of the lowest such rank: InputError stays
+  /// InputError, and any other becomes Error. Collective.
+  void together(const std::function<void()>& work) const;
+
+ private:
+  struct Communicators;
+  std::shared_ptr<const Communicators> communicators_;
+  int rank_ = 0;
+  int size_ = 1;
+  int parts_ = 1;
+  int threads_ = 1;
+};
+
+}  // namespace selvage

@@ -1,0 +1,71 @@
+#include <selvage/detail/collectives.hpp>
+
+#include <algorithm>
+#include <numeric>
+
+namespace selvage::detail {
+namespace {
+
+/// MPI counts in 32 bits, and takes a buffer as large as the message for a reduction.
+constexpr std::size_t piece_bytes = std::size_t{1} << 22;
+
+template <class T, class Call>
+void in_pieces(std::span<T> values, const Call& call) {
+  constexpr std::size_t piece = piece_bytes / sizeof(T);
+  for (std::size_t at = 0; at < values.size(); at += piece) {
+    call(values.data() + at, static_cast<int>(std::min(piece, values.size() - at)));
+  }
+}
+
+}  // namespace
+
+int rank_in(MPI_Comm comm) {
+  int rank = 0;
+  MPI_Comm_rank(comm, &rank);
+  return rank;
+}
+
+int size_of(MPI_Comm comm) {
+  int size = 0;
+  MPI_Comm_size(comm, &size);
+  return size;
+}
+
+void reduce(std::span<double> values, MPI_Op operation, MPI_Comm comm) {
+  if (size_of(comm) == 1) return;
+  in_pieces(values, [&](double* data, int n) { MPI_Allreduce(MPI_IN_PLACE, data, n, MPI_DOUBLE, operation, comm); });
+}
+
+void broadcast_bytes(std::span<std::byte> bytes, int root, MPI_Comm comm) {
+  in_pieces(bytes, [&](std::byte* data, int n) { MPI_Bcast(data, n, MPI_BYTE, root, comm); });
+}
+
+void exchange_bytes(std::span<const std::byte> sent, int to, std::span<std::byte> received, int from, MPI_Comm comm) {
+  std::vector<MPI_Request> requests;
+  in_pieces(received,
+            [&](std::byte* data, int n) { MPI_Irecv(data, n, MPI_BYTE, from, 0, comm, &requests.emplace_back()); });
+  in_pieces(sent,
+            [&](const std::byte* data, int n) { MPI_Isend(data, n, MPI_BYTE, to, 0, comm, &requests.emplace_back()); });
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+}
+
+std::vector<Index> offsets(Index count, MPI_Comm comm) {
+  static_assert(sizeof(Index) == sizeof(std::int64_t));
+  std::vector<Index> starts(size_of(comm) + 1, 0);
+  MPI_Allgather(&count, 1, MPI_INT64_T, &starts[1], 1, MPI_INT64_T, comm);
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  return starts;
+}
+
+Signal concatenate(const Signal& rows, MPI_Comm comm) {
+  const std::vector<Index> starts = offsets(rows.rows(), comm);
+  Signal all(starts.back(), rows.cols());
+  all.middleRows(starts[rank_in(comm)], rows.rows()) = rows;
+  for (int rank = 0; rank < size_of(comm); ++rank) {
+    const std::span block(all.data() + starts[rank] * all.cols(), all.data() + starts[rank + 1] * all.cols());
+    broadcast_bytes(std::as_writable_bytes(block), rank, comm);
+  }
+  return all;
+}
+
+}  // namespace selvage::detail

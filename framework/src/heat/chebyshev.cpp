@@ -1,0 +1,143 @@
+#include "chebyshev.hpp"
+
+#include <fmt/format.h>
+#include <cmath>
+
+#include <selvage/detail/threads.hpp>
+#include <selvage/error.hpp>
+
+#include "../pack.hpp"
+
+namespace selvage::detail {
+namespace {
+
+/// Iterate s lies in workspace panel s mod 2, and own·f in this one.
+constexpr int right_side_panel = 2;
+
+}  // namespace
+
+Chebyshev::Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, double tolerance)
+    : rows_(rows), wavefront_(rows), own_(rows.size()), pull_(rows.weight.size()), norm_weight_(rows.size()) {
+  if (spectrum.low < least_eigenvalue) {
+    throw Error("the blur is too wide for Chebyshev's iteration in floats: try another solver, or a smaller sigma");
+  }
+  double largest = 0;
+  for (Index i = 0; i < rows.size(); ++i) largest = std::max(largest, rows.mass[i] + time * rows.diagonal(i));
+  const double norm_scale = 1 / reduced(largest, MPI_MAX, rows.ranks.across_parts());
+
+  const double damping = 2 / (spectrum.low + spectrum.high);
+  stay_ = static_cast<float>(1 - damping);
+  for_each_index(rows.size(), rows.ranks.threads(), [&](Index i) {
+    const double diagonal = rows.mass[i] + time * rows.diagonal(i);
+    const double scale = damping / diagonal;
+    own_[i] = static_cast<float>(scale * rows.mass[i]);
+    norm_weight_[i] = static_cast<float>(diagonal * norm_scale);
+    for (Index k = rows.start[i]; k < rows.start[i + 1]; ++k)
+      pull_[k] = static_cast<float>(scale * time * rows.weight[k]);
+  });
+
+  const double rho = std::max(spectrum.contraction(), 1e-9);
+  momentum_.resize(static_cast<std::size_t>(spectrum.chebyshev_steps(tolerance)));
+  double momentum = 2;
+  for (std::size_t s = 1; s < momentum_.size(); ++s) {
+    momentum = 1 / (1 - rho * rho * momentum / 4);
+    momentum_[s] = static_cast<float>(momentum);
+  }
+  promised_ = 1 / std::cosh(double(momentum_.size() - 1) * std::acosh(1 / rho));
+}
+
+// Turns f into own·f, and writes the first two iterates: zero, and own·f.
+void Chebyshev::start(Index begin, Index end, Norms& norms) const {
+  Lanes squares;
+  vectorised([=, &squares, own = own_.data(), weight = norm_weight_.data(), zeroth = rows_.workspace[0],
+              first = rows_.workspace[1], right = rows_.workspace[right_side_panel]]<class V>() {
+    V sum = 0.0F;
+    for (Index i = begin; i < end; ++i) {
+      const V value = V(right[i]) * own[i];
+      value.store(right[i]);
+      value.store(first[i]);
+      V(0.0F).store(zeroth[i]);
+      sum += value * value * weight[i];
+    }
+    sum.store(squares);
+  });
+  norms.add(first_residual, squares);
+}
+
+// Writes iterate s + 1 over iterate s − 1.
+template <bool measured>
+void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
+  Lanes squares[2];
+  const auto sweep = [&](auto three_wide) {
+    vectorised([=, &squares, start = rows_.start.data(), column = rows_.column.data(), pull = pull_.data(),
+                weight = norm_weight_.data(), stay = stay_, momentum = momentum_[s], u = rows_.workspace[s % 2],
+                other = rows_.workspace[1 - s % 2], right = rows_.workspace[right_side_panel]]<class V>() {
+      V residuals = 0.0F, values = 0.0F;
+      for (Index i = begin; i < end; ++i) {
+        V jacobi = V(u[i]) * stay + right[i];
+        const Index first = three_wide ? 3 * i : start[i];
+        const Index count = three_wide ? 3 : start[i + 1] - first;
+        for (Index k = 0; k < count; ++k) jacobi += V(u[column[first + k]]) * pull[first + k];
+        if constexpr (measured) {
+          residuals += (jacobi - u[i]) * (jacobi - u[i]) * weight[i];
+          values += jacobi * jacobi * weight[i];
+        }
+        const V before = other[i];
+        ((jacobi - before) * momentum + before).store(other[i]);
+      }
+      residuals.store(squares[0]);
+      values.store(squares[1]);
+    });
+  };
+  rows_.three_wide ? sweep(std::true_type()) : sweep(std::false_type());
+  if constexpr (measured) {
+    norms.add(last_residual, squares[0]);
+    norms.add(solution, squares[1]);
+  }
+}
+
+void Chebyshev::check(Norms& norms) const {
+  norms.add_ranks(rows_.ranks.across_parts());
+  const double rounding = 1e-6 * std::sqrt(double(momentum_.size()));
+  for (int lane = 0; lane < lane_count; ++lane) {
+    const double first = std::sqrt(norms(first_residual, lane)), last = std::sqrt(norms(last_residual, lane));
+    const double allowed = 1.5 * promised_ * first + rounding * std::sqrt(norms(solution, lane)) + 1e-15;
+    if (last <= allowed && std::isfinite(allowed)) continue;
+    throw Error(
+        fmt::format("the heat step did not converge: after {} Chebyshev steps the residual is {:.2g} of the first. "
+                    "Check that the Laplacian is positive semi-definite, or try a smaller sigma",
+                    momentum_.size(), last / first));
+  }
+}
+
+void Chebyshev::solve(const Source& source, const Sink& sink) const {
+  const PanelMemory& panels = rows_.workspace;
+  rows_.workspace.reserve(3, rows_.size() + rows_.halo.ghosts());
+  const int count = static_cast<int>(momentum_.size());
+  Norms norms;
+  const auto run = [&](int s, Index begin, Index end) {
+    if (s == 0) {
+      source(begin, end, panels[right_side_panel] + begin);
+      start(begin, end, norms);
+    } else if (s + 1 < count) {
+      step<false>(s, begin, end, norms);
+    } else {
+      step<true>(s, begin, end, norms);
+      sink(begin, end, panels[count % 2] + begin);
+    }
+  };
+  wavefront_.run({.count = count,
+                  .run = run,
+                  .begin_exchange =
+                      [&](int s) {
+                        if (s > 0) rows_.halo.begin(panels[s % 2]);
+                      },
+                  .end_exchange =
+                      [&](int s) {
+                        if (s > 0) rows_.halo.end(panels[s % 2]);
+                      }});
+  PetscLogFlops(double(count) * lane_count * (2.0 * double(pull_.size()) + 5.0 * double(rows_.size())));
+  check(norms);
+}
+
+}  // namespace selvage::detail

@@ -1,0 +1,140 @@
+#include "krylov.hpp"
+
+#include <fmt/format.h>
+
+#include <selvage/detail/threads.hpp>
+#include <selvage/error.hpp>
+
+#include "ksp_type.hpp"
+
+namespace selvage::detail {
+namespace {
+
+bool has_option(std::string_view beginning) {
+  char* all = nullptr;
+  check(PetscOptionsGetAll(nullptr, &all));
+  const std::string options = fmt::format(" {}", all);
+  check(PetscFree(all));
+  return options.find(fmt::format(" -{}{}", options_prefix(), beginning)) != std::string::npos;
+}
+
+bool has_type(void* object, const char* type) {
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(static_cast<PetscObject>(object), type, &same));
+  return same == PETSC_TRUE;
+}
+
+PC preconditioner(KSP ksp) {
+  PC pc = nullptr;
+  check(KSPGetPC(ksp, &pc));
+  return pc;
+}
+
+}  // namespace
+
+bool Krylov::asked_for() { return has_option("ksp_") || has_option("pc_"); }
+
+Krylov::Krylov(const HeatSystem& system) : rows_(system.rows()), matrix_(shell_matrix(system)) {
+  const LogEvent event("SelvageSetUp");
+  MPI_Comm comm = rows_->ranks.across_parts();
+  register_ksp_type();
+  check(KSPCreate(comm, ksp_.out()));
+  check(KSPSetOptionsPrefix(ksp_, options_prefix().empty() ? nullptr : options_prefix().c_str()));
+  check(KSPSetType(ksp_, rows_->apply || has_option("pc_") ? KSPCG : ksp_type));
+  check(PCSetType(preconditioner(ksp_), PCJACOBI));
+  check(KSPSetTolerances(ksp_, system.options().tolerance, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  check(KSPSetOperators(ksp_, matrix_, matrix_));
+  check(KSPSetFromOptions(ksp_));
+  if (has_type(ksp_, ksp_type)) {
+    if (has_option("pc_")) throw InputError("the KSP type selvage takes no preconditioner");
+  } else if (!has_type(preconditioner(ksp_), PCJACOBI) && !has_type(preconditioner(ksp_), PCNONE)) {
+    matrix_ = assembled_matrix(*rows_, system.time());
+    check(KSPSetOperators(ksp_, matrix_, matrix_));
+  }
+  check(KSPSetUp(ksp_));
+
+  for (Matrix* dense : {&right_sides_, &solutions_}) {
+    check(MatCreateDense(comm, PetscInt(rows_->size()), PETSC_DECIDE, PETSC_DETERMINE, lane_count, nullptr,
+                         dense->out()));
+  }
+  check(MatCreateVecs(matrix_, residual_.out(), nullptr));
+}
+
+std::string Krylov::name() const {
+  KSPType method = nullptr;
+  PCType pc = nullptr;
+  check(KSPGetType(ksp_, &method));
+  check(PCGetType(preconditioner(ksp_), &pc));
+  return has_type(ksp_, ksp_type) ? method : fmt::format("{}+{}", method, pc);
+}
+
+void Krylov::check_reason() const {
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  check(KSPGetConvergedReason(ksp_, &reason));
+  if (reason > 0) return;
+  throw Error(
+      fmt::format("the heat step did not converge: {} ended with {}. Try a larger -ksp_max_it, or -pc_type gamg",
+                  name(), KSPConvergedReasons[reason]));
+}
+
+void Krylov::solve_column(int lane) const {
+  Vec right = nullptr, solution = nullptr;
+  check(MatDenseGetColumnVecRead(right_sides_, lane, &right));
+  check(MatDenseGetColumnVecWrite(solutions_, lane, &solution));
+  double size = 0, residual = 0, tolerance = 0;
+  check(VecNorm(right, NORM_2, &size));
+  check(size == 0 ? VecZeroEntries(solution) : KSPSolve(ksp_, right, solution));
+
+  // A method that measures no norm, such as preonly, calls any result converged.
+  KSPNormType norm = KSP_NORM_DEFAULT;
+  check(KSPGetNormType(ksp_, &norm));
+  check(KSPGetTolerances(ksp_, &tolerance, nullptr, nullptr, nullptr));
+  if (norm == KSP_NORM_NONE || has_type(ksp_, KSPPREONLY)) {
+    check(MatResidual(matrix_, right, solution, residual_));
+    check(VecNorm(residual_, NORM_2, &residual));
+  }
+  check(MatDenseRestoreColumnVecWrite(solutions_, lane, &solution));
+  check(MatDenseRestoreColumnVecRead(right_sides_, lane, &right));
+
+  if (size != 0) check_reason();
+  if (!(residual <= std::max(tolerance, 1e-6) * size)) {
+    throw Error(fmt::format("the heat step did not converge: {} left {:.2g} of the residual. Try -ksp_type cg", name(),
+                            residual / size));
+  }
+}
+
+void Krylov::solve(const Source& source, const Sink& sink) const {
+  const Rows& rows = *rows_;
+  const Index size = rows.size();
+  double* right = nullptr;
+  check(MatDenseGetArrayWrite(right_sides_, &right));
+  in_runs(size, rows.ranks.threads(), [&](Index begin, Index end) {
+    std::array<Lanes, run_length> run;
+    source(begin, end, run.data());
+    for (int lane = 0; lane < lane_count; ++lane) {
+      for (Index i = begin; i < end; ++i) right[lane * size + rows.element[i]] = rows.mass[i] * run[i - begin][lane];
+    }
+  });
+  check(MatDenseRestoreArrayWrite(right_sides_, &right));
+
+  if (has_type(ksp_, ksp_type)) {
+    check(KSPMatSolve(ksp_, right_sides_, solutions_));
+    check_reason();
+  } else {
+    // KSPMatSolve would take the same steps, but report only how the last column ended.
+    for (int lane = 0; lane < lane_count; ++lane) solve_column(lane);
+  }
+
+  const double* solution = nullptr;
+  check(MatDenseGetArrayRead(solutions_, &solution));
+  in_runs(size, rows.ranks.threads(), [&](Index begin, Index end) {
+    std::array<Lanes, run_length> run;
+    for (int lane = 0; lane < lane_count; ++lane) {
+      for (Index i = begin; i < end; ++i) run[i - begin][lane] = float(solution[lane * size + rows.element[i]]);
+    }
+    sink(begin, end, run.data());
+  });
+  check(MatDenseRestoreArrayRead(solutions_, &solution));
+}
+
+}  // namespace selvage::detail

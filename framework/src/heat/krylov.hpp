@@ -1,0 +1,32 @@
+#pragma once
+
+#include <petscksp.h>
+
+#include "matrices.hpp"
+#include "panel_solver.hpp"
+
+namespace selvage::detail {
+
+/// Solves through a KSP, as PETSc's options describe it. The matrix is assembled only if the preconditioner needs it.
+class Krylov : public PanelSolver {
+ public:
+  /// Whether PETSc has any -ksp_ or -pc_ option for heat steps.
+  static bool asked_for();
+
+  /// Collective across the parts. Throws InputError for options that PETSc refuses.
+  explicit Krylov(const HeatSystem& system);
+
+  std::string name() const override;
+  void solve(const Source& source, const Sink& sink) const override;
+
+ private:
+  void solve_column(int lane) const;
+  void check_reason() const;
+
+  std::shared_ptr<const Rows> rows_;
+  Matrix matrix_, right_sides_, solutions_;
+  Vector residual_;
+  Handle<KSP, KSPDestroy> ksp_;
+};
+
+}  // namespace selvage::detail

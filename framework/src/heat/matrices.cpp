@@ -1,0 +1,155 @@
+#include "matrices.hpp"
+
+#include <fmt/format.h>
+#include <optional>
+
+#include <selvage/detail/collectives.hpp>
+#include <selvage/error.hpp>
+
+namespace selvage::detail {
+namespace {
+
+/// The matrix with_mass·A + time·L.
+struct Shell {
+  std::shared_ptr<const Rows> rows;
+  double with_mass;
+  double time;
+  std::optional<HeatSystem> system = {};
+  /// The vector in the order of the rows, and its ghosts.
+  std::vector<double> swept = {};
+
+  void multiply(const double* x, double* y) {
+    const Rows& r = *rows;
+    if (r.apply) {
+      r.apply({x, x + r.size()}, {y, y + r.size()});
+      for (Index i = 0; i < r.size(); ++i) y[i] = with_mass * r.mass[i] * x[i] + time * y[i];
+      return;
+    }
+    swept.resize(r.size() + r.halo.ghosts());
+    for (Index i = 0; i < r.size(); ++i) swept[i] = x[r.element[i]];
+    r.halo.update(swept.data());
+    for (Index i = 0; i < r.size(); ++i) {
+      double sum = r.absorption.empty() ? 0 : r.absorption[i] * swept[i];
+      for (Index k = r.start[i]; k < r.start[i + 1]; ++k) sum += r.weight[k] * (swept[i] - swept[r.column[k]]);
+      y[r.element[i]] = with_mass * r.mass[i] * swept[i] + time * sum;
+    }
+  }
+};
+
+constexpr const char* shell_key = "selvage::Shell";
+
+Shell* shell_of(Mat matrix) {
+  PetscObject container = nullptr;
+  void* shell = nullptr;
+  check(PetscObjectQuery(reinterpret_cast<PetscObject>(matrix), shell_key, &container));
+  if (container != nullptr) check(PetscContainerGetPointer(reinterpret_cast<PetscContainer>(container), &shell));
+  return static_cast<Shell*>(shell);
+}
+
+PetscErrorCode shell_multiply(Mat matrix, Vec x, Vec y) {
+  return for_petsc([&] {
+    const double* in = nullptr;
+    double* out = nullptr;
+    check(VecGetArrayRead(x, &in));
+    check(VecGetArrayWrite(y, &out));
+    shell_of(matrix)->multiply(in, out);
+    check(VecRestoreArrayWrite(y, &out));
+    check(VecRestoreArrayRead(x, &in));
+  });
+}
+
+// Of an operator that is known only by its action, this gives the masses' share. That still serves Jacobi's method.
+PetscErrorCode shell_diagonal(Mat matrix, Vec diagonal) {
+  return for_petsc([&] {
+    const Shell& shell = *shell_of(matrix);
+    const Rows& rows = *shell.rows;
+    double* out = nullptr;
+    check(VecGetArrayWrite(diagonal, &out));
+    for (Index i = 0; i < rows.size(); ++i) {
+      out[rows.element[i]] = shell.with_mass * rows.mass[i] + shell.time * rows.diagonal(i);
+    }
+    check(VecRestoreArrayWrite(diagonal, &out));
+  });
+}
+
+Matrix make_shell(Shell shell) {
+  MPI_Comm comm = shell.rows->ranks.across_parts();
+  const auto size = PetscInt(shell.rows->size());
+  check_petsc_count(shell.rows->part_starts.back(), "elements");
+
+  Handle<PetscContainer, PetscContainerDestroy> container;
+  check(PetscContainerCreate(comm, container.out()));
+  check(PetscContainerSetUserDestroy(container, [](void* pointer) -> PetscErrorCode {
+    delete static_cast<Shell*>(pointer);
+    return 0;
+  }));
+  check(PetscContainerSetPointer(container, new Shell(std::move(shell))));
+
+  Matrix matrix;
+  check(MatCreateShell(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, nullptr, matrix.out()));
+  check(PetscObjectCompose(matrix.object(), shell_key, container.object()));
+  check(MatShellSetOperation(matrix, MATOP_MULT, reinterpret_cast<void (*)()>(shell_multiply)));
+  check(MatShellSetOperation(matrix, MATOP_MULT_TRANSPOSE, reinterpret_cast<void (*)()>(shell_multiply)));
+  check(MatShellSetOperation(matrix, MATOP_GET_DIAGONAL, reinterpret_cast<void (*)()>(shell_diagonal)));
+  check(MatSetOption(matrix, MAT_SYMMETRIC, PETSC_TRUE));
+  return matrix;
+}
+
+}  // namespace
+
+void check_petsc_count(Index count, std::string_view things) {
+  if (count <= PETSC_MAX_INT) return;
+  throw InputError(fmt::format("{} {} are more than this PETSc can count ({}): build against one with 64-bit indices",
+                               count, things, PETSC_MAX_INT));
+}
+
+Matrix shell_matrix(std::shared_ptr<const Rows> rows) { return make_shell({std::move(rows), 0, 1}); }
+
+Matrix shell_matrix(const HeatSystem& system) {
+  return make_shell({system.rows(), 1, system.time(), HeatSystem(system.rows(), system.options())});
+}
+
+const HeatSystem* system_of(Mat matrix) {
+  const Shell* shell = shell_of(matrix);
+  return shell != nullptr && shell->system ? &*shell->system : nullptr;
+}
+
+Matrix assembled_matrix(const Rows& rows, double time, bool sweep_order) {
+  if (rows.apply) throw InputError("this preconditioner needs the Laplacian's entries, but only its action was given");
+  MPI_Comm comm = rows.ranks.across_parts();
+  const Index size = rows.size();
+  check_petsc_count(rows.part_starts.back(), "elements");
+  check_petsc_count(Index(reduced(double(rows.start.back() + size), MPI_MAX, comm)), "matrix entries in one part");
+
+  const auto place = [&](Index i) { return sweep_order ? i : rows.element[i]; };
+  std::vector<double> number(size + rows.halo.ghosts());
+  for (Index i = 0; i < size; ++i) number[i] = double(rows.part_starts[rows.ranks.part()] + place(i));
+  rows.halo.update(number.data());
+
+  std::vector<PetscInt> own(size, 1), ghosts(size, 0);
+  for (Index i = 0; i < size; ++i) {
+    for (Index k = rows.start[i]; k < rows.start[i + 1]; ++k) ++(rows.column[k] < size ? own : ghosts)[place(i)];
+    own[place(i)] = std::min(own[place(i)], PetscInt(size));
+    ghosts[place(i)] = std::min(ghosts[place(i)], PetscInt(rows.halo.ghosts()));
+  }
+  Matrix matrix;
+  check(MatCreateAIJ(comm, PetscInt(size), PetscInt(size), PETSC_DETERMINE, PETSC_DETERMINE, 0, own.data(), 0,
+                     ghosts.data(), matrix.out()));
+  std::vector<PetscInt> columns;
+  std::vector<double> values;
+  for (Index i = 0; i < size; ++i) {
+    columns = {PetscInt(number[i])};
+    values = {rows.mass[i] + time * rows.diagonal(i)};
+    for (Index k = rows.start[i]; k < rows.start[i + 1]; ++k) {
+      columns.push_back(PetscInt(number[rows.column[k]]));
+      values.push_back(-time * rows.weight[k]);
+    }
+    check(MatSetValues(matrix, 1, columns.data(), PetscInt(columns.size()), columns.data(), values.data(), ADD_VALUES));
+  }
+  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  check(MatSetOption(matrix, MAT_SPD, PETSC_TRUE));
+  return matrix;
+}
+
+}  // namespace selvage::detail

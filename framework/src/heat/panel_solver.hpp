@@ -1,0 +1,25 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include <selvage/detail/blur.hpp>
+
+namespace selvage::detail {
+
+/// Solves (A + tL) u = A f for the sixteen fields of a panel.
+class PanelSolver {
+ public:
+  /// Gives f, or takes u, for the rows from `begin` up to `end`. Neither throws. Threads may call on different rows.
+  using Source = std::function<void(Index begin, Index end, Lanes* rows)>;
+  using Sink = std::function<void(Index begin, Index end, const Lanes* rows)>;
+
+  virtual ~PanelSolver() = default;
+
+  virtual std::string name() const = 0;
+
+  /// Collective across the parts. Throws Error on all of them if it did not converge, perhaps after it fed the sink.
+  virtual void solve(const Source& source, const Sink& sink) const = 0;
+};
+
+}  // namespace selvage::detail

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include <selvage/laplacian.hpp>
+
+#include "halo.hpp"
+#include "neighbours.hpp"
+#include "panel.hpp"
+
+namespace selvage::detail {
+
+/// One part's rows of a Laplacian, in the order in which the solvers sweep them.
+struct Rows : Neighbours {
+  /// Collective.
+  Rows(const Laplacian& laplacian, Ranks all_ranks);
+
+  /// The diagonal of L.
+  double diagonal(Index i) const {
+    double sum = absorption.empty() ? 0 : absorption[i];
+    for (Index k = start[i]; k < start[i + 1]; ++k) sum += weight[k];
+    return sum;
+  }
+
+  Ranks ranks;
+  /// Where each part's elements begin in the numbering of the whole, followed by the total.
+  std::vector<Index> part_starts;
+  /// The caller's number for the element in each row.
+  std::vector<int> element;
+  /// Where the blocks begin, followed by the number of rows. Edges join only rows of the same or of adjacent blocks.
+  /// With several parts, the first block holds just the rows that have ghosts as neighbours.
+  std::vector<Index> blocks;
+  /// Positive.
+  std::vector<double> mass;
+  std::vector<double> absorption;
+  /// Whether every row has three entries, as on the faces of a triangle mesh. A row that is short of neighbours then
+  /// names itself, with weight zero.
+  bool three_wide = false;
+  bool negative_weights = false;
+  Halo halo;
+  /// If set, L is known by this alone, and there are no entries.
+  LaplaceOperator::Apply apply;
+
+  mutable PanelMemory workspace;
+};
+
+}  // namespace selvage::detail

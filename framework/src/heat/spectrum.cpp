@@ -1,0 +1,82 @@
+#include "spectrum.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+
+#include <selvage/detail/collectives.hpp>
+#include <selvage/detail/threads.hpp>
+#include <selvage/error.hpp>
+
+namespace selvage::detail {
+namespace {
+
+/// Gershgorin's bound takes the lightest element for the whole, though a sliver or a hub is held by its neighbours.
+/// With no negative weight, min (Mv)ᵢ/(Dv)ᵢ is a lower bound for any positive v (Collatz and Wielandt), and Jacobi
+/// steps on Mv = Dv·λ bring v towards the best.
+double sharpen(const Rows& rows, double time, double low, double ceiling) {
+  std::vector<double> v(rows.size() + rows.halo.ghosts(), 1.0), next = v;
+  // A step here costs about one Chebyshev sweep of one panel, and the sweeps grow as 4/√low.
+  for (int step = 0; step < 4 / std::sqrt(low) && step < 60 && low < 0.6 * ceiling; ++step) {
+    double least = 1;
+    std::mutex merging;
+    in_runs(rows.size(), rows.ranks.threads(), [&](Index begin, Index end) {
+      double run_least = 1;
+      for (Index i = begin; i < end; ++i) {
+        double pull = 0;
+        for (Index k = rows.start[i]; k < rows.start[i + 1]; ++k) pull += rows.weight[k] * v[rows.column[k]];
+        pull *= time / (rows.mass[i] + time * rows.diagonal(i));
+        run_least = std::min(run_least, 1 - pull / v[i]);
+        next[i] = 0.7 * pull + 0.3 * v[i];
+      }
+      const std::scoped_lock lock(merging);
+      least = std::min(least, run_least);
+    });
+    low = std::max(low, reduced(least, MPI_MIN, rows.ranks.across_parts()));
+    std::swap(v, next);
+    rows.halo.update(v.data());
+  }
+  return low;
+}
+
+}  // namespace
+
+Spectrum::Spectrum(const Rows& rows, double time) {
+  double extremes[] = {-1, 1};  // −low and high
+  double sums[] = {0, 0};       // of the masses, and of the diagonal
+  std::mutex merging;
+  in_runs(rows.size(), rows.ranks.threads(), [&](Index begin, Index end) {
+    double run_low = 1, run_high = 1, masses = 0, diagonals = 0;
+    for (Index i = begin; i < end; ++i) {
+      const double diagonal = rows.mass[i] + time * rows.diagonal(i);
+      double others = 0;
+      for (Index k = rows.start[i]; k < rows.start[i + 1]; ++k) others += std::abs(rows.weight[k]);
+      const double inverse = 1 / diagonal;
+      run_low = std::min(run_low, rows.mass[i] * inverse);
+      run_high = std::max(run_high, 1 + time * others * inverse);
+      masses += rows.mass[i];
+      diagonals += diagonal;
+    }
+    const std::scoped_lock lock(merging);
+    extremes[0] = std::max(extremes[0], -run_low);
+    extremes[1] = std::max(extremes[1], run_high);
+    sums[0] += masses;
+    sums[1] += diagonals;
+  });
+  reduce(extremes, MPI_MAX, rows.ranks.across_parts());
+  reduce(sums, MPI_SUM, rows.ranks.across_parts());
+  low = -extremes[0];
+  high = extremes[1];
+  if (low < 0) throw InputError("the Laplacian is not positive semi-definite: it has a negative diagonal entry");
+
+  if (!rows.negative_weights && sums[1] > 0) {
+    low = sharpen(rows, time, low, sums[0] / sums[1]);
+    high = 2 - low;
+  }
+}
+
+double Spectrum::chebyshev_steps(double tolerance) const {
+  return std::max(2.0, std::ceil(std::acosh(1 / tolerance) / std::acosh(1 / std::max(contraction(), 1e-9))));
+}
+
+}  // namespace selvage::detail

@@ -1,0 +1,128 @@
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
+
+#include <selvage/detail/blur.hpp>
+#include <selvage/detail/instruction_set.hpp>
+
+namespace selvage::detail {
+
+template <class T, int width>
+struct Register {
+  // NOLINTNEXTLINE(modernize-use-using): GCC drops the attribute from a dependent alias
+  typedef T Type __attribute__((vector_size(width * sizeof(T))));
+};
+
+/// The sixteen lanes in registers of `width` floats. GCC makes slow code of a vector wider than the machine's, and of
+/// comparisons in code that is inlined into another instruction set, so neither appears here.
+template <int width>
+struct Pack {
+  using Floats = typename Register<float, width>::Type;
+  using Integers = typename Register<std::int32_t, width>::Type;
+  static constexpr int parts = lane_count / width;
+
+  Pack() = default;
+  [[gnu::always_inline]] Pack(float value) : part{} {
+    for (int k = 0; k < parts; ++k) part[k] = value - Floats{};
+  }
+  [[gnu::always_inline]] Pack(const Lanes& lanes) {
+    for (int k = 0; k < parts; ++k) std::memcpy(&part[k], &lanes[k * width], sizeof(Floats));
+  }
+  [[gnu::always_inline]] void store(Lanes& lanes) const {
+    for (int k = 0; k < parts; ++k) std::memcpy(&lanes[k * width], &part[k], sizeof(Floats));
+  }
+
+  [[gnu::always_inline]] Pack& operator+=(const Pack& other) {
+    for (int k = 0; k < parts; ++k) part[k] += other.part[k];
+    return *this;
+  }
+  [[gnu::always_inline]] Pack& operator-=(const Pack& other) {
+    for (int k = 0; k < parts; ++k) part[k] -= other.part[k];
+    return *this;
+  }
+  [[gnu::always_inline]] Pack& operator*=(const Pack& other) {
+    for (int k = 0; k < parts; ++k) part[k] *= other.part[k];
+    return *this;
+  }
+  [[gnu::always_inline]] friend Pack operator+(const Pack& a, const Pack& b) { return Pack(a) += b; }
+  [[gnu::always_inline]] friend Pack operator-(const Pack& a, const Pack& b) { return Pack(a) -= b; }
+  [[gnu::always_inline]] friend Pack operator*(const Pack& a, const Pack& b) { return Pack(a) *= b; }
+
+  [[gnu::always_inline]] float sum() const {
+    using Four = Register<float, 4>::Type;
+    Floats folded = part[0];
+    for (int k = 1; k < parts; ++k) folded += part[k];
+    Four quarters[width / 4];
+    std::memcpy(quarters, &folded, sizeof folded);
+    for (int k = 1; k < width / 4; ++k) quarters[0] += quarters[k];
+    const Four pairs = quarters[0] + __builtin_shufflevector(quarters[0], quarters[0], 2, 3, 0, 1);
+    return pairs[0] + pairs[1];
+  }
+
+  /// 2^(−x) for x ≥ 0, to a relative error of 3e-6. Exactly zero from x = 127 on.
+  [[gnu::always_inline]] Pack halvings() const {
+    constexpr float rounder = 12582912;  // 1.5·2²³: adding it leaves the nearest integer in the low bits
+    Pack result;
+    for (int k = 0; k < parts; ++k) {
+      const Floats room = 127 - part[k];
+      const auto biased = Floats(Integers(room) & ~(Integers(room) >> 31));
+      const Floats rounded = biased + rounder;
+      const Floats r = biased - (rounded - rounder);
+      const Floats power = 1 + r * (0.69312419F + r * (0.24024099F + r * (0.05590643F + r * 0.00958285F)));
+      result.part[k] = power * Floats(Integers(rounded) << 23);
+    }
+    return result;
+  }
+
+  Floats part[parts];
+};
+
+/// Far tails of kernels underflow, and some processors take a hundred times as long over a subnormal number.
+class FlushSubnormals {
+#ifdef __x86_64__
+ public:
+  FlushSubnormals() { _mm_setcsr(saved_ | flush_results | flush_operands); }
+  FlushSubnormals(const FlushSubnormals&) = delete;
+  FlushSubnormals& operator=(const FlushSubnormals&) = delete;
+  ~FlushSubnormals() { _mm_setcsr(saved_); }
+
+ private:
+  static constexpr unsigned flush_results = 0x8000;
+  static constexpr unsigned flush_operands = 0x40;
+  unsigned saved_ = _mm_getcsr();
+#endif
+};
+
+// Each takes its own copy of the kernel, so that the compiler may keep what it captured in registers.
+#ifdef __x86_64__
+template <class Kernel>
+[[gnu::target("avx512f,avx512dq,fma"), gnu::flatten]] void run_avx512(const Kernel& kernel) {
+  Kernel(kernel).template operator()<Pack<16>>();
+}
+template <class Kernel>
+[[gnu::target("avx2,fma"), gnu::flatten]] void run_avx2(const Kernel& kernel) {
+  Kernel(kernel).template operator()<Pack<8>>();
+}
+#endif
+template <class Kernel>
+[[gnu::flatten, gnu::noinline]] void run_baseline(const Kernel& kernel) {
+  Kernel(kernel).template operator()<Pack<4>>();
+}
+
+/// Runs `[=]<class V>() { … }`, compiled for this processor, with V the Pack that suits it.
+template <class Kernel>
+void vectorised(const Kernel& kernel) {
+  [[maybe_unused]] const FlushSubnormals flush;
+#ifdef __x86_64__
+  if (instruction_set() == InstructionSet::avx512) return run_avx512(kernel);
+  if (instruction_set() == InstructionSet::avx2) return run_avx2(kernel);
+#endif
+  run_baseline(kernel);
+}
+
+}  // namespace selvage::detail

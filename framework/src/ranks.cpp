@@ -1,0 +1,83 @@
+#include <selvage/ranks.hpp>
+
+#include <fmt/format.h>
+#include <omp.h>
+#include <cstdlib>
+
+#include <selvage/detail/collectives.hpp>
+#include <selvage/detail/launcher.hpp>
+#include <selvage/error.hpp>
+
+namespace selvage {
+
+struct Ranks::Communicators {
+  Communicators(MPI_Comm comm, int group, int part) {
+    MPI_Comm_dup(comm, &all);
+    MPI_Comm_set_errhandler(all, MPI_ERRORS_ARE_FATAL);
+    MPI_Comm_split(all, group, part, &across_parts);
+    MPI_Comm_split(all, part, group, &across_groups);
+  }
+  Communicators(const Communicators&) = delete;
+  Communicators& operator=(const Communicators&) = delete;
+  ~Communicators() {
+    int ended = 0;
+    MPI_Finalized(&ended);
+    if (ended != 0) return;
+    for (MPI_Comm* comm : {&across_groups, &across_parts, &all}) MPI_Comm_free(comm);
+  }
+
+  MPI_Comm all = MPI_COMM_NULL;
+  MPI_Comm across_parts = MPI_COMM_NULL;
+  MPI_Comm across_groups = MPI_COMM_NULL;
+};
+
+Ranks::Ranks(const RankOptions& options) : parts_(options.parts), threads_(options.threads) {
+  constexpr int most_threads = 1024;
+  int running = 0;
+  MPI_Initialized(&running);
+  if (running == 0) throw Error("MPI is not running: make a selvage::Runtime first");
+  rank_ = detail::rank_in(options.comm);
+  size_ = detail::size_of(options.comm);
+  if (parts_ < 1 || size_ % parts_ != 0) {
+    throw InputError(fmt::format("the number of domain parts, {}, must divide the number of ranks, {}", parts_, size_));
+  }
+  if (threads_ < 0 || threads_ > most_threads) {
+    throw InputError(fmt::format("the number of threads, {}, must be from 1 to {}", threads_, most_threads));
+  }
+  if (threads_ == 0) {
+    const bool cores_are_shared = detail::launcher_rank().has_value() && std::getenv("OMP_NUM_THREADS") == nullptr;
+    threads_ = cores_are_shared ? 1 : omp_get_max_threads();
+  }
+  communicators_ = std::make_shared<Communicators>(options.comm, group(), part());
+}
+
+MPI_Comm Ranks::all() const { return communicators_->all; }
+MPI_Comm Ranks::across_parts() const { return communicators_->across_parts; }
+MPI_Comm Ranks::across_groups() const { return communicators_->across_groups; }
+
+void Ranks::together(const std::function<void()>& work) const {
+  int first_failed = rank_;
+  int input_at_fault = 0;
+  std::string message;
+  try {
+    work();
+    first_failed = size_;
+  } catch (const InputError& error) {
+    input_at_fault = 1;
+    message = error.what();
+  } catch (const std::bad_alloc&) {
+    message = "out of memory";
+  } catch (const std::exception& error) {
+    message = error.what();
+  } catch (...) {
+    message = "an exception of unknown type";
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, all());
+  if (first_failed == size_) return;
+  MPI_Bcast(&input_at_fault, 1, MPI_INT, first_failed, all());
+  detail::broadcast(message, first_failed, all());
+  if (input_at_fault != 0) throw InputError(message);
+  throw Error(message);
+}
+
+}  // namespace selvage

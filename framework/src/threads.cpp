@@ -1,0 +1,35 @@
+#include <selvage/detail/threads.hpp>
+
+#include <algorithm>
+#include <exception>
+
+#include <selvage/detail/collectives.hpp>
+
+namespace selvage::detail {
+
+void on_threads(int count, const std::function<void(int)>& work) {
+  if (count == 1) return work(0);
+  std::exception_ptr failure;
+#pragma omp parallel for schedule(static) num_threads(count)
+  for (int thread = 0; thread < count; ++thread) {
+    try {
+      work(thread);
+    } catch (...) {
+#pragma omp critical(selvage_failure)
+      failure = std::current_exception();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+void in_runs(Index count, int threads, const std::function<void(Index, Index)>& work) {
+  const int takers = count < 4 * run_length ? 1 : threads;
+  on_threads(takers, [&](int thread) {
+    const Share share(count, thread, takers);
+    for (Index begin = share.begin; begin < share.end; begin += run_length) {
+      work(begin, std::min(begin + run_length, share.end));
+    }
+  });
+}
+
+}  // namespace selvage::detail
