@@ -1,0 +1,2 @@
+selvage_add_layer(ranges src/interval.cpp src/polyhedron.cpp src/sphere.cpp src/sphere_samples.cpp)
+target_link_libraries(selvage_ranges PUBLIC Selvage::framework)

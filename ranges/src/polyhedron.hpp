@@ -1,0 +1,35 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include <selvage/range.hpp>
+
+namespace selvage::detail {
+
+/// The convex hull of unit vectors that surround the origin, in triangles.
+class Polyhedron {
+ public:
+  explicit Polyhedron(const Points& corners);
+
+  /// Appends the corners of the triangle that the ray along `direction` meets, with the barycentric coordinates there.
+  void hats(const Eigen::Vector3d& direction, std::vector<SampleWeight>& weights) const;
+
+ private:
+  struct Facet {
+    std::array<int, 3> corners;
+    /// The facets opposite the corners.
+    std::array<int, 3> beyond;
+    /// Writes a vector as a combination of the corners.
+    Eigen::Matrix3d coordinates;
+  };
+
+  int walk(int from, const Eigen::Vector3d& direction) const;
+  static Index cell(const Eigen::Vector3d& direction);
+
+  std::vector<Facet> facets_;
+  /// A facet to start from, for each cell of a grid round the sphere.
+  std::vector<int> starts_;
+};
+
+}  // namespace selvage::detail

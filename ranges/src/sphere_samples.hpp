@@ -1,0 +1,13 @@
+#pragma once
+
+#include <selvage/signal.hpp>
+
+namespace selvage::detail {
+
+/// Any number of unit vectors, evenly spread along a spiral from z = 1 down to z = −1.
+Points fibonacci_directions(int count);
+
+/// The corners of the symmetric polyhedron that has that many (see SpherePartition::hats), or else the spiral.
+Points polyhedron_corners(int count);
+
+}  // namespace selvage::detail
