@@ -1,3 +1,11 @@
-selvage_add_layer(mesh src/mesh.cpp)
+selvage_add_layer(mesh
+  src/face_laplacian.cpp
+  src/intrinsic_triangulation.cpp
+  src/mesh.cpp
+  src/mesh_part.cpp
+  src/sides.cpp
+  src/surface.cpp
+  src/vertex_fit.cpp
+  src/vertex_laplacian.cpp)
 target_link_libraries(selvage_mesh PUBLIC Selvage::framework)
 add_subdirectory(files)

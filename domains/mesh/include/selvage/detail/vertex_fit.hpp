@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include <selvage/detail/mesh_part.hpp>
+
+namespace selvage::detail {
+
+struct FitOptions {
+  int iterations = 20;
+  /// Each step is this many times Sun's.
+  double relaxation = 1;
+  /// A vertex of a face that is flipped or a sliver also slides along the surface, this share of the way towards the
+  /// centres of its faces. Vertices on the border never slide, or it would shrink.
+  double untangling = 0;
+  /// A face is a sliver if its area, seen along its new normal, is less than this share of what an equilateral
+  /// triangle with such sides would have.
+  double sliver = 0;
+};
+
+/// Moves vertices until the faces have given normals: x += mean over its faces of n (n·(centroid − x)).
+/// Sun, Rosin, Martin and Langbein, "Fast and Effective Feature-Preserving Mesh Denoising".
+class VertexFit {
+ public:
+  /// `part` must outlive it.
+  explicit VertexFit(MeshPart& part);
+
+  /// `normals` has a unit or zero row for each of the part's faces. Collective across the parts.
+  void operator()(const Signal& normals, const FitOptions& options);
+
+ private:
+  void measure_faces(const Signal& normals, const FitOptions& options);
+
+  MeshPart& part_;
+  /// The faces at vertex v lie from starts_[v] up to starts_[v + 1].
+  std::vector<int> starts_, faces_;
+  /// For each face: its centroid, and one if it is tangled.
+  Eigen::Matrix<double, Eigen::Dynamic, 4, Eigen::RowMajor> centres_;
+};
+
+}  // namespace selvage::detail

@@ -1,0 +1,48 @@
+#include <selvage/detail/sides.hpp>
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <limits>
+#include <numeric>
+#include <utility>
+
+#include <selvage/error.hpp>
+
+namespace selvage::detail {
+
+Sides::Sides(const Mesh& mesh) {
+  const std::span<const int> tail = mesh.faces.corners();
+  if (tail.size() >= std::numeric_limits<int>::max()) {
+    throw InputError(
+        fmt::format("the mesh has {} corners, and the limit is {}", tail.size(), std::numeric_limits<int>::max()));
+  }
+  const auto count = static_cast<int>(tail.size());
+  face.resize(count);
+  head.resize(count);
+  around.resize(count);
+  for (int f = 0; f < mesh.faces.size(); ++f) {
+    const Index first = mesh.faces.start(f), end = mesh.faces.start(f + 1);
+    for (Index s = first; s < end; ++s) {
+      face[s] = f;
+      head[s] = tail[s + 1 < end ? s + 1 : first];
+    }
+  }
+
+  // Sort the sides by their lower vertex. Among those of one, the higher vertex then names the edge.
+  std::vector<int> starts(mesh.vertices.rows() + 2, 0);
+  for (int s = 0; s < count; ++s) ++starts[std::min(tail[s], head[s]) + 2];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<std::pair<int, int>> sorted(count);
+  for (int s = 0; s < count; ++s) sorted[starts[std::min(tail[s], head[s]) + 1]++] = {s, std::max(tail[s], head[s])};
+
+  std::vector<int> last_seen(mesh.vertices.rows(), -1);
+  for (int low = 0; low < mesh.vertices.rows(); ++low) {
+    for (int k = starts[low]; k < starts[low + 1]; ++k) {
+      const auto [side, high] = sorted[k];
+      const int earlier = std::exchange(last_seen[high], k);
+      around[side] = earlier >= starts[low] && high != low ? std::exchange(around[sorted[earlier].first], side) : side;
+    }
+  }
+}
+
+}  // namespace selvage::detail
