@@ -1,0 +1,1 @@
+target_sources(selvage_tests PRIVATE measures_test.cpp)
