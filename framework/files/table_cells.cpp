@@ -1,0 +1,61 @@
+#include "table_cells.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace selvage::detail {
+namespace {
+
+/// The quote that closes the one at the start of `text`.
+std::size_t closing_quote(std::string_view text) {
+  std::size_t quote = text.find('"', 1);
+  while (quote != std::string_view::npos && text.substr(quote).starts_with("\"\"")) quote = text.find('"', quote + 2);
+  return quote;
+}
+
+}  // namespace
+
+std::optional<double> Cell::value() const {
+  if (const auto number = parse_number(text)) return number;
+  for (const std::string_view missing : {"", "na", "n/a", "#n/a", "null", "none"}) {
+    if (is_keyword(text, missing)) return std::numeric_limits<double>::quiet_NaN();
+  }
+  return std::nullopt;
+}
+
+std::string Cell::name() const {
+  std::string plain;
+  for (std::size_t k = 0; k < text.size(); k += quoted && text[k] == '"' ? 2 : 1) plain += text[k];
+  return plain;
+}
+
+std::string_view trim_blanks(std::string_view text) {
+  constexpr std::string_view no_break_space = "\xc2\xa0";
+  const auto blank = [](unsigned char c) { return c <= ' '; };
+  while (!text.empty() && (blank(text.front()) || text.starts_with(no_break_space))) {
+    text.remove_prefix(blank(text.front()) ? 1 : no_break_space.size());
+  }
+  while (!text.empty() && (blank(text.back()) || text.ends_with(no_break_space))) {
+    text.remove_suffix(blank(text.back()) ? 1 : no_break_space.size());
+  }
+  return text;
+}
+
+void split_cells(std::string_view line, char separator, std::vector<Cell>& cells) {
+  cells.clear();
+  const auto separates = [&](char c) { return c == separator || (separator == ' ' && c == '\t'); };
+  while (true) {
+    if (separator == ' ') line = trim_blanks(line);
+    while (line.starts_with(' ')) line.remove_prefix(1);
+    const std::size_t quote = line.starts_with('"') ? closing_quote(line) : std::string_view::npos;
+    const std::size_t start = quote == std::string_view::npos ? 0 : quote;
+    const std::size_t end = std::find_if(line.begin() + start, line.end(), separates) - line.begin();
+    const std::string_view text = trim_blanks(line.substr(0, end));
+    const bool quoted = start > 0 && text.size() == quote + 1;
+    cells.push_back({quoted ? trim_blanks(text.substr(1, quote - 1)) : text, quoted});
+    if (end == line.size()) return;
+    line.remove_prefix(end + 1);
+  }
+}
+
+}  // namespace selvage::detail
