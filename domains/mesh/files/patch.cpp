@@ -1,0 +1,94 @@
+#include "patch.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace selvage::detail {
+
+void Patch::edit_header(std::size_t offset, std::size_t size, std::string text) {
+  const auto later = std::find_if(header_edits_.begin(), header_edits_.end(),
+                                  [&](const HeaderEdit& edit) { return edit.offset > offset; });
+  header_edits_.insert(later, {offset, size, std::move(text)});
+}
+
+void Patch::rewrite(const Field& field, const Eigen::ArrayXd& values, Spelling spelling) {
+  const Eigen::ArrayXd stored = source_.values(field);
+  const bool resized = source_.binary && spelling.type != field.type;
+  const bool holds_nan = source_.format == MeshFormat::ply && !is_integer(spelling.type);
+  Column column{{}, {}, spelling, field.type};
+  for (Index row = 0; row < values.size(); ++row) {
+    const double value = values[row];
+    const bool keep = std::isnan(value) ? !holds_nan || std::isnan(stored[row]) : value == stored[row];
+    if (field.offsets[row] == Field::absent || (keep && !resized)) continue;
+    column.offsets.push_back(field.offsets[row]);
+    column.values.push_back(value);
+  }
+  if (!column.offsets.empty()) columns_.push_back(std::move(column));
+}
+
+void Patch::extend(const Opening& opening, const Eigen::ArrayXd& values, Spelling spelling) {
+  columns_.push_back({opening.record_ends, {values.begin(), values.end()}, spelling, std::nullopt});
+}
+
+bool Patch::has_decimal_commas() const {
+  if (source_.binary || source_.bytes.find(',', source_.position[0].offsets.front()) == std::string::npos) return false;
+  TextScanner text = source_.scanner();
+  for (const Field& axis : source_.position) {
+    for (const std::size_t offset : axis.offsets) {
+      text.seek(offset);
+      const std::string_view word = text.word();
+      if (const auto mark = word.find_first_of(".,"); mark != std::string_view::npos) return word[mark] == ',';
+    }
+  }
+  return false;
+}
+
+std::string Patch::apply() const {
+  const std::string_view original = source_.bytes;
+  std::string result;
+  result.reserve(original.size() + original.size() / 4);
+  std::size_t done = 0;
+  const auto copy_up_to = [&](std::size_t offset) { result += original.substr(done, offset - done); };
+
+  for (const HeaderEdit& edit : header_edits_) {
+    copy_up_to(edit.offset);
+    result += edit.text;
+    done = edit.offset + edit.size;
+  }
+
+  // Each column is in the file's order already, so merging them needs no sort. Of equal offsets the first column wins.
+  // A new number goes before an old one at the same offset, which begins the next binary record.
+  std::vector<std::size_t> rows(columns_.size(), 0);
+  const auto rank = [&](std::size_t c) {
+    const Column& column = columns_[c];
+    return rows[c] == column.offsets.size() ? Field::absent : 2 * column.offsets[rows[c]] + (column.replaces ? 1 : 0);
+  };
+  const bool decimal_commas = has_decimal_commas();
+  TextScanner text = source_.scanner();
+  while (!columns_.empty()) {
+    std::size_t next = 0;
+    for (std::size_t c = 1; c < columns_.size(); ++c) next = rank(c) < rank(next) ? c : next;
+    if (rank(next) == Field::absent) break;
+
+    const Column& column = columns_[next];
+    const std::size_t offset = column.offsets[rows[next]];
+    const double value = column.values[rows[next]++];
+    copy_up_to(offset);
+    if (source_.binary) {
+      append_number(result, value, column.spelling.type, *source_.binary);
+      done = offset + (column.replaces ? size_of(*column.replaces) : 0);
+      continue;
+    }
+    text.seek(offset);
+    done = offset + (column.replaces ? text.word().size() : 0);
+    if (!column.replaces) result += ' ';
+    const auto start = std::ssize(result);
+    column.spelling.append(result, value);
+    if (decimal_commas) std::replace(result.begin() + start, result.end(), '.', ',');
+  }
+  copy_up_to(original.size());
+  return encode_text(std::move(result), source_.encoding);
+}
+
+}  // namespace selvage::detail

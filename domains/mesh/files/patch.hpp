@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "precision.hpp"
+#include "source.hpp"
+
+namespace selvage::detail {
+
+/// Collects changes to a source file, then makes them in one pass that copies every other byte.
+/// The source must outlive it.
+class Patch {
+ public:
+  explicit Patch(const MeshSource& source) : source_(source) {}
+
+  /// Replaces `size` bytes that lie before the first number. Calls may come in any order.
+  void edit_header(std::size_t offset, std::size_t size, std::string text);
+
+  /// Replaces those numbers of `field` that differ from `values`. If the spelling has another type than the field,
+  /// the caller declares that. A NaN is written only where the format has a place for one.
+  void rewrite(const Field& field, const Eigen::ArrayXd& values, Spelling spelling);
+
+  /// Adds a number to each record, after those that earlier calls added.
+  void extend(const Opening& opening, const Eigen::ArrayXd& values, Spelling spelling);
+
+  /// The whole file, in its own encoding.
+  std::string apply() const;
+
+ private:
+  struct HeaderEdit {
+    std::size_t offset;
+    std::size_t size;
+    std::string text;
+  };
+  struct Column {
+    std::vector<std::size_t> offsets;
+    std::vector<double> values;
+    Spelling spelling;
+    std::optional<NumberType> replaces;
+  };
+
+  bool has_decimal_commas() const;
+
+  const MeshSource& source_;
+  std::vector<HeaderEdit> header_edits_;
+  std::vector<Column> columns_;
+};
+
+}  // namespace selvage::detail

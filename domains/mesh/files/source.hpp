@@ -1,0 +1,89 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <filesystem>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <selvage/detail/binary_number.hpp>
+#include <selvage/detail/text.hpp>
+#include <selvage/mesh.hpp>
+
+namespace selvage::detail {
+
+enum class MeshFormat { obj, off, ply, stl };
+
+/// Faces number their vertices with an int.
+constexpr std::int64_t most_vertices = std::numeric_limits<int>::max();
+
+/// A column of numbers in a file: where each lies, and how it is stored.
+struct Field {
+  /// The offset of a row that has no such number, as an OBJ vertex may have no colour.
+  static constexpr std::size_t absent = std::string::npos;
+
+  std::string name = {};
+  Elements on = Elements::vertices;
+  NumberType type = NumberType::float64;
+  std::vector<std::size_t> offsets = {};  ///< Ascending, apart from the absent.
+  std::size_t type_offset = absent;       ///< Where the header names the type, if it may name another.
+};
+
+struct StoredNormals {
+  enum class Per { vertex, face, corner };
+
+  Per per = Per::vertex;
+  std::array<Field, 3> axes = {};
+  std::vector<int> of_corner = {};  ///< For Per::corner: the normal that each corner uses, or -1.
+};
+
+/// Where a new attribute of vertices or of faces can go.
+struct Opening {
+  std::size_t declaration = Field::absent;
+  std::vector<std::size_t> record_ends = {};
+};
+
+/// A mesh file and a map of the numbers in it. A reader only draws the map; taking numbers out and putting others in is
+/// then the same for every format.
+class MeshSource {
+ public:
+  std::filesystem::path file;
+  MeshFormat format = MeshFormat::obj;
+  std::string bytes;  ///< Decoded, if the file is text. All offsets count in here.
+  Encoding encoding = Encoding::narrow;
+  TextSyntax syntax;
+  std::optional<std::endian> binary;  ///< The byte order, unless the numbers are text.
+
+  std::array<Field, 3> position;  ///< A row per vertex; in STL, a row per corner.
+  std::vector<Field> attributes;
+  std::vector<StoredNormals> normals;
+  std::array<Opening, 2> openings;  ///< For vertices, then faces.
+  std::vector<std::string> extras;  ///< Phrases for what the file holds and a Mesh does not.
+  std::vector<Field> reserved;      ///< Names in use that are not attributes, such as a PLY list.
+
+  /// The mesh as it was read.
+  Points vertices;
+  Faces faces;
+
+  TextScanner scanner() const { return {file, bytes, syntax}; }
+  Opening& opening(Elements on) { return openings[on == Elements::faces ? 1 : 0]; }
+  const Opening& opening(Elements on) const { return openings[on == Elements::faces ? 1 : 0]; }
+  const Field* find_attribute(std::string_view name, Elements on) const;
+
+  /// NaN where absent. Throws InputError for a word that is not a number.
+  Eigen::ArrayXd values(const Field& field) const;
+  Points values(const std::array<Field, 3>& axes) const;
+
+  /// Takes the next three words on the line for a row of `axes`.
+  static void mark_triple(TextScanner& text, std::array<Field, 3>& axes);
+  void note_extra(std::string_view phrase);
+
+  /// Throws InputError that names the line or the byte, whichever suits the file.
+  [[noreturn]] void refuse(std::size_t offset, std::string_view cause) const;
+};
+
+}  // namespace selvage::detail

@@ -1,0 +1,123 @@
+#include "update.hpp"
+
+#include <algorithm>
+
+#include "colours.hpp"
+#include "patch.hpp"
+#include "ply_header.hpp"
+
+namespace selvage::detail {
+namespace {
+
+/// Six decimals resolve a normal or a colour as well as a float32 does.
+constexpr Spelling unit_spelling{.decimals = 6};
+
+void update_positions(Patch& patch, const Mesh& mesh) {
+  const MeshSource& source = *mesh.source;
+  const Precision precision(mesh);
+  const bool widen = std::any_of(source.position.begin(), source.position.end(), [&](const Field& axis) {
+    return axis.type_offset != Field::absent && !precision.fits(axis.type, mesh.vertices);
+  });
+  for (int axis = 0; axis < 3; ++axis) {
+    const Field& field = source.position[axis];
+    if (widen && field.type != NumberType::float64) {
+      TextScanner header = source.scanner();
+      header.seek(field.type_offset);
+      patch.edit_header(field.type_offset, header.word().size(), std::string(ply_type_name(NumberType::float64)));
+    }
+    Spelling spelling{.type = widen ? NumberType::float64 : field.type};
+    if (!source.binary && !is_integer(spelling.type)) spelling = precision.spelling();
+    if (source.format == MeshFormat::stl) {
+      patch.rewrite(field, mesh.vertices(mesh.faces.corners(), axis), spelling);
+    } else {
+      patch.rewrite(field, mesh.vertices.col(axis), spelling);
+    }
+  }
+}
+
+bool caller_changed(const Mesh& mesh, const Field& field) {
+  return std::any_of(mesh.attributes.begin(), mesh.attributes.end(), [&](const Attribute& attribute) {
+    if (field.name.empty() || attribute.name != field.name || attribute.on != field.on) return false;
+    const Eigen::ArrayXd stored = mesh.source->values(field);
+    return !(attribute.values == stored || (attribute.values.isNaN() && stored.isNaN())).all();
+  });
+}
+
+void update_normals(Patch& patch, const Mesh& mesh, const StoredNormals& stored) {
+  const auto& axes = stored.axes;
+  if (std::any_of(axes.begin(), axes.end(), [&](const Field& axis) { return caller_changed(mesh, axis); })) return;
+  const Points normals = refreshed_normals(mesh, stored);
+  for (int axis = 0; axis < 3; ++axis) {
+    const bool as_stored = mesh.source->binary || is_integer(axes[axis].type);
+    patch.rewrite(axes[axis], normals.col(axis), as_stored ? Spelling{.type = axes[axis].type} : unit_spelling);
+  }
+}
+
+void add_ply_property(Patch& patch, const MeshSource& source, const Attribute& attribute) {
+  const Opening& opening = source.opening(attribute.on);
+  const std::string_view above = std::string_view(source.bytes).substr(0, opening.declaration);
+  const std::string_view line_end = above.substr(above.find_last_not_of("\r\n") + 1);
+  const NumberType type = exact_float_type(attribute.values);
+  patch.edit_header(opening.declaration, 0, declare_ply_property(attribute, type).append(line_end));
+  patch.extend(opening, attribute.values, {.type = type});
+}
+
+/// In the form that a new file of the format has.
+void add_vertex_colours(Patch& patch, const MeshSource& source, const VertexColours& colours) {
+  const Opening& opening = source.opening(Elements::vertices);
+  if (colours.channels() == 0 || opening.record_ends.empty()) return;
+  if (source.format == MeshFormat::off) {
+    patch.edit_header(opening.declaration, 0, "C");
+    for (int c = 0; c < 4; ++c) patch.extend(opening, 255 * colours.fractions(c), {.decimals = 0});
+  } else {
+    for (int c = 0; c < 3; ++c) patch.extend(opening, colours.fractions(c), unit_spelling);
+  }
+}
+
+const Field* stored_field(const MeshSource& source, const Attribute& attribute) {
+  return source.find_attribute(ply_property_name(attribute), attribute.on);
+}
+
+}  // namespace
+
+bool can_update_source(const Mesh& mesh, MeshFormat format) {
+  return mesh.source && mesh.source->format == format && mesh.source->vertices.rows() == mesh.vertices.rows() &&
+         mesh.source->faces == mesh.faces;
+}
+
+bool source_can_hold(const Mesh& mesh, const Attribute& attribute) {
+  const MeshSource& source = *mesh.source;
+  if (const Field* field = stored_field(source, attribute)) {
+    for (Index row = 0; row < attribute.values.size(); ++row) {
+      if (field->offsets[row] == Field::absent && !std::isnan(attribute.values[row])) return false;
+    }
+    return true;
+  }
+  if (source.opening(attribute.on).record_ends.empty()) return false;
+  if (source.format != MeshFormat::ply) {
+    return VertexColours(mesh).includes(attribute) && (source.format == MeshFormat::off || attribute.name != "alpha");
+  }
+  return std::none_of(source.reserved.begin(), source.reserved.end(), [&](const Field& taken) {
+    return taken.name == ply_property_name(attribute) && taken.on == attribute.on;
+  });
+}
+
+std::string update_source(const Mesh& mesh) {
+  const MeshSource& source = *mesh.source;
+  Patch patch(source);
+  if (mesh.vertices != source.vertices) {
+    update_positions(patch, mesh);
+    for (const StoredNormals& stored : source.normals) update_normals(patch, mesh, stored);
+  }
+  for (const Attribute& attribute : mesh.attributes) {
+    if (const Field* field = stored_field(source, attribute)) {
+      patch.rewrite(*field, attribute.values, {.type = field->type});
+    } else if (source.format == MeshFormat::ply && source_can_hold(mesh, attribute)) {
+      add_ply_property(patch, source, attribute);
+    }
+  }
+  if (source.format != MeshFormat::ply) add_vertex_colours(patch, source, VertexColours(mesh));
+  return patch.apply();
+}
+
+}  // namespace selvage::detail

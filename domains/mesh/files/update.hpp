@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+
+#include "source.hpp"
+
+namespace selvage::detail {
+
+/// Whether writing `mesh` in `format` can keep its source file. The functions below require that it can.
+bool can_update_source(const Mesh& mesh, MeshFormat format);
+
+/// Whether update_source has a place for all of `attribute`.
+bool source_can_hold(const Mesh& mesh, const Attribute& attribute);
+
+/// The source file with the mesh's present coordinates and attributes, and normals to match.
+std::string update_source(const Mesh& mesh);
+
+/// The stored normals after the vertices' move from where the source has them. One whose faces did not turn is as it
+/// was; any other is the mean of its faces by area, on the side that it pointed to.
+Points refreshed_normals(const Mesh& mesh, const StoredNormals& stored);
+
+}  // namespace selvage::detail
