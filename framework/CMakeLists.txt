@@ -7,6 +7,7 @@ selvage_add_layer(framework
   src/partition.cpp
   src/petsc.cpp
   src/petsc_interface.cpp
+  src/petsc_log.cpp
   src/quantile.cpp
   src/ranks.cpp
   src/runtime.cpp

@@ -78,12 +78,12 @@ void Sphere::partition(Value q, std::vector<SampleWeight>& weights) const {
   for (std::size_t k = first; k < weights.size(); ++k) weights[k].weight *= 1 / total;
 }
 
-Index Sphere::lifted_size(Index channels) {
+Index Directions::lifted_size(Index channels) {
   if (channels != 3) throw InputError(fmt::format("a direction has 3 channels, not {}", channels));
   return 3;
 }
 
-void Sphere::project(Value mean, std::span<double> out) {
+void Directions::project(Value mean, std::span<double> out) {
   const Eigen::Vector3d unit = direction(mean);
   Eigen::Vector3d::Map(out.data()) = unit.isZero() ? Eigen::Vector3d::Constant(NAN) : unit;
 }

@@ -49,17 +49,19 @@ void validate(const Mesh& mesh) {
   }
 }
 
+Eigen::RowVector3d detail::area_normal(const Mesh& mesh, Index f) {
+  const auto face = mesh.faces[f];
+  const auto spoke = [&](std::size_t k) -> Eigen::RowVector3d {
+    return mesh.vertices.row(face[k]) - mesh.vertices.row(face[0]);
+  };
+  Eigen::RowVector3d sum = Eigen::RowVector3d::Zero();
+  for (std::size_t k = 2; k < face.size(); ++k) sum += spoke(k - 1).cross(spoke(k));
+  return sum / 2;
+}
+
 Points area_normals(const Mesh& mesh) {
   Points normals(mesh.faces.size(), 3);
-  for (Index f = 0; f < mesh.faces.size(); ++f) {
-    const auto face = mesh.faces[f];
-    const auto spoke = [&](std::size_t k) -> Eigen::RowVector3d {
-      return mesh.vertices.row(face[k]) - mesh.vertices.row(face[0]);
-    };
-    Eigen::RowVector3d sum = Eigen::RowVector3d::Zero();
-    for (std::size_t k = 2; k < face.size(); ++k) sum += spoke(k - 1).cross(spoke(k));
-    normals.row(f) = sum / 2;
-  }
+  for (Index f = 0; f < mesh.faces.size(); ++f) normals.row(f) = detail::area_normal(mesh, f);
   return normals;
 }
 

@@ -3,6 +3,7 @@
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/threads.hpp>
 
+#include "../petsc.hpp"
 #include "check_shape.hpp"
 #include "columns.hpp"
 #include "sampling.hpp"
@@ -37,6 +38,7 @@ Signal cross_bilateral(const Blur& heat, const RangeView& range, const SpaceView
   const LiftedSignal lifted(space, signal, guide, ranks);
   Signal sums = Signal::Zero(signal.rows(), lifted.channels());
   const auto blur_samples = [&](const Signal& samples, const Blur::Drain& drain) {
+    const LogEvent event("SelvageSamples");
     heat.apply(Columns{samples.rows(), lifted.channels()}.panels(), weigh(range, samples, lifted, guide, ranks), drain);
   };
   if (options.exact) {

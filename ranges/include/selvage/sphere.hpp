@@ -27,9 +27,17 @@ namespace detail {
 class Polyhedron;
 }
 
-/// Directions in space, such as normals, as three channels. A vector need not have unit length: its direction is its
-/// place in the range, and its length is its weight in a mean. Results have unit length.
-class Sphere {
+/// The Space of directions, such as normals, as three channels. A vector need not have unit length: its length is its
+/// weight in a mean. Results have unit length.
+struct Directions {
+  static constexpr bool ignores_scale = true;
+  static Index lifted_size(Index channels);
+  static void lift(Value value, std::span<double> out) { Euclidean::lift(value, out); }
+  static void project(Value mean, std::span<double> out);
+};
+
+/// The range of directions. Only a vector's direction decides its place in it.
+class Sphere : public Directions {
  public:
   /// Throws InputError for a sigma that is not positive, and unless there are from 4 to 8192 samples.
   explicit Sphere(const SphereOptions& options);
@@ -37,11 +45,6 @@ class Sphere {
   const Signal& samples() const { return samples_; }
   double distance(Value p, Value q) const;
   void partition(Value q, std::vector<SampleWeight>& weights) const;
-
-  static constexpr bool ignores_scale = true;
-  static Index lifted_size(Index channels);
-  static void lift(Value value, std::span<double> out) { Euclidean::lift(value, out); }
-  static void project(Value mean, std::span<double> out);
 
   static Index embedded_size() { return 3; }
   void embed(Value p, std::span<double> out) const;

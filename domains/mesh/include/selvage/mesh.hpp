@@ -92,4 +92,9 @@ Points face_normals(const Mesh& mesh);
 /// Unit normals, averaged over the faces round each vertex by area. A vertex of no face has the zero vector.
 Points vertex_normals(const Mesh& mesh);
 
+namespace detail {
+/// One row of area_normals.
+Eigen::RowVector3d area_normal(const Mesh& mesh, Index face);
+}  // namespace detail
+
 }  // namespace selvage

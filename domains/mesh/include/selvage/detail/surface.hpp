@@ -17,12 +17,6 @@ struct Surface {
   /// One for each vertex on the border, and zero for the others.
   std::vector<std::uint8_t> border() const;
 
-  /// Gives every vertex that was welded away the row of the one that stands for it.
-  template <class Dense>
-  void unweld(Dense& rows) const {
-    for (Index v = 0; v < rows.rows(); ++v) rows.row(v) = rows.row(welded_to[v]);
-  }
-
   Mesh mesh;
   Sides sides;
   /// Border vertices at one and the same point become the first of them; no face uses the others any more.

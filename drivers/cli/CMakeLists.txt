@@ -1,0 +1,25 @@
+find_package(Boost 1.74 REQUIRED CONFIG)
+find_package(CLI11 2.1 REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+
+add_executable(selvage_cli
+  denoise_command.cpp
+  ending.cpp
+  filter_command.cpp
+  filter_flags.cpp
+  flags.cpp
+  info_command.cpp
+  main.cpp
+  mesh_commands.cpp
+  mesh_files.cpp
+  mesh_signal.cpp
+  parse.cpp
+  progress.cpp
+  report.cpp
+  request.cpp)
+set_target_properties(selvage_cli PROPERTIES OUTPUT_NAME selvage INSTALL_RPATH_USE_LINK_PATH ON)
+selvage_compile_options(selvage_cli)
+# Nothing here is hot, and CLI11 takes long to optimise.
+target_compile_options(selvage_cli PRIVATE $<$<CONFIG:Release>:-O1>)
+target_link_libraries(selvage_cli PRIVATE Selvage::selvage Boost::headers CLI11::CLI11 nlohmann_json::nlohmann_json fmt::fmt)
+install(TARGETS selvage_cli)

@@ -1,0 +1,79 @@
+#include <fmt/format.h>
+#include <numbers>
+
+#include <selvage/detail/denoiser.hpp>
+
+#include "commands.hpp"
+#include "filter_flags.hpp"
+#include "mesh_files.hpp"
+#include "progress.hpp"
+
+namespace selvage::cli {
+
+void denoise_command(Request& request, Report& report) {
+  const std::string &in = request.files[0], &out = request.files[1];
+  const std::vector<std::string_view> methods{"auto", "bilateral", "mean-shift"};
+  const std::string_view method = methods[request.choice("method", methods).value_or(0)];
+  const bool recipe = method == "auto";
+  report.parameter("method", std::string(method));
+
+  const Ranks world;
+  Progress progress("denoising", world.rank() == 0);
+  Mesh mesh;
+  struct {
+    Scale scale;
+    Index faces = 0;
+  } whole;
+  world.together([&] {
+    if (world.rank() != 0) return;
+    check_mesh_output(out);
+    mesh = read_surface(in);
+    whole = {recipe ? Scale() : Scale{mesh.mean_edge_length(), mesh.diagonal()}, mesh.faces.size()};
+  });
+  MPI_Bcast(&whole, sizeof whole, MPI_BYTE, 0, world.all());
+  report.elements = whole.faces;
+
+  report.enter(Report::setup);
+  progress(0);
+  double strength = 1;
+  int vertex_iterations = 20;
+  DualWeights weights = DualWeights::uniform;
+  detail::FilterTask task{.method = method == "bilateral" ? detail::Method::bilateral : detail::Method::mean_shift,
+                          .range = detail::RangeKind::sphere,
+                          .directions = true};
+  if (recipe) {
+    strength = request.number("strength", 0, 10).value_or(strength);
+    report.parameter("strength", strength);
+  } else {
+    take_filter_flags(request, whole.scale, std::numbers::pi, default_sphere_sigma, task, report);
+    weights = take_dual_weights(request, report);
+    vertex_iterations = static_cast<int>(request.integer("vertex-iterations", 0, 100'000).value_or(vertex_iterations));
+    report.parameter("vertex-iterations", std::int64_t{vertex_iterations});
+  }
+  detail::Job job;
+  job.progress = std::ref(progress);
+  const Ranks ranks = take_ranks(request, world, {whole.faces, 800}, report);
+  request.refuse_the_rest(recipe ? "the automatic method; the paper's are --method bilateral and mean-shift"
+                                 : fmt::format("--method {}{}", method, task.exact ? " with --exact" : ""));
+  detail::Denoiser denoiser(mesh, weights, ranks);
+
+  report.enter(Report::filter);
+  std::string found;
+  if (recipe) {
+    const double noise = denoiser.run_recipe(strength, job);
+    report.parameter("noise", noise);
+    report.parameter("spacing", denoiser.mean_edge_length());
+    found = fmt::format(", noise of about {:.2f} edge lengths", noise);
+  } else {
+    denoiser.run_paper(task, vertex_iterations, job);
+  }
+  denoiser.collect(mesh.vertices);
+  close_job(job, ranks, report);
+
+  report.enter(Report::write);
+  if (world.rank() == 0) write_surface(out, mesh, report);
+  report.finish();
+  report.summary = fmt::format("{}: {} faces{}, {:.2f} s\n", out, whole.faces, found, report.seconds());
+}
+
+}  // namespace selvage::cli

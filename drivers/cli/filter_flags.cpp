@@ -1,0 +1,84 @@
+#include "filter_flags.hpp"
+
+#include <fmt/format.h>
+
+#include <selvage/detail/collectives.hpp>
+#include <selvage/detail/memory.hpp>
+#include <selvage/detail/petsc_log.hpp>
+#include <selvage/error.hpp>
+
+namespace selvage::cli {
+namespace {
+
+/// One of an enumeration whose values are in the order of `names`; by default the first.
+template <class Enum>
+Enum take_choice(Request& request, const std::string& flag, const std::vector<std::string_view>& names,
+                 Report& report) {
+  const int chosen = request.choice(flag, names).value_or(0);
+  report.parameter(flag, std::string(names[chosen]));
+  return static_cast<Enum>(chosen);
+}
+
+/// One part, until a copy of the domain no longer fits a rank.
+int choose_parts(const Ranks& world, const Load& load) {
+  const double room = detail::memory_per_rank(world.all()) / 2;
+  int parts = 1;
+  while (parts < world.size() &&
+         (world.size() % parts != 0 || double(load.elements) * load.bytes_per_element > room * parts))
+    ++parts;
+  return parts;
+}
+
+}  // namespace
+
+void take_filter_flags(Request& request, const Scale& scale, double span, double sigma_range, detail::FilterTask& task,
+                       Report& report) {
+  task.sigma_space = request.measure("sigma-space", false).value_or(Measure{2}).resolve(scale.spacing, scale.diagonal);
+  report.parameter("sigma-space", scale.spacing > 0 ? task.sigma_space / scale.spacing : 0);
+  report.parameter("spacing", scale.spacing);
+  if (task.method == detail::Method::blur) return;
+
+  const bool sphere = task.range == detail::RangeKind::sphere;
+  report.parameter("range", sphere ? "sphere" : "interval");
+  task.sigma_range =
+      request.measure("sigma-range", true).value_or(Measure{sigma_range}).resolve(1, span > 0 ? span : 1);
+  report.parameter("sigma-range", task.sigma_range);
+  task.exact = request.is_set("exact");
+  report.parameter("exact", task.exact);
+  if (!task.exact) {
+    task.samples = static_cast<int>(request.integer("samples", sphere ? 4 : 2, sphere ? 8192 : 4096).value_or(0));
+    if (sphere) task.partition = take_choice<SpherePartition>(request, "partition", {"smooth", "hats"}, report);
+  }
+  if (task.method == detail::Method::mean_shift) {
+    task.iterations = static_cast<int>(request.integer("iterations", 1, 100'000).value_or(task.iterations));
+    report.parameter("iterations", std::int64_t{task.iterations});
+  }
+}
+
+DualWeights take_dual_weights(Request& request, Report& report) {
+  return take_choice<DualWeights>(request, "laplacian", {"barycentric", "uniform", "dec"}, report);
+}
+
+Ranks take_ranks(Request& request, const Ranks& world, const Load& load, Report& report) {
+  const std::optional<std::int64_t> parts = request.integer("domain-parts", 1, 1'000'000);
+  Ranks ranks({.parts = parts ? static_cast<int>(*parts) : choose_parts(world, load),
+               .threads = static_cast<int>(request.integer("threads", 1, 1024).value_or(0))});
+  report.ranks = ranks.size();
+  report.parameter("threads", std::int64_t{ranks.threads()});
+  report.parameter("domain-parts", std::int64_t{ranks.parts()});
+  return ranks;
+}
+
+void close_job(const detail::Job& job, const Ranks& ranks, Report& report) {
+  ranks.together([&] {
+    if (ranks.rank() != 0) return;
+    const std::vector<std::string> unused = detail::unused_petsc_options();
+    if (!unused.empty()) throw InputError(fmt::format("PETSc had no use for {}", fmt::join(unused, " ")));
+  });
+  report.samples = job.samples;
+  report.parameter("samples", job.samples);
+  report.solvers = job.solvers;
+  report.warnings.insert(report.warnings.end(), job.warnings.begin(), job.warnings.end());
+}
+
+}  // namespace selvage::cli

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <selvage/detail/filter_task.hpp>
+#include <selvage/mesh_laplacian.hpp>
+
+#include "report.hpp"
+#include "request.hpp"
+
+/// The flags that `denoise` and `filter` have in common. Each function takes some and reports them as resolved.
+namespace selvage::cli {
+
+/// The lengths that a sigma may be given in.
+struct Scale {
+  double spacing = 0;
+  double diagonal = 0;
+};
+
+/// Completes a task whose method and range are set. `span` is what 100% of the range is, and `sigma_range` the default.
+void take_filter_flags(Request& request, const Scale& scale, double span, double sigma_range, detail::FilterTask& task,
+                       Report& report);
+
+/// The default --sigma-range for directions, in radians.
+inline constexpr double default_sphere_sigma = 0.35;
+
+DualWeights take_dual_weights(Request& request, Report& report);
+
+/// The size of a job, for choosing how to split it.
+struct Load {
+  Index elements;
+  double bytes_per_element;
+};
+
+/// --threads and --domain-parts. Collective over `world`.
+Ranks take_ranks(Request& request, const Ranks& world, const Load& load, Report& report);
+
+/// Refuses PETSc options that had no effect, and reports what the job found. Collective.
+void close_job(const detail::Job& job, const Ranks& ranks, Report& report);
+
+}  // namespace selvage::cli

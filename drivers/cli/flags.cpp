@@ -1,0 +1,85 @@
+#include "flags.hpp"
+
+#include "commands.hpp"
+
+namespace selvage::cli {
+
+std::span<const Command> commands() {
+  // clang-format off
+  static const std::vector<Command> all{
+      {"denoise", {"IN", "OUT"}, "Remove noise from a mesh's shape and keep its creases; needs no flag",
+       "selvage denoise scan.ply clean.ply", true, denoise_command},
+      {"filter", {"IN", "OUT"}, "Smooth a signal on a mesh's vertices or faces and keep its edges",
+       "selvage filter scan.ply smooth.ply --signal quality --guide normals", true, filter_command},
+      {"noise", {"IN", "OUT"}, "Add seeded noise to a mesh's vertices",
+       "selvage noise part.obj noisy.obj --sigma 0.3 --seed 1", false, noise_command},
+      {"compare", {"RESULT", "REFERENCE"}, "Measure how far a mesh is from another with the same faces",
+       "selvage compare clean.obj part.obj", false, compare_command},
+      {"render", {"IN", "OUT.png"}, "Draw a mesh, or a scalar on it",
+       "selvage render scan.ply curvature.png --signal mean-curvature", false, render_command},
+      {"info", {"IN"}, "Describe a mesh",
+       "selvage info scan.ply", false, info_command},
+  };
+  // clang-format on
+  return all;
+}
+
+std::span<const Flag> flags() {
+  // clang-format off
+  static const std::vector<Flag> all{
+      {"method", "NAME", "denoise",
+       "auto (the default), or the paper's bilateral or mean-shift"},
+      {"method", "NAME", "filter",
+       "bilateral (the default), mean-shift or blur"},
+      {"strength", "X", "denoise",
+       "Scales the estimate of the noise, from 0 to 10 (default 1)"},
+      {"signal", "FIELD", "filter render",
+       "An attribute, normals, position, x, y, z, color, mean-curvature, or a .csv or .npy file"},
+      {"guide", "FIELD", "filter",
+       "The field whose edges are kept (default: the signal)"},
+      {"mask", "FIELD", "filter",
+       "Filter only where this is not zero"},
+      {"on", "WHAT", "filter render",
+       "vertices or faces, where the signal could be on either"},
+      {"sigma-space", "LENGTH", "denoise filter",
+       "The blur's deviation: 3 edge lengths, 2% of the diagonal, or 1.5u in the file's units (default 2)"},
+      {"sigma-range", "X", "denoise filter",
+       "The step that counts as an edge: in the guide's units, radians for normals, or 10% of its span"},
+      {"range", "KIND", "filter",
+       "interval or sphere (default: from the guide)"},
+      {"samples", "N", "denoise filter",
+       "Samples of the range (default: from --sigma-range)"},
+      {"partition", "KIND", "denoise filter",
+       "The sphere's partition of unity: smooth (the default) or hats"},
+      {"laplacian", "KIND", "denoise filter",
+       "Weights between faces: barycentric (the default), uniform or dec"},
+      {"iterations", "N", "denoise filter",
+       "The most iterations of mean shift (default 100)"},
+      {"vertex-iterations", "N", "denoise",
+       "Iterations of the vertex update in the paper's methods (default 20)"},
+      {"exact", "", "denoise filter",
+       "Evaluate the defining sum, with no samples: slow, for checking"},
+      {"sigma", "LENGTH", "noise",
+       "The noise's deviation: 0.3 edge lengths, 1% of the diagonal, or 0.05u in the file's units"},
+      {"seed", "N", "noise",
+       "The same seed gives the same noise (default 0)"},
+      {"distribution", "KIND", "noise",
+       "gaussian (the default) or uniform"},
+      {"direction", "KIND", "noise",
+       "normal (the default) or random"},
+      {"size", "WxH", "render",
+       "In pixels (default 1000x750)"},
+      {"view", "AZ,EL", "render",
+       "The camera's azimuth and elevation in degrees, with y up (default 35,25)"},
+      {"threads", "N", "",
+       "The most threads in each rank (default: all cores alone, one under mpirun)"},
+      {"domain-parts", "D", "denoise filter",
+       "How many ranks share one copy of the domain (default: from its size and the memory)"},
+      {"json", "", "",
+       "Print one JSON object in place of the summary"},
+  };
+  // clang-format on
+  return all;
+}
+
+}  // namespace selvage::cli

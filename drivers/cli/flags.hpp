@@ -1,0 +1,42 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+/// The one definition of the commands and their flags.
+namespace selvage::cli {
+
+class Request;
+class Report;
+
+struct Command {
+  std::string_view name;
+  /// What its files are called in the help.
+  std::vector<std::string> files;
+  std::string_view summary;
+  std::string_view example;
+  /// Whether it runs on all ranks, with MPI and PETSc. The others start neither, and run on the first rank alone.
+  bool parallel;
+  void (*run)(Request&, Report&);
+};
+
+struct Flag {
+  /// Without the dashes.
+  std::string_view name;
+  /// What its value is called in the help; empty for a switch.
+  std::string_view value;
+  /// The commands that take it, with spaces between; empty for all.
+  std::string_view commands;
+  std::string_view help;
+
+  bool applies_to(const Command& command) const {
+    return commands.empty() || commands.find(command.name) != std::string_view::npos;
+  }
+};
+
+std::span<const Command> commands();
+std::span<const Flag> flags();
+
+}  // namespace selvage::cli

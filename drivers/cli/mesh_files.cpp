@@ -1,0 +1,33 @@
+#include "mesh_files.hpp"
+
+#include <fmt/format.h>
+
+#include <selvage/detail/file.hpp>
+#include <selvage/mesh_file.hpp>
+
+namespace selvage::cli {
+
+Mesh read_surface(const std::string& file) {
+  Mesh mesh = read_mesh(file);
+  if (mesh.faces.size() == 0)
+    detail::refuse(file, fmt::format("it has {} vertices but no faces", mesh.vertices.rows()));
+  return mesh;
+}
+
+void check_mesh_output(const std::string& file) {
+  if (!is_mesh_file(file)) detail::refuse(file, "a mesh's name must end in .obj, .off, .ply or .stl");
+  detail::check_writable(file);
+}
+
+void write_surface(const std::string& file, const Mesh& mesh, Report& report) {
+  const std::vector<std::string> lost = detail::lost_in_conversion(mesh, file);
+  if (!lost.empty()) report.warnings.push_back(fmt::format("{} does not keep: {}", file, fmt::join(lost, ", ")));
+  write_mesh(file, mesh);
+}
+
+std::optional<Elements> take_elements(Request& request) {
+  const std::optional<int> on = request.choice("on", {"vertices", "faces"});
+  return on ? std::optional(static_cast<Elements>(*on)) : std::nullopt;
+}
+
+}  // namespace selvage::cli

@@ -1,0 +1,115 @@
+#include "request.hpp"
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include <selvage/detail/text.hpp>
+#include <selvage/error.hpp>
+
+namespace selvage::cli {
+namespace {
+
+[[noreturn]] void refuse_value(const std::string& flag, std::string_view value, std::string_view expected) {
+  throw InputError(fmt::format("--{} is {}, but must be {}", flag, detail::excerpt(value), expected));
+}
+
+std::optional<double> finite_number(std::string_view word) {
+  const std::optional<double> value = detail::parse_number(word);
+  return value && std::isfinite(*value) ? value : std::nullopt;
+}
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> costs(b.size() + 1);
+  std::iota(costs.begin(), costs.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = costs[0]++;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = std::exchange(costs[j], std::min({replaced, costs[j] + 1, costs[j - 1] + 1}));
+    }
+  }
+  return costs.back();
+}
+
+}  // namespace
+
+std::optional<std::string> Request::text(const std::string& flag) {
+  taken_.insert(flag);
+  return has(flag) ? std::optional(given.at(flag)) : std::nullopt;
+}
+
+std::optional<double> Request::number(const std::string& flag, double least, double most) {
+  const std::optional<std::string> word = text(flag);
+  if (!word) return std::nullopt;
+  const std::optional<double> value = finite_number(*word);
+  if (!value || *value < least || *value > most)
+    refuse_value(flag, *word, fmt::format("a number from {} to {}", least, most));
+  return value;
+}
+
+std::optional<std::int64_t> Request::integer(const std::string& flag, std::int64_t least, std::int64_t most) {
+  const std::optional<std::string> word = text(flag);
+  if (!word) return std::nullopt;
+  const std::optional<std::int64_t> value = detail::parse_integer(*word);
+  if (!value || *value < least || *value > most) {
+    refuse_value(flag, *word, fmt::format("a whole number from {} to {}", least, most));
+  }
+  return value;
+}
+
+std::optional<Measure> Request::measure(const std::string& flag, bool positive) {
+  const std::optional<std::string> word = text(flag);
+  if (!word) return std::nullopt;
+  const auto unit = word->ends_with('%')   ? Measure::Unit::percent
+                    : word->ends_with('u') ? Measure::Unit::file
+                                           : Measure::Unit::plain;
+  const std::optional<double> value =
+      finite_number(word->substr(0, word->size() - (unit == Measure::Unit::plain ? 0 : 1)));
+  if (!value || *value < 0 || (positive && *value == 0)) {
+    refuse_value(flag, *word,
+                 fmt::format("a number {}, such as 3, 2% or 1.5u", positive ? "above zero" : "of zero or more"));
+  }
+  return Measure{*value, unit};
+}
+
+std::optional<std::pair<double, double>> Request::pair(const std::string& flag, char separator,
+                                                       std::string_view example) {
+  const std::optional<std::string> word = text(flag);
+  if (!word) return std::nullopt;
+  const std::size_t at = word->find(separator);
+  if (at != std::string::npos && at == word->rfind(separator)) {
+    const std::optional<double> first = finite_number(word->substr(0, at)),
+                                second = finite_number(word->substr(at + 1));
+    if (first && second) return std::pair(*first, *second);
+  }
+  refuse_value(flag, *word, fmt::format("two numbers, such as {}", example));
+}
+
+std::optional<int> Request::choice(const std::string& flag, const std::vector<std::string_view>& names) {
+  const std::optional<std::string> word = text(flag);
+  if (!word) return std::nullopt;
+  const auto found = std::find(names.begin(), names.end(), *word);
+  if (found == names.end()) refuse_value(flag, *word, fmt::format("one of {}", fmt::join(names, ", ")));
+  return static_cast<int>(found - names.begin());
+}
+
+void Request::refuse_the_rest(std::string_view job) const {
+  for (const auto& [flag, value] : given) {
+    if (!taken_.contains(flag)) throw InputError(fmt::format("--{} does not apply to {}", flag, job));
+  }
+}
+
+std::string suggestion(std::string_view word, const std::vector<std::string>& candidates) {
+  std::string best;
+  std::size_t least = std::max<std::size_t>(2, word.size() / 3) + 1;
+  for (const std::string& candidate : candidates) {
+    const std::size_t distance = word.size() > 3 && candidate.starts_with(word) ? 1 : edit_distance(word, candidate);
+    if (distance < least) std::tie(least, best) = std::pair(distance, candidate);
+  }
+  return best.empty() ? "" : fmt::format(": did you mean {}?", best);
+}
+
+}  // namespace selvage::cli

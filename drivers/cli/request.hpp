@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "flags.hpp"
+
+namespace selvage::cli {
+
+/// A number with a unit that only the data can settle: `3`, `2%` or `1.5u`.
+struct Measure {
+  enum class Unit { plain, percent, file };
+  double value;
+  Unit unit = Unit::plain;
+
+  /// In the file's units, given what a plain 1 stands for, and 100%.
+  double resolve(double plain, double whole) const {
+    return value * (unit == Unit::plain ? plain : unit == Unit::percent ? whole / 100 : 1);
+  }
+};
+
+/// One call of a command. A command takes each flag that has a meaning for the job in hand, and then refuses the rest.
+/// A value of the wrong kind is an InputError.
+class Request {
+ public:
+  const Command* command = nullptr;
+  std::vector<std::string> files;
+  std::map<std::string, std::string> given;
+  std::vector<std::string> petsc_options;
+
+  bool has(const std::string& flag) const { return given.contains(flag); }
+
+  bool is_set(const std::string& flag) { return text(flag).has_value(); }
+  std::optional<std::string> text(const std::string& flag);
+  std::optional<double> number(const std::string& flag, double least, double most);
+  std::optional<std::int64_t> integer(const std::string& flag, std::int64_t least, std::int64_t most);
+  /// Not negative, and with `positive` not zero either.
+  std::optional<Measure> measure(const std::string& flag, bool positive);
+  /// Two numbers with `separator` between them.
+  std::optional<std::pair<double, double>> pair(const std::string& flag, char separator, std::string_view example);
+
+  /// A place in `names`.
+  std::optional<int> choice(const std::string& flag, const std::vector<std::string_view>& names);
+
+  /// Throws InputError for a flag that was given and not taken. `job` ends the sentence "… does not apply to".
+  void refuse_the_rest(std::string_view job) const;
+
+ private:
+  std::set<std::string> taken_;
+};
+
+/// ": did you mean X?" for the candidate that `word` could be a slip for, or nothing.
+std::string suggestion(std::string_view word, const std::vector<std::string>& candidates);
+
+}  // namespace selvage::cli

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include <selvage/mesh.hpp>
+#include <selvage/ranks.hpp>
+
+namespace selvage {
+
+struct DenoiseOptions {
+  /// Multiplies the estimate of the noise, from which every scale follows. From 0, which changes nothing, to 10.
+  double strength = 1;
+  /// By default all of MPI_COMM_WORLD, each rank with the whole mesh.
+  std::optional<Ranks> ranks = {};
+  /// Called now and then with the share of the work that is done.
+  std::function<void(double)> progress = {};
+};
+
+/// Removes noise from a mesh's shape, and keeps its creases. Only the vertices change; those that no face uses do not.
+///
+/// Collective. Rank 0's mesh is the one that counts: the other ranks may all pass the same, and get the result too, or
+/// pass an empty one. Throws InputError for a mesh that is invalid or has no faces.
+Mesh denoise(const Mesh& mesh, const DenoiseOptions& options = {});
+
+}  // namespace selvage

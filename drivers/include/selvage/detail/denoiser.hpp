@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+
+#include <selvage/detail/filter_task.hpp>
+#include <selvage/detail/mesh_part.hpp>
+#include <selvage/mesh_laplacian.hpp>
+
+namespace selvage::detail {
+
+/// A mesh dealt out to the ranks by faces, for methods that filter its normals and then move its vertices to fit.
+/// All calls are collective.
+class Denoiser {
+ public:
+  /// Only rank 0's mesh is read. Throws InputError if it is invalid or has no faces.
+  Denoiser(const Mesh& mesh, DualWeights weights, const Ranks& ranks);
+
+  /// Our own method, which takes every scale from the mesh; it expects DualWeights::uniform. Returns the noise that it
+  /// found, as a deviation of the vertices in mean edge lengths.
+  double run_recipe(double strength, Job& job);
+
+  /// Section 7 of the paper: one filter of the unit normals, then Sun's vertex update.
+  void run_paper(const FilterTask& task, int vertex_iterations, Job& job);
+
+  /// On rank 0, writes the moved vertices into those of the mesh that was given.
+  void collect(Points& vertices) const;
+
+  double mean_edge_length() const { return mean_edge_length_; }
+
+ private:
+  double mean_edge_length_ = 0;
+  std::vector<int> welded_to_;
+  std::optional<LaplaceOperator> laplacian_;
+  std::optional<MeshPart> part_;
+};
+
+}  // namespace selvage::detail

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <selvage/detail/surface.hpp>
+
+namespace selvage::detail {
+
+/// A signal on a mesh, as a user names it.
+struct MeshField {
+  Signal values;
+  /// The attribute that holds each channel when the field is stored in a mesh.
+  std::vector<std::string> names;
+  Elements on = Elements::vertices;
+  /// Whether the values are normals.
+  bool directions = false;
+  /// Whether `names` are the user's own, and belong in the header of a table.
+  bool named = true;
+};
+
+/// `name` is an attribute (or several, with commas between), `normals`, `position`, `x`, `y`, `z`, `color`,
+/// `mean-curvature`, or a table's file. Normals follow the surface's winding, not the file's.
+/// Throws InputError if there is no such field on the elements asked for.
+MeshField find_field(const Mesh& mesh, const Surface& surface, const std::string& name, std::optional<Elements> on);
+
+/// Puts the field into the mesh's attributes or positions, in place of any of the same names.
+void store_field(const MeshField& field, Mesh& mesh);
+
+/// The names of the attributes, with commas between.
+std::string list_attributes(const Mesh& mesh);
+
+inline std::string_view name(Elements on) { return on == Elements::vertices ? "vertices" : "faces"; }
+
+}  // namespace selvage::detail

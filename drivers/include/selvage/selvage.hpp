@@ -1,0 +1,19 @@
+#pragma once
+
+/// The whole public interface, but for <selvage/petsc.hpp>, which needs PETSc's headers.
+
+#include <selvage/compare.hpp>
+#include <selvage/denoise.hpp>
+#include <selvage/error.hpp>
+#include <selvage/filters.hpp>
+#include <selvage/heat_step.hpp>
+#include <selvage/interval.hpp>
+#include <selvage/mesh_file.hpp>
+#include <selvage/mesh_laplacian.hpp>
+#include <selvage/noise.hpp>
+#include <selvage/partition.hpp>
+#include <selvage/render.hpp>
+#include <selvage/runtime.hpp>
+#include <selvage/signal_file.hpp>
+#include <selvage/sphere.hpp>
+#include <selvage/version.hpp>

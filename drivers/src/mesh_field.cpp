@@ -1,0 +1,104 @@
+#include <selvage/detail/mesh_field.hpp>
+
+#include <fmt/format.h>
+#include <sstream>
+
+#include <selvage/error.hpp>
+#include <selvage/mesh_laplacian.hpp>
+#include <selvage/signal_file.hpp>
+
+namespace selvage::detail {
+namespace {
+
+/// 0, 1 or 2 for the name of a coordinate.
+std::optional<Index> axis_named(const std::string& name) {
+  if (name == "x" || name == "y" || name == "z") return name[0] - 'x';
+  return std::nullopt;
+}
+
+std::optional<MeshField> from_attributes(const Mesh& mesh, const std::string& list, std::optional<Elements> on) {
+  MeshField field;
+  std::istringstream names(list);
+  for (std::string name; std::getline(names, name, ',');) {
+    const auto fits = [&](const Attribute& a) { return a.name == name && (!on || a.on == *on); };
+    const auto attribute = std::find_if(mesh.attributes.begin(), mesh.attributes.end(), fits);
+    const bool is_axis = axis_named(name) && on != Elements::faces;
+    if (!is_axis && attribute == mesh.attributes.end()) return std::nullopt;
+    const Eigen::ArrayXd column = is_axis ? mesh.vertices.col(*axis_named(name)).array().eval() : attribute->values;
+    on = field.on = is_axis ? Elements::vertices : attribute->on;
+    field.values.conservativeResize(column.size(), field.values.cols() + 1);
+    field.values.rightCols(1) = column;
+    field.names.push_back(name);
+  }
+  if (field.names.empty()) return std::nullopt;
+  return field;
+}
+
+MeshField from_file(const Mesh& mesh, const std::string& file, std::optional<Elements> on) {
+  Table table = read_signal(file);
+  const Index rows = table.values.rows();
+  const bool on_vertices = rows == mesh.vertices.rows() && on != Elements::faces;
+  const bool on_faces = rows == mesh.faces.size() && on != Elements::vertices;
+  if (on_vertices && on_faces) {
+    throw InputError(fmt::format("{}: its {} rows fit both the vertices and the faces: choose with --on", file, rows));
+  }
+  if (!on_vertices && !on_faces) {
+    throw InputError(fmt::format("{}: {} rows, but the mesh has {} vertices and {} faces{}", file, rows,
+                                 mesh.vertices.rows(), mesh.faces.size(),
+                                 on ? fmt::format(", and the signal is on {}", name(*on)) : ""));
+  }
+  const bool named = !table.names.empty();
+  for (Index c = 0; c < table.values.cols() && !named; ++c) {
+    table.names.push_back(table.values.cols() == 1 ? "signal" : fmt::format("signal{}", c));
+  }
+  return {std::move(table.values), std::move(table.names), on_faces ? Elements::faces : Elements::vertices, false,
+          named};
+}
+
+/// Values that were computed on the welded surface, for all of the file's vertices.
+Signal unwelded(const Signal& values, const Surface& surface) { return values(surface.welded_to, Eigen::all); }
+
+}  // namespace
+
+MeshField find_field(const Mesh& mesh, const Surface& surface, const std::string& name, std::optional<Elements> on) {
+  const std::string list = name == "position" ? "x,y,z" : name == "color" ? "red,green,blue" : name;
+  if (std::optional<MeshField> field = from_attributes(mesh, list, on)) return *std::move(field);
+  if (name == "normals" && on == Elements::vertices) {
+    return {unwelded(vertex_normals(surface.mesh), surface), {"nx", "ny", "nz"}, Elements::vertices, true};
+  }
+  if (name == "normals") return {face_normals(surface.mesh), {"nx", "ny", "nz"}, Elements::faces, true};
+  if (name == "mean-curvature" && on != Elements::faces) {
+    return {unwelded(mean_curvature(surface.mesh), surface), {"mean_curvature"}};
+  }
+  if (is_signal_file(name)) return from_file(mesh, name, on);
+
+  if (on && (name == "mean-curvature" || from_attributes(mesh, list, std::nullopt))) {
+    throw InputError(fmt::format("'{}' does not live on the {}", name, detail::name(*on)));
+  }
+  throw InputError(fmt::format(
+      "the mesh has no '{}': name {}normals, position, x, y, z, mean-curvature, or a .csv, .tsv, .txt or .npy file",
+      name, mesh.attributes.empty() ? "" : list_attributes(mesh) + ", "));
+}
+
+void store_field(const MeshField& field, Mesh& mesh) {
+  for (Index c = 0; c < field.values.cols(); ++c) {
+    const std::string& name = field.names[c];
+    const auto same = [&](const Attribute& a) { return a.name == name && a.on == field.on; };
+    const auto attribute = std::find_if(mesh.attributes.begin(), mesh.attributes.end(), same);
+    if (axis_named(name) && field.on == Elements::vertices) {
+      mesh.vertices.col(*axis_named(name)) = field.values.col(c);
+    } else if (attribute != mesh.attributes.end()) {
+      attribute->values = field.values.col(c);
+    } else {
+      mesh.attributes.push_back({name, field.on, field.values.col(c)});
+    }
+  }
+}
+
+std::string list_attributes(const Mesh& mesh) {
+  std::string list;
+  for (const Attribute& attribute : mesh.attributes) list += (list.empty() ? "" : ", ") + attribute.name;
+  return list;
+}
+
+}  // namespace selvage::detail

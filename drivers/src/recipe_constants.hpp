@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cmath>
+
+/// Every constant of the denoising recipe. They came from a numerical search over the nine meshes that
+/// docs/benchmarks.md lists. Spatial sigmas are in mean edge lengths, range sigmas in radians.
+namespace selvage::detail::recipe {
+
+inline constexpr int passes = 4;
+
+/// A quantity that goes geometrically from `first` to `last` over the passes, and grows with the noise level to the
+/// given power.
+struct Schedule {
+  double first;
+  double last;
+  double power = 0;
+
+  double operator()(int pass, double level) const {
+    return first * std::pow(last / first, double(pass) / (passes - 1)) * std::pow(level, power);
+  }
+};
+
+// The noise level is a low quantile, so that creases do not count, of how far a light blur turns the normals. It is
+// one where the vertices are off by `deviation_at_level_one` edge lengths.
+inline constexpr double probe_sigma = 1.225;
+inline constexpr double probe_quantile = 0.35;
+inline constexpr double turn_at_level_one = 0.25;
+inline constexpr double deviation_at_level_one = 0.2;
+inline constexpr double least_level = 0.02;
+
+/// The guide is the normals, blurred: well at first, hardly at all once they are clean.
+inline constexpr Schedule guide_sigma{1, 0.1414, 0.675};
+/// A face asks for neighbours like its guide, leaning this much to its own normal, so that it stays on its side of a
+/// crease that the guide has rounded.
+inline constexpr Schedule query_lean{0.18, 0.48};
+/// A normal weighs its face's area to this power. Early on, a large area is mostly a sign of noise.
+inline constexpr Schedule area_power{0.05, 0.33};
+/// Some of the input's normals, weighted by area, are added to each pass's signal, so that errors do not compound.
+inline constexpr Schedule input_share{0.045, 0.045, -0.5};
+
+/// The wide filter flattens large faces, and the narrow one keeps detail.
+inline constexpr Schedule wide_sigma{3.317, 3.317, 0.3};
+inline constexpr Schedule wide_range_sigma{0.25, 0.25, -0.2};
+inline constexpr Schedule narrow_sigma{1.414, 1, 0.925};
+inline constexpr double narrow_range_sigma = 0.28;
+/// Three channels at this many samples fill nine panels.
+inline constexpr int samples = 48;
+
+/// The wide result is trusted where it agrees with the narrow one over a region of this size, and half trusted where
+/// they differ by this angle.
+inline constexpr Schedule agreement_sigma{2.55, 4.637, 0.425};
+inline constexpr Schedule half_trust_angle{0.031, 0.031, 0.2};
+
+/// A face keeps this much of its own normal: nothing under heavy noise, nearly all on a clean mesh.
+inline constexpr Schedule own_share{0.012, 0.012, -1.9};
+
+/// The vertex fit takes this many iterations in the first pass, and one more in each later one. See FitOptions.
+inline constexpr int first_fit_iterations = 5;
+inline constexpr double relaxation = 1.5;
+inline constexpr double untangling = 0.15;
+inline constexpr double sliver = 0.05;
+
+/// The error allowed in each heat step.
+inline constexpr double tolerance = 2e-3;
+
+}  // namespace selvage::detail::recipe
