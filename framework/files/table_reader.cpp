@@ -12,11 +12,20 @@ namespace {
 
 bool is_vacant(const Cell& cell) { return cell.text.empty() && !cell.quoted; }
 
-/// True of a number, and of a slip such as `1.2x` or `12%`, which must not pass for a column's name.
+bool is_textless(const Cell& cell) { return cell.text.empty(); }
+
+/// True of a number, and of a slip such as `1.2x`, `about 1.5` or `#REF!`, which must not pass for a column's name.
 bool resembles_number(const Cell& cell) {
+  const std::string_view last_word = cell.text.substr(cell.text.rfind(' ') + 1);
+  if (cell.text.starts_with('#') || (parse_number(last_word) && !parse_integer(last_word))) return true;
   const std::size_t first = cell.text.find_first_not_of("+-.$");
   if (first == std::string_view::npos || cell.text[first] < '0' || cell.text[first] > '9') return false;
   return std::count_if(cell.text.begin(), cell.text.end(), [](char c) { return c >= 'A' && c <= 'z'; }) <= 2;
+}
+
+/// A spreadsheet fills a title's row with empty cells.
+bool is_padded_title(const std::vector<std::string>& names) {
+  return names.size() > 1 && std::all_of(names.begin() + 1, names.end(), [](const auto& name) { return name.empty(); });
 }
 
 /// Watches for commas that may group thousands rather than mark decimals.
@@ -97,7 +106,7 @@ class TableReader {
 
   bool starts_values(std::size_t line) {
     split(lines_[line]);
-    if (std::all_of(cells_.begin(), cells_.end(), is_vacant)) return false;
+    if (std::all_of(cells_.begin(), cells_.end(), is_textless)) return false;
     if (!std::all_of(cells_.begin(), cells_.end(), [](const Cell& cell) { return cell.value().has_value(); })) {
       return false;
     }
@@ -118,21 +127,36 @@ class TableReader {
     std::size_t below = 0;
     for (std::size_t line = 0; line < values; ++line) {
       split(lines_[line]);
-      if (std::all_of(cells_.begin(), cells_.end(), is_vacant)) continue;
+      if (std::all_of(cells_.begin(), cells_.end(), is_textless)) continue;
+      const bool follows_names = below == line && !names_.empty();
       below = line + 1;
-      names_.clear();
-      if (cells_.size() != columns_) continue;
-      const auto unquoted_number = [](const Cell& cell) { return !cell.quoted && resembles_number(cell); };
-      if (std::any_of(cells_.begin(), cells_.end(), unquoted_number)) {
-        const auto text = std::find_if(cells_.begin(), cells_.end(), [](const Cell& cell) { return !cell.value(); });
-        scanner_.refuse_word(text->text, "a number");
+      if (cells_.size() == columns_) {
+        read_names(follows_names);
+      } else {
+        names_.clear();
       }
-      const bool padded_title = columns_ > 2 && std::all_of(cells_.begin() + 1, cells_.end(), is_vacant);
-      if (padded_title) continue;
-      for (const Cell& cell : cells_) names_.push_back(cell.name());
     }
     if (values == lines_.size()) scanner_.refuse(lines_.back(), "the table has no row of numbers");
-    return below;
+    // Empty cells below names are missing values, but below a title they are spacing.
+    const bool ends_in_title = below > 0 && columns_ > 1 && (names_.empty() || is_padded_title(names_));
+    return ends_in_title ? values : below;
+  }
+
+  /// Takes the cells of a line above the values that has as many columns as they do.
+  void read_names(bool follows_names) {
+    const auto unquoted_number = [](const Cell& cell) { return !cell.quoted && resembles_number(cell); };
+    const auto text = std::find_if(cells_.begin(), cells_.end(), [](const Cell& cell) { return !cell.value(); });
+    if (text != cells_.end() && std::any_of(cells_.begin(), cells_.end(), unquoted_number)) {
+      scanner_.refuse_word(text->text, "a number");
+    }
+    if (follows_names && columns_ == 1) {
+      scanner_.refuse(cells_[0].text, fmt::format("{} may be a heading or a faulty value; keep one line of heading",
+                                                  excerpt(cells_[0].text)));
+    }
+    // A second full row of text gives the units. Between spaces, the first may as well be a title of so many words.
+    if (follows_names && separator_ != ' ' && !is_padded_title(names_)) return;
+    names_.clear();
+    for (const Cell& cell : cells_) names_.push_back(cell.name());
   }
 
   /// False for a line that is mere spacing.
@@ -163,6 +187,7 @@ class TableReader {
       kept.push_back(static_cast<Index>(c));
       if (!names_.empty()) names.push_back(names_[c]);
     }
+    if (is_padded_title(names)) names.clear();
     return {all(Eigen::all, kept), std::move(names)};
   }
 

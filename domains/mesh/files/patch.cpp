@@ -12,23 +12,23 @@ void Patch::edit_header(std::size_t offset, std::size_t size, std::string text) 
   header_edits_.insert(later, {offset, size, std::move(text)});
 }
 
-void Patch::rewrite(const Field& field, const Eigen::ArrayXd& values, Spelling spelling) {
+void Patch::rewrite(const Field& field, Eigen::ArrayXd values, Spelling spelling) {
   const Eigen::ArrayXd stored = source_.values(field);
   const bool resized = source_.binary && spelling.type != field.type;
   const bool holds_nan = source_.format == MeshFormat::ply && !is_integer(spelling.type);
-  Column column{{}, {}, spelling, field.type};
+  std::vector<bool> wanted(values.size());
   for (Index row = 0; row < values.size(); ++row) {
     const double value = values[row];
     const bool keep = std::isnan(value) ? !holds_nan || std::isnan(stored[row]) : value == stored[row];
-    if (field.offsets[row] == Field::absent || (keep && !resized)) continue;
-    column.offsets.push_back(field.offsets[row]);
-    column.values.push_back(value);
+    wanted[row] = field.offsets[row] != Field::absent && (resized || !keep);
   }
-  if (!column.offsets.empty()) columns_.push_back(std::move(column));
+  if (std::find(wanted.begin(), wanted.end(), true) == wanted.end()) return;
+  columns_.push_back({field.offsets, std::move(values), std::move(wanted), spelling, field.type});
 }
 
-void Patch::extend(const Opening& opening, const Eigen::ArrayXd& values, Spelling spelling) {
-  columns_.push_back({opening.record_ends, {values.begin(), values.end()}, spelling, std::nullopt});
+void Patch::extend(const Opening& opening, Eigen::ArrayXd values, Spelling spelling) {
+  columns_.push_back(
+      {opening.record_ends, std::move(values), std::vector(opening.record_ends.size(), true), spelling, std::nullopt});
 }
 
 bool Patch::has_decimal_commas() const {
@@ -60,20 +60,25 @@ std::string Patch::apply() const {
   // Each column is in the file's order already, so merging them needs no sort. Of equal offsets the first column wins.
   // A new number goes before an old one at the same offset, which begins the next binary record.
   std::vector<std::size_t> rows(columns_.size(), 0);
-  const auto rank = [&](std::size_t c) {
+  std::vector<std::size_t> ranks(columns_.size());
+  const auto find_wanted = [&](std::size_t c) {
     const Column& column = columns_[c];
-    return rows[c] == column.offsets.size() ? Field::absent : 2 * column.offsets[rows[c]] + (column.replaces ? 1 : 0);
+    while (rows[c] < column.offsets.size() && !column.wanted[rows[c]]) ++rows[c];
+    ranks[c] =
+        rows[c] == column.offsets.size() ? Field::absent : 2 * column.offsets[rows[c]] + (column.replaces ? 1 : 0);
   };
+  for (std::size_t c = 0; c < columns_.size(); ++c) find_wanted(c);
+
   const bool decimal_commas = has_decimal_commas();
   TextScanner text = source_.scanner();
   while (!columns_.empty()) {
-    std::size_t next = 0;
-    for (std::size_t c = 1; c < columns_.size(); ++c) next = rank(c) < rank(next) ? c : next;
-    if (rank(next) == Field::absent) break;
-
+    const std::size_t next = std::min_element(ranks.begin(), ranks.end()) - ranks.begin();
+    if (ranks[next] == Field::absent) break;
     const Column& column = columns_[next];
     const std::size_t offset = column.offsets[rows[next]];
-    const double value = column.values[rows[next]++];
+    const double value = column.values[static_cast<Index>(rows[next]++)];
+    find_wanted(next);
+
     copy_up_to(offset);
     if (source_.binary) {
       append_number(result, value, column.spelling.type, *source_.binary);

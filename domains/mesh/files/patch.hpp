@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -10,7 +11,7 @@
 namespace selvage::detail {
 
 /// Collects changes to a source file, then makes them in one pass that copies every other byte.
-/// The source must outlive it.
+/// The source, to which the fields and openings belong, must outlive it.
 class Patch {
  public:
   explicit Patch(const MeshSource& source) : source_(source) {}
@@ -20,10 +21,10 @@ class Patch {
 
   /// Replaces those numbers of `field` that differ from `values`. If the spelling has another type than the field,
   /// the caller declares that. A NaN is written only where the format has a place for one.
-  void rewrite(const Field& field, const Eigen::ArrayXd& values, Spelling spelling);
+  void rewrite(const Field& field, Eigen::ArrayXd values, Spelling spelling);
 
   /// Adds a number to each record, after those that earlier calls added.
-  void extend(const Opening& opening, const Eigen::ArrayXd& values, Spelling spelling);
+  void extend(const Opening& opening, Eigen::ArrayXd values, Spelling spelling);
 
   /// The whole file, in its own encoding.
   std::string apply() const;
@@ -35,8 +36,9 @@ class Patch {
     std::string text;
   };
   struct Column {
-    std::vector<std::size_t> offsets;
-    std::vector<double> values;
+    std::span<const std::size_t> offsets;
+    Eigen::ArrayXd values;
+    std::vector<bool> wanted;
     Spelling spelling;
     std::optional<NumberType> replaces;
   };

@@ -99,6 +99,9 @@ PlyHeader parse_ply_header(TextScanner text, std::size_t file_size) {
       has_format = true;
     } else if (is_keyword(text.word(), "texturefile")) {
       header.names_texture = true;
+    } else if (word.find("property") != std::string_view::npos) {
+      // Passing over a damaged property would shift every number after it.
+      text.refuse_word(word, "'property', then a space");
     }
     // Any other line is a comment, whether it says so or not.
     text.rest_of_line();

@@ -38,8 +38,8 @@ TEST_CASE("A table reads the same however it was saved", "[files]") {
   const std::string text = GENERATE(
       as<std::string>{}, "a,b\n1.5,2\n-3,4\n", "a;b\r\n1,5;2\r\n-3;4", "a\tb\r1,5\t2\r-3\t4",
       "  a   b\n 1.5 \t2\n-3 +4 \n", "\ufeffa, b\n1.5, 2\n\n-3, 4\n\n\n", "\"a\",\"b\"\n\"1,5\",\"2\"\n\"-3\",\"4\"\n",
-      "Scan 7; May\n\na,b\n1.5,2\n-3,4\n", "# note\na,b,\n1.5,2,\n-3,4,\n,,\n", ",a,b\n0,1.5,2\n1,-3,4\n",
-      detail::encode_text("\ufeffa,b\n1.5,2\n-3,4\n", detail::Encoding::utf16_big));
+      "Scan 7; May\n\na,b\n1.5,2\n-3,4\n", "# note\na,b,\n1.5,2,\n-3,4,\n,,\n", "Scan,\na,b\nmm,mm\n1.5,2\n-3,4\n",
+      ",a,b\n0,1.5,2\n1,-3,4\n", detail::encode_text("\ufeffa,b\n1.5,2\n-3,4\n", detail::Encoding::utf16_big));
   CAPTURE(text);
   CHECK(table_of(text) == "a b | 1.5 2 | -3 4");
 }
@@ -47,6 +47,7 @@ TEST_CASE("A table reads the same however it was saved", "[files]") {
 TEST_CASE("Missing values keep their rows", "[files]") {
   CHECK(table_of("NA\n1\nNaN\n\"\"\n#N/A\n2\n") == " | nan | 1 | nan | nan | nan | 2");
   CHECK(table_of("1,\n,\n,2.5\n") == " | 1 nan | nan nan | nan 2.5");
+  CHECK(table_of("Scan,\n,\n1.5,2\n") == " | 1.5 2");
   CHECK(table_of("a\tb\n\t1\n2\t\n") == "a b | nan 1 | 2 nan");
 }
 
@@ -68,6 +69,8 @@ TEST_CASE("A table whose rows could shift is refused at the line", "[files]") {
   CHECK_THROWS_WITH(table_of("1\n#DIV/0!\n2\n"), Contains("t.csv:2: expected a number"));
   CHECK_THROWS_WITH(table_of("id,v\nleft,1.5\n"), Contains("t.csv:2: expected a number, found 'left'"));
   CHECK_THROWS_WITH(table_of("1,2,3\r\n4,5\r\n"), Contains("t.csv:2: the first row has 3 columns, but this one has 2"));
+  CHECK_THROWS_WITH(table_of("a\nunknown\n2\n"), Contains("t.csv:2: 'unknown' may be a heading or a faulty value"));
+  CHECK_THROWS_WITH(table_of("about 1.5\n2\n"), Contains("t.csv:1: expected a number"));
   CHECK_THROWS_AS(table_of("a,b\n"), InputError);
   CHECK_THROWS_AS(table_of("\n"), InputError);
 }
