@@ -92,6 +92,7 @@ class PlyMapper {
 
   void run(const PlyHeader& header) {
     if (vertices_ == nullptr) return;
+    if (vertices_->properties.empty()) refuse_element(*vertices_, "properties");
     for (const PlyElement& element : header.elements) {
       const PlyProperty* corners = &element == faces_ || &element == strips_ ? &corner_list(element) : nullptr;
       if (&element == vertices_ || &element == faces_) {

@@ -86,6 +86,7 @@ TEST_CASE("A malformed mesh is refused with its place and cause", "[mesh files]"
   CHECK_THROWS_WITH(ply("vertex 4", "vertex 4000000000000"), Contains("m.ply:4: the file is cut off or miscounted"));
   CHECK_THROWS_WITH(ply("y uchar", "y\u00a0uchar"), Contains("m.ply:8: expected 'property', then a space"));
   CHECK_THROWS_WITH(ply("float z", "float w"), Contains("m.ply:4: element 'vertex' has no property 'z'"));
+  CHECK_THROWS_WITH(ply("vertex 4", "vertex 4000000000000\nelement other 4"), Contains("has no properties"));
   CHECK_THROWS_WITH(ply("1 0 0 11", "1 0 11"), Contains("m.ply:16: the numbers of this 'vertex' do not match"));
   CHECK_THROWS_WITH(ply("2 3 8", "2 4 8"), Contains("m.ply:20: the face names vertex 4"));
 
