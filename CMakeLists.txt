@@ -3,6 +3,7 @@ project(Selvage VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Edge-preserving filters
 
 option(SELVAGE_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SELVAGE_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+set(SELVAGE_PETSC_MODULE petsc CACHE STRING "The pkg-config module of the PETSc to build against")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -18,6 +19,7 @@ add_subdirectory(framework)
 add_subdirectory(ranges)
 add_subdirectory(domains)
 add_subdirectory(drivers)
+include(cmake/Install.cmake)
 
 if(SELVAGE_BUILD_TESTS)
   enable_testing()

@@ -32,5 +32,5 @@ selvage_add_layer(framework
   src/heat/spectrum.cpp
   src/heat/wavefront.cpp)
 target_link_libraries(selvage_framework PUBLIC Eigen3::Eigen MPI::MPI_CXX
-                                        PRIVATE PkgConfig::SelvagePETSc OpenMP::OpenMP_CXX)
+                                        PRIVATE PkgConfig::SelvagePETSc OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})
 add_subdirectory(files)

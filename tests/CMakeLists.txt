@@ -1,16 +1,48 @@
 find_package(Catch2 2.13 REQUIRED)
-
-# One program holds all Catch2 tests; each folder adds its files.
-add_executable(selvage_tests EXCLUDE_FROM_ALL main.cpp)
-selvage_compile_options(selvage_tests)
-target_compile_options(selvage_tests PRIVATE -O1)
-target_include_directories(selvage_tests PRIVATE .)
-target_link_libraries(selvage_tests PRIVATE Selvage::selvage Catch2::Catch2 fmt::fmt)
+find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 set(SELVAGE_SHARED_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Public meshes for tests and benchmarks")
-target_compile_definitions(selvage_tests PRIVATE SELVAGE_SHARED_DATA="${SELVAGE_SHARED_DATA}")
 
-add_subdirectory(framework/files)
+add_executable(selvage_tests
+  domains.cpp
+  main.cpp
+  domains/mesh/laplacian_test.cpp
+  drivers/denoise_test.cpp
+  framework/bilateral_test.cpp
+  framework/heat_step_test.cpp
+  framework/mean_shift_test.cpp
+  framework/petsc_test.cpp
+  framework/ranks_test.cpp
+  ranges/ranges_test.cpp)
 add_subdirectory(domains/mesh/files)
 add_subdirectory(drivers/measures)
 add_subdirectory(drivers/picture)
 add_subdirectory(drivers/shapes)
+add_subdirectory(framework/files)
+selvage_compile_options(selvage_tests)
+# Catch2's macros take long to optimise, and the work is in the libraries.
+target_compile_options(selvage_tests PRIVATE -Og)
+target_include_directories(selvage_tests PRIVATE .)
+target_link_libraries(selvage_tests PRIVATE Selvage::selvage Catch2::Catch2 PkgConfig::SelvagePETSc fmt::fmt)
+target_compile_definitions(selvage_tests PRIVATE SELVAGE_SHARED_DATA="${SELVAGE_SHARED_DATA}")
+
+set(launch ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG})
+string(JOIN " " launch_words ${launch})
+
+add_test(NAME serial COMMAND selvage_tests "~[mpi]~[shared]" --warn NoTests)
+foreach(ranks 1 2 3)
+  add_test(NAME ranks_${ranks} COMMAND ${launch} ${ranks} $<TARGET_FILE:selvage_tests> "[mpi]" --warn NoTests)
+endforeach()
+add_test(NAME shared_data COMMAND selvage_tests "[shared]" --warn NoTests)
+set_tests_properties(shared_data PROPERTIES SKIP_REGULAR_EXPRESSION "skipped:")
+foreach(case Denoise Filter Tools Failures)
+  string(TOLOWER ${case} name)
+  add_test(NAME cli_${name} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli_test.py ${case})
+endforeach()
+
+# Tests may run as root, and with more ranks and threads than there are cores.
+get_property(all_tests DIRECTORY PROPERTY TESTS)
+set_tests_properties(${all_tests} PROPERTIES TIMEOUT 600)
+set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMP_WAIT_POLICY=passive
+  SELVAGE=$<TARGET_FILE:selvage_cli> "MPIEXEC=${launch_words}")

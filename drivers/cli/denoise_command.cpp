@@ -45,7 +45,7 @@ void denoise_command(Request& request, Report& report) {
     strength = request.number("strength", 0, 10).value_or(strength);
     report.parameter("strength", strength);
   } else {
-    take_filter_flags(request, whole.scale, std::numbers::pi, default_sphere_sigma, task, report);
+    take_filter_flags(request, whole.scale, std::numbers::pi, noisy_sphere_sigma, task, report);
     weights = take_dual_weights(request, report);
     vertex_iterations = static_cast<int>(request.integer("vertex-iterations", 0, 100'000).value_or(vertex_iterations));
     report.parameter("vertex-iterations", std::int64_t{vertex_iterations});

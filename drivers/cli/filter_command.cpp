@@ -25,7 +25,7 @@ struct Findings {
   RangeKind range = RangeKind::interval;
   bool directions = false;
   double span = std::numbers::pi;
-  double sigma_range = default_sphere_sigma;
+  double sigma_range = guide_sphere_sigma;
 };
 
 RangeKind range_for(const detail::MeshField& guide, std::optional<int> asked) {
@@ -113,9 +113,9 @@ void filter_command(Request& request, Report& report) {
   detail::Job job;
   job.progress = std::ref(progress);
   const Ranks ranks = take_ranks(request, world, {found.elements, 500 + 40 * double(found.channels)}, report);
-  request.refuse_the_rest(
-      fmt::format("--method {}{} on {}{}", methods[int(method)], task.exact ? " with --exact" : "", detail::name(found.on),
-                  method != Method::blur && found.range == RangeKind::interval ? ", with a scalar guide" : ""));
+  request.refuse_the_rest(fmt::format(
+      "--method {}{} on {}{}", methods[int(method)], task.exact ? " with --exact" : "", detail::name(found.on),
+      method != Method::blur && found.range == RangeKind::interval ? ", with a scalar guide" : ""));
   const Partition partition(whole, ranks);
   whole = {};
   signal = partition.scatter(signal);
@@ -129,8 +129,8 @@ void filter_command(Request& request, Report& report) {
   if (source) source->write(signal, report);
   report.finish();
   const std::string sigma = method == Method::blur ? "" : fmt::format(", range sigma {:.3g}", task.sigma_range);
-  report.summary =
-      fmt::format("{}: {} {}{}, {:.2f} s\n", request.files[1], found.elements, detail::name(found.on), sigma, report.seconds());
+  report.summary = fmt::format("{}: {} {}{}, {:.2f} s\n", request.files[1], found.elements, detail::name(found.on),
+                               sigma, report.seconds());
 }
 
 }  // namespace selvage::cli

@@ -19,8 +19,10 @@ struct Scale {
 void take_filter_flags(Request& request, const Scale& scale, double span, double sigma_range, detail::FilterTask& task,
                        Report& report);
 
-/// The default --sigma-range for directions, in radians.
-inline constexpr double default_sphere_sigma = 0.35;
+/// Defaults of --sigma-range for directions, in radians. A guide is taken to be fairly clean; normals that are being
+/// denoised are not.
+inline constexpr double guide_sphere_sigma = 0.35;
+inline constexpr double noisy_sphere_sigma = 0.5;
 
 DualWeights take_dual_weights(Request& request, Report& report);
 

@@ -1,5 +1,5 @@
 foreach(example demo)
-  add_executable(selvage_${example} EXCLUDE_FROM_ALL ${example}.cpp)
+  add_executable(selvage_${example} ${example}.cpp)
   selvage_compile_options(selvage_${example})
   target_link_libraries(selvage_${example} PRIVATE Selvage::selvage fmt::fmt)
 endforeach()

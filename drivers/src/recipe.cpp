@@ -40,7 +40,7 @@ class FaceFields {
   HeatStep heat(double sigma, std::function<void(double)> progress = {}) const {
     HeatOptions options = job_.heat;
     options.sigma = sigma * edge_length_;
-    options.tolerance = getenv("TOL") ? atof(getenv("TOL")) : recipe::tolerance;
+    options.tolerance = recipe::tolerance;
     options.progress = std::move(progress);
     return {laplacian_, options};
   }

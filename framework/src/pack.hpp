@@ -18,18 +18,17 @@ struct Register {
   typedef T Type __attribute__((vector_size(width * sizeof(T))));
 };
 
-/// The sixteen lanes in registers of `width` floats. GCC makes slow code of a vector wider than the machine's, and of
-/// comparisons in code that is inlined into another instruction set, so neither appears here.
+/// The sixteen lanes in registers of `width` floats. GCC makes slow code of a vector wider than the machine's. In code
+/// that is inlined into another instruction set, it also does so of comparisons, and of a vector built from one float.
+/// So none of these appears here.
 template <int width>
 struct Pack {
   using Floats = typename Register<float, width>::Type;
   using Integers = typename Register<std::int32_t, width>::Type;
   static constexpr int parts = lane_count / width;
 
-  Pack() = default;
-  [[gnu::always_inline]] Pack(float value) : part{} {
-    for (int k = 0; k < parts; ++k) part[k] = value - Floats{};
-  }
+  /// Zero.
+  [[gnu::always_inline]] Pack() : part{} {}
   [[gnu::always_inline]] Pack(const Lanes& lanes) {
     for (int k = 0; k < parts; ++k) std::memcpy(&part[k], &lanes[k * width], sizeof(Floats));
   }
@@ -52,6 +51,17 @@ struct Pack {
   [[gnu::always_inline]] friend Pack operator+(const Pack& a, const Pack& b) { return Pack(a) += b; }
   [[gnu::always_inline]] friend Pack operator-(const Pack& a, const Pack& b) { return Pack(a) -= b; }
   [[gnu::always_inline]] friend Pack operator*(const Pack& a, const Pack& b) { return Pack(a) *= b; }
+
+  [[gnu::always_inline]] friend Pack operator-(const Pack& a, float b) {
+    Pack result;
+    for (int k = 0; k < parts; ++k) result.part[k] = a.part[k] - b;
+    return result;
+  }
+  [[gnu::always_inline]] friend Pack operator*(const Pack& a, float b) {
+    Pack result;
+    for (int k = 0; k < parts; ++k) result.part[k] = a.part[k] * b;
+    return result;
+  }
 
   [[gnu::always_inline]] float sum() const {
     using Four = Register<float, 4>::Type;

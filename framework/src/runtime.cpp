@@ -1,5 +1,7 @@
 #include <selvage/runtime.hpp>
 
+#include <dlfcn.h>
+#include <omp.h>
 #include <cstdlib>
 
 #include <selvage/detail/launcher.hpp>
@@ -14,15 +16,40 @@ std::string& prefix() {
   return text;
 }
 
-void start_mpi() {
-  if (!detail::launcher_rank()) {
-    // A lone process needs no daemon and no network; looking for them takes Open MPI 0.4 s.
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    setenv("OMPI_MCA_pml", "ob1", 0);
-    setenv("OMPI_MCA_btl", "self", 0);
+/// Gives an environment variable a value for a while, unless the user has given it one.
+class DefaultSetting {
+ public:
+  DefaultSetting(const char* name, const char* value, bool wanted)
+      : name_(wanted && std::getenv(name) == nullptr ? name : nullptr) {
+    if (name_ != nullptr) setenv(name_, value, 0);
   }
+  DefaultSetting(const DefaultSetting&) = delete;
+  DefaultSetting& operator=(const DefaultSetting&) = delete;
+  ~DefaultSetting() {
+    if (name_ != nullptr) unsetenv(name_);
+  }
+
+ private:
+  const char* name_;
+};
+
+void start_mpi() {
+  // A lone process needs no daemon and no network; looking for them takes Open MPI 0.4 s.
+  const bool alone = !detail::launcher_rank();
+  const DefaultSetting isolated("OMPI_MCA_ess_singleton_isolated", "1", alone);
+  const DefaultSetting messaging("OMPI_MCA_pml", "ob1", alone);
+  const DefaultSetting transport("OMPI_MCA_btl", "self", alone);
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+}
+
+/// The ranks and our threads fill the cores already. OpenBLAS has read its environment by now, so it must be told.
+void keep_blas_to_one_thread() {
+  if (std::getenv("OPENBLAS_NUM_THREADS") != nullptr) return;
+  // Its OpenMP build would pass the setting on to our threads.
+  const int own_threads = omp_get_max_threads();
+  if (void* set = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) reinterpret_cast<void (*)(int)>(set)(1);
+  omp_set_num_threads(own_threads);
 }
 
 void start_petsc(const std::vector<std::string>& options) {
@@ -52,6 +79,7 @@ Runtime::Runtime(const std::vector<std::string>& petsc_options) {
   started_petsc_ = PetscInitializeCalled == PETSC_FALSE;
   if (started_petsc_) {
     start_petsc(petsc_options);
+    keep_blas_to_one_thread();
     prefix().clear();
   }
 }

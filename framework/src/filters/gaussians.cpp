@@ -56,7 +56,7 @@ void Gaussians::evaluate(const PanelColumns& panel, std::span<const int> element
     vectorised([=, samples = coordinates.data(), points = points_.data()]<class V>() {
       for (std::size_t i = 0; i < elements.size(); ++i) {
         const float* point = points + elements[i] * Index{dimension};
-        V squared = 0.0F;
+        V squared;
         for (Index k = 0; k < dimension; ++k) {
           const V difference = V(samples[k]) - point[k];
           squared += difference * difference;

@@ -51,12 +51,12 @@ void Chebyshev::start(Index begin, Index end, Norms& norms) const {
   Lanes squares;
   vectorised([=, &squares, own = own_.data(), weight = norm_weight_.data(), zeroth = rows_.workspace[0],
               first = rows_.workspace[1], right = rows_.workspace[right_side_panel]]<class V>() {
-    V sum = 0.0F;
+    V sum;
     for (Index i = begin; i < end; ++i) {
       const V value = V(right[i]) * own[i];
       value.store(right[i]);
       value.store(first[i]);
-      V(0.0F).store(zeroth[i]);
+      V().store(zeroth[i]);
       sum += value * value * weight[i];
     }
     sum.store(squares);
@@ -72,7 +72,7 @@ void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
     vectorised([=, &squares, start = rows_.start.data(), column = rows_.column.data(), pull = pull_.data(),
                 weight = norm_weight_.data(), stay = stay_, momentum = momentum_[s], u = rows_.workspace[s % 2],
                 other = rows_.workspace[1 - s % 2], right = rows_.workspace[right_side_panel]]<class V>() {
-      V residuals = 0.0F, values = 0.0F;
+      V residuals, values;
       for (Index i = begin; i < end; ++i) {
         V jacobi = V(u[i]) * stay + right[i];
         const Index first = three_wide ? 3 * i : start[i];

@@ -9,7 +9,7 @@ namespace selvage::detail {
 namespace {
 
 /// How much the blocks in flight may take: a share of a last-level cache.
-constexpr double cache_bytes = 4e6;
+constexpr double cache_bytes = 8e6;
 
 }  // namespace
 
@@ -24,7 +24,6 @@ Wavefront::Wavefront(const Rows& rows)
 
   const double bytes = 3.0 * sizeof(Lanes) * double(rows.size()) + 8.0 * double(rows.column.size());
   double depth = cache_bytes * double(count) / std::max(bytes, 1.0);
-  if (getenv("SELVAGE_DEPTH")) depth = atof(getenv("SELVAGE_DEPTH"));
   for (int thread = 0; thread < threads_ && threads_ > 1; ++thread) {
     depth = std::min(depth, double(stretches_[thread + 1] - stretches_[thread]) / 2);
   }

@@ -1,0 +1,117 @@
+#include <catch2/catch.hpp>
+
+#include <Eigen/Geometry>
+
+#include <selvage/detail/shapes.hpp>
+#include <selvage/selvage.hpp>
+
+#include "domains.hpp"
+
+using namespace selvage;
+using namespace selvage::testing;
+
+namespace {
+
+struct NoisyPart {
+  Mesh clean = detail::machined_part(24);
+  double edge = clean.mean_edge_length();
+  Mesh noisy = add_noise(clean, {.sigma = 0.2 * edge, .seed = 3});
+
+  /// Root mean square, in edge lengths.
+  double apart(const Points& a, const Points& b) const {
+    return std::sqrt((a - b).rowwise().squaredNorm().mean()) / edge;
+  }
+};
+
+}  // namespace
+
+TEST_CASE_METHOD(NoisyPart, "denoising removes the noise, and keeps creases and volume", "[mpi][denoise]") {
+  const MeshDifference before = compare(noisy, clean), after = compare(denoise(noisy), clean);
+  CHECK(after.mean_angle < before.mean_angle / 5);
+  CHECK(after.rms_distance < before.rms_distance / 2);
+  CHECK(after.flipped_faces == 0);
+  CHECK(std::abs(after.volume_change) < 0.005);
+}
+
+TEST_CASE_METHOD(NoisyPart, "every split of the ranks denoises as one rank does", "[mpi][denoise]") {
+  const int parts = GENERATE(filter([](int n) { return world_size() % n == 0; }, range(1, 9)));
+  const Ranks ranks({.parts = parts, .threads = GENERATE(1, 2)});
+  CHECK(apart(denoise(noisy, {.ranks = ranks}).vertices, denoise(noisy, {.ranks = alone()}).vertices) < 1e-3);
+
+  // With one face, some ranks own nothing. Only the first is given the mesh.
+  const Mesh triangle{Eigen::Matrix3d::Identity(), Eigen::RowVector3i(0, 1, 2)};
+  const Mesh result = denoise(ranks.rank() == 0 ? triangle : Mesh(), {.ranks = ranks});
+  CHECK((ranks.rank() == 0 ? result.vertices.isApprox(triangle.vertices, 1e-6) : result.vertices.rows() == 0));
+}
+
+TEST_CASE_METHOD(NoisyPart, "moving, scaling or turning the mesh does the same to the result", "[denoise]") {
+  const Points result = denoise(noisy).vertices;
+  const auto [scale, offset] = GENERATE(table<double, double>({{1e-6, 0}, {1e3, 0}, {1, 5e6}}));
+  const Mesh moved{noisy.vertices.array() * scale + offset, noisy.faces};
+  CHECK(apart((denoise(moved).vertices.array() - offset) / scale, result) < 1e-4);
+
+  const Eigen::Matrix3d turn(Eigen::AngleAxisd(1, Eigen::Vector3d(1, 2, 2) / 3));
+  CHECK(apart(denoise({noisy.vertices * turn, noisy.faces}).vertices, result * turn) < 0.03);
+}
+
+TEST_CASE_METHOD(NoisyPart, "strength scales the denoising, from none at all", "[denoise]") {
+  const auto moved = [&](double strength) {
+    return apart(denoise(noisy, {.strength = strength}).vertices, noisy.vertices);
+  };
+  CHECK(moved(0) == 0);
+  CHECK(moved(0.05) < 0.8 * moved(1));
+  CHECK(moved(1) < moved(4));
+  CHECK_THROWS_AS(moved(-1), InputError);
+}
+
+TEST_CASE_METHOD(NoisyPart, "a soup of triangles, wound at random, is denoised as the whole mesh is", "[denoise]") {
+  const std::vector<int> source(noisy.faces.corners().begin(), noisy.faces.corners().end());
+  Mesh soup{noisy.vertices(source, Eigen::all), {}};
+  for (int f = 0; f < noisy.faces.size(); ++f)
+    soup.faces.push_back({3 * f, 3 * f + (f % 3 == 0 ? 2 : 1), 3 * f + (f % 3 == 0 ? 1 : 2)});
+  const Mesh result = denoise(soup);
+  CHECK(result.faces == soup.faces);
+  CHECK(apart(result.vertices, denoise(noisy).vertices(source, Eigen::all)) < 1e-3);
+}
+
+TEST_CASE_METHOD(NoisyPart, "bad faces spoil nothing, and a vertex of no face stays put", "[denoise]") {
+  const auto count = static_cast<int>(noisy.vertices.rows());
+  Mesh damaged = noisy;
+  damaged.vertices.conservativeResize(count + 1, 3);
+  damaged.vertices.row(count) << 0.1, 0.2, 0.3;
+  damaged.faces.push_back(noisy.faces[10]);
+  damaged.faces.push_back({5, 5, 5});
+  damaged.faces.push_back({noisy.faces[99][0], noisy.faces[99][1], noisy.faces[99][1]});
+  const Points result = denoise(damaged).vertices;
+  CHECK(result.row(count) == damaged.vertices.row(count));
+  CHECK(apart(result.topRows(count), denoise(noisy).vertices) < 0.01);
+}
+
+TEST_CASE("an open sheet of quads is flattened, and its border does not shrink", "[denoise]") {
+  constexpr int side = 30;
+  Mesh sheet{Points(side * side, 3), {}};
+  sheet.vertices.col(2) = white_noise(sheet.vertices.rows(), 1, 0.3).matrix();
+  for (int v = 0; v < side * side; ++v) {
+    const int row = v / side, column = v % side;
+    sheet.vertices.row(v).head<2>() << column, row;
+    if (row + 1 < side && column + 1 < side) sheet.faces.push_back({v, v + 1, v + side + 1, v + side});
+  }
+  const Mesh result = denoise(sheet);
+  CHECK(rms(result.vertices.col(2)) < 0.06);
+  CHECK(area_normals(result).col(2).sum() == Approx((side - 1) * (side - 1)).epsilon(0.002));
+}
+
+TEST_CASE("the nine public meshes average at most 5.4 degrees", "[shared]") {
+  const std::filesystem::path folder = std::filesystem::path(SELVAGE_SHARED_DATA) / "meshes";
+  if (!std::filesystem::exists(folder)) {
+    WARN("skipped: there is no " << folder);
+    return;
+  }
+  double total = 0;
+  for (const std::string name :
+       {"fandisk3", "fandisk7", "block", "sharpsphere", "twelve", "trimstar", "nicolo", "bunny", "julius"}) {
+    total += compare(denoise(read_mesh(folder / (name + "_noisy.obj"))), read_mesh(folder / (name + "_clean.obj")))
+                 .mean_angle;
+  }
+  CHECK(total / 9 <= 5.4);
+}
