@@ -51,8 +51,15 @@ const Command& find_command(const std::string& word) {
                                for_petsc ? ": PETSc's options follow a lone --" : suggestion(name, own)));
 }
 
+/// The files are plain words in the usage line. A missing one gets a message of our own.
+struct HelpFormat : CLI::Formatter {
+  std::string make_option_usage(const CLI::Option* file) const override { return file->get_name(true); }
+  std::string make_positionals(const CLI::App* /*app*/) const override { return {}; }
+};
+
 void describe(const Command& command, CLI::App& app, Request& request) {
   app.allow_extras();
+  app.formatter(std::make_shared<HelpFormat>());
   app.get_formatter()->column_width(28);
   app.footer(fmt::format(
       "{}Example: {}",
@@ -60,7 +67,7 @@ void describe(const Command& command, CLI::App& app, Request& request) {
       command.example));
   request.files.resize(command.files.size());
   for (std::size_t k = 0; k < command.files.size(); ++k) {
-    app.add_option(command.files[k], request.files[k])->type_name("")->group("");
+    app.add_option(command.files[k], request.files[k])->type_name("");
   }
   for (const Flag& flag : flags()) {
     if (!flag.applies_to(command)) continue;

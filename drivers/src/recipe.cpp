@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <utility>
 
 #include <selvage/detail/denoiser.hpp>
 #include <selvage/detail/quantile.hpp>
@@ -61,14 +62,27 @@ class FaceFields {
     return result;
   }
 
-  double noise_level(const Signal& normals) const {
-    const Signal smooth = blurred(normals, recipe::probe_sigma, Directions());
-    const Signal turn = make([&](Index f) {
-      const RowVector3d normal = vector_at(normals, f);
-      return normal.squaredNorm() == 0 ? NAN : (normal.normalized() - vector_at(smooth, f)).norm();
+  /// Blurs `normals`, and gives the angle by which that turned the flatter ones.
+  double turn_under_blur(Signal& normals, double sigma) const {
+    const Signal before = std::exchange(normals, blurred(normals, sigma));
+    const Signal turns = make([&](Index f) {
+      const RowVector3d normal = vector_at(before, f);
+      return normal.squaredNorm() == 0 ? NAN : (normal.normalized() - vector_at(normals, f).normalized()).norm();
     });
-    const std::span turns(turn.data(), turn.size());
-    return quantile(turns, recipe::probe_quantile, laplacian_.ranks().across_parts()) / recipe::turn_at_level_one;
+    return quantile({turns.data(), std::size_t(turns.size())}, recipe::probe_quantile,
+                    laplacian_.ranks().across_parts());
+  }
+
+  double noise_level(Signal normals) const {
+    using namespace recipe;
+    const double first = turn_under_blur(normals, probe_sigma);
+    if (first == 0) return 0;
+    double last_but_one = 0, last = 0;
+    for (const double sigma : later_probe_sigmas) last_but_one = std::exchange(last, turn_under_blur(normals, sigma));
+    const double excess =
+        std::sqrt(std::max(0.0, std::pow(last_but_one, 2) - std::pow(turn_ratio_of_shape * last, 2))) / first;
+    return first / turn_at_level_one *
+           std::clamp(1 + (excess - excess_of_independent_noise) / excess_per_level, 1.0, most_raise);
   }
 
  private:

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 
-/// Every constant of the denoising recipe. They came from a numerical search over the nine meshes that
-/// docs/benchmarks.md lists. Spatial sigmas are in mean edge lengths, range sigmas in radians.
+/// Every constant of the denoising recipe. Unless a comment says otherwise, they came from a numerical search over the
+/// nine meshes that docs/benchmarks.md lists. Spatial sigmas are in mean edge lengths, range sigmas in radians.
 namespace selvage::detail::recipe {
 
 inline constexpr int passes = 4;
@@ -27,6 +28,17 @@ inline constexpr double probe_quantile = 0.35;
 inline constexpr double turn_at_level_one = 0.25;
 inline constexpr double deviation_at_level_one = 0.2;
 inline constexpr double least_level = 0.02;
+
+// A scanner's noise is often correlated: smooth from face to face, but still there a few faces on. Further blurs find
+// it. On a clean shape each turns the normals more than the last, and noise reverses that. So of the last blur but one,
+// take the turn that the last does not account for, over the first blur's. Independent noise gives under 0.08; beyond
+// that, the level is raised. These constants were chosen by eye from the turns of generated noise, independent and
+// correlated, of the public scans, and of the clean meshes, whose two turns have ratios from 0.4 to 0.87.
+inline constexpr std::array later_probe_sigmas{1.225, 1.732, 2.449};
+inline constexpr double turn_ratio_of_shape = 0.9;
+inline constexpr double excess_of_independent_noise = 0.08;
+inline constexpr double excess_per_level = 0.04;
+inline constexpr double most_raise = 3;
 
 /// The guide is the normals, blurred: well at first, hardly at all once they are clean.
 inline constexpr Schedule guide_sigma{1, 0.1414, 0.675};

@@ -29,7 +29,8 @@ std::vector<std::string> unused_petsc_options() {
   std::vector<std::string> unused;
   for (const std::string_view name : std::vector<const char*>(names, names + count)) {
     const auto begins = [&](std::string_view start) { return name.starts_with(start); };
-    if (std::none_of(read_at_the_end.begin(), read_at_the_end.end(), begins)) unused.push_back(std::string("-").append(name));
+    if (std::none_of(read_at_the_end.begin(), read_at_the_end.end(), begins))
+      unused.push_back(std::string("-").append(name));
   }
   check(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
   return unused;

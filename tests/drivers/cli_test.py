@@ -88,7 +88,12 @@ class Denoise(Case):
 
     def test_the_papers_methods(self):
         angles = {}
-        for flags in ("bilateral", "mean-shift", "mean-shift --laplacian dec", "bilateral --partition hats --samples 42"):
+        for flags in (
+            "bilateral",
+            "mean-shift",
+            "mean-shift --laplacian dec",
+            "bilateral --partition hats --samples 42",
+        ):
             self.succeed(f"denoise noisy.obj out.obj --sigma-space 3 --sigma-range 0.35 --method {flags}")
             angles[flags] = self.angle("out.obj")
         self.assertLess(max(angles.values()), self.angle("noisy.obj") / 2)
@@ -108,7 +113,9 @@ class Denoise(Case):
         text = "# a comment\nmtllib a.mtl\nvt 0 1\nusemtl steel\n" + self.read("noisy.obj")
         self.write("part.obj", text)
         self.succeed("denoise part.obj part.obj")
-        changed = [new for old, new in zip(text.split("\n"), self.read("part.obj").split("\n"), strict=True) if old != new]
+        changed = [
+            new for old, new in zip(text.split("\n"), self.read("part.obj").split("\n"), strict=True) if old != new
+        ]
         self.assertEqual([line[:2] for line in changed], ["v "] * len(self.points))
         self.assertIn("texture", self.succeed("denoise part.obj part.stl")["warnings"][0])
 

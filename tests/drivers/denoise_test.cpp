@@ -33,6 +33,18 @@ TEST_CASE_METHOD(NoisyPart, "denoising removes the noise, and keeps creases and 
   CHECK(std::abs(after.volume_change) < 0.005);
 }
 
+TEST_CASE("noise that is correlated between neighbours is found and removed", "[denoise]") {
+  const Mesh clean = detail::machined_part(64);
+  const double edge = clean.mean_edge_length();
+  const Signal smooth =
+      blur(HeatStep(vertex_laplacian(clean), {.sigma = 1.5 * edge}), white_noise(clean.vertices.rows(), 1));
+  const Signal heights = blur(HeatStep(vertex_laplacian(clean), {.sigma = 0.7 * edge}), smooth);
+  const Mesh noisy{
+      clean.vertices.array() + vertex_normals(clean).array().colwise() * (0.3 * edge / rms(heights) * heights.col(0)),
+      clean.faces};
+  CHECK(compare(denoise(noisy), clean).mean_angle < compare(noisy, clean).mean_angle / 3.5);
+}
+
 TEST_CASE_METHOD(NoisyPart, "every split of the ranks denoises as one rank does", "[mpi][denoise]") {
   const int parts = GENERATE(filter([](int n) { return world_size() % n == 0; }, range(1, 9)));
   const Ranks ranks({.parts = parts, .threads = GENERATE(1, 2)});

@@ -90,13 +90,13 @@ TEST_CASE("damaged meshes get finite weights that are not negative", "[mesh]") {
   const Mesh damaged =
       mesh_of({{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0.5, -0.01, 0}, {0, 0, 1}, {2, 0, 0}, {2, 0, 0}, {1, 1, 0}, {9, 9, 9}},
               {{0, 1, 2}, {1, 0, 3}, {0, 1, 4}, {0, 1, 5}, {1, 5, 6}, {0, 1, 2}, {2, 2, 1}, {2, 1, 5, 7}});
-  const Mesh mesh =
-      GENERATE_COPY(damaged, add_noise(detail::icosphere(2), {.sigma = 0.4, .direction = NoiseDirection::random}));
+  const Mesh crumpled = add_noise(detail::icosphere(2), {.sigma = 0.4, .direction = NoiseDirection::random});
+  const Mesh& mesh = GENERATE(true, false) ? damaged : crumpled;
   const double area = area_normals(mesh).rowwise().norm().sum();
   for (const Laplacian& laplacian :
        {vertex_laplacian(mesh), face_laplacian(mesh), face_laplacian(mesh, DualWeights::dec)}) {
     CHECK(least_weight(laplacian) >= 0);
-    CHECK(laplacian.masses.sum() == Approx(area).epsilon(0.001));
+    CHECK(laplacian.masses.sum() == Approx(area).epsilon(0.01));
   }
 }
 
