@@ -21,14 +21,19 @@ selvage_add_layer(framework
   src/filters/sampling.cpp
   src/heat/chebyshev.cpp
   src/heat/cut.cpp
+  src/heat/factorisation.cpp
   src/heat/halo.cpp
   src/heat/heat_system.cpp
+  src/heat/hierarchy.cpp
   src/heat/krylov.cpp
   src/heat/ksp_type.cpp
   src/heat/levels.cpp
   src/heat/matrices.cpp
+  src/heat/multigrid.cpp
   src/heat/neighbours.cpp
+  src/heat/panel_matrix.cpp
   src/heat/rows.cpp
+  src/heat/solver_costs.cpp
   src/heat/spectrum.cpp
   src/heat/wavefront.cpp)
 target_link_libraries(selvage_framework PUBLIC Eigen3::Eigen MPI::MPI_CXX

@@ -25,6 +25,8 @@ target_include_directories(selvage_tests PRIVATE .)
 target_link_libraries(selvage_tests PRIVATE Selvage::selvage Catch2::Catch2 PkgConfig::SelvagePETSc fmt::fmt)
 target_compile_definitions(selvage_tests PRIVATE SELVAGE_SHARED_DATA="${SELVAGE_SHARED_DATA}")
 
+add_subdirectory(benchmarks)
+
 set(launch ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG})
 string(JOIN " " launch_words ${launch})
 

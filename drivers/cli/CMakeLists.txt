@@ -8,6 +8,7 @@ add_executable(selvage_cli
   filter_command.cpp
   filter_flags.cpp
   flags.cpp
+  heap.cpp
   info_command.cpp
   main.cpp
   mesh_commands.cpp

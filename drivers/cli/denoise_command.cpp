@@ -51,6 +51,7 @@ void denoise_command(Request& request, Report& report) {
     report.parameter("vertex-iterations", std::int64_t{vertex_iterations});
   }
   detail::Job job;
+  job.heat = take_heat_options(request, report);
   job.progress = std::ref(progress);
   const Ranks ranks = take_ranks(request, world, {whole.faces, 800}, report);
   request.refuse_the_rest(recipe ? "the automatic method; the paper's are --method bilateral and mean-shift"

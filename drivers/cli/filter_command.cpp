@@ -111,6 +111,7 @@ void filter_command(Request& request, Report& report) {
   detail::FilterTask task{.method = method, .range = found.range, .directions = found.directions};
   take_filter_flags(request, found.scale, found.span, found.sigma_range, task, report);
   detail::Job job;
+  job.heat = take_heat_options(request, report);
   job.progress = std::ref(progress);
   const Ranks ranks = take_ranks(request, world, {found.elements, 500 + 40 * double(found.channels)}, report);
   request.refuse_the_rest(fmt::format(

@@ -59,6 +59,14 @@ DualWeights take_dual_weights(Request& request, Report& report) {
   return take_choice<DualWeights>(request, "laplacian", {"barycentric", "uniform", "dec"}, report);
 }
 
+HeatOptions take_heat_options(Request& request, Report& report) {
+  HeatOptions options;
+  options.steps = static_cast<int>(request.integer("heat-steps", 1, 1000).value_or(1));
+  report.parameter("heat-steps", std::int64_t{options.steps});
+  options.solver = take_choice<Solver>(request, "solver", {"auto", "chebyshev", "factorisation", "multigrid"}, report);
+  return options;
+}
+
 Ranks take_ranks(Request& request, const Ranks& world, const Load& load, Report& report) {
   const std::optional<std::int64_t> parts = request.integer("domain-parts", 1, 1'000'000);
   Ranks ranks({.parts = parts ? static_cast<int>(*parts) : choose_parts(world, load),

@@ -26,6 +26,9 @@ inline constexpr double noisy_sphere_sigma = 0.5;
 
 DualWeights take_dual_weights(Request& request, Report& report);
 
+/// --heat-steps and --solver.
+HeatOptions take_heat_options(Request& request, Report& report);
+
 /// The size of a job, for choosing how to split it.
 struct Load {
   Index elements;

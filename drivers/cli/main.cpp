@@ -3,15 +3,12 @@
 #include <cstdio>
 #include <optional>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 #include <selvage/detail/launcher.hpp>
 #include <selvage/error.hpp>
 #include <selvage/runtime.hpp>
 
 #include "ending.hpp"
+#include "heap.hpp"
 #include "parse.hpp"
 #include "report.hpp"
 
@@ -78,11 +75,7 @@ int run(const std::vector<std::string>& arguments) {
 }  // namespace selvage::cli
 
 int main(int argc, char** argv) {
-#ifdef __GLIBC__
-  // Signals come and go by the dozen. Keeping their memory saves the system clearing it anew for each.
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, -1);
-#endif
+  selvage::cli::prepare_heap();
   // Past a limit on file size, a write should fail with a message.
   std::signal(SIGXFSZ, SIG_IGN);
   return selvage::cli::run({argv + 1, argv + argc});

@@ -2,8 +2,8 @@
 #include <utility>
 
 #include <selvage/detail/denoiser.hpp>
+#include <selvage/detail/group_work.hpp>
 #include <selvage/detail/quantile.hpp>
-#include <selvage/detail/threads.hpp>
 #include <selvage/detail/vertex_fit.hpp>
 #include <selvage/error.hpp>
 
@@ -27,8 +27,9 @@ class FaceFields {
   Signal make(const Value& value) const {
     constexpr int channels = std::is_arithmetic_v<decltype(value(0))> ? 1 : 3;
     Signal signal(laplacian_.size(), channels);
-    for_each_index(signal.rows(), laplacian_.ranks().threads(),
-                   [&](Index f) { Eigen::Matrix<double, 1, channels>::Map(&signal(f, 0)) << value(f); });
+    compute_rows(signal, laplacian_.ranks(), [&](Index begin, Index end) {
+      for (Index f = begin; f < end; ++f) Eigen::Matrix<double, 1, channels>::Map(&signal(f, 0)) << value(f);
+    });
     return signal;
   }
 

@@ -49,6 +49,32 @@ void exchange_bytes(std::span<const std::byte> sent, int to, std::span<std::byte
   MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
 }
 
+void complete_shares(void* array, Index rows, Index row_bytes, MPI_Comm comm) {
+  const int size = size_of(comm), rank = rank_in(comm);
+  const auto share = [&](int owner) {
+    const Share own(rows, owner, size);
+    return std::span(static_cast<std::byte*>(array) + own.begin * row_bytes, own.size() * row_bytes);
+  };
+  for (int shift = 1; shift < size; ++shift) {
+    const int from = (rank + size - shift) % size;
+    exchange_bytes(share(rank), (rank + shift) % size, share(from), from, comm);
+  }
+}
+
+void sum_into_shares(Signal& signal, MPI_Comm comm) {
+  const int size = size_of(comm), rank = rank_in(comm);
+  const Share own(signal.rows(), rank, size);
+  Signal received(size > 1 ? own.size() : 0, signal.cols());
+  for (int shift = 1; shift < size; ++shift) {
+    const int to = (rank + shift) % size;
+    const Share theirs(signal.rows(), to, size);
+    exchange_bytes(
+        std::as_bytes(std::span(signal.data() + theirs.begin * signal.cols(), theirs.size() * signal.cols())), to,
+        std::as_writable_bytes(std::span(received.data(), received.size())), (rank + size - shift) % size, comm);
+    signal.middleRows(own.begin, own.size()) += received;
+  }
+}
+
 std::vector<Index> offsets(Index count, MPI_Comm comm) {
   static_assert(sizeof(Index) == sizeof(std::int64_t));
   std::vector<Index> starts(size_of(comm) + 1, 0);

@@ -25,7 +25,8 @@ class DeferredError {
       return false;
     }
   }
-  bool pending() const { return bool(error_); }
+  /// Collective.
+  bool anywhere(MPI_Comm comm) const { return detail::reduced(error_ ? 1 : 0, MPI_MAX, comm) > 0; }
   void rethrow() const {
     if (error_) std::rethrow_exception(error_);
   }
@@ -34,6 +35,37 @@ class DeferredError {
   std::exception_ptr error_;
   std::mutex mutex_;
 };
+
+/// A panel, and the rows of it that a group is to drain.
+struct Assignment {
+  Index panel;
+  detail::Share rows;
+};
+
+std::vector<Assignment> assign(Index panels, Index rows, const Ranks& ranks, bool split) {
+  const Index left_over = split ? panels % ranks.groups() : 0;
+  const detail::Share whole(panels - left_over, ranks.group(), ranks.groups());
+  std::vector<Assignment> work;
+  for (Index panel = whole.begin; panel < whole.end; ++panel) work.push_back({panel, {rows, 0, 1}});
+  if (left_over == 0) return work;
+  const Index takers = ranks.groups() / left_over, taken = ranks.group() / takers;
+  if (taken < left_over) work.push_back({panels - left_over + taken, {rows, ranks.group() % takers, takers}});
+  return work;
+}
+
+/// Takes a panel through all the steps of a heat step. `between` holds it from one to the next.
+void take_steps(const detail::PanelSolver& solver, int steps, const detail::PanelSolver::Source& source,
+                const detail::PanelSolver::Sink& sink, const detail::Share& wanted,
+                std::vector<detail::Lanes>& between) {
+  const detail::PanelSolver::Source resume = [&](Index begin, Index end, detail::Lanes* rows) {
+    std::copy(between.data() + begin, between.data() + end, rows);
+  };
+  const detail::PanelSolver::Sink hold = [&](Index begin, Index end, const detail::Lanes* rows) {
+    std::copy_n(rows, end - begin, between.data() + begin);
+  };
+  for (int step = 1; step < steps; ++step) solver.solve(step == 1 ? source : resume, hold, {std::ssize(between), 0, 1});
+  solver.solve(steps == 1 ? source : resume, sink, wanted);
+}
 
 }  // namespace
 
@@ -45,28 +77,29 @@ const Ranks& HeatStep::ranks() const { return system_->rows()->ranks; }
 Index HeatStep::size() const { return system_->rows()->size(); }
 std::string HeatStep::solver() const { return system_->solver_name(); }
 
-void HeatStep::apply(Index panels, const Fill& fill, const Drain& drain) const {
+void HeatStep::apply(Index panels, const Fill& fill, const Drain& drain, Sharing sharing) const {
   const detail::QuietErrors quiet;
-  const detail::Share share(panels, ranks().group(), ranks().groups());
-  const auto elements = [&](Index begin, Index end) {
-    return std::span(system_->rows()->element).subspan(begin, end - begin);
-  };
+  const HeatOptions& options = system_->options();
+  const std::span<const int> element = system_->rows()->element;
+  const std::vector<Assignment> work = assign(panels, size(), ranks(), sharing == Sharing::evenly);
   ranks().together([&] {
-    const detail::PanelSolver& solver = system_->solver_for((panels + ranks().groups() - 1) / ranks().groups());
+    const detail::PanelSolver& solver = system_->solver_for(panels);
     const detail::LogEvent event("SelvageSolve");
+    std::vector<detail::Lanes> between(options.steps > 1 ? size() : 0);
     DeferredError error;
-    for (Index panel = share.begin; panel < share.end && (ranks().parts() > 1 || !error.pending()); ++panel) {
-      solver.solve(
-          [&](Index begin, Index end, detail::Lanes* rows) {
-            if (!error.attempt([&] { fill(panel, elements(begin, end), rows); }))
-              std::fill_n(rows, end - begin, detail::Lanes{});
-          },
-          [&](Index begin, Index end, const detail::Lanes* rows) {
-            error.attempt([&] { drain(panel, elements(begin, end), rows); });
-          });
-      if (const auto& progress = system_->options().progress) {
-        error.attempt([&] { progress(double(panel + 1 - share.begin) / double(share.size())); });
-      }
+    for (std::size_t k = 0; k < work.size() && !error.anywhere(ranks().across_parts()); ++k) {
+      const Assignment& own = work[k];
+      const auto source = [&](Index begin, Index end, detail::Lanes* rows) {
+        if (error.attempt([&] { fill(own.panel, element.subspan(begin, end - begin), rows); })) return;
+        std::fill_n(rows, end - begin, detail::Lanes{});
+      };
+      const auto sink = [&](Index begin, Index end, const detail::Lanes* rows) {
+        const Index first = std::max(begin, own.rows.begin), last = std::min(end, own.rows.end);
+        if (first < last)
+          error.attempt([&] { drain(own.panel, element.subspan(first, last - first), rows + (first - begin)); });
+      };
+      take_steps(solver, options.steps, source, sink, own.rows, between);
+      if (options.progress) error.attempt([&] { options.progress(double(k + 1) / double(work.size())); });
     }
     error.rethrow();
   });

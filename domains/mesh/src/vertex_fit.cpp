@@ -1,10 +1,11 @@
 #include <selvage/detail/vertex_fit.hpp>
 
 #include <Eigen/Geometry>
+#include <algorithm>
 #include <numbers>
 #include <numeric>
 
-#include <selvage/detail/threads.hpp>
+#include <selvage/detail/group_work.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -34,11 +35,17 @@ VertexFit::VertexFit(MeshPart& part)
   for (int f = 0; f < faces.size(); ++f) {
     for (const int v : faces[f]) faces_[starts_[v + 1]++] = f;
   }
+  const Share own = group_share(part.first_shared, part.ranks());
+  const auto moves_here = [&](int v) { return (v >= own.begin && v < own.end) || v >= part.first_shared; };
+  for (int f = 0; f < faces.size(); ++f) {
+    if (std::any_of(faces[f].begin(), faces[f].end(), moves_here)) needed_.push_back(f);
+  }
 }
 
 void VertexFit::measure_faces(const Signal& normals, const FitOptions& options) {
   const Mesh& mesh = part_.mesh;
-  for_each_index(mesh.faces.size(), part_.ranks().threads(), [&](Index f) {
+  for_each_index(std::ssize(needed_), part_.ranks().threads(), [&](Index i) {
+    const int f = needed_[i];
     const auto face = mesh.faces[f];
     const RowVector3d origin = mesh.vertices.row(face[0]);
     RowVector3d spoke = mesh.vertices.row(face[1]) - origin, sum = spoke, twice_area = RowVector3d::Zero();
@@ -80,7 +87,10 @@ void VertexFit::operator()(const Signal& normals, const FitOptions& options) {
   Signal shared(vertices.rows() - part_.first_shared, Pull::size);
   for (int iteration = 0; iteration < options.iterations; ++iteration) {
     measure_faces(normals, options);
-    for_each_index(part_.first_shared, part_.ranks().threads(), [&](Index v) { move(v, pull_on(v)); });
+    in_group_runs(part_.first_shared, part_.ranks(), [&](Index begin, Index end) {
+      for (Index v = begin; v < end; ++v) move(v, pull_on(v));
+    });
+    complete_rows(vertices, part_.first_shared, part_.ranks());
 
     for (Index i = 0; i < shared.rows(); ++i) {
       const Pull pull = pull_on(part_.first_shared + i);

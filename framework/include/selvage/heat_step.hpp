@@ -9,9 +9,24 @@
 
 namespace selvage {
 
+enum class Solver {
+  /// Whichever of the others is predicted to be quickest.
+  automatic,
+  /// Matrix-free sweeps with no set-up. Their number grows with sigma over the size of the smallest elements.
+  chebyshev,
+  /// A sparse LDLᵀ. Quick for small and middling surfaces, whatever sigma is. It needs the domain in one part.
+  factorisation,
+  /// Conjugate gradients with algebraic multigrid, for wide blurs on large or uneven domains.
+  multigrid,
+};
+
 struct HeatOptions {
   /// The blur's standard deviation, in the Laplacian's unit of length. The time is t = sigma²/2.
   double sigma = 0;
+  /// Splits the time into this many implicit steps. One step has a sharp peak and long tails; more approach the
+  /// Gaussian.
+  int steps = 1;
+  Solver solver = Solver::automatic;
   /// The relative error allowed in a solve.
   double tolerance = 2e-4;
   /// Called after each panel with the share of the present filter that is done.
@@ -34,7 +49,7 @@ class HeatStep : public detail::Blur {
 
   const Ranks& ranks() const override;
   Index size() const override;
-  void apply(Index panels, const Fill& fill, const Drain& drain) const override;
+  void apply(Index panels, const Fill& fill, const Drain& drain, Sharing sharing) const override;
 
   /// The solver that ran last, such as "chebyshev" or "cg+gamg". Empty until one has.
   std::string solver() const;

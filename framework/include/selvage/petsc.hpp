@@ -8,11 +8,16 @@
 /// rows. All calls are collective.
 namespace selvage {
 
+/// The operator for an assembled, symmetric, positive semi-definite L. Its rows are this rank's part, so its ranks must
+/// be those of one sample group: for a matrix on `comm`, pass Ranks({.comm = comm, .parts = the size of comm}).
+/// The entries are copied. Throws InputError if the matrix is not symmetric or does not fit the masses or the ranks.
+LaplaceOperator laplace_operator(Mat laplacian, Vec masses, const Ranks& ranks);
+
 /// L as a MatShell that can multiply and give its diagonal. The caller destroys it.
 Mat laplacian_matrix(const LaplaceOperator& laplacian);
 
-/// A + tL, likewise. It also registers the KSP type "selvage", which solves with this matrix by the panel solvers.
-/// Use KSPMatSolve: sixteen right-hand sides take as long as one.
+/// A + tL, likewise, with t the time of one of its steps. It also registers the KSP type "selvage", which solves with
+/// this matrix by the panel solvers. Use KSPMatSolve: sixteen right-hand sides take as long as one.
 Mat heat_matrix(const HeatStep& heat);
 
 }  // namespace selvage

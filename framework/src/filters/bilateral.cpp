@@ -1,7 +1,6 @@
 #include <selvage/filters.hpp>
 
-#include <selvage/detail/collectives.hpp>
-#include <selvage/detail/threads.hpp>
+#include <selvage/detail/group_work.hpp>
 
 #include "../petsc.hpp"
 #include "check_shape.hpp"
@@ -13,12 +12,12 @@ namespace {
 
 /// The values for the summed fields. An element that has none keeps its own.
 Signal project_all(const LiftedSignal& lifted, const Signal& signal, Signal& sums, const Ranks& ranks) {
-  reduce({sums.data(), std::size_t(sums.size())}, MPI_SUM, ranks.across_groups());
+  sum_into_shares(sums, ranks.across_groups());
   Signal result(signal.rows(), signal.cols());
-  ranks.together([&] {
-    for_each_index(signal.rows(), ranks.threads(), [&](Index x) {
+  compute_rows(result, ranks, [&](Index begin, Index end) {
+    for (Index x = begin; x < end; ++x) {
       if (!lifted.present(x) || !lifted.project(row(sums, x), row(result, x))) result.row(x) = signal.row(x);
-    });
+    }
   });
   return result;
 }
@@ -39,7 +38,8 @@ Signal cross_bilateral(const Blur& heat, const RangeView& range, const SpaceView
   Signal sums = Signal::Zero(signal.rows(), lifted.channels());
   const auto blur_samples = [&](const Signal& samples, const Blur::Drain& drain) {
     const LogEvent event("SelvageSamples");
-    heat.apply(Columns{samples.rows(), lifted.channels()}.panels(), weigh(range, samples, lifted, guide, ranks), drain);
+    heat.apply(Columns{samples.rows(), lifted.channels()}.panels(), weigh(range, samples, lifted, guide, ranks), drain,
+               Blur::Sharing::evenly);
   };
   if (options.exact) {
     const ExactSamples exact(query, ranks);
@@ -69,7 +69,7 @@ Signal blur(const Blur& heat, const SpaceView& space, const Signal& signal) {
     const PanelColumns panel(columns, index);
     for (const int x : elements) std::copy_n(rows++->begin(), panel.used, &sums(x, panel.first_channel));
   };
-  heat.apply(columns.panels(), fill, drain);
+  heat.apply(columns.panels(), fill, drain, Blur::Sharing::evenly);
   return project_all(lifted, signal, sums, heat.ranks());
 }
 

@@ -26,9 +26,10 @@ BlurredFields::BlurredFields(const Blur& heat, const Columns& columns, const Blu
     blurred.resize(heat.size() * own.size());
     if (groups > 1) rows_.resize(kept);
   });
-  heat.apply(columns.panels(), fill, [&](Index panel, std::span<const int> elements, const Lanes* rows) {
+  const auto keep = [&](Index panel, std::span<const int> elements, const Lanes* rows) {
     for (const int x : elements) blurred[x * own.size() + panel - own.begin] = *rows++;
-  });
+  };
+  heat.apply(columns.panels(), fill, keep, Blur::Sharing::whole_panels);
 
   for (int group = 0; group < groups; ++group) {
     const Share panels(columns.panels(), group, groups);

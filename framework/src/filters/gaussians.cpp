@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include <selvage/detail/threads.hpp>
+#include <selvage/detail/group_work.hpp>
 
 #include "../pack.hpp"
 
@@ -27,22 +27,20 @@ Gaussians::Gaussians(const RangeView& range, const Signal& samples, const Signal
       signal.rows(), size, [&](Index x, std::span<double> out) { return embed(row(signal, x), out); },
       ranks.across_parts());
 
-  const auto embed_all = [&](const Signal& values, double missing) {
-    Floats points(values.rows(), size);
-    in_runs(values.rows(), ranks.threads(), [&](Index begin, Index end) {
-      std::vector<double> point(size);
-      for (Index x = begin; x < end; ++x) {
-        const bool present = embed(row(values, x), point);
-        for (Index k = 0; k < size; ++k) {
-          points(x, k) =
-              static_cast<float>(present ? std::clamp((point[k] - centre[k]) * scale, -farthest, farthest) : missing);
-        }
+  const auto embed_rows = [&](const Signal& values, Index begin, Index end, double missing, Floats& points) {
+    std::vector<double> point(size);
+    for (Index x = begin; x < end; ++x) {
+      const bool present = embed(row(values, x), point);
+      for (Index k = 0; k < size; ++k) {
+        points(x, k) =
+            static_cast<float>(present ? std::clamp((point[k] - centre[k]) * scale, -farthest, farthest) : missing);
       }
-    });
-    return points;
+    }
   };
-  samples_ = embed_all(samples, -2 * farthest);
-  points_ = embed_all(signal, 2 * farthest);
+  samples_.resize(samples.rows(), size);
+  embed_rows(samples, 0, samples.rows(), -2 * farthest, samples_);
+  points_.resize(signal.rows(), size);
+  compute_rows(points_, ranks, [&](Index begin, Index end) { embed_rows(signal, begin, end, 2 * farthest, points_); });
 }
 
 template <class Use>

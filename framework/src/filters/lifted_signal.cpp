@@ -3,7 +3,7 @@
 #include <limits>
 #include <mutex>
 
-#include <selvage/detail/threads.hpp>
+#include <selvage/detail/group_work.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -25,57 +25,62 @@ LiftedSignal::LiftedSignal(const SpaceView& space, const Signal& signal, const S
       unit_(size_, 1.0),
       low_(size_, -infinity),
       high_(size_, infinity) {
-  for_each_index(signal.rows(), ranks.threads(),
-                 [&](Index x) { present_[x] = is_present(row(signal, x)) && is_present(row(guide, x)) ? 1 : 0; });
+  in_group_runs(signal.rows(), ranks, [&](Index begin, Index end) {
+    for (Index x = begin; x < end; ++x) present_[x] = is_present(row(signal, x)) && is_present(row(guide, x)) ? 1 : 0;
+  });
   if (!depends_on_sample()) lift_all(ranks);
+  complete_rows(present_, signal.rows(), ranks);
 }
 
 void LiftedSignal::lift_all(const Ranks& ranks) {
-  const Index count = signal_.rows();
-  Signal lifted(count, size_);
+  const Share own = group_share(signal_.rows(), ranks);
+  Signal lifted(own.size(), size_);
   std::swap(low_, high_);
   std::mutex merging;
-  ranks.together([&] {
-    in_runs(count, ranks.threads(), [&](Index begin, Index end) {
-      std::vector<double> low(size_, infinity), high(size_, -infinity);
-      for (Index x = begin; x < end; ++x) {
-        if (!present(x)) continue;
-        const std::span<double> lift = row(lifted, x);
-        space_.lift(row(signal_, x), lift);
-        if (!is_present(lift)) present_[x] = 0;
-        for (Index c = 0; c < size_ && present(x); ++c) {
-          low[c] = std::min(low[c], lift[c]);
-          high[c] = std::max(high[c], lift[c]);
-        }
+  in_group_runs(signal_.rows(), ranks, [&](Index begin, Index end) {
+    std::vector<double> low(size_, infinity), high(size_, -infinity);
+    for (Index x = begin; x < end; ++x) {
+      if (!present(x)) continue;
+      const std::span<double> lift = row(lifted, x - own.begin);
+      space_.lift(row(signal_, x), lift);
+      if (!is_present(lift)) {
+        present_[x] = 0;
+        continue;
       }
-      const std::scoped_lock lock(merging);
       for (Index c = 0; c < size_; ++c) {
-        low_[c] = std::min(low_[c], low[c]);
-        high_[c] = std::max(high_[c], high[c]);
+        low[c] = std::min(low[c], lift[c]);
+        high[c] = std::max(high[c], lift[c]);
       }
-    });
+    }
+    const std::scoped_lock lock(merging);
+    for (Index c = 0; c < size_; ++c) {
+      low_[c] = std::min(low_[c], low[c]);
+      high_[c] = std::max(high_[c], high[c]);
+    }
   });
-  reduce(low_, MPI_MIN, ranks.across_parts());
-  reduce(high_, MPI_MAX, ranks.across_parts());
+  reduce(low_, MPI_MIN, ranks.all());
+  reduce(high_, MPI_MAX, ranks.all());
 
   if (!space_.ignores_scale) {
-    const auto get = [&](Index x, std::span<double> out) {
-      if (present(x)) Euclidean::lift(row(lifted, x), out);
-      return present(x);
+    const auto get = [&](Index i, std::span<double> out) {
+      if (present(own.begin + i)) Euclidean::lift(row(lifted, i), out);
+      return present(own.begin + i);
     };
-    centre_ = middle(count, size_, get, ranks.across_parts());
+    centre_ = middle(own.size(), size_, get, ranks.all());
   }
   for (Index c = 0; c < size_; ++c) {
     const double reach = std::max(high_[c] - centre_[c], centre_[c] - low_[c]);
     unit_[c] = std::max(reach / largest_float, std::numeric_limits<double>::min());
   }
 
-  values_.resize(count, channels());
-  for_each_index(count, ranks.threads(), [&](Index x) {
+  values_.resize(signal_.rows(), channels());
+  compute_rows(values_, ranks, [&](Index begin, Index end) {
     for (Index c = 0; c < size_; ++c) {
-      values_(x, c) = present(x) ? static_cast<float>((lifted(x, c) - centre_[c]) / unit_[c]) : 0;
+      const double centre = centre_[c], scale = 1 / unit_[c];
+      for (Index x = begin; x < end; ++x)
+        values_(x, c) = present(x) ? static_cast<float>((lifted(x - own.begin, c) - centre) * scale) : 0;
     }
-    if (!space_.ignores_scale) values_(x, size_) = present_[x];
+    for (Index x = begin; x < end && !space_.ignores_scale; ++x) values_(x, size_) = present_[x];
   });
 }
 

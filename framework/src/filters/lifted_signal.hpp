@@ -35,7 +35,7 @@ class LiftedSignal {
   const SpaceView& space_;
   const Signal& signal_;
   Index size_;
-  std::vector<std::uint8_t> present_;
+  Eigen::Array<std::uint8_t, Eigen::Dynamic, 1> present_;
   Floats values_;
   // A lifted channel is centre + unit · value, and lies from low to high.
   std::vector<double> centre_, unit_, low_, high_;

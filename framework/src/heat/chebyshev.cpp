@@ -1,6 +1,7 @@
 #include "chebyshev.hpp"
 
 #include <fmt/format.h>
+#include <algorithm>
 #include <cmath>
 
 #include <selvage/detail/threads.hpp>
@@ -21,9 +22,7 @@ Chebyshev::Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, do
   if (spectrum.low < least_eigenvalue) {
     throw Error("the blur is too wide for Chebyshev's iteration in floats: try another solver, or a smaller sigma");
   }
-  double largest = 0;
-  for (Index i = 0; i < rows.size(); ++i) largest = std::max(largest, rows.mass[i] + time * rows.diagonal(i));
-  const double norm_scale = 1 / reduced(largest, MPI_MAX, rows.ranks.across_parts());
+  const double norm_scale = 1 / largest_diagonal(rows, time);
 
   const double damping = 2 / (spectrum.low + spectrum.high);
   stay_ = static_cast<float>(1 - damping);
@@ -110,12 +109,21 @@ void Chebyshev::check(Norms& norms) const {
   }
 }
 
-void Chebyshev::solve(const Source& source, const Sink& sink) const {
+void Chebyshev::solve(const Source& source, const Sink& sink, const Share& wanted) const {
   const PanelMemory& panels = rows_.workspace;
   rows_.workspace.reserve(3, rows_.size() + rows_.halo.ghosts());
   const int count = static_cast<int>(momentum_.size());
   Norms norms;
+  // A row's result depends only on rows within a block of it for each step. With parts, other ranks depend on them too.
+  const std::vector<Index>& blocks = rows_.blocks;
+  const Index last = std::ssize(blocks) - 1;
+  const bool all = rows_.ranks.parts() > 1;
+  const Index low = all ? 0 : std::upper_bound(blocks.begin(), blocks.end(), wanted.begin) - blocks.begin() - 1;
+  const Index high = all ? last : std::lower_bound(blocks.begin(), blocks.end(), wanted.end) - blocks.begin();
   const auto run = [&](int s, Index begin, Index end) {
+    begin = std::max(begin, blocks[std::max<Index>(low - (count - 1 - s), 0)]);
+    end = std::min(end, blocks[std::min(high + (count - 1 - s), last)]);
+    if (begin >= end) return;
     if (s == 0) {
       source(begin, end, panels[right_side_panel] + begin);
       start(begin, end, norms);

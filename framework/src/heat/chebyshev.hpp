@@ -21,7 +21,7 @@ class Chebyshev : public PanelSolver {
   Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, double tolerance);
 
   std::string name() const override { return "chebyshev"; }
-  void solve(const Source& source, const Sink& sink) const override;
+  void solve(const Source& source, const Sink& sink, const Share& wanted) const override;
 
  private:
   enum Norm { first_residual, last_residual, solution };

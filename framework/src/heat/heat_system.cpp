@@ -5,12 +5,17 @@
 #include <selvage/error.hpp>
 
 #include "chebyshev.hpp"
+#include "factorisation.hpp"
 #include "krylov.hpp"
+#include "multigrid.hpp"
 
 namespace selvage::detail {
 
 HeatSystem::HeatSystem(std::shared_ptr<const Rows> rows, HeatOptions options)
     : rows_(std::move(rows)), options_(std::move(options)) {
+  if (options_.steps < 1 || options_.steps > 1000) {
+    throw InputError(fmt::format("the number of heat steps is {}, but must be from 1 to 1000", options_.steps));
+  }
   if (!(options_.sigma >= 0 && std::isfinite(time()))) {
     throw InputError(fmt::format("the heat step's sigma is {}, but must be finite and not negative", options_.sigma));
   }
@@ -25,9 +30,21 @@ const PanelSolver& HeatSystem::solver_for(Index panels) {
   return *solver_;
 }
 
-const PanelSolver& HeatSystem::panel_solver_for(Index /*panels*/) {
+const PanelSolver& HeatSystem::panel_solver_for(Index panels) {
   const LogEvent event("SelvageSetUp");
-  if (!solver_) solver_ = std::make_unique<Chebyshev>(*rows_, time(), Spectrum(*rows_, time()), options_.tolerance);
+  const double tolerance = std::max(options_.tolerance / options_.steps, 1e-7);
+  Solver kind = options_.solver;
+  if (!spectrum_) spectrum_.emplace(*rows_, time(), panels);
+  if (kind == Solver::automatic) {
+    if (!costs_) costs_.emplace(*rows_, *spectrum_, tolerance);
+    solves_ += std::ceil(double(panels) / rows_->ranks.groups()) * options_.steps;
+    kind = costs_->cheapest(solves_, kind_);
+  }
+  if (kind == kind_) return *solver_;
+  if (kind == Solver::chebyshev) solver_ = std::make_unique<Chebyshev>(*rows_, time(), *spectrum_, tolerance);
+  if (kind == Solver::factorisation) solver_ = std::make_unique<Factorisation>(*rows_, time());
+  if (kind == Solver::multigrid) solver_ = std::make_unique<Multigrid>(*rows_, time(), tolerance);
+  kind_ = kind;
   return *solver_;
 }
 

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include <selvage/heat_step.hpp>
 
 #include "panel_solver.hpp"
 #include "rows.hpp"
+#include "solver_costs.hpp"
 
 namespace selvage::detail {
 
@@ -16,10 +18,11 @@ class HeatSystem {
 
   const std::shared_ptr<const Rows>& rows() const { return rows_; }
   const HeatOptions& options() const { return options_; }
-  double time() const { return options_.sigma * options_.sigma / 2; }
+  /// Of one step.
+  double time() const { return options_.sigma * options_.sigma / 2 / options_.steps; }
 
-  /// The solver to use for that many panels: a KSP if options ask for one, or else one of ours. Collective across the
-  /// parts.
+  /// The solver to use for that many panels, in all groups together: a KSP if options ask for one, or else one of ours.
+  /// Collective across the parts.
   const PanelSolver& solver_for(Index panels);
   /// One of ours in any case.
   const PanelSolver& panel_solver_for(Index panels);
@@ -29,6 +32,11 @@ class HeatSystem {
  private:
   std::shared_ptr<const Rows> rows_;
   HeatOptions options_;
+  std::optional<Spectrum> spectrum_;
+  std::optional<SolverCosts> costs_;
+  /// A heat step that has been used much is likely to be used more, so earlier solves count towards a set-up too.
+  double solves_ = 0;
+  Solver kind_ = Solver::automatic;
   std::unique_ptr<PanelSolver> solver_;
 };
 

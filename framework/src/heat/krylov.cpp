@@ -47,6 +47,9 @@ Krylov::Krylov(const HeatSystem& system) : rows_(system.rows()), matrix_(shell_m
   check(KSPSetFromOptions(ksp_));
   if (has_type(ksp_, ksp_type)) {
     if (has_option("pc_")) throw InputError("the KSP type selvage takes no preconditioner");
+  } else if (system.options().solver != Solver::automatic) {
+    throw InputError(
+        fmt::format("a panel solver was asked for, but the heat step is to be solved by PETSc's {}", name()));
   } else if (!has_type(preconditioner(ksp_), PCJACOBI) && !has_type(preconditioner(ksp_), PCNONE)) {
     matrix_ = assembled_matrix(*rows_, system.time());
     check(KSPSetOperators(ksp_, matrix_, matrix_));
@@ -103,7 +106,7 @@ void Krylov::solve_column(int lane) const {
   }
 }
 
-void Krylov::solve(const Source& source, const Sink& sink) const {
+void Krylov::solve(const Source& source, const Sink& sink, const Share& /*wanted*/) const {
   const Rows& rows = *rows_;
   const Index size = rows.size();
   double* right = nullptr;

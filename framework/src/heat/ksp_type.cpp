@@ -60,14 +60,15 @@ void correct(const PanelSolver& solver, const Rows& rows, std::span<const Column
             columns[c].solution[rows.element[i]] += panel[i - begin][c] * norms[c] / heaviest;
           }
         }
-      });
+      },
+      Share(rows.size(), 0, 1));
 }
 
 /// Iterative refinement on up to a panel of columns. Monitors see the largest residual.
 void refine(KSP ksp, std::span<const Column> columns, Index panels) {
   HeatSystem& system = *static_cast<HeatSystem*>(ksp->data);
   const Rows& rows = *system.rows();
-  const PanelSolver& solver = system.panel_solver_for(panels);
+  const PanelSolver& solver = system.panel_solver_for(panels * rows.ranks.groups());
   Mat matrix = nullptr;
   Vector x, r;
   check(KSPGetOperators(ksp, &matrix, nullptr));

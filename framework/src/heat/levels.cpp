@@ -19,6 +19,7 @@ Levels::Levels(const Neighbours& graph, bool from_ghosts) {
   const auto search_from = [&](Index next, bool keep_blocks) {
     while (next < std::ssize(order)) {
       const Index level_end = std::ssize(order);
+      if (keep_blocks) widest = std::max(widest, level_end - next);
       if (keep_blocks && level_end - blocks.back() >= run_length) blocks.push_back(level_end);
       for (; next < level_end; ++next) {
         for (Index k = graph.start[order[next]]; k < graph.start[order[next] + 1]; ++k) visit(graph.column[k]);

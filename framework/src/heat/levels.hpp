@@ -15,6 +15,7 @@ struct Levels {
   std::vector<int> order;
   /// As Rows::blocks: consecutive levels, merged until they are worth a call.
   std::vector<Index> blocks{0};
+  Index widest = 0;
 };
 
 }  // namespace selvage::detail

@@ -114,6 +114,38 @@ const HeatSystem* system_of(Mat matrix) {
   return shell != nullptr && shell->system ? &*shell->system : nullptr;
 }
 
+Laplacian laplacian_of(Mat matrix, const Eigen::ArrayXd& masses) {
+  PetscInt first = 0, end = 0, rows = 0, columns = 0;
+  check(MatGetOwnershipRange(matrix, &first, &end));
+  check(MatGetSize(matrix, &rows, &columns));
+  if (rows != columns) throw InputError(fmt::format("the Laplacian has {} rows but {} columns", rows, columns));
+  if (masses.size() != end - first)
+    throw InputError(fmt::format("a rank has {} rows of the Laplacian but {} masses", end - first, masses.size()));
+
+  Laplacian laplacian{masses, {}, Eigen::ArrayXd::Zero(masses.size())};
+  // What each row's entries to the left of the diagonal lack of their mirror images, weighted so that no two cancel.
+  Eigen::ArrayXd lopsided = laplacian.absorption, sizes = laplacian.absorption;
+  const auto mark = [](Index column) { return 1.5 + std::sin(double(column)); };
+  for_each_row(matrix, [&](Index row, std::span<const PetscInt> places, std::span<const double> values) {
+    for (std::size_t k = 0; k < places.size(); ++k) {
+      const Index column = places[k];
+      laplacian.absorption[row - first] += values[k];
+      sizes[row - first] += std::abs(values[k]);
+      if (column == row) continue;
+      if (column >= first && column < row) {
+        lopsided[row - first] -= mark(column) * values[k];
+        continue;
+      }
+      if (column > row && column < end) lopsided[column - first] += mark(row) * values[k];
+      laplacian.edges.push_back({row, column, -values[k]});
+    }
+  });
+  if ((lopsided.abs() > 1e-6 * sizes).any()) throw InputError("the Laplacian is not symmetric");
+  // A sum that is zero but for rounding must not pass for a negative weight.
+  laplacian.absorption = (laplacian.absorption.abs() > 1e-12 * sizes).select(laplacian.absorption, 0);
+  return laplacian;
+}
+
 Matrix assembled_matrix(const Rows& rows, double time, bool sweep_order) {
   if (rows.apply) throw InputError("this preconditioner needs the Laplacian's entries, but only its action was given");
   MPI_Comm comm = rows.ranks.across_parts();

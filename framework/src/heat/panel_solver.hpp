@@ -4,6 +4,7 @@
 #include <string>
 
 #include <selvage/detail/blur.hpp>
+#include <selvage/detail/collectives.hpp>
 
 namespace selvage::detail {
 
@@ -18,8 +19,9 @@ class PanelSolver {
 
   virtual std::string name() const = 0;
 
-  /// Collective across the parts. Throws Error on all of them if it did not converge, perhaps after it fed the sink.
-  virtual void solve(const Source& source, const Sink& sink) const = 0;
+  /// Feeds the sink the `wanted` rows at least. Collective across the parts. Throws Error on all of them if it did not
+  /// converge, perhaps after it fed the sink.
+  virtual void solve(const Source& source, const Sink& sink, const Share& wanted) const = 0;
 };
 
 }  // namespace selvage::detail

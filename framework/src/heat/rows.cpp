@@ -56,6 +56,13 @@ void check_shared_edges(const Rows& rows) {
 
 }  // namespace
 
+double largest_diagonal(const Rows& rows, double time) {
+  double largest = 0;
+  for (Index i = 0; i < rows.size(); ++i) largest = std::max(largest, rows.mass[i] + time * rows.diagonal(i));
+  largest = reduced(largest, MPI_MAX, rows.ranks.across_parts());
+  return largest > 0 ? largest : 1;
+}
+
 Rows::Rows(const Laplacian& laplacian, Ranks all_ranks)
     : ranks(std::move(all_ranks)), part_starts(offsets(laplacian.masses.size(), ranks.across_parts())) {
   if (PetscInitializeCalled == PETSC_FALSE) throw Error("PETSc is not running: make a selvage::Runtime first");
@@ -72,6 +79,7 @@ Rows::Rows(const Laplacian& laplacian, Ranks all_ranks)
     Levels levels(lists, ranks.parts() > 1);
     element = std::move(levels.order);
     blocks = std::move(levels.blocks);
+    widest_level = levels.widest;
     row_of.resize(count + std::ssize(ghosts));
     for (int i = 0; i < count; ++i) row_of[element[i]] = i;
     reorder(lists, row_of, *this);

@@ -30,6 +30,8 @@ struct Rows : Neighbours {
   /// Where the blocks begin, followed by the number of rows. Edges join only rows of the same or of adjacent blocks.
   /// With several parts, the first block holds just the rows that have ghosts as neighbours.
   std::vector<Index> blocks;
+  /// The most rows in one level of the search that found the blocks.
+  Index widest_level = 0;
   /// Positive.
   std::vector<double> mass;
   std::vector<double> absorption;
@@ -43,5 +45,8 @@ struct Rows : Neighbours {
 
   mutable PanelMemory workspace;
 };
+
+/// The largest diagonal entry of A + tL, or one if there is none. Collective across the parts.
+double largest_diagonal(const Rows& rows, double time);
 
 }  // namespace selvage::detail

@@ -14,10 +14,13 @@ namespace {
 /// Gershgorin's bound takes the lightest element for the whole, though a sliver or a hub is held by its neighbours.
 /// With no negative weight, min (Mv)ᵢ/(Dv)ᵢ is a lower bound for any positive v (Collatz and Wielandt), and Jacobi
 /// steps on Mv = Dv·λ bring v towards the best.
-double sharpen(const Rows& rows, double time, double low, double ceiling) {
+double sharpen(const Rows& rows, double time, double low, double ceiling, Index panels) {
   std::vector<double> v(rows.size() + rows.halo.ghosts(), 1.0), next = v;
-  // A step here costs about one Chebyshev sweep of one panel, and the sweeps grow as 4/√low.
-  for (int step = 0; step < 4 / std::sqrt(low) && step < 60 && low < 0.6 * ceiling; ++step) {
+  // A step here costs about one Chebyshev sweep, of which a panel takes 4/√low. Spend up to an eighth of that.
+  const auto worth_it = [&](int step) {
+    return step < double(panels) / (2 * std::sqrt(low)) && step < 30 && low < 0.6 * ceiling;
+  };
+  for (int step = 0; worth_it(step); ++step) {
     double least = 1;
     std::mutex merging;
     in_runs(rows.size(), rows.ranks.threads(), [&](Index begin, Index end) {
@@ -41,7 +44,7 @@ double sharpen(const Rows& rows, double time, double low, double ceiling) {
 
 }  // namespace
 
-Spectrum::Spectrum(const Rows& rows, double time) {
+Spectrum::Spectrum(const Rows& rows, double time, Index panels) {
   double extremes[] = {-1, 1};  // −low and high
   double sums[] = {0, 0};       // of the masses, and of the diagonal
   std::mutex merging;
@@ -70,7 +73,7 @@ Spectrum::Spectrum(const Rows& rows, double time) {
   if (low < 0) throw InputError("the Laplacian is not positive semi-definite: it has a negative diagonal entry");
 
   if (!rows.negative_weights && sums[1] > 0) {
-    low = sharpen(rows, time, low, sums[0] / sums[1]);
+    low = sharpen(rows, time, low, sums[0] / sums[1], panels);
     high = 2 - low;
   }
 }

@@ -7,8 +7,8 @@ namespace selvage::detail {
 /// Bounds on the eigenvalues of A + tL divided by its diagonal. They are bounds, not estimates, as long as L is
 /// positive semi-definite.
 struct Spectrum {
-  /// Collective across the parts.
-  Spectrum(const Rows& rows, double time);
+  /// The more panels are to be solved, the more it spends on tight bounds. Collective across the parts.
+  Spectrum(const Rows& rows, double time, Index panels);
 
   /// The factor by which one Jacobi step, damped at its best, is sure to shrink the error.
   double contraction() const { return (high - low) / (high + low); }

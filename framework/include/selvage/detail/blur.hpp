@@ -29,9 +29,17 @@ class Blur {
   /// The number of elements in this rank's part.
   virtual Index size() const = 0;
 
-  /// Fills, blurs and drains this group's Share of the panels. The filters never hold a panel themselves.
-  /// Collective, and so is any error, `fill`'s and `drain`'s too.
-  virtual void apply(Index panels, const Fill& fill, const Drain& drain) const = 0;
+  /// How the sample groups share the work.
+  enum class Sharing {
+    /// A group drains every element of its Share of the panels.
+    whole_panels,
+    /// Each element of each panel is drained by some one group. Panels that do not go round are split.
+    evenly,
+  };
+
+  /// Fills, blurs and drains panels; the filters never hold one themselves. Collective, and so is any error, `fill`'s
+  /// and `drain`'s too.
+  virtual void apply(Index panels, const Fill& fill, const Drain& drain, Sharing sharing) const = 0;
 };
 
 }  // namespace selvage::detail

@@ -60,4 +60,10 @@ struct Share {
   Index end;
 };
 
+/// Each rank has written its Share of an array's rows. Fills in the others'.
+void complete_shares(void* array, Index rows, Index row_bytes, MPI_Comm comm);
+
+/// Adds all ranks' signals up, but only for each rank's Share of the rows. Its other rows are left as they are.
+void sum_into_shares(Signal& signal, MPI_Comm comm);
+
 }  // namespace selvage::detail

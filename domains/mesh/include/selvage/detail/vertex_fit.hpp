@@ -25,7 +25,7 @@ class VertexFit {
   /// `part` must outlive it.
   explicit VertexFit(MeshPart& part);
 
-  /// `normals` has a unit or zero row for each of the part's faces. Collective across the parts.
+  /// `normals` has a unit or zero row for each of the part's faces. Collective.
   void operator()(const Signal& normals, const FitOptions& options);
 
  private:
@@ -34,6 +34,8 @@ class VertexFit {
   MeshPart& part_;
   /// The faces at vertex v lie from starts_[v] up to starts_[v + 1].
   std::vector<int> starts_, faces_;
+  /// The faces that this sample group needs for its share of the vertices and for the shared ones.
+  std::vector<int> needed_;
   /// For each face: its centroid, and one if it is tangled.
   Eigen::Matrix<double, Eigen::Dynamic, 4, Eigen::RowMajor> centres_;
 };

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "panel_matrix.hpp"
+#include "panel_solver.hpp"
+
+namespace selvage::detail {
+
+/// A sparse LDLᵀ, computed in doubles and applied to panels in floats. Its cost does not depend on sigma.
+/// For a domain in one part.
+class Factorisation : public PanelSolver {
+ public:
+  /// `rows` must outlive it. Throws InputError if there are several parts.
+  Factorisation(const Rows& rows, double time);
+
+  std::string name() const override { return "factorisation"; }
+  void solve(const Source& source, const Sink& sink, const Share& wanted) const override;
+
+ private:
+  void substitute(Lanes* x) const;
+
+  const Rows& rows_;
+  double scale_;
+  PanelMatrix matrix_;
+  /// Each row's place in the order of elimination.
+  std::vector<int> place_;
+  /// L below its diagonal of ones, by columns.
+  std::vector<Index> start_;
+  std::vector<int> row_;
+  std::vector<float> entry_;
+  std::vector<float> inverse_pivot_;
+};
+
+}  // namespace selvage::detail

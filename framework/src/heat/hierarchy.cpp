@@ -1,0 +1,114 @@
+#include "hierarchy.hpp"
+
+#include <petscksp.h>
+#include <Eigen/Cholesky>
+
+#include <selvage/detail/collectives.hpp>
+
+#include "matrices.hpp"
+
+namespace selvage::detail {
+namespace {
+
+/// The smoother is Jacobi's, divided by the sum of each row's sizes. That converges on any level for a factor below
+/// two.
+constexpr float smoothing = 1.6F;
+constexpr PetscInt coarsest_wanted = 100;
+constexpr PetscInt most_to_invert = 1000;
+
+Handle<PC, PCDestroy> set_up_gamg(Mat matrix, MPI_Comm comm) {
+  Handle<PC, PCDestroy> pc;
+  check(PCCreate(comm, pc.out()));
+  // A prefix of its own keeps the program's options away from it.
+  check(PCSetOptionsPrefix(pc, "selvage_hierarchy_"));
+  check(PCSetType(pc, PCGAMG));
+  check(PCSetOperators(pc, matrix, matrix));
+  check(PCGAMGSetCoarseEqLim(pc, coarsest_wanted));
+  check(PCGAMGSetUseParallelCoarseGridSolve(pc, PETSC_TRUE));
+  check(PCSetFromOptions(pc));
+  check(PCSetUp(pc));
+  return pc;
+}
+
+}  // namespace
+
+Hierarchy::Hierarchy(const Rows& rows, double time, double scale) : ranks_(rows.ranks) {
+  const int threads = ranks_.threads();
+  levels_.push_back({PanelMatrix(rows, time, scale)});
+  const Matrix fine = assembled_matrix(rows, time, true);
+  Mat coarsest = fine;
+  Handle<PC, PCDestroy> pc;
+  PetscInt count = 1;
+  if (rows.part_starts.back() > coarsest_wanted) {
+    pc = set_up_gamg(fine, ranks_.across_parts());
+    check(PCMGGetLevels(pc, &count));
+  }
+  // PETSc counts its levels from the coarsest.
+  for (PetscInt level = count - 1; level > 0; --level) {
+    Mat interpolation = nullptr;
+    Matrix restriction;
+    KSP smoother = nullptr;
+    check(PCMGGetInterpolation(pc, level, &interpolation));
+    check(MatTranspose(interpolation, MAT_INITIAL_MATRIX, restriction.out()));
+    check(PCMGGetSmoother(pc, level - 1, &smoother));
+    check(KSPGetOperators(smoother, &coarsest, nullptr));
+    levels_.back().interpolation.emplace(interpolation, 1, false, threads);
+    levels_.back().restriction.emplace(restriction, 1, false, threads);
+    levels_.push_back({PanelMatrix(coarsest, scale, true, threads)});
+  }
+  invert_coarsest(coarsest, scale);
+
+  for (std::size_t depth = 0; depth < levels_.size(); ++depth) {
+    Level& level = levels_[depth];
+    level.room = std::max(level.matrix.room(), level.restriction ? level.restriction->room() : 0);
+    if (depth == 0) continue;
+    level.room = std::max(level.room, levels_[depth - 1].interpolation->room());
+    level.panels.reserve(3, level.room);
+  }
+}
+
+void Hierarchy::invert_coarsest(Mat matrix, double scale) {
+  PetscInt size = 0, first = 0, end = 0;
+  check(MatGetSize(matrix, &size, nullptr));
+  check(MatGetOwnershipRange(matrix, &first, &end));
+  if (size > most_to_invert) return;
+  Signal own = Signal::Zero(end - first, size);
+  for_each_row(matrix, [&](Index row, std::span<const PetscInt> places, std::span<const double> values) {
+    for (std::size_t k = 0; k < places.size(); ++k) own(row - first, places[k]) = scale * values[k];
+  });
+  const Eigen::MatrixXd whole = concatenate(own, ranks_.across_parts());
+  inverse_ = whole.ldlt().solve(Eigen::MatrixXd::Identity(size, size).middleCols(first, end - first)).transpose();
+}
+
+void Hierarchy::solve_coarsest(const Lanes* right, Lanes* result) const {
+  Signal own(inverse_->rows(), lane_count);
+  for (Index i = 0; i < own.rows(); ++i) std::copy(right[i].begin(), right[i].end(), &own(i, 0));
+  const Eigen::MatrixXd solution = *inverse_ * concatenate(own, ranks_.across_parts()).matrix();
+  for (Index i = 0; i < own.rows(); ++i) std::copy(solution.row(i).begin(), solution.row(i).end(), result[i].begin());
+}
+
+void Hierarchy::descend(std::size_t depth, const Lanes* right, Lanes* result, Lanes* scratch) const {
+  const Level& level = levels_[depth];
+  if (!level.restriction && inverse_) return solve_coarsest(right, result);
+
+  const float* inverse_size = level.matrix.inverse_sizes();
+  in_runs(level.matrix.size(), ranks_.threads(), [&](Index begin, Index end) {
+    vectorised([=]<class V>() {
+      for (Index i = begin; i < end; ++i) (V(right[i]) * (smoothing * inverse_size[i])).store(scratch[i]);
+    });
+  });
+  if (level.restriction) {
+    const PanelMemory& coarse = levels_[depth + 1].panels;
+    level.matrix.multiply(scratch,
+                          [=]<class V>(Index i, const V& product) { (V(right[i]) - product).store(result[i]); });
+    level.restriction->multiply(result, [below = coarse[0]]<class V>(Index i, const V& sum) { sum.store(below[i]); });
+    descend(depth + 1, coarse[0], coarse[1], coarse[2]);
+    level.interpolation->multiply(coarse[1],
+                                  [=]<class V>(Index i, const V& sum) { (sum + scratch[i]).store(scratch[i]); });
+  }
+  level.matrix.multiply(scratch, [=]<class V>(Index i, const V& product) {
+    ((V(right[i]) - product) * (smoothing * inverse_size[i]) + scratch[i]).store(result[i]);
+  });
+}
+
+}  // namespace selvage::detail

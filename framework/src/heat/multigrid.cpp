@@ -1,0 +1,110 @@
+#include "multigrid.hpp"
+
+#include <fmt/format.h>
+
+#include <selvage/error.hpp>
+
+#include "lane_sums.hpp"
+
+namespace selvage::detail {
+namespace {
+
+constexpr int most_cycles = 300;
+
+/// Runs kernel<V>(begin, end, sums) over all rows of all parts, and adds up what it leaves in the `count` Packs.
+template <int count, class Kernel>
+void sum_over_rows(const Rows& rows, LaneSums<count>& totals, const Kernel& kernel) {
+  in_runs(rows.size(), rows.ranks.threads(), [&](Index begin, Index end) {
+    Lanes run[count];
+    vectorised([=, &run]<class V>() {
+      V sums[count];
+      kernel(begin, end, sums);
+      for (int s = 0; s < count; ++s) sums[s].store(run[s]);
+    });
+    for (int s = 0; s < count; ++s) totals.add(s, run[s]);
+  });
+  totals.add_ranks(rows.ranks.across_parts());
+}
+
+}  // namespace
+
+Multigrid::Multigrid(const Rows& rows, double time, double tolerance)
+    : rows_(rows), scale_(1 / largest_diagonal(rows, time)), tolerance_(tolerance), hierarchy_(rows, time, scale_) {}
+
+void Multigrid::solve(const Source& source, const Sink& sink, const Share& /*wanted*/) const {
+  const int threads = rows_.ranks.threads();
+  const PanelMatrix& matrix = hierarchy_.finest();
+  rows_.workspace.reserve(5, hierarchy_.room());
+  Lanes *solution = rows_.workspace[0], *residual = rows_.workspace[1], *direction = rows_.workspace[2];
+  Lanes *error = rows_.workspace[3], *product = rows_.workspace[4];
+  in_runs(rows_.size(), threads, [&](Index begin, Index end) {
+    source(begin, end, residual + begin);
+    vectorised([=, this]<class V>() {
+      for (Index i = begin; i < end; ++i) {
+        (V(residual[i]) * static_cast<float>(scale_ * rows_.mass[i])).store(residual[i]);
+        solution[i] = direction[i] = Lanes{};
+      }
+    });
+  });
+
+  // A lane that has converged takes no more steps.
+  std::array<double, lane_count> energy{};
+  std::array<bool, lane_count> done{};
+  for (int cycles = 0;; ++cycles) {
+    // The preconditioned residual estimates the error itself, which the residual does not where elements are uneven.
+    hierarchy_.cycle(residual, error, product);
+    LaneSums<3> sums;
+    sum_over_rows(rows_, sums, [=]<class V>(Index begin, Index end, V* sum) {
+      for (Index i = begin; i < end; ++i) {
+        sum[0] += V(error[i]) * residual[i];
+        sum[1] += V(error[i]) * error[i];
+        sum[2] += V(solution[i]) * solution[i];
+      }
+    });
+    Lanes keep{}, step{};
+    bool sound = cycles < most_cycles;
+    for (int lane = 0; lane < lane_count; ++lane) {
+      done[lane] = done[lane] || sums(1, lane) <= tolerance_ * tolerance_ * sums(2, lane) || sums(0, lane) == 0;
+      if (!done[lane] && cycles > 0) keep[lane] = static_cast<float>(sums(0, lane) / energy[lane]);
+      energy[lane] = sums(0, lane);
+      sound = sound && (done[lane] || energy[lane] > 0) && std::isfinite(sums(2, lane));
+    }
+    if (sound && std::all_of(done.begin(), done.end(), std::identity())) break;
+
+    in_runs(rows_.size(), threads, [&](Index begin, Index end) {
+      vectorised([=]<class V>() {
+        for (Index i = begin; i < end; ++i) (V(direction[i]) * keep + error[i]).store(direction[i]);
+      });
+    });
+    matrix.halo().update(direction);
+    LaneSums<1> curvature;
+    sum_over_rows(rows_, curvature, [=, &matrix]<class V>(Index begin, Index end, V* sum) {
+      matrix.multiply<V>(direction, begin, end, [&](Index i, const V& value) {
+        value.store(product[i]);
+        sum[0] += value * direction[i];
+      });
+    });
+    for (int lane = 0; lane < lane_count; ++lane) {
+      done[lane] = done[lane] || curvature(0, lane) == 0;
+      if (!done[lane]) step[lane] = static_cast<float>(energy[lane] / curvature(0, lane));
+      sound = sound && step[lane] >= 0;
+    }
+    if (!sound) {
+      throw Error(
+          fmt::format("the heat step did not converge in {} multigrid cycles. Check that the Laplacian is positive "
+                      "semi-definite, or try the factorisation or a smaller sigma",
+                      cycles));
+    }
+    in_runs(rows_.size(), threads, [&](Index begin, Index end) {
+      vectorised([=]<class V>() {
+        for (Index i = begin; i < end; ++i) {
+          (V(direction[i]) * step + solution[i]).store(solution[i]);
+          (V(residual[i]) - V(product[i]) * step).store(residual[i]);
+        }
+      });
+    });
+  }
+  in_runs(rows_.size(), threads, [&](Index begin, Index end) { sink(begin, end, solution + begin); });
+}
+
+}  // namespace selvage::detail
