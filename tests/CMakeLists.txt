@@ -10,8 +10,10 @@ add_executable(selvage_tests
   framework/bilateral_test.cpp
   framework/heat_step_test.cpp
   framework/mean_shift_test.cpp
+  framework/parts_test.cpp
   framework/petsc_test.cpp
   framework/ranks_test.cpp
+  framework/solvers_test.cpp
   ranges/ranges_test.cpp)
 add_subdirectory(domains/mesh/files)
 add_subdirectory(drivers/measures)
@@ -25,6 +27,10 @@ target_include_directories(selvage_tests PRIVATE .)
 target_link_libraries(selvage_tests PRIVATE Selvage::selvage Catch2::Catch2 PkgConfig::SelvagePETSc fmt::fmt)
 target_compile_definitions(selvage_tests PRIVATE SELVAGE_SHARED_DATA="${SELVAGE_SHARED_DATA}")
 
+add_library(selvage_failing_rank MODULE drivers/failing_rank.cpp)
+selvage_compile_options(selvage_failing_rank)
+target_link_libraries(selvage_failing_rank PRIVATE MPI::MPI_CXX)
+
 add_subdirectory(benchmarks)
 
 set(launch ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG})
@@ -34,6 +40,12 @@ add_test(NAME serial COMMAND selvage_tests "~[mpi]~[shared]" --warn NoTests)
 foreach(ranks 1 2 3)
   add_test(NAME ranks_${ranks} COMMAND ${launch} ${ranks} $<TARGET_FILE:selvage_tests> "[mpi]" --warn NoTests)
 endforeach()
+add_test(NAME ranks_4_over_tcp COMMAND ${launch} 4 $<TARGET_FILE:selvage_tests> "[ranks],[parts]" --warn NoTests)
+set_tests_properties(ranks_4_over_tcp PROPERTIES ENVIRONMENT
+                     "OMPI_MCA_pml=ob1;OMPI_MCA_btl=self,tcp;OMPI_MCA_btl_tcp_if_include=127.0.0.0/8")
+add_test(NAME example_distributed COMMAND ${launch} 3 $<TARGET_FILE:selvage_distributed>)
+add_test(NAME example_demo COMMAND selvage_demo ${CMAKE_CURRENT_BINARY_DIR}/demo)
+set_tests_properties(example_demo PROPERTIES PASS_REGULAR_EXPRESSION "after +normals off by +1\\..*demo.png")
 add_test(NAME shared_data COMMAND selvage_tests "[shared]" --warn NoTests)
 set_tests_properties(shared_data PROPERTIES SKIP_REGULAR_EXPRESSION "skipped:")
 foreach(case Denoise Filter Tools Failures)
@@ -47,4 +59,5 @@ set_tests_properties(${all_tests} PROPERTIES TIMEOUT 600)
 set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMP_WAIT_POLICY=passive
-  SELVAGE=$<TARGET_FILE:selvage_cli> "MPIEXEC=${launch_words}")
+  SELVAGE=$<TARGET_FILE:selvage_cli> FAILING_RANK=$<TARGET_FILE:selvage_failing_rank>
+  "MPIEXEC=${launch_words}")

@@ -1,5 +1,6 @@
-foreach(example demo)
+foreach(example demo distributed)
   add_executable(selvage_${example} ${example}.cpp)
   selvage_compile_options(selvage_${example})
   target_link_libraries(selvage_${example} PRIVATE Selvage::selvage fmt::fmt)
 endforeach()
+target_link_libraries(selvage_distributed PRIVATE PkgConfig::SelvagePETSc)

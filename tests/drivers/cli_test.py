@@ -101,6 +101,7 @@ class Denoise(Case):
         self.assertEqual(len(set(angles.values())), 4)
 
     def test_every_split_agrees_with_one_rank(self):
+        self.assertEqual(self.succeed("denoise noisy.obj one.obj --threads 2")["parameters"]["threads"], 2)
         for method in ("auto", "mean-shift"):
             self.succeed(f"denoise noisy.obj one.obj --threads 1 --method {method}")
             for ranks, parts in ((2, 1), (3, 1), (2, 2), (4, 2), (3, 3)):
@@ -165,6 +166,23 @@ class Filter(Case):
         self.assertGreater(self.error("--method blur"), 0.08)
         self.assertAlmostEqual(self.error("--exact"), self.error(""), delta=1e-3)
         self.assertAlmostEqual(self.error("--domain-parts 2", ranks=4), self.error(""), delta=1e-4)
+
+    def test_the_solver_is_reported_and_does_not_change_the_result(self):
+        line = "filter clean.obj out.csv --signal values.csv --sigma-space"
+        self.assertEqual(self.succeed(f"{line} 1")["solver"], "chebyshev")
+        self.assertEqual(self.succeed(f"{line} 50")["solver"], "factorisation")
+        expected = self.column("out.csv")
+        for flags, ranks in (("--solver chebyshev", 0), ("--solver multigrid --domain-parts 2", 2)):
+            self.assertEqual(self.succeed(f"{line} 50 {flags}", ranks)["solver"], flags.split()[1])
+            self.assertLess(rms(self.column("out.csv"), expected), 1e-3)
+
+    def test_more_heat_steps_shorten_the_tails(self):
+        def far_side(steps):
+            self.succeed(f"filter clean.obj out.csv --signal values.csv --method blur --heat-steps {steps}")
+            return self.column("out.csv")[25 * 4]
+
+        self.write("values.csv", "\n".join(map(str, self.steps)))
+        self.assertLess(far_side(8), far_side(1) / 3)
 
     def test_sigmas_in_each_unit(self):
         info = self.succeed("info clean.obj")
@@ -271,6 +289,18 @@ class Failures(Case):
 
     def test_a_solve_that_does_not_converge_is_an_error(self):
         self.refuse("denoise noisy.obj out.obj -- -ksp_type cg -ksp_max_it 1", "did not converge", status=1, ranks=2)
+
+    def test_ranks_that_fail_alone_end_the_job_with_one_message(self):
+        self.write("out.obj", "an earlier result")
+        line = "denoise noisy.obj out.obj --domain-parts 3"
+        planted = {**os.environ, "LD_PRELOAD": os.environ["FAILING_RANK"]}
+        for failing in ("1", "02"):
+            self.refuse(line, "a planted fault", status=1, ranks=3, env={**planted, "FAILING_RANKS": failing})
+
+        files = sorted(self.folder.iterdir())
+        done = self.call(line, ranks=3, env={**planted, "FAILING_RANKS": "2", "FAIL_BY": "kill"})
+        self.assertNotEqual(done.returncode, 0)
+        self.assertEqual((sorted(self.folder.iterdir()), self.read("out.obj")), (files, "an earlier result"))
 
     def test_a_write_that_fails_leaves_an_earlier_output_whole(self):
         self.write("out.obj", "an earlier result")

@@ -1,0 +1,101 @@
+"""Runs the command line, and makes the inputs that the benchmarks share."""
+
+import json
+import os
+import re
+import subprocess
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = ROOT / "build" / "bin"
+WORK = ROOT / "build" / "bench"
+DATA = Path(os.environ.get("SELVAGE_SHARED_DATA", ROOT.parent / "shared" / "data"))
+
+# The machine may have fewer cores than a count of messages needs ranks, and the user may be root.
+ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    **os.environ,
+}
+
+Words = Sequence[str | Path]
+
+
+class Skipped(Exception):
+    """An input is missing."""
+
+
+class Refused(Exception):
+    """The command line gave an error."""
+
+
+@dataclass
+class Run:
+    report: dict[str, Any]
+    log: str
+
+    @property
+    def seconds(self) -> float:
+        """Set-up and filtering, without the files."""
+        return float(self.report["seconds"]["setup"] + self.report["seconds"]["filter"])
+
+    def event(self, name: str) -> float:
+        """The seconds that PETSc's log gives an event, on the slowest rank."""
+        return sum(map(float, re.findall(rf"^{name} +\d+ +\S+ +(\S+)", self.log, re.MULTILINE)))
+
+
+@dataclass
+class Job:
+    words: Words
+    petsc: str = ""
+    launcher: Words = ()
+
+    def run(self) -> Run:
+        line = [*self.launcher, BIN / "selvage", *self.words, "--json", "--", *self.petsc.split()]
+        done = subprocess.run(line, cwd=WORK, env=ENVIRONMENT, capture_output=True, text=True, check=False)
+        if done.returncode != 0:
+            raise Refused(done.stderr)
+        return Run(json.loads(done.stdout), done.stderr)
+
+
+def race(jobs: Sequence[Job], rounds: int) -> list[Run]:
+    """Each job's quickest run. They take turns, so that a busy spell of the machine hits all alike."""
+    runs = [[job.run() for job in jobs] for _ in range(rounds)]
+    return [min(column, key=lambda run: run.seconds) for column in zip(*runs)]
+
+
+def mpirun(ranks: int) -> list[str]:
+    return ["mpirun", "-np", str(ranks)]
+
+
+def shared(name: str) -> Path:
+    if not (DATA / name).exists():
+        raise Skipped(f"there is no {DATA / name}")
+    return DATA / name
+
+
+def subdivided_fandisk(times: int) -> Path:
+    """The clean fandisk with 4**times as many faces, and noise of 0.3 edge lengths."""
+    file = WORK / f"fandisk_{times}.ply"
+    if not file.exists():
+        clean = WORK / "subdivided.ply"
+        source = shared("meshes/fandisk3_clean.obj")
+        subprocess.run([BIN / "selvage_bench", "subdivide", source, str(times), clean], check=True)
+        Job(["noise", clean, file, "--sigma", "0.3"]).run()
+    return file
+
+
+def graded_ring(faces: int) -> Path:
+    file = WORK / f"graded_{faces}.ply"
+    subprocess.run([BIN / "selvage_bench", "graded", str(faces), file], check=True)
+    return file
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)

@@ -1,0 +1,25 @@
+"""Prints the tables of docs/benchmarks.md. Arguments name the benchmarks to run; by default all do."""
+
+import sys
+
+from harness import WORK, Skipped
+from one_core import against_petsc, quality, solvers
+from scaling import memory, two_cores
+from traffic import traffic
+
+
+def main(names: list[str]) -> None:
+    known = {each.__name__: each for each in (quality, against_petsc, solvers, two_cores, memory, traffic)}
+    if not set(names) <= set(known):
+        sys.exit(f"The benchmarks are: {', '.join(known)}")
+    WORK.mkdir(exist_ok=True)
+    for name in names or known:
+        print(f"\n## {name}\n\n{known[name].__doc__}", flush=True)
+        try:
+            known[name]()
+        except Skipped as reason:
+            print(f"\nskipped: {reason}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

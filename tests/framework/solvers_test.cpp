@@ -1,0 +1,123 @@
+#include <catch2/catch.hpp>
+
+#include <selvage/detail/collectives.hpp>
+#include <selvage/error.hpp>
+#include <selvage/filters.hpp>
+#include <selvage/heat_step.hpp>
+#include <selvage/partition.hpp>
+
+#include "domains.hpp"
+#include "settings.hpp"
+
+using namespace selvage;
+using namespace selvage::testing;
+using Catch::Contains;
+
+namespace {
+
+/// A lattice whose cells shrink a thousandfold from one side to the other, as under a conformal map.
+Laplacian graded_lattice(const Lattice& lattice) {
+  Laplacian laplacian = lattice.laplacian();
+  for (Index x = 0; x < lattice.size(); ++x)
+    laplacian.masses[x] = std::pow(1e-6, double(x % lattice.width) / double(lattice.width - 1));
+  return laplacian;
+}
+
+/// Each node joins two earlier ones, chosen by their degrees, so a few become hubs.
+Laplacian graph_with_hubs(Index size) {
+  Laplacian laplacian{Eigen::ArrayXd::Ones(size), {{0, 1, 1}}};
+  std::mt19937 random(3);
+  for (Index x = 2; x < size; ++x) {
+    for (int k = 0; k < 2; ++k) {
+      const Edge edge = laplacian.edges[random() % laplacian.edges.size()];
+      laplacian.edges.push_back({x, random() % 4 == 0 ? edge.a : edge.b, 1});
+    }
+  }
+  return laplacian;
+}
+
+std::string chosen_solver(const Laplacian& laplacian, double sigma, Index channels) {
+  const HeatStep heat(LaplaceOperator(laplacian, alone()), {.sigma = sigma});
+  blur(heat, white_noise(laplacian.masses.size(), channels));
+  return heat.solver();
+}
+
+}  // namespace
+
+TEST_CASE("the factorisation and multigrid agree with a direct solve on every instruction set", "[mpi][solvers]") {
+  const auto [solver, solver_name] = GENERATE(
+      table<Solver, std::string>({{Solver::factorisation, "factorisation"}, {Solver::multigrid, "multigrid"}}));
+  const int domain = GENERATE(0, 1, 2, 3);
+  const double sigma = GENERATE(1.0, 50.0);
+  const Lattice lattice{24, 15};
+  const Laplacian laplacian = domain == 0   ? uneven(lattice.laplacian())
+                              : domain == 1 ? graded_lattice(lattice)
+                              : domain == 2 ? graph_with_hubs(lattice.size())
+                                            : Laplacian{Eigen::ArrayXd::Ones(lattice.size()), {{3, 4, 1}}};
+  const Signal signal = white_noise(lattice.size(), 18) + step_edge(lattice).replicate(1, 18);
+  const Signal direct = dense_heat(laplacian, sigma) * signal.matrix();
+  const Ranks ranks({.parts = solver == Solver::multigrid ? world_size() : 1});
+  const Partition partition(laplacian, ranks);
+
+  for (const detail::InstructionSet set : detail::available_instruction_sets()) {
+    CAPTURE(solver_name, domain, sigma, name(set));
+    const UseInstructionSet use(set);
+    const HeatStep heat(partition.laplacian(), {.sigma = sigma, .solver = solver, .tolerance = 1e-5});
+    CHECK(largest(blur(heat, partition.scatter(signal)) - partition.scatter(direct)) < 2e-4);
+    CHECK(heat.solver() == solver_name);
+  }
+}
+
+TEST_CASE("multigrid over several levels, parts and threads agrees with the factorisation", "[mpi][solvers]") {
+  const Lattice lattice{150, 120};
+  const Laplacian laplacian = uneven(lattice.laplacian());
+  const Signal signal = white_noise(lattice.size(), 2) + step_edge(lattice).replicate(1, 2);
+  const Signal direct = blur(HeatStep(laplacian, {.sigma = 30, .solver = Solver::factorisation}), signal);
+  const Partition partition(laplacian, Ranks({.parts = world_size(), .threads = 2}));
+  const HeatStep heat(partition.laplacian(), {.sigma = 30, .solver = Solver::multigrid});
+  CHECK(rms(blur(heat, partition.scatter(signal)) - partition.scatter(direct)) < 4e-4);
+}
+
+TEST_CASE("the solver is chosen by the width of the blur and the shape of the domain", "[solvers]") {
+  CHECK(chosen_solver(Lattice{100, 100}.laplacian(), 2, 100) == "chebyshev");
+  CHECK(chosen_solver(Lattice{100, 100}.laplacian(), 80, 100) == "factorisation");
+  CHECK(chosen_solver(Lattice{600, 600}.laplacian(), 300, 1) == "multigrid");
+  CHECK(chosen_solver(graded_lattice({100, 100}), 2, 1) != "chebyshev");
+  // A factor of this would be dense.
+  CHECK(chosen_solver(graph_with_hubs(30'000), 3, 100) == "chebyshev");
+}
+
+TEST_CASE("no solver returns a result for a matrix that is not definite", "[mpi][solvers]") {
+  Laplacian laplacian = Lattice{20, 20}.laplacian();
+  laplacian.edges[300].weight = -1.4;
+  const Solver solver = GENERATE(Solver::chebyshev, Solver::factorisation, Solver::multigrid);
+  CHECK_THROWS_WITH(blur(HeatStep(laplacian, {.sigma = 8, .solver = solver}), white_noise(400, 1)),
+                    Contains("semi-definite") && Contains("try"));
+}
+
+TEST_CASE("a solver that cannot do the job says so", "[mpi][solvers]") {
+  const Signal signal = white_noise(400, 1);
+  CHECK_THROWS_WITH(blur(HeatStep(Lattice{20, 20}, {.sigma = 1e4, .solver = Solver::chebyshev}), signal),
+                    Contains("try another solver"));
+  if (world_size() == 1) return;
+  const Partition partition(Lattice{20, 20}.laplacian(), Ranks({.parts = world_size()}));
+  CHECK_THROWS_WITH(
+      blur(HeatStep(partition.laplacian(), {.sigma = 2, .solver = Solver::factorisation}), partition.scatter(signal)),
+      Contains("in one part"));
+}
+
+TEST_CASE("more heat steps keep sigma, and approach the Gaussian", "[mpi][solvers]") {
+  const Partition partition(Lattice{301, 1}.laplacian(), Ranks({.parts = GENERATE(1, world_size())}));
+  const Signal offsets = Eigen::ArrayXd::LinSpaced(301, -150, 150);
+  const Signal impulse = (offsets.abs() < 0.5).cast<double>(), bell = offsets.unaryExpr(gaussian(12));
+  const auto error = [&](int steps) {
+    const HeatStep heat(partition.laplacian(), {.sigma = 12, .steps = steps, .tolerance = 1e-5});
+    Signal spread = partition.gather(blur(heat, partition.scatter(impulse)));
+    detail::broadcast_rows(spread, 0, MPI_COMM_WORLD);
+    CHECK((spread * offsets.square()).sum() == Approx(144).epsilon(0.01));
+    return (spread - bell / bell.sum()).abs().sum();
+  };
+  CHECK(error(4) < error(1) / 2.5);
+  CHECK(error(16) < error(4) / 3);
+  CHECK(error(64) < 0.01);
+}
