@@ -5,6 +5,7 @@
 
 #include "commands.hpp"
 #include "filter_flags.hpp"
+#include "heap.hpp"
 #include "mesh_files.hpp"
 #include "progress.hpp"
 
@@ -56,19 +57,21 @@ void denoise_command(Request& request, Report& report) {
   const Ranks ranks = take_ranks(request, world, {whole.faces, 800}, report);
   request.refuse_the_rest(recipe ? "the automatic method; the paper's are --method bilateral and mean-shift"
                                  : fmt::format("--method {}{}", method, task.exact ? " with --exact" : ""));
-  detail::Denoiser denoiser(mesh, weights, ranks);
+  auto denoiser = std::make_unique<detail::Denoiser>(mesh, weights, ranks);
+  if (ranks.parts() > 1) release_free_memory();
 
   report.enter(Report::filter);
   std::string found;
   if (recipe) {
-    const double noise = denoiser.run_recipe(strength, job);
+    const double noise = denoiser->run_recipe(strength, job);
     report.parameter("noise", noise);
-    report.parameter("spacing", denoiser.mean_edge_length());
+    report.parameter("spacing", denoiser->mean_edge_length());
     found = fmt::format(", noise of about {:.2f} edge lengths", noise);
   } else {
-    denoiser.run_paper(task, vertex_iterations, job);
+    denoiser->run_paper(task, vertex_iterations, job);
   }
-  denoiser.collect(mesh.vertices);
+  denoiser->collect(mesh.vertices);
+  denoiser.reset();
   close_job(job, ranks, report);
 
   report.enter(Report::write);

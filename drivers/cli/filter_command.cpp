@@ -6,6 +6,7 @@
 
 #include "commands.hpp"
 #include "filter_flags.hpp"
+#include "heap.hpp"
 #include "mesh_files.hpp"
 #include "mesh_signal.hpp"
 #include "progress.hpp"
@@ -117,10 +118,10 @@ void filter_command(Request& request, Report& report) {
   request.refuse_the_rest(fmt::format(
       "--method {}{} on {}{}", methods[int(method)], task.exact ? " with --exact" : "", detail::name(found.on),
       method != Method::blur && found.range == RangeKind::interval ? ", with a scalar guide" : ""));
-  const Partition partition(whole, ranks);
-  whole = {};
+  const Partition partition(std::move(whole), ranks);
   signal = partition.scatter(signal);
   if (names.guide) guide = partition.scatter(guide);
+  if (ranks.parts() > 1) release_free_memory();
 
   report.enter(Report::filter);
   signal = partition.gather(run_filter(partition.laplacian(), signal, names.guide ? &guide : nullptr, task, job));

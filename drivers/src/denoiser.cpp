@@ -24,8 +24,7 @@ Denoiser::Denoiser(const Mesh& mesh, DualWeights weights, const Ranks& ranks) {
     tidy = std::move(surface.mesh);
   });
   MPI_Bcast(&mean_edge_length_, 1, MPI_DOUBLE, 0, ranks.all());
-  const Partition faces(whole, ranks);
-  whole = {};
+  const Partition faces(std::move(whole), ranks);
   laplacian_ = faces.laplacian();
   part_.emplace(tidy, border, faces);
 }

@@ -39,9 +39,9 @@ struct SortedDomain {
 
 }  // namespace
 
-Partition::Partition(const Laplacian& whole, const Ranks& ranks) : laplacian_(deal(whole, ranks)) {}
+Partition::Partition(Laplacian whole, const Ranks& ranks) : laplacian_(deal(std::move(whole), ranks)) {}
 
-LaplaceOperator Partition::deal(const Laplacian& whole, const Ranks& ranks) {
+LaplaceOperator Partition::deal(Laplacian whole, const Ranks& ranks) {
   const detail::QuietErrors quiet;
   SortedDomain sorted;
   ranks.together([&] {
@@ -50,6 +50,7 @@ LaplaceOperator Partition::deal(const Laplacian& whole, const Ranks& ranks) {
     detail::check_laplacian(whole, 0, whole.masses.size());
     if (ranks.parts() > 1) {
       sorted = SortedDomain(whole, ranks.parts());
+      whole.edges = std::vector<Edge>();
     } else {
       sorted.starts = {0, whole.masses.size()};
       sorted.order.resize(whole.masses.size());
@@ -65,7 +66,7 @@ LaplaceOperator Partition::deal(const Laplacian& whole, const Ranks& ranks) {
     });
     return Eigen::ArrayXd::Map(own.data(), std::ssize(own));
   };
-  const auto edges_of = [&](int part) { return ranks.parts() > 1 ? std::move(sorted.edges[part]) : whole.edges; };
+  const auto edges_of = [&](int part) { return std::move(ranks.parts() > 1 ? sorted.edges[part] : whole.edges); };
   const auto rows =
       ranks.size() == 1
           ? std::make_shared<detail::Rows>(whole, ranks)

@@ -1,6 +1,7 @@
 """The model of docs/scale.md for one bilateral filter of face normals, and a count to hold it against."""
 
 import math
+import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +14,7 @@ FLAGS = f"--signal normals --laplacian uniform --samples 48 --sigma-space {SIGMA
 # Assumed of a cluster's network, not measured.
 LATENCY, BYTES_PER_SECOND = 2e-6, 5e9
 # Measured, in seconds per element: rank 0's set-up, the filter's own work on a row, and one sweep of one panel.
-ROOT_WORK, ROW_WORK, SWEEP = 0.35e-6, 0.15e-6, 3.5e-9
+ROOT_WORK, ROW_WORK, SWEEP = 0.2e-6, 0.25e-6, 4e-9
 
 
 @dataclass
@@ -29,7 +30,7 @@ class Model:
 
     @property
     def ghosts(self) -> float:
-        return 0 if self.parts == 1 else 5 * math.sqrt(self.elements / self.parts)
+        return 3.4 * math.sqrt(self.elements / self.parts) * (1 - 1 / self.parts)
 
     @property
     def neighbours(self) -> float:
@@ -67,16 +68,19 @@ class Model:
         return self.elements * (ROOT_WORK + (96 / BYTES_PER_SECOND if self.groups * self.parts > 1 else 0))
 
 
-def counted(mesh: Path, groups: int, parts: int) -> tuple[int, int]:
-    """The bytes and messages that Open MPI's monitoring sees, those inside collective calls too."""
+def counted(mesh: Path, groups: int, parts: int) -> tuple[float, float]:
+    """Bytes and messages. Open MPI's monitoring sees all but persistent requests, which PETSc's log counts."""
+    words = ["filter", str(mesh), "out.npy", *FLAGS, "--domain-parts", str(parts)]
     with tempfile.TemporaryDirectory() as folder:
         settings = {"enable": "1", "enable_output": "3", "filename": f"{folder}/sent"}
         monitor = [word for key, value in settings.items() for word in ("--mca", f"pml_monitoring_{key}", value)]
-        words = ["filter", str(mesh), "out.npy", *FLAGS, "--domain-parts", str(parts)]
         Job(words, launcher=mpirun(groups * parts) + monitor).run()
         lines = [line.split() for file in Path(folder).iterdir() for line in file.read_text().splitlines()]
     sent = [line for line in lines if line[:1] == ["E"]]
-    return sum(int(line[3]) for line in sent), sum(int(line[5]) for line in sent)
+    # The log sends many messages of its own, so it gets a run of its own.
+    log = Job(words, "-log_view", mpirun(groups * parts)).run().log
+    messages, size = (float(total) for total in re.findall(r"^MPI Msg (?:Count|Len).* (\S+)$", log, re.MULTILINE))
+    return size + sum(int(line[3]) for line in sent), messages + sum(int(line[5]) for line in sent)
 
 
 def traffic() -> None:
@@ -86,7 +90,7 @@ def traffic() -> None:
     for groups, parts in ((2, 1), (1, 2), (1, 3), (4, 1), (2, 2), (1, 4), (3, 2), (8, 1), (4, 2), (2, 4), (1, 8)):
         model, (size, messages) = Model(elements, groups, parts), counted(mesh, groups, parts)
         megabytes = [f"{value / 1e6:.0f}" for value in (size, model.bytes)]
-        rows.append([f"{groups} × {parts}", *megabytes, f"{messages:,}", f"{model.messages:,.0f}"])
+        rows.append([f"{groups} × {parts}", *megabytes, f"{messages:,.0f}", f"{model.messages:,.0f}"])
     print_table(["groups × parts", "MB counted", "MB predicted", "messages counted", "messages predicted"], rows)
 
     rows = []

@@ -12,8 +12,9 @@ namespace selvage {
 /// collective.
 class Partition {
  public:
-  /// Only rank 0's `whole` is read. Throws InputError as LaplaceOperator does, and for 2³¹ elements or more.
-  Partition(const Laplacian& whole, const Ranks& ranks);
+  /// Only rank 0's `whole` is read; move it in to save memory. Throws InputError as LaplaceOperator does, and for 2³¹
+  /// elements or more.
+  Partition(Laplacian whole, const Ranks& ranks);
 
   /// This rank's part.
   const LaplaceOperator& laplacian() const { return laplacian_; }
@@ -28,7 +29,7 @@ class Partition {
   std::span<const int> elements(int part) const;
 
  private:
-  LaplaceOperator deal(const Laplacian& whole, const Ranks& ranks);
+  LaplaceOperator deal(Laplacian whole, const Ranks& ranks);
 
   std::vector<int> order_;
   LaplaceOperator laplacian_;

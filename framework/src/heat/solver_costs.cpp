@@ -25,7 +25,7 @@ SolverCosts::SolverCosts(const Rows& rows, const Spectrum& spectrum, double tole
   if (rows.ranks.parts() == 1) {
     // A level of the breadth-first search cuts the domain in two, and ends up as a dense block of the factor.
     const double elimination = std::max(7 * n * width, 2 * width * width * width);
-    costs_.push_back({Solver::factorisation, 1500 * n + elimination, 60 * n + 10 * entries + 10 * width * width});
+    costs_.push_back({Solver::factorisation, 1000 * n + elimination, 60 * n + 10 * entries + 10 * width * width});
   }
   if (rows.part_starts.back() <= PETSC_MAX_INT || costs_.empty()) {
     const double cycles = 2 + 1.5 * std::log(1 / tolerance);

@@ -8,8 +8,9 @@
 namespace selvage::detail {
 namespace {
 
-/// How much the blocks in flight may take: a share of a last-level cache.
-constexpr double cache_bytes = 8e6;
+/// How much the blocks in flight may take: most of a core's own cache if a few fit there, or else a share of the last.
+constexpr double own_cache_bytes = 6e5;
+constexpr double shared_cache_bytes = 8e6;
 
 }  // namespace
 
@@ -23,7 +24,9 @@ Wavefront::Wavefront(const Rows& rows)
   stretches_.push_back(count);
 
   const double bytes = 3.0 * sizeof(Lanes) * double(rows.size()) + 8.0 * double(rows.column.size());
-  double depth = cache_bytes * double(count) / std::max(bytes, 1.0);
+  const double block_bytes = std::max(bytes, 1.0) / double(std::max<Index>(count, 1));
+  double depth = (own_cache_bytes >= 4 * block_bytes ? own_cache_bytes : shared_cache_bytes) / block_bytes;
+
   for (int thread = 0; thread < threads_ && threads_ > 1; ++thread) {
     depth = std::min(depth, double(stretches_[thread + 1] - stretches_[thread]) / 2);
   }
