@@ -5,7 +5,6 @@
 
 #include "commands.hpp"
 #include "filter_flags.hpp"
-#include "heap.hpp"
 #include "mesh_files.hpp"
 #include "progress.hpp"
 
@@ -58,7 +57,6 @@ void denoise_command(Request& request, Report& report) {
   request.refuse_the_rest(recipe ? "the automatic method; the paper's are --method bilateral and mean-shift"
                                  : fmt::format("--method {}{}", method, task.exact ? " with --exact" : ""));
   auto denoiser = std::make_unique<detail::Denoiser>(mesh, weights, ranks);
-  if (ranks.parts() > 1) release_free_memory();
 
   report.enter(Report::filter);
   std::string found;

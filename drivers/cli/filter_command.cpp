@@ -6,7 +6,6 @@
 
 #include "commands.hpp"
 #include "filter_flags.hpp"
-#include "heap.hpp"
 #include "mesh_files.hpp"
 #include "mesh_signal.hpp"
 #include "progress.hpp"
@@ -121,7 +120,6 @@ void filter_command(Request& request, Report& report) {
   const Partition partition(std::move(whole), ranks);
   signal = partition.scatter(signal);
   if (names.guide) guide = partition.scatter(guide);
-  if (ranks.parts() > 1) release_free_memory();
 
   report.enter(Report::filter);
   signal = partition.gather(run_filter(partition.laplacian(), signal, names.guide ? &guide : nullptr, task, job));

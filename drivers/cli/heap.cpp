@@ -45,12 +45,9 @@ void prepare_heap() {
   std::free(stretch);
 }
 
-void release_free_memory() { malloc_trim(0); }
-
 #else
 
 void prepare_heap() {}
-void release_free_memory() {}
 
 #endif
 

@@ -65,7 +65,7 @@ class Job:
 def race(jobs: Sequence[Job], rounds: int) -> list[Run]:
     """Each job's quickest run. They take turns, so that a busy spell of the machine hits all alike."""
     runs = [[job.run() for job in jobs] for _ in range(rounds)]
-    return [min(column, key=lambda run: run.seconds) for column in zip(*runs)]
+    return [min((turn[k] for turn in runs), key=lambda run: run.seconds) for k in range(len(jobs))]
 
 
 def mpirun(ranks: int) -> list[str]:

@@ -16,7 +16,7 @@ def quality() -> None:
     for name in [f"meshes/{mesh}" for mesh in MESHES] + ["scans/pyramid"]:
         noisy, clean = shared(f"{name}_noisy.obj"), shared(f"{name}_clean.obj")
         Job(["denoise", noisy, "out.obj"]).run()
-        before, after = (Job(["compare", mesh, clean]).run().report for mesh in (noisy, "out.obj"))
+        before, after = (Job(["compare", mesh, clean]).run().report for mesh in (noisy, Path("out.obj")))
         angles.append((before["mean_angle"], after["mean_angle"]))
         volume = "open" if after["volume_change"] is None else f"{after['volume_change']:+.2%}"
         figures = [f"{angle:.2f}" for angle in angles[-1]]

@@ -125,7 +125,8 @@ Mesh read_mesh(const std::filesystem::path& file) {
   // Normals are not needed until the mesh is written, but a fault in them is better found before the work.
   for (const detail::StoredNormals& normals : source->normals) source->values(normals.axes);
 
-  Mesh mesh{.vertices = source->vertices, .faces = source->faces, .source = source};
+  source->faces_fingerprint = detail::fingerprint(source->faces);
+  Mesh mesh{.vertices = source->vertices, .faces = std::exchange(source->faces, {}), .source = source};
   for (const detail::Field& field : source->attributes) {
     mesh.attributes.push_back({field.name, field.on, source->values(field)});
   }

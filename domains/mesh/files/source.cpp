@@ -6,6 +6,13 @@
 
 namespace selvage::detail {
 
+std::size_t fingerprint(const Faces& faces) {
+  const auto bytes = std::as_bytes(faces.corners());
+  std::size_t hash = std::hash<std::string_view>()({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+  for (Index f = 0; f < faces.size(); ++f) hash = hash * 0x9e3779b97f4a7c15 + faces[f].size();
+  return hash;
+}
+
 const Field* MeshSource::find_attribute(std::string_view name, Elements on) const {
   const auto found = std::find_if(attributes.begin(), attributes.end(),
                                   [&](const Field& field) { return field.name == name && field.on == on; });

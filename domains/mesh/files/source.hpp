@@ -47,6 +47,9 @@ struct Opening {
   std::vector<std::size_t> record_ends = {};
 };
 
+/// A hash, by which to tell whether faces have been changed.
+std::size_t fingerprint(const Faces& faces);
+
 /// A mesh file and a map of the numbers in it. A reader only draws the map; taking numbers out and putting others in is
 /// then the same for every format.
 class MeshSource {
@@ -65,9 +68,10 @@ class MeshSource {
   std::vector<std::string> extras;  ///< Phrases for what the file holds and a Mesh does not.
   std::vector<Field> reserved;      ///< Names in use that are not attributes, such as a PLY list.
 
-  /// The mesh as it was read.
+  /// The mesh as it was read. Its faces are then handed on, and only their fingerprint stays.
   Points vertices;
   Faces faces;
+  std::size_t faces_fingerprint = 0;
 
   TextScanner scanner() const { return {file, bytes, syntax}; }
   Opening& opening(Elements on) { return openings[on == Elements::faces ? 1 : 0]; }

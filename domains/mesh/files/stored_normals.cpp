@@ -30,7 +30,7 @@ void for_each_normal_use(const Faces& faces, const StoredNormals& stored, Visit 
 Points refreshed_normals(const Mesh& mesh, const StoredNormals& stored) {
   const MeshSource& source = *mesh.source;
   Points normals = source.values(stored.axes);
-  const Points before = face_normals({source.vertices, source.faces});
+  const Points before = face_normals({source.vertices, mesh.faces});
   const Points weighted = area_normals(mesh);
   Points after = weighted;
   for (auto row : after.rowwise()) row.normalize();

@@ -82,7 +82,7 @@ const Field* stored_field(const MeshSource& source, const Attribute& attribute) 
 
 bool can_update_source(const Mesh& mesh, MeshFormat format) {
   return mesh.source && mesh.source->format == format && mesh.source->vertices.rows() == mesh.vertices.rows() &&
-         mesh.source->faces == mesh.faces;
+         mesh.source->faces_fingerprint == fingerprint(mesh.faces);
 }
 
 bool source_can_hold(const Mesh& mesh, const Attribute& attribute) {

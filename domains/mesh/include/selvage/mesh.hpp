@@ -21,34 +21,43 @@ class Faces {
     reserve(rows.rows(), rows.size());
     for (Index f = 0; f < rows.rows(); ++f) {
       for (Index k = 0; k < rows.cols(); ++k) corners_.push_back(static_cast<int>(rows(f, k)));
-      starts_.push_back(std::ssize(corners_));
+      end_face();
     }
   }
 
   void reserve(Index faces, Index corners) {
-    starts_.reserve(faces + 1);
+    if (corners != 3 * faces) starts_.reserve(faces + 1);
     corners_.reserve(corners);
   }
   void push_back(std::span<const int> face) {
     corners_.insert(corners_.end(), face.begin(), face.end());
-    starts_.push_back(std::ssize(corners_));
+    end_face();
   }
   void push_back(std::initializer_list<int> face) { push_back(std::span(face.begin(), face.size())); }
 
-  Index size() const { return std::ssize(starts_) - 1; }
+  Index size() const { return size_; }
   std::span<const int> operator[](Index f) const {
     return {corners_.data() + start(f), corners_.data() + start(f + 1)};
   }
 
   /// The vertices of all faces, end to end. Face f has those from start(f) up to start(f + 1).
   std::span<const int> corners() const { return corners_; }
-  Index start(Index f) const { return starts_[f]; }
+  Index start(Index f) const { return starts_.empty() ? 3 * f : starts_[f]; }
 
   bool operator==(const Faces&) const = default;
 
  private:
+  void end_face() {
+    ++size_;
+    if (starts_.empty() && std::ssize(corners_) == 3 * size_) return;
+    while (std::ssize(starts_) < size_) starts_.push_back(3 * std::ssize(starts_));
+    starts_.push_back(std::ssize(corners_));
+  }
+
+  Index size_ = 0;
   std::vector<int> corners_;
-  std::vector<std::int64_t> starts_{0};
+  /// Empty as long as all faces are triangles.
+  std::vector<std::int64_t> starts_;
 };
 
 /// Which of a mesh's elements carry a signal.
