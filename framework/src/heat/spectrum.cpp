@@ -15,11 +15,14 @@ namespace {
 /// With no negative weight, min (Mv)ᵢ/(Dv)ᵢ is a lower bound for any positive v (Collatz and Wielandt), and Jacobi
 /// steps on Mv = Dv·λ bring v towards the best.
 double sharpen(const Rows& rows, double time, double low, double ceiling, Index panels) {
-  std::vector<double> v(rows.size() + rows.halo.ghosts(), 1.0), next = v;
+  
   // A step here costs about one Chebyshev sweep, of which a panel takes 4/√low. Spend up to an eighth of that.
   const auto worth_it = [&](int step) {
     return step < double(panels) / (2 * std::sqrt(low)) && step < 30 && low < 0.6 * ceiling;
   };
+  if (!worth_it(0)) return low;
+  std::vector<double> v(rows.size() + rows.halo.ghosts(), 1.0), next = v, scale(rows.size());
+  for_each_index(rows.size(), rows.ranks.threads(), [&](Index i) { scale[i] = time / (rows.mass[i] + time * rows.diagonal(i)); });
   for (int step = 0; worth_it(step); ++step) {
     double least = 1;
     std::mutex merging;
@@ -28,8 +31,8 @@ double sharpen(const Rows& rows, double time, double low, double ceiling, Index 
       for (Index i = begin; i < end; ++i) {
         double pull = 0;
         for (Index k = rows.start[i]; k < rows.start[i + 1]; ++k) pull += rows.weight[k] * v[rows.column[k]];
-        pull *= time / (rows.mass[i] + time * rows.diagonal(i));
-        run_least = std::min(run_least, 1 - pull / v[i]);
+        pull *= scale[i];
+        if (v[i] - pull < run_least * v[i]) run_least = 1 - pull / v[i];
         next[i] = 0.7 * pull + 0.3 * v[i];
       }
       const std::scoped_lock lock(merging);
