@@ -34,28 +34,30 @@ RangeKind range_for(const detail::MeshField& guide, std::optional<int> asked) {
   if (channels == (range == RangeKind::sphere ? 3 : 1)) return range;
   throw InputError(
       fmt::format("edges are found in a scalar or, with --range sphere, in directions, but {} has {} channel{}: name "
-                  "such a --guide, or use --method blur",
+                  "such a --guide for the bilateral, or use --method blur",
                   fmt::join(guide.names, ","), channels, channels == 1 ? "" : "s"));
 }
 
 /// Sets the span of a scalar guide, and the range sigma that its noise calls for.
 void study_scalar(const Laplacian& laplacian, const Signal& guide, Method method, Findings& found) {
-  const auto finite = guide.isFinite();
-  found.span =
-      finite.any() ? finite.select(guide, -HUGE_VAL).maxCoeff() - finite.select(guide, HUGE_VAL).minCoeff() : 0;
-  // The bilateral must reach across the noise in one go. Mean shift gets there in steps, so it can be more choosy.
-  const double from_noise = (method == Method::mean_shift ? 2 : 3) * detail::estimate_noise(laplacian, guide);
-  found.sigma_range = from_noise > 0 ? from_noise : found.span > 0 ? found.span / 10 : 1;
-
-  // A clean, smooth guide has tiny steps between neighbours, and those would call for thousands of samples. The span
-  // of its middle values sets a floor that outliers do not move.
   std::vector<double> sorted;
   std::copy_if(guide.data(), guide.data() + guide.size(), std::back_inserter(sorted),
                [](double v) { return std::isfinite(v); });
+  if (sorted.empty()) sorted.push_back(0);
   std::sort(sorted.begin(), sorted.end());
-  if (sorted.empty()) return;
+  found.span = sorted.back() - sorted.front();
+  // The span of the middle values, which outliers do not move.
   const std::size_t tail = sorted.size() / 200;
-  found.sigma_range = std::max(found.sigma_range, (sorted[sorted.size() - 1 - tail] - sorted[tail]) / 100);
+  const double middle = sorted[sorted.size() - 1 - tail] - sorted[tail];
+
+  // The bilateral must reach across the noise in one go. Mean shift gets there in steps, so it can be more choosy.
+  const double from_noise = (method == Method::mean_shift ? 2 : 3) * detail::estimate_noise(laplacian, guide);
+  // A smooth guide has tiny steps between neighbours, which would call for thousands of samples. One that is constant
+  // in pieces has none at all.
+  found.sigma_range = from_noise > 0   ? std::max(from_noise, middle / 100)
+                      : middle > 0     ? middle / 10
+                      : found.span > 0 ? found.span / 10
+                                       : 1;
 }
 
 }  // namespace
@@ -90,7 +92,7 @@ void filter_command(Request& request, Report& report) {
     if (method != Method::blur) found.range = range_for(source->guide(), asked_range);
     found.directions = field.directions;
     report.parameter("signal", source->name());
-    report.parameter("guide", names.guide.value_or(source->name()));
+    if (method == Method::bilateral) report.parameter("guide", names.guide.value_or(source->name()));
     report.parameter("mask", names.mask ? Report::Value(*names.mask) : nullptr);
     report.parameter("on", std::string(detail::name(field.on)));
   });

@@ -39,7 +39,8 @@ std::string only_attribute(const Mesh& mesh) {
 bool can_hold(const std::string& file, const detail::MeshField& field) {
   const std::string format = detail::lower_extension(file);
   if (is_signal_file(file) || format == ".ply") return true;
-  std::set<std::string> kept{"x", "y", "z"};
+  std::set<std::string> kept;
+  if (!field.from_file) kept = {"x", "y", "z"};
   if (format != ".stl") kept.insert({"red", "green", "blue"});
   return field.on == Elements::vertices && std::all_of(field.names.begin(), field.names.end(),
                                                        [&](const std::string& name) { return kept.contains(name); });

@@ -98,6 +98,11 @@ std::variant<Request, std::string> parse(std::vector<std::string> arguments) {
     throw InputError(fmt::format("{} does not use PETSc, so what follows -- does not apply", command.name));
   }
 
+  if (!request.petsc_options.empty() && !request.petsc_options[0].starts_with('-')) {
+    throw InputError(fmt::format("what follows -- goes to PETSc, but {} is not an option",
+                                 detail::excerpt(request.petsc_options[0])));
+  }
+
   CLI::App app(std::string(command.summary), fmt::format("selvage {}", command.name));
   describe(command, app, request);
   try {

@@ -58,7 +58,7 @@ selvage::LaplaceOperator from_function(const selvage::Ranks& ranks) {
   return {Eigen::ArrayXd::Ones(stretch), apply, ranks};
 }
 
-/// Whether each way removes at least half of the noise.
+/// Whether each way removes three quarters of the noise.
 bool clean_the_ring(MPI_Comm comm) {
   int size = 0;
   MPI_Comm_size(comm, &size);
@@ -76,7 +76,7 @@ bool clean_the_ring(MPI_Comm comm) {
     MPI_Allreduce(MPI_IN_PLACE, &error, 1, MPI_DOUBLE, MPI_SUM, comm);
     if (ranks.rank() == 0)
       std::printf("From %s, by %s: noise 0.1, left %.4f\n", way, heat.solver().c_str(), std::sqrt(error));
-    cleaned = cleaned && std::sqrt(error) < 0.05;
+    cleaned = cleaned && std::sqrt(error) < 0.025;
   }
   return cleaned;
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <numbers>
 
+#include <selvage/error.hpp>
 #include <selvage/interval.hpp>
 
 namespace selvage::detail {
@@ -29,6 +30,17 @@ Signal filter_over(const R& range, const HeatStep& heat, const Signal& signal, c
   return cross_bilateral(heat, range, signal, *guide, options);
 }
 
+Interval covering(const Signal& values, const FilterTask& task, const Ranks& ranks) {
+  const IntervalOptions options{.sigma = task.sigma_range, .samples = task.samples};
+  try {
+    return {values, options, ranks};
+  } catch (const InputError&) {
+    // The exact sum uses no samples, so it need not refuse a sigma that would take too many.
+    if (!task.exact) throw;
+    return {0, 0, options};
+  }
+}
+
 }  // namespace
 
 Signal run_filter(const LaplaceOperator& laplacian, const Signal& signal, const Signal* guide, const FilterTask& task,
@@ -39,21 +51,22 @@ Signal run_filter(const LaplaceOperator& laplacian, const Signal& signal, const 
   const HeatStep heat(laplacian, options);
 
   Signal result;
+  double spacing = 0;
   if (task.method == Method::blur) {
     result = task.directions ? blur(heat, signal, Directions()) : blur(heat, signal);
   } else if (task.range == RangeKind::sphere) {
-    const Sphere range({.sigma = task.sigma_range, .samples = task.samples, .partition = task.partition});
+    const Sphere range(
+        {.sigma = task.sigma_range, .samples = task.exact ? 4 : task.samples, .partition = task.partition});
     result = filter_over(range, heat, signal, guide, task, job);
+    spacing = std::sqrt(4 * std::numbers::pi / double(range.samples().rows()));
   } else {
-    const IntervalOptions interval{.sigma = task.sigma_range, .samples = task.samples};
-    // The exact sum uses no samples, so it need not refuse a sigma that would take too many.
-    const Interval range = task.exact ? Interval(0, 0, interval)
-                                      : Interval(guide != nullptr ? *guide : signal, interval, laplacian.ranks());
+    const Interval range = covering(guide != nullptr ? *guide : signal, task, laplacian.ranks());
     result = filter_over(range, heat, signal, guide, task, job);
-    const Signal& samples = range.samples();
-    if (task.samples != 0 && samples.rows() > 1 && samples(1, 0) - samples(0, 0) > 2 * task.sigma_range) {
-      job.warnings.emplace_back("the samples lie more than two range sigmas apart, so the result is coarse");
-    }
+    if (range.samples().rows() > 1) spacing = range.samples()(1, 0) - range.samples()(0, 0);
+  }
+  if (task.samples != 0 && spacing > 2 * task.sigma_range) {
+    job.warnings.push_back(fmt::format("{} samples lie {:.1f} range sigmas apart, so the result is coarse",
+                                       task.samples, spacing / task.sigma_range));
   }
   job.note_solver(heat);
   return result;

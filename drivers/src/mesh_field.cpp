@@ -1,6 +1,7 @@
 #include <selvage/detail/mesh_field.hpp>
 
 #include <fmt/format.h>
+#include <set>
 #include <sstream>
 
 #include <selvage/error.hpp>
@@ -51,8 +52,12 @@ MeshField from_file(const Mesh& mesh, const std::string& file, std::optional<Ele
   for (Index c = 0; c < table.values.cols() && !named; ++c) {
     table.names.push_back(table.values.cols() == 1 ? "signal" : fmt::format("signal{}", c));
   }
-  return {std::move(table.values), std::move(table.names), on_faces ? Elements::faces : Elements::vertices, false,
-          named};
+  return {std::move(table.values),
+          std::move(table.names),
+          on_faces ? Elements::faces : Elements::vertices,
+          false,
+          named,
+          true};
 }
 
 /// Values that were computed on the welded surface, for all of the file's vertices.
@@ -81,8 +86,11 @@ MeshField find_field(const Mesh& mesh, const Surface& surface, const std::string
 }
 
 void store_field(const MeshField& field, Mesh& mesh) {
+  std::set<std::string> taken;
+  if (field.from_file) taken = {"x", "y", "z"};
   for (Index c = 0; c < field.values.cols(); ++c) {
-    const std::string& name = field.names[c];
+    std::string name = field.names[c];
+    while (!taken.insert(name).second) name += '_';
     const auto same = [&](const Attribute& a) { return a.name == name && a.on == field.on; };
     const auto attribute = std::find_if(mesh.attributes.begin(), mesh.attributes.end(), same);
     if (axis_named(name) && field.on == Elements::vertices) {

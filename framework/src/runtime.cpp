@@ -63,6 +63,7 @@ void start_petsc(const std::vector<std::string>& options) {
   pointers.push_back(nullptr);
   int count = static_cast<int>(words.size());
   char** arguments = pointers.data();
+  const detail::QuietErrors quiet;
   detail::check(PetscInitialize(&count, &arguments, nullptr, nullptr));
 }
 
@@ -78,7 +79,12 @@ Runtime::Runtime(const std::vector<std::string>& petsc_options) {
 
   started_petsc_ = PetscInitializeCalled == PETSC_FALSE;
   if (started_petsc_) {
-    start_petsc(petsc_options);
+    try {
+      start_petsc(petsc_options);
+    } catch (...) {
+      if (started_mpi_) MPI_Finalize();
+      throw;
+    }
     keep_blas_to_one_thread();
     prefix().clear();
   }

@@ -17,6 +17,9 @@ constexpr int few_knots = 32;
 /// In sigmas. Straight lines between samples this far apart miss the kernel by at most 3% of its peak.
 constexpr double knot_spacing = 0.5;
 
+/// In sigmas. The kernel is zero, as a float, over half of this.
+constexpr double closed_gap = 32;
+
 double checked_sigma(const IntervalOptions& options) {
   if (!(options.sigma > 0 && std::isfinite(options.sigma))) {
     throw InputError(fmt::format("the range's sigma is {}, but must be positive", options.sigma));
@@ -47,9 +50,12 @@ Signal even_knots(double low, double high, const IntervalOptions& options) {
 /// The points of a lattice that lie within about a sigma of some value: as far as mean shift strays from them.
 Signal knots_near(const Signal& values, double sigma, const std::optional<Ranks>& ranks) {
   const double spacing = knot_spacing * sigma;
+  // Where a double cannot resolve the lattice, a value is its own sample.
+  const auto resolved = [&](double value) { return std::abs(value) < 1e13 * spacing; };
   std::set<double> cells;
   for (Index x = 0; x < values.rows() && cells.size() <= most_knots; ++x) {
-    if (std::isfinite(values(x, 0) / spacing)) cells.insert(std::floor(values(x, 0) / spacing));
+    const double value = values(x, 0);
+    if (std::isfinite(value)) cells.insert(resolved(value) ? std::floor(value / spacing) * spacing : value);
   }
   Signal occupied(cells.size(), 1);
   std::copy(cells.begin(), cells.end(), occupied.data());
@@ -57,7 +63,7 @@ Signal knots_near(const Signal& values, double sigma, const std::optional<Ranks>
 
   std::set<double> knots;
   for (const double cell : occupied.col(0)) {
-    for (int k = -1; k <= 2; ++k) knots.insert((cell + k) * spacing);
+    for (int k = -1; k <= 2; ++k) knots.insert(resolved(cell) ? (std::round(cell / spacing) + k) * spacing : cell);
   }
   if (knots.empty() || knots.size() > most_knots) refuse_sigma(sigma);
   Signal samples(knots.size(), 1);
@@ -88,6 +94,40 @@ Interval::Interval(const Signal& values, const IntervalOptions& options, const s
   if (low > high) low = high = 0;
   const bool even = options.samples != 0 || knots_needed(low, high, sigma_) <= few_knots;
   samples_ = even ? even_knots(low, high, options) : knots_near(values, sigma_, ranks);
+  if (!even) find_stretches();
+}
+
+void Interval::find_stretches() {
+  for (const double knot : samples_.col(0)) {
+    if (stretches_.empty()) stretches_.push_back({knot, knot, 0});
+    const Stretch last = stretches_.back();
+    if (knot - last.high > closed_gap * sigma_)
+      stretches_.push_back({knot, knot, last.place + (last.high - last.low) + closed_gap * sigma_});
+    stretches_.back().high = knot;
+  }
+  if (stretches_.size() == 1) stretches_.clear();
+}
+
+double Interval::closed_up(double value) const {
+  if (stretches_.empty()) return value;
+  auto nearest =
+      std::partition_point(stretches_.begin(), stretches_.end() - 1, [&](const Stretch& s) { return s.high < value; });
+  if (nearest != stretches_.begin() && value - nearest[-1].high < nearest->low - value) --nearest;
+  const double reach = 0.45 * closed_gap * sigma_;
+  return nearest->place + std::clamp(value - nearest->low, -reach, nearest->high - nearest->low + reach);
+}
+
+void Interval::lift(Value value, std::span<double> out) const {
+  std::transform(value.begin(), value.end(), out.begin(), [&](double v) { return closed_up(v); });
+}
+
+void Interval::project(Value mean, std::span<double> out) const {
+  std::transform(mean.begin(), mean.end(), out.begin(), [&](double place) {
+    if (stretches_.empty()) return place;
+    const auto reached = [&](const Stretch& s) { return s.place - closed_gap * sigma_ / 2 <= place; };
+    const Stretch& stretch = std::partition_point(stretches_.begin() + 1, stretches_.end(), reached)[-1];
+    return stretch.low + (place - stretch.place);
+  });
 }
 
 void Interval::partition(Value q, std::vector<SampleWeight>& weights) const {

@@ -86,6 +86,11 @@ class Denoise(Case):
         self.assertEqual((report["parameters"]["strength"], report["warnings"]), (1, []))
         self.assertAlmostEqual(report["parameters"]["noise"], 0.2, delta=0.05)
 
+    def test_no_strength_and_no_vertex_iterations_change_nothing(self):
+        for flags in ("--strength 0", "--method bilateral --vertex-iterations 0"):
+            self.succeed(f"denoise noisy.obj out.obj {flags}")
+            self.assertEqual(self.read("out.obj"), self.read("noisy.obj"))
+
     def test_the_papers_methods(self):
         angles = {}
         for flags in (
@@ -164,6 +169,7 @@ class Filter(Case):
         self.assertTrue(self.read("out.csv").startswith("heat\n"))
         self.assertLess(self.error("--method mean-shift"), 0.035)
         self.assertGreater(self.error("--method blur"), 0.08)
+        self.assertEqual(self.succeed("filter clean.obj out.csv --signal values.csv --exact")["samples"], 0)
         self.assertAlmostEqual(self.error("--exact"), self.error(""), delta=1e-3)
         self.assertAlmostEqual(self.error("--domain-parts 2", ranks=4), self.error(""), delta=1e-4)
 
@@ -216,6 +222,22 @@ class Filter(Case):
         for new, old, step in zip(result, self.values, self.steps):
             self.assertAlmostEqual(new, 1 if step else old, delta=0.15 if step else 0)
 
+    def test_a_hot_value_does_not_set_the_range_sigma(self):
+        self.write("values.csv", "\n".join(map(str, [1e4] + self.steps[1:])))
+        self.succeed("filter clean.obj out.csv --signal values.csv")
+        self.assertLess(rms(self.column("out.csv"), [1e4] + self.steps[1:]), 1e-3)
+
+    def test_columns_never_replace_coordinates_or_each_other(self):
+        self.write("named.csv", "x,a,a\n" + "1,2,3\n" * len(self.points))
+        self.succeed("filter clean.obj out.ply --signal named.csv --method blur")
+        self.assertEqual(self.succeed("info out.ply")["vertex_attributes"], ["x_", "a", "a_"])
+        self.assertEqual(self.succeed("compare out.ply clean.obj")["max_distance"], 0)
+
+    def test_too_few_samples_get_a_warning(self):
+        for signal in ("normals", "values.csv"):
+            report = self.succeed(f"filter clean.obj out.csv --signal {signal} --sigma-range 0.05 --samples 6")
+            self.assertIn("coarse", report["warnings"][0])
+
     def test_refusals(self):
         self.write("short.csv", "1\n2\n3\n")
         self.refuse("filter clean.obj o.csv --signal short.csv", "3 rows, but the mesh has 625 vertices and 1152 faces")
@@ -233,6 +255,8 @@ class Tools(Case):
         self.succeed("noise clean.obj same.obj --sigma 0.2 --seed 1", ranks=2)
         self.succeed("noise clean.obj other.obj --sigma 0.1u --seed 2 --distribution uniform")
         self.assertEqual(self.read("same.obj"), self.read("noisy.obj"))
+        self.succeed("noise clean.obj same.obj --sigma 0.2 --seed 2")
+        self.assertNotEqual(self.read("same.obj"), self.read("noisy.obj"))
         difference = self.succeed("compare other.obj clean.obj")
         self.assertAlmostEqual(difference["rms_distance"], 0.1, delta=0.01)
         self.assertLessEqual(difference["max_distance"], 0.1 * math.sqrt(3) + 1e-6)
@@ -242,12 +266,18 @@ class Tools(Case):
         found = [info[key] for key in ("vertices", "faces", "components", "border_edges", "area", "volume", "maximum")]
         self.assertEqual(found, [625, 1152, 1, 96, 576, None, [12, 24, 12]])
 
+    def test_a_stray_vertex_does_not_stretch_the_diagonal(self):
+        self.write("stray.obj", self.read("clean.obj") + "v 1e6 0 0\n")
+        self.assertAlmostEqual(self.succeed("info stray.obj")["diagonal"], math.hypot(12, 24, 12))
+
     def test_render(self):
         self.succeed("render noisy.obj plain.png --size 200x100 --view -30,10")
         self.succeed("render noisy.obj coloured.png --size 200x100 --view -30,10 --signal mean-curvature")
         plain, coloured = ((self.folder / name).read_bytes() for name in ("plain.png", "coloured.png"))
         self.assertEqual((plain[1:4], struct.unpack(">II", plain[16:24])), (b"PNG", (200, 100)))
         self.assertNotEqual(plain, coloured)
+        self.succeed("render noisy.obj turned.png --size 200x100 --view 60,40")
+        self.assertNotEqual(plain, (self.folder / "turned.png").read_bytes())
 
     def test_help_and_version_are_printed_once(self):
         self.assertRegex(self.call("--version", ranks=2).stdout, r"\Aselvage \d+\.\d+\.\d+\n\Z")
@@ -284,6 +314,8 @@ class Failures(Case):
         self.refuse("denoise noisy.obj out.obj --domain-parts 2", "must divide", ranks=3)
         self.refuse("denoise noisy.obj out.obj -- -ksp_tpye cg", "-ksp_tpye")
         self.refuse("denoise noisy.obj out.obj -- -ksp_type nonesuch", "nonesuch", ranks=2)
+        self.refuse("denoise noisy.obj out.obj -- hello", "not an option")
+        self.refuse("denoise noisy.obj out.obj -- -options_file absent", "absent")
         self.refuse("info noisy.obj -- -log_view", "does not apply")
         self.refuse("noise clean.obj out.obj", "--sigma")
 

@@ -23,6 +23,16 @@ struct NoisyPart {
   }
 };
 
+Mesh quad_sheet(int side, double row_height) {
+  Mesh sheet{Points(side * side, 3), {}};
+  for (int v = 0; v < side * side; ++v) {
+    const int row = v / side, column = v % side;
+    sheet.vertices.row(v) << column, row * row_height, 0;
+    if (row + 1 < side && column + 1 < side) sheet.faces.push_back({v, v + 1, v + side + 1, v + side});
+  }
+  return sheet;
+}
+
 }  // namespace
 
 TEST_CASE_METHOD(NoisyPart, "denoising removes the noise, and keeps creases and volume", "[mpi][denoise]") {
@@ -101,16 +111,22 @@ TEST_CASE_METHOD(NoisyPart, "bad faces spoil nothing, and a vertex of no face st
 
 TEST_CASE("an open sheet of quads is flattened, and its border does not shrink", "[denoise]") {
   constexpr int side = 30;
-  Mesh sheet{Points(side * side, 3), {}};
+  Mesh sheet = quad_sheet(side, 1);
   sheet.vertices.col(2) = white_noise(sheet.vertices.rows(), 1, 0.3).matrix();
-  for (int v = 0; v < side * side; ++v) {
-    const int row = v / side, column = v % side;
-    sheet.vertices.row(v).head<2>() << column, row;
-    if (row + 1 < side && column + 1 < side) sheet.faces.push_back({v, v + 1, v + side + 1, v + side});
-  }
   const Mesh result = denoise(sheet);
   CHECK(rms(result.vertices.col(2)) < 0.06);
   CHECK(area_normals(result).col(2).sum() == Approx((side - 1) * (side - 1)).epsilon(0.002));
+}
+
+TEST_CASE("a flat sheet of slivers keeps its outline", "[denoise]") {
+  const Mesh sheet = quad_sheet(30, 0.01);
+  CHECK(area_normals(denoise(sheet)).col(2).sum() == Approx(29 * 29 * 0.01).epsilon(0.002));
+}
+
+TEST_CASE_METHOD(NoisyPart, "faces that the noise has folded over are unfolded", "[denoise]") {
+  const Mesh folded = add_noise(clean, {.sigma = 0.4 * edge, .seed = 3, .direction = NoiseDirection::random});
+  REQUIRE(compare(folded, clean).flipped_faces > 40);
+  CHECK(compare(denoise(folded), clean).flipped_faces == 0);
 }
 
 TEST_CASE("the nine public meshes average at most 5.4 degrees", "[shared]") {

@@ -147,6 +147,39 @@ TEST_CASE_METHOD(NoisyStep, "a missing value has no weight, and a wild one touch
   CHECK(largest(result - expected) < 0.01);
 }
 
+TEST_CASE_METHOD(NoisyStep, "values keep their digits where most are a no-data value", "[mpi][bilateral]") {
+  const double fill = GENERATE(1e6, -1e9, -3.4e38);
+  Signal filled = signal;
+  filled.bottomRows(120) = fill;
+  const Signal expected = defining_sum(dense, filled, filled, filled, gaussian(0.2));
+  const Signal result = bilateral(heat, Interval(filled, {.sigma = 0.2}), filled, {.exact = GENERATE(false, true)});
+  CHECK(largest((result - expected).topRows(72)) < 0.01);
+  CHECK(largest(result.bottomRows(120) / fill - 1) < 1e-10);
+}
+
+TEST_CASE_METHOD(NoisyStep, "a vanishing range sigma changes nothing", "[mpi][bilateral]") {
+  CHECK(largest(bilateral(heat, Interval(signal, {.sigma = GENERATE(1e-9, 1e-20)}), signal) - signal) < 1e-9);
+}
+
+TEST_CASE_METHOD(NoisyStep, "the plain blur gives a missing value no weight", "[mpi][bilateral]") {
+  Eigen::MatrixXd without = dense;
+  without.col(48).setZero();
+  without.col(63).setZero();
+  const Signal expected = defining_sum(without, signal, signal, signal, [](double /*distance*/) { return 1; });
+  signal(48, 0) = signal(63, 0) = NAN;
+  const Signal result = blur(heat, signal);
+  CHECK(result.isNaN().count() == 2);
+  CHECK(largest(result.isNaN().select(0, result - expected)) < 1e-4);
+}
+
+TEST_CASE_METHOD(NoisyStep, "a lift is told the sample at which it is blurred", "[mpi][bilateral]") {
+  struct LiftToSample : Interval {
+    using Interval::Interval;
+    static void lift(Value /*value*/, Value sample, std::span<double> out) { out[0] = sample[0]; }
+  };
+  CHECK(largest(bilateral(heat, LiftToSample(signal, {.sigma = 0.2, .samples = 200}), signal) - signal) < 1e-3);
+}
+
 TEST_CASE_METHOD(NoisyStep, "a user can replace the kernel", "[mpi][bilateral]") {
   struct Cauchy : Interval {
     using Interval::Interval;

@@ -16,11 +16,11 @@ using Catch::Contains;
 
 namespace {
 
-/// A domain in stretches of consecutive elements. With several ranks, the last has none.
+/// A domain in stretches of consecutive elements. Of three ranks or more, the last has none.
 struct Stretches {
   Ranks ranks{{.parts = world_size()}};
   Laplacian whole = uneven(Lattice{14, 11}.laplacian());
-  int takers = std::max(1, ranks.size() - 1);
+  int takers = ranks.size() < 3 ? ranks.size() : ranks.size() - 1;
   detail::Share own = ranks.rank() < takers ? detail::Share(154, ranks.rank(), takers) : detail::Share(154, 1, 1);
   Index count = ranks.rank() < takers ? own.size() : 0;
   Signal signal = white_noise(154, 2);

@@ -70,6 +70,23 @@ TEST_CASE("every split of the ranks gives what one rank gives", "[mpi][ranks]") 
   });
 }
 
+TEST_CASE("groups that split one panel between them lose nothing at the seam", "[mpi][ranks]") {
+  const Laplacian laplacian = uneven(Lattice{130, 110}.laplacian());
+  const Signal signal = white_noise(laplacian.masses.size(), 1);
+  const HeatOptions options{.sigma = 2, .solver = Solver::chebyshev};
+  CHECK(largest(blur(HeatStep(laplacian, options), signal) -
+                blur(HeatStep(LaplaceOperator(laplacian, alone()), options), signal)) < 1e-5);
+}
+
+TEST_CASE("mean shift reports on the whole domain, however it is split", "[mpi][ranks]") {
+  const Partition partition(Lattice{12, 10}.laplacian(), Ranks({.parts = any_number_of_parts()}));
+  MeanShiftReport report;
+  mean_shift(HeatStep(partition.laplacian(), {.sigma = 2}), Interval(-4, 4, {.sigma = 1}),
+             partition.scatter(white_noise(120, 1)), {.iterations = 1, .tolerance = 0, .report = &report});
+  CHECK(report.unconverged == 120);
+  CHECK(report.mean_iterations == 1);
+}
+
 TEST_CASE("an error on one rank reaches all, with its message and kind", "[mpi][ranks]") {
   const Ranks ranks({.parts = any_number_of_parts()});
   const Lattice lattice{20, 20};

@@ -78,6 +78,21 @@ TEST_CASE("multigrid over several levels, parts and threads agrees with the fact
   CHECK(rms(blur(heat, partition.scatter(signal)) - partition.scatter(direct)) < 4e-4);
 }
 
+TEST_CASE("small islands, and ones with no mass, settle on their own means", "[mpi][solvers]") {
+  Laplacian laplacian = Lattice{40, 40}.laplacian();
+  laplacian.masses.conservativeResize(1604);
+  laplacian.masses.tail(4) << 1e-4, 3e-4, 0, 0;
+  laplacian.edges.insert(laplacian.edges.end(), {{1600, 1601, 1}, {1602, 1603, 1}});
+  Signal signal = white_noise(1604, 1);
+  signal.bottomRows(4) << 0.5, 0.9, -1, -2;
+  const Solver solver = GENERATE(Solver::factorisation, Solver::multigrid);
+  const Ranks ranks({.parts = solver == Solver::multigrid ? world_size() : 1});
+  const Partition partition(laplacian, ranks);
+  const Signal result = partition.gather(
+      blur(HeatStep(partition.laplacian(), {.sigma = 20, .solver = solver}), partition.scatter(signal)));
+  if (ranks.rank() == 0) CHECK(largest(result.bottomRows(4) - Signal(Eigen::Array4d(0.8, 0.8, -1.5, -1.5))) < 1e-3);
+}
+
 TEST_CASE("the solver is chosen by the width of the blur and the shape of the domain", "[solvers]") {
   CHECK(chosen_solver(Lattice{100, 100}.laplacian(), 2, 100) == "chebyshev");
   CHECK(chosen_solver(Lattice{100, 100}.laplacian(), 80, 100) == "factorisation");

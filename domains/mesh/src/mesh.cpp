@@ -26,7 +26,10 @@ double Mesh::mean_edge_length() const {
 }
 
 double Mesh::diagonal() const {
-  return vertices.rows() == 0 ? 0 : (vertices.colwise().maxCoeff() - vertices.colwise().minCoeff()).norm();
+  Eigen::AlignedBox3d box;
+  for (const int v : faces.corners()) box.extend(vertices.row(v).transpose());
+  for (Index v = 0; v < vertices.rows() && faces.size() == 0; ++v) box.extend(vertices.row(v).transpose());
+  return box.isEmpty() ? 0 : box.diagonal().norm();
 }
 
 void validate(const Mesh& mesh) {

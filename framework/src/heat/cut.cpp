@@ -1,7 +1,9 @@
 #include "cut.hpp"
 
+#include <dlfcn.h>
 #include <petscmat.h>
 #include <algorithm>
+#include <numeric>
 
 #include "matrices.hpp"
 
@@ -94,6 +96,21 @@ Matrix cluster_graph(const Laplacian& laplacian, const Clusters& clusters) {
   return graph;
 }
 
+/// Null if there is none that works. Debian 12's PETSc with 64-bit indices is linked to a Scotch with 32-bit ones, and
+/// hangs in it.
+MatPartitioningType best_partitioner() {
+#if defined(PETSC_HAVE_PTSCOTCH)
+  void* index_size = dlsym(RTLD_DEFAULT, "SCOTCH_numSizeof");
+  if (index_size == nullptr || reinterpret_cast<int (*)()>(index_size)() == sizeof(PetscInt))
+    return MATPARTITIONINGPTSCOTCH;
+#endif
+#if defined(PETSC_HAVE_PARMETIS)
+  return MATPARTITIONINGPARMETIS;
+#else
+  return nullptr;
+#endif
+}
+
 }  // namespace
 
 std::vector<int> cut(const Laplacian& laplacian, int parts) {
@@ -110,6 +127,14 @@ std::vector<int> cut(const Laplacian& laplacian, int parts) {
 
   double total = 0;
   for (const double work : clusters.work) total += work;
+  if (best_partitioner() == nullptr) {
+    // The clusters grew outward from one place, so consecutive ones form bands.
+    std::vector<double> before(clusters.work.size());
+    std::exclusive_scan(clusters.work.begin(), clusters.work.end(), before.begin(), 0.0);
+    for (Index x = 0; x < size; ++x) part_of[x] = static_cast<int>(before[clusters.of[x]] / total * parts);
+    return part_of;
+  }
+
   std::vector<PetscInt> weights;
   weights.reserve(clusters.work.size());
   for (const double work : clusters.work) weights.push_back(PetscInt(std::ceil(work * std::min(1.0, 1e8 / total))));
@@ -123,13 +148,7 @@ std::vector<int> cut(const Laplacian& laplacian, int parts) {
   check(MatPartitioningSetNParts(partitioner, parts));
   check(MatPartitioningSetVertexWeights(partitioner, petsc_copy(weights)));
   check(MatPartitioningSetUseEdgeWeights(partitioner, PETSC_TRUE));
-#if defined(PETSC_HAVE_PTSCOTCH)
-  check(MatPartitioningSetType(partitioner, MATPARTITIONINGPTSCOTCH));
-#elif defined(PETSC_HAVE_PARMETIS)
-  check(MatPartitioningSetType(partitioner, MATPARTITIONINGPARMETIS));
-#else
-  check(MatPartitioningSetType(partitioner, MATPARTITIONINGAVERAGE));
-#endif
+  check(MatPartitioningSetType(partitioner, best_partitioner()));
   check(MatPartitioningSetFromOptions(partitioner));
   Handle<IS, ISDestroy> result;
   check(MatPartitioningApply(partitioner, result.out()));

@@ -38,7 +38,7 @@ Levels::Levels(const Neighbours& graph, bool from_ghosts) {
   }
   for (int row = 0; row < size; ++row) {
     if (seen[row] != 0) continue;
-    const Index first = std::ssize(order);
+    const Index first = islands.emplace_back(std::ssize(order));
     visit(row);
     search_from(first, false);
     const int far_end = order.back();
@@ -46,6 +46,7 @@ Levels::Levels(const Neighbours& graph, bool from_ghosts) {
     visit(far_end);
     search_from(first, true);
   }
+  islands.push_back(size);
   if (blocks.back() < size) blocks.push_back(size);
 }
 

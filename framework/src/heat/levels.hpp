@@ -16,6 +16,8 @@ struct Levels {
   /// As Rows::blocks: consecutive levels, merged until they are worth a call.
   std::vector<Index> blocks{0};
   Index widest = 0;
+  /// Where each component that has no ghosts as neighbours begins, followed by the number of rows.
+  std::vector<Index> islands;
 };
 
 }  // namespace selvage::detail

@@ -26,6 +26,37 @@ void sum_over_rows(const Rows& rows, LaneSums<count>& totals, const Kernel& kern
   totals.add_ranks(rows.ranks.across_parts());
 }
 
+using LaneTotals = Eigen::Array<double, lane_count, 1>;
+
+LaneTotals in_doubles(const Lanes& lanes) {
+  return Eigen::Array<float, lane_count, 1>::Map(lanes.data()).cast<double>();
+}
+
+std::vector<LaneTotals> heat_on_islands(const Rows& rows, const Lanes* right) {
+  std::vector<LaneTotals> heat(rows.islands.size() - 1, LaneTotals::Zero());
+  for_each_index(std::ssize(heat), rows.ranks.threads(), [&](Index island) {
+    for (Index i = rows.islands[island]; i < rows.islands[island + 1]; ++i) heat[island] += in_doubles(right[i]);
+  });
+  return heat;
+}
+
+/// GAMG leaves small islands out of its coarse levels, so the cycles neither correct nor notice an error that is
+/// constant on one. No heat leaves an island, which fixes that constant exactly.
+void restore_heat(const Rows& rows, const PanelMatrix& matrix, const std::vector<LaneTotals>& heat, Lanes* solution) {
+  for_each_index(std::ssize(heat), rows.ranks.threads(), [&](Index island) {
+    LaneTotals lacking = heat[island];
+    double capacity = 0;
+    for (Index i = rows.islands[island]; i < rows.islands[island + 1]; ++i) {
+      lacking -= matrix.row_sum(i) * in_doubles(solution[i]);
+      capacity += matrix.row_sum(i);
+    }
+    const Eigen::Array<float, lane_count, 1> shift = (lacking / capacity).cast<float>();
+    for (Index i = rows.islands[island]; i < rows.islands[island + 1]; ++i) {
+      Eigen::Array<float, lane_count, 1>::Map(solution[i].data()) += shift;
+    }
+  });
+}
+
 }  // namespace
 
 Multigrid::Multigrid(const Rows& rows, double time, double tolerance)
@@ -46,6 +77,8 @@ void Multigrid::solve(const Source& source, const Sink& sink, const Share& /*wan
       }
     });
   });
+
+  const std::vector<LaneTotals> heat = heat_on_islands(rows_, residual);
 
   // A lane that has converged takes no more steps.
   std::array<double, lane_count> energy{};
@@ -104,6 +137,7 @@ void Multigrid::solve(const Source& source, const Sink& sink, const Share& /*wan
       });
     });
   }
+  restore_heat(rows_, matrix, heat, solution);
   in_runs(rows_.size(), threads, [&](Index begin, Index end) { sink(begin, end, solution + begin); });
 }
 

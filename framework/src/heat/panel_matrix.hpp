@@ -29,6 +29,9 @@ class PanelMatrix {
   /// For each row of a square matrix, one over the sum of its entries' sizes.
   const float* inverse_sizes() const { return inverse_sizes_.data(); }
 
+  /// The sum of a row of a square matrix.
+  double row_sum(Index i) const { return sum_[i]; }
+
   /// Calls use(i, (Mx)ᵢ) for the rows from `begin` up to `end`, inside a vectorised kernel. x's ghosts must be fresh.
   template <class V, class Use>
   [[gnu::always_inline]] void multiply(const Lanes* x, Index begin, Index end, const Use& use) const {
@@ -47,8 +50,9 @@ class PanelMatrix {
   template <class Use>
   void multiply(Lanes* x, const Use& use) const {
     halo_->update(x);
-    in_runs(size(), threads_,
-            [&](Index begin, Index end) { vectorised([=, this]<class V>() { multiply<V>(x, begin, end, use); }); });
+    in_runs(size(), threads_, [&](Index begin, Index end) {
+      vectorised([=, this]<class V>() { this->multiply<V>(x, begin, end, use); });
+    });
   }
 
  private:

@@ -80,15 +80,18 @@ Rows::Rows(const Laplacian& laplacian, Ranks all_ranks)
     element = std::move(levels.order);
     blocks = std::move(levels.blocks);
     widest_level = levels.widest;
+    islands = std::move(levels.islands);
     row_of.resize(count + std::ssize(ghosts));
     for (int i = 0; i < count; ++i) row_of[element[i]] = i;
     reorder(lists, row_of, *this);
   });
 
-  // An element with no mass takes its neighbours' mean. A trace of mass keeps its value if it has no neighbours either.
+  // An element with no mass takes its neighbours' mean. A trace of mass keeps the matrix regular if those have none
+  // either.
   const double heaviest = reduced(count == 0 ? 0 : laplacian.masses.maxCoeff(), MPI_MAX, ranks.across_parts());
   mass.reserve(count);
-  for (const int x : element) mass.push_back(std::max(laplacian.masses[x], heaviest > 0 ? 1e-14 * heaviest : 1));
+  const double trace = heaviest > 0 ? 1e-8 * heaviest : 1;
+  for (const int x : element) mass.push_back(laplacian.masses[x] > 1e-13 * heaviest ? laplacian.masses[x] : trace);
   if (laplacian.absorption.size() > 0) {
     for (const int x : element) absorption.push_back(laplacian.absorption[x]);
   }

@@ -32,6 +32,8 @@ struct Rows : Neighbours {
   std::vector<Index> blocks;
   /// The most rows in one level of the search that found the blocks.
   Index widest_level = 0;
+  /// As Levels::islands.
+  std::vector<Index> islands;
   /// Positive.
   std::vector<double> mass;
   std::vector<double> absorption;

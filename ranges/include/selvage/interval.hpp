@@ -18,7 +18,7 @@ struct IntervalOptions {
 
 /// The range of a scalar, with hat functions between its samples. Beyond the samples, the nearest has all the weight.
 /// Throws InputError for a sigma that is not positive, or one so small that it needs over 4096 samples.
-class Interval : public Euclidean {
+class Interval {
  public:
   Interval(double low, double high, const IntervalOptions& options);
 
@@ -32,11 +32,26 @@ class Interval : public Euclidean {
   void partition(Value q, std::vector<SampleWeight>& weights) const;
 
   static Index embedded_size() { return 1; }
-  void embed(Value p, std::span<double> out) const { out[0] = p[0] / sigma_; }
+  void embed(Value p, std::span<double> out) const { out[0] = closed_up(p[0]) / sigma_; }
+
+  static Index lifted_size(Index channels) { return channels; }
+  void lift(Value value, std::span<double> out) const;
+  void project(Value mean, std::span<double> out) const;
 
  private:
+  /// A run of samples that no kernel joins to the next. A no-data value such as 1e9 would leave a float no digits for
+  /// the rest, so the filters see the stretches moved close together, each beginning at its `place`.
+  struct Stretch {
+    double low, high, place;
+  };
+
+  void find_stretches();
+  double closed_up(double value) const;
+
   double sigma_;
   Signal samples_;
+  /// Empty unless there are several.
+  std::vector<Stretch> stretches_;
 };
 
 }  // namespace selvage

@@ -78,10 +78,12 @@ TEST_CASE("on a jumbled flat face, weights are not negative and straight lines a
     if (outward < 0.6) inner.push_back(v);
     mesh.vertices.row(v).head<2>() += jitter.row(v).matrix();
   }
+  // Squeezed, a flip makes others necessary.
+  mesh.vertices.col(0) *= 0.3;
   const Laplacian laplacian = vertex_laplacian(mesh);
   REQUIRE(inner.size() > 20);
   CHECK(least_weight(laplacian) >= 0);
-  CHECK(laplacian.masses.sum() == Approx(24));
+  CHECK(laplacian.masses.sum() == Approx(8 + 16 * 0.3));
   CHECK(largest((dense_laplacian(laplacian) * mesh.vertices).eval()(inner, Eigen::all)) < 1e-9);
 }
 

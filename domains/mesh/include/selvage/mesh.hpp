@@ -84,7 +84,7 @@ struct Mesh {
 
   /// The mean over the sides of all faces; zero if there are none.
   double mean_edge_length() const;
-  /// The diagonal of the box round the vertices.
+  /// The diagonal of the box round the faces, or round the vertices if there are none.
   double diagonal() const;
 };
 

@@ -9,7 +9,8 @@ namespace selvage {
 
 /// The cotangent Laplacian of the intrinsic Delaunay triangulation, with a third of the adjacent areas as masses.
 /// Polygons count as fans of triangles. Borders and edges with many faces are flipped too, on the double cover of Sharp
-/// and Crane, "A Laplacian for Nonmanifold Triangle Meshes".
+/// and Crane, "A Laplacian for Nonmanifold Triangle Meshes". The price is that linear functions are not quite harmonic
+/// next to a border whose triangles are obtuse.
 Laplacian vertex_laplacian(const Mesh& mesh);
 
 enum class DualWeights {

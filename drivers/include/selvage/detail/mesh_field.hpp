@@ -18,6 +18,7 @@ struct MeshField {
   bool directions = false;
   /// Whether `names` are the user's own, and belong in the header of a table.
   bool named = true;
+  bool from_file = false;
 };
 
 /// `name` is an attribute (or several, with commas between), `normals`, `position`, `x`, `y`, `z`, `color`,
@@ -25,7 +26,8 @@ struct MeshField {
 /// Throws InputError if there is no such field on the elements asked for.
 MeshField find_field(const Mesh& mesh, const Surface& surface, const std::string& name, std::optional<Elements> on);
 
-/// Puts the field into the mesh's attributes or positions, in place of any of the same names.
+/// Puts the field into the mesh's attributes or positions, in place of any of the same names. A file's column never
+/// replaces a coordinate or an earlier column: its name gains an underscore.
 void store_field(const MeshField& field, Mesh& mesh);
 
 /// The names of the attributes, with commas between.
