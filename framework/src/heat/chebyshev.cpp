@@ -24,7 +24,7 @@ Chebyshev::Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, do
   }
   const double norm_scale = 1 / largest_diagonal(rows, time);
 
-  const double damping = 2 / (spectrum.low + spectrum.high);
+  const double damping = rows.negative_weights ? 2 / (spectrum.low + spectrum.high) : 1;
   stay_ = static_cast<float>(1 - damping);
   for_each_index(rows.size(), rows.ranks.threads(), [&](Index i) {
     const double diagonal = rows.mass[i] + time * rows.diagonal(i);
@@ -73,7 +73,7 @@ void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
                 other = rows_.workspace[1 - s % 2], right = rows_.workspace[right_side_panel]]<class V>() {
       V residuals, values;
       for (Index i = begin; i < end; ++i) {
-        V jacobi = V(u[i]) * stay + right[i];
+        V jacobi = three_wide ? V(right[i]) : V(u[i]) * stay + right[i];
         const Index first = three_wide ? 3 * i : start[i];
         const Index count = three_wide ? 3 : start[i + 1] - first;
         for (Index k = 0; k < count; ++k) jacobi += V(u[column[first + k]]) * pull[first + k];
@@ -88,7 +88,8 @@ void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
       values.store(squares[1]);
     });
   };
-  rows_.three_wide ? sweep(std::true_type()) : sweep(std::false_type());
+  // Without negative weights the spectrum is centred on one, and nothing stays.
+  rows_.three_wide&& stay_ == 0 ? sweep(std::true_type()) : sweep(std::false_type());
   if constexpr (measured) {
     norms.add(last_residual, squares[0]);
     norms.add(solution, squares[1]);

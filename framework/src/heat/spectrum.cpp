@@ -15,14 +15,14 @@ namespace {
 /// With no negative weight, min (Mv)ᵢ/(Dv)ᵢ is a lower bound for any positive v (Collatz and Wielandt), and Jacobi
 /// steps on Mv = Dv·λ bring v towards the best.
 double sharpen(const Rows& rows, double time, double low, double ceiling, Index panels) {
-  
   // A step here costs about one Chebyshev sweep, of which a panel takes 4/√low. Spend up to an eighth of that.
   const auto worth_it = [&](int step) {
     return step < double(panels) / (2 * std::sqrt(low)) && step < 30 && low < 0.6 * ceiling;
   };
   if (!worth_it(0)) return low;
   std::vector<double> v(rows.size() + rows.halo.ghosts(), 1.0), next = v, scale(rows.size());
-  for_each_index(rows.size(), rows.ranks.threads(), [&](Index i) { scale[i] = time / (rows.mass[i] + time * rows.diagonal(i)); });
+  for_each_index(rows.size(), rows.ranks.threads(),
+                 [&](Index i) { scale[i] = time / (rows.mass[i] + time * rows.diagonal(i)); });
   for (int step = 0; worth_it(step); ++step) {
     double least = 1;
     std::mutex merging;
