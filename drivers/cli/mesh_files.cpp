@@ -15,7 +15,9 @@ Mesh read_surface(const std::string& file) {
 }
 
 void check_mesh_output(const std::string& file) {
-  if (!is_mesh_file(file)) detail::refuse(file, "a mesh's name must end in .obj, .off, .ply or .stl");
+  // A name with no extension, such as /dev/null, gets the input's format.
+  if (!is_mesh_file(file) && !detail::lower_extension(file).empty())
+    detail::refuse(file, "a mesh's name must end in .obj, .off, .ply or .stl");
   detail::check_writable(file);
 }
 

@@ -127,6 +127,8 @@ class Denoise(Case):
 
     def test_every_format_gives_the_same_shape(self):
         self.succeed("denoise noisy.obj out.obj")
+        self.succeed("denoise noisy.obj bare")
+        self.assertEqual(self.read("bare"), self.read("out.obj"))
         for extension in ("ply", "off", "STL"):
             self.succeed(f"noise noisy.obj in.{extension} --sigma 0")
             self.succeed(f"denoise in.{extension} out.{extension}")

@@ -93,6 +93,18 @@ TEST_CASE("small islands, and ones with no mass, settle on their own means", "[m
   if (ranks.rank() == 0) CHECK(largest(result.bottomRows(4) - Signal(Eigen::Array4d(0.8, 0.8, -1.5, -1.5))) < 1e-3);
 }
 
+TEST_CASE("a hub with a hundred thousand leaves is solved to the tolerance", "[solvers]") {
+  constexpr Index leaves = 100'000;
+  Laplacian star{Eigen::ArrayXd::Ones(leaves + 1), {}};
+  for (Index leaf = 1; leaf <= leaves; ++leaf) star.edges.push_back({0, leaf, 1});
+  const Signal signal = white_noise(leaves + 1, 1).exp();
+  // With t = 50, each leaf has 51u = f + 50·hub, and the sum is conserved.
+  const double hub = (signal.sum() - signal.bottomRows(leaves).sum() / 51) / (1 + leaves * 50.0 / 51);
+  const HeatStep heat(star, {.sigma = 10});
+  CHECK(largest((blur(heat, signal) - (signal + 50 * hub) / 51).bottomRows(leaves)) < 2e-3);
+  CHECK(heat.solver() == "chebyshev");
+}
+
 TEST_CASE("the solver is chosen by the width of the blur and the shape of the domain", "[solvers]") {
   CHECK(chosen_solver(Lattice{100, 100}.laplacian(), 2, 100) == "chebyshev");
   CHECK(chosen_solver(Lattice{100, 100}.laplacian(), 80, 100) == "factorisation");

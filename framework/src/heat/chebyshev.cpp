@@ -15,6 +15,24 @@ namespace {
 /// Iterate s lies in workspace panel s mod 2, and own·f in this one.
 constexpr int right_side_panel = 2;
 
+constexpr Index short_row = 32;
+
+/// Σ pull·u over the row of a hub. A running sum of floats would lose most digits of each term, so it adds short pieces
+/// with Kahan's compensation.
+template <class V>
+[[gnu::always_inline]] inline V long_sum(const Lanes* u, const int* column, const float* pull, Index count) {
+  V sum, excess;
+  for (Index first = 0; first < count; first += short_row) {
+    V piece;
+    for (Index k = first; k < std::min(first + short_row, count); ++k) piece += V(u[column[k]]) * pull[k];
+    piece -= excess;
+    const V next = sum + piece;
+    excess = (next - sum) - piece;
+    sum = next;
+  }
+  return sum;
+}
+
 }  // namespace
 
 Chebyshev::Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, double tolerance)
@@ -76,7 +94,11 @@ void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
         V jacobi = three_wide ? V(right[i]) : V(u[i]) * stay + right[i];
         const Index first = three_wide ? 3 * i : start[i];
         const Index count = three_wide ? 3 : start[i + 1] - first;
-        for (Index k = 0; k < count; ++k) jacobi += V(u[column[first + k]]) * pull[first + k];
+        if (count <= short_row) {
+          for (Index k = 0; k < count; ++k) jacobi += V(u[column[first + k]]) * pull[first + k];
+        } else {
+          jacobi += long_sum<V>(u, column + first, pull + first, count);
+        }
         if constexpr (measured) {
           residuals += (jacobi - u[i]) * (jacobi - u[i]) * weight[i];
           values += jacobi * jacobi * weight[i];
