@@ -77,6 +77,10 @@ void Hierarchy::invert_coarsest(Mat matrix, double scale) {
     for (std::size_t k = 0; k < places.size(); ++k) own(row - first, places[k]) = scale * values[k];
   });
   const Eigen::MatrixXd whole = concatenate(own, ranks_.across_parts());
+  if (end == first) {
+    inverse_ = Eigen::MatrixXd(0, size);
+    return;
+  }
   inverse_ = whole.ldlt().solve(Eigen::MatrixXd::Identity(size, size).middleCols(first, end - first)).transpose();
 }
 

@@ -110,17 +110,20 @@ void Multigrid::solve(const Source& source, const Sink& sink, const Share& /*wan
       });
     });
     matrix.halo().update(direction);
-    LaneSums<1> curvature;
-    sum_over_rows(rows_, curvature, [=, &matrix]<class V>(Index begin, Index end, V* sum) {
+    // The slope is measured, not inferred, so that each step lowers the error even once rounding has spoilt conjugacy.
+    enum { curvature, slope };
+    LaneSums<2> line;
+    sum_over_rows(rows_, line, [=, &matrix]<class V>(Index begin, Index end, V* sum) {
       matrix.multiply<V>(direction, begin, end, [&](Index i, const V& value) {
         value.store(product[i]);
-        sum[0] += value * direction[i];
+        sum[curvature] += value * direction[i];
+        sum[slope] += V(residual[i]) * direction[i];
       });
     });
     for (int lane = 0; lane < lane_count; ++lane) {
-      done[lane] = done[lane] || curvature(0, lane) == 0;
-      if (!done[lane]) step[lane] = static_cast<float>(energy[lane] / curvature(0, lane));
-      sound = sound && step[lane] >= 0;
+      done[lane] = done[lane] || line(curvature, lane) == 0;
+      if (!done[lane]) step[lane] = static_cast<float>(line(slope, lane) / line(curvature, lane));
+      sound = sound && (done[lane] || line(curvature, lane) > 0);
     }
     if (!sound) {
       throw Error(
