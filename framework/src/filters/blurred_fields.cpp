@@ -2,13 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <selvage/detail/group_work.hpp>
 #include <selvage/detail/memory.hpp>
 #include <selvage/error.hpp>
 
 namespace selvage::detail {
 
 BlurredFields::BlurredFields(const Blur& heat, const Columns& columns, const Blur::Fill& fill)
-    : columns_(columns), elements_(heat.size(), heat.ranks().group(), heat.ranks().groups()) {
+    : columns_(columns), elements_(group_share(heat.size(), heat.ranks())) {
   const Ranks& ranks = heat.ranks();
   const int groups = ranks.groups();
   const Share own(columns.panels(), ranks.group(), groups);

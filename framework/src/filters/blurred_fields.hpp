@@ -16,8 +16,7 @@ class BlurredFields {
   /// Collective.
   BlurredFields(const Blur& heat, const Columns& columns, const Blur::Fill& fill);
 
-  const Share& elements() const { return elements_; }
-
+  /// For an element of this rank's group_share.
   float operator()(Index element, Index sample, Index channel) const {
     const Index column = columns_.column(sample, channel);
     const Place& place = places_[column / lane_count];

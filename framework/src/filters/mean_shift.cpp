@@ -3,7 +3,7 @@
 #include <atomic>
 #include <limits>
 
-#include <selvage/detail/threads.hpp>
+#include <selvage/detail/group_work.hpp>
 
 #include "blurred_fields.hpp"
 #include "check_shape.hpp"
@@ -27,23 +27,22 @@ Signal shift_sampled(const Blur& heat, const RangeView& range, const SpaceView& 
   const Columns columns{range.samples.rows(), lifted.channels()};
   const BlurredFields fields(heat, columns, weigh(range, range.samples, lifted, signal, ranks));
 
-  const Index first = fields.elements().begin;
-  Signal modes = signal.middleRows(first, fields.elements().size());
+  Signal modes = signal;
   std::atomic<Index> taken = 0, unconverged = 0, elements = 0;
   const auto climb = [&](Index begin, Index end) {
     std::vector<SampleWeight> weights;
     std::vector<double> sums(columns.channels), next(signal.cols());
     Index run_taken = 0, run_elements = 0;
-    for (Index i = begin; i < end; ++i) {
-      const std::span<double> value = row(modes, i);
-      bool moving = lifted.present(first + i);
+    for (Index x = begin; x < end; ++x) {
+      const std::span<double> value = row(modes, x);
+      bool moving = lifted.present(x);
       run_elements += moving ? 1 : 0;
       for (int k = 0; moving && k < options.iterations; ++k, ++run_taken) {
         weights.clear();
         range.partition(value, weights);
         for (Index c = 0; c < columns.channels; ++c) {
           sums[c] = 0;
-          for (const SampleWeight& term : weights) sums[c] += term.weight * fields(first + i, term.sample, c);
+          for (const SampleWeight& term : weights) sums[c] += term.weight * fields(x, term.sample, c);
         }
         if (!lifted.project(sums, next)) Euclidean::lift(value, next);
         moving = range.distance(value, next) > options.tolerance;
@@ -54,12 +53,12 @@ Signal shift_sampled(const Blur& heat, const RangeView& range, const SpaceView& 
     taken += run_taken;
     elements += run_elements;
   };
-  ranks.together([&] { in_runs(modes.rows(), ranks.threads(), climb); });
+  compute_rows(modes, ranks, climb);
 
   double counts[] = {double(taken), double(unconverged), double(elements)};
   reduce(counts, MPI_SUM, ranks.across_groups());
   steps = {counts[0], counts[1], counts[2]};
-  return concatenate(modes, ranks.across_groups());
+  return modes;
 }
 
 // Each iteration is an exact bilateral filter, read at the last iterate. Elements that have stopped ask for nothing.

@@ -41,9 +41,7 @@ PetscErrorCode ksp_set_up(KSP ksp) {
 /// Adds to each solution what one panel solve makes of its residual.
 void correct(const PanelSolver& solver, const Rows& rows, std::span<const Column> columns,
              const std::vector<double>& residuals, const std::array<double, lane_count>& norms) {
-  double heaviest = 0;
-  for (const double mass : rows.mass) heaviest = std::max(heaviest, mass);
-  MPI_Allreduce(MPI_IN_PLACE, &heaviest, 1, MPI_DOUBLE, MPI_MAX, rows.ranks.across_parts());
+  const double heaviest = largest_diagonal(rows, 0);
   solver.solve(
       [&](Index begin, Index end, Lanes* panel) {
         for (Index i = begin; i < end; ++i) {
