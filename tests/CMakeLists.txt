@@ -15,6 +15,8 @@ add_executable(selvage_tests
   framework/ranks_test.cpp
   framework/solvers_test.cpp
   ranges/ranges_test.cpp)
+add_subdirectory(domains/grid/codecs)
+add_subdirectory(domains/grid/files)
 add_subdirectory(domains/mesh/files)
 add_subdirectory(drivers/measures)
 add_subdirectory(drivers/picture)

@@ -1,0 +1,1 @@
+target_sources(selvage_grid PRIVATE codec.cpp)

@@ -1,0 +1,7 @@
+#include "codec.hpp"
+
+namespace selvage::detail {
+
+std::span<const Codec> codecs() { return {}; }
+
+}  // namespace selvage::detail

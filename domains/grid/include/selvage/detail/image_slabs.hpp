@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <selvage/detail/collectives.hpp>
+#include <selvage/detail/image_header.hpp>
+#include <selvage/image_file.hpp>
+#include <selvage/ranks.hpp>
+
+/// Image files a slab at a time. A slab is a Share of a grid's layers, and may be empty.
+namespace selvage::detail {
+
+/// An open file. Of a .nii or a .npy it reads only what is asked for; the other formats are decoded whole, once.
+/// It uses no MPI. All its calls throw InputError as read_image does.
+class ImageReader {
+ public:
+  explicit ImageReader(const std::filesystem::path& file, const ArrayAxes& axes = {});
+
+  const ImageHeader& header() const;
+
+  Signal read(Index frame, const Share& layers) const;
+  /// For a file that has alpha.
+  Signal read_alpha(const Share& layers) const;
+};
+
+/// A file that is being written. It replaces its target in finish(), and leaves nothing if it never gets there.
+/// With ranks, every call is collective, and so is every error. The ranks of the first sample group then write their
+/// parts' slabs: straight into a .nii or a .npy, and through rank 0 into the other formats.
+class ImageWriter {
+ public:
+  struct Shape {
+    /// It covers the same extent as the source's, but may be finer.
+    Grid grid;
+    Index frames = 1;
+    Index channels = 1;
+  };
+
+  /// Throws InputError at once if the file cannot be written, or its format cannot hold the shape. `source` may be
+  /// null.
+  ImageWriter(const std::filesystem::path& file, const Shape& shape, std::shared_ptr<const ImageReader> source,
+              const std::optional<Ranks>& ranks = {});
+
+  /// Frames come in order. With ranks, `layers` is Share(grid.layers(), part, parts).
+  void write(Index frame, const Share& layers, const Signal& values);
+
+  /// Returns a phrase for each thing that the file does not keep, such as "alpha" or "fractions", on rank 0.
+  std::vector<std::string> finish();
+};
+
+}  // namespace selvage::detail
