@@ -2,6 +2,7 @@ selvage_add_layer(selvage src/denoiser.cpp src/filter_task.cpp src/mesh_field.cp
 set_target_properties(selvage_selvage PROPERTIES OUTPUT_NAME selvage)
 set_source_files_properties(src/version.cpp PROPERTIES COMPILE_DEFINITIONS SELVAGE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(selvage_selvage PUBLIC Selvage::framework Selvage::grid Selvage::mesh Selvage::ranges)
+add_subdirectory(images)
 add_subdirectory(measures)
 add_subdirectory(picture)
 add_subdirectory(shapes)

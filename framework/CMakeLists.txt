@@ -13,13 +13,18 @@ selvage_add_layer(framework
   src/runtime.cpp
   src/shared_rows.cpp
   src/threads.cpp
+  src/filters/all_panels.cpp
   src/filters/bilateral.cpp
-  src/filters/blurred_fields.cpp
+  src/filters/direct_sums.cpp
+  src/filters/embedding.cpp
   src/filters/gaussians.cpp
   src/filters/lifted_signal.cpp
   src/filters/mean_shift.cpp
+  src/filters/patch.cpp
   src/filters/sampling.cpp
+  src/filters/tile_plan.cpp
   src/heat/chebyshev.cpp
+  src/heat/chebyshev_plan.cpp
   src/heat/cut.cpp
   src/heat/factorisation.cpp
   src/heat/halo.cpp
@@ -35,6 +40,7 @@ selvage_add_layer(framework
   src/heat/rows.cpp
   src/heat/solver_costs.cpp
   src/heat/spectrum.cpp
+  src/heat/stencil_chebyshev.cpp
   src/heat/wavefront.cpp)
 target_link_libraries(selvage_framework PUBLIC Eigen3::Eigen MPI::MPI_CXX
                                         PRIVATE PkgConfig::SelvagePETSc OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})

@@ -1,2 +1,2 @@
-selvage_add_layer(ranges src/interval.cpp src/polyhedron.cpp src/sphere.cpp src/sphere_samples.cpp)
+selvage_add_layer(ranges src/box.cpp src/interval.cpp src/knots.cpp src/polyhedron.cpp src/sphere.cpp src/sphere_samples.cpp)
 target_link_libraries(selvage_ranges PUBLIC Selvage::framework)

@@ -3,80 +3,140 @@
 #include <fmt/format.h>
 #include <numbers>
 
+#include <selvage/box.hpp>
 #include <selvage/error.hpp>
 #include <selvage/interval.hpp>
 
 namespace selvage::detail {
 namespace {
 
-template <Range R>
-Signal filter_over(const R& range, const HeatStep& heat, const Signal& signal, const Signal* guide,
-                   const FilterTask& task, Job& job) {
-  job.samples = task.exact ? 0 : range.samples().rows();
-  if (task.method == Method::mean_shift) {
+/// How often the blur is doubled to fill holes along a guide. Farther off, a like colour says little.
+constexpr int guided_doublings = 3;
+
+bool has_holes(const Signal& signal, const Ranks& ranks) {
+  return reduced(signal.isFinite().all() ? 0 : 1, MPI_MAX, ranks.all()) > 0;
+}
+
+/// One filter on one signal.
+struct Filtering {
+  template <Range R>
+  Signal across(const R& range, const Blur& heat, const Signal& values, const BilateralOptions& options) const {
+    if (task.directions) return cross_bilateral(heat, range, values, *guide, options, Directions());
+    return cross_bilateral(heat, range, values, *guide, options);
+  }
+
+  template <Range R>
+  Signal shift(const R& range, const Blur& heat) const {
     MeanShiftReport report;
     Signal modes =
         mean_shift(heat, range, signal, {.iterations = task.iterations, .exact = task.exact, .report = &report});
     // A few elements always sit on a ridge between two modes, and leave it slowly.
-    if (100 * report.unconverged > heat.size() * heat.ranks().parts()) {
+    if (100 * double(report.unconverged) > reduced(double(heat.size()), MPI_SUM, heat.ranks().across_parts())) {
       job.warnings.push_back(fmt::format("mean shift reached its limit of {} iterations at {} elements",
                                          task.iterations, report.unconverged));
     }
     return modes;
   }
-  const BilateralOptions options{.exact = task.exact};
-  if (guide == nullptr) return bilateral(heat, range, signal, options);
-  if (task.directions) return cross_bilateral(heat, range, signal, *guide, options, Directions());
-  return cross_bilateral(heat, range, signal, *guide, options);
-}
 
-Interval covering(const Signal& values, const FilterTask& task, const Ranks& ranks) {
-  const IntervalOptions options{.sigma = task.sigma_range, .samples = task.samples};
-  try {
-    return {values, options, ranks};
-  } catch (const InputError&) {
-    // The exact sum uses no samples, so it need not refuse a sigma that would take too many.
-    if (!task.exact) throw;
-    return {0, 0, options};
+  template <Range R>
+  Signal over(const R& range) {
+    const BilateralOptions options{.exact = task.exact, .fill = task.fill};
+    Signal result = task.method == Method::mean_shift ? shift(range, *blur)
+                    : guide == nullptr                ? bilateral(*blur, range, signal, options)
+                                                      : across(range, *blur, signal, options);
+    job.samples = task.exact || blur->solver() == "direct" ? 0 : range.samples().rows();
+    for (int k = 1; task.fill && guide != nullptr && k <= guided_doublings && has_holes(result, blur->ranks()); ++k) {
+      Signal query = *guide;
+      for (Index x = 0; x < query.rows(); ++x) {
+        if (is_present(row(result, x))) query.row(x) = missing;
+      }
+      result = across(range, *make(task.sigma_space * (1 << k)), result, {&query, task.exact, true});
+    }
+    return result;
   }
-}
 
-}  // namespace
-
-Signal run_filter(const LaplaceOperator& laplacian, const Signal& signal, const Signal* guide, const FilterTask& task,
-                  Job& job) {
-  HeatOptions options = job.heat;
-  options.sigma = task.sigma_space;
-  options.progress = job.progress;
-  const HeatStep heat(laplacian, options);
-
-  Signal result;
-  double spacing = 0;
-  if (task.method == Method::blur) {
-    result = task.directions ? blur(heat, signal, Directions()) : blur(heat, signal);
-  } else if (task.range == RangeKind::sphere) {
-    const Sphere range(
-        {.sigma = task.sigma_range, .samples = task.exact ? 4 : task.samples, .partition = task.partition});
-    result = filter_over(range, heat, signal, guide, task, job);
-    spacing = std::sqrt(4 * std::numbers::pi / double(range.samples().rows()));
-  } else {
-    const Interval range = covering(guide != nullptr ? *guide : signal, task, laplacian.ranks());
-    result = filter_over(range, heat, signal, guide, task, job);
-    if (range.samples().rows() > 1) spacing = range.samples()(1, 0) - range.samples()(0, 0);
+  /// An Interval or a Box round the guide's values. Where no samples are used, they need not be few enough.
+  template <Range R, class Options>
+  Signal over_lattice(const Options& options) {
+    const Signal& values = guide != nullptr ? *guide : signal;
+    std::optional<R> range;
+    try {
+      range.emplace(values, options, blur->ranks());
+    } catch (const InputError&) {
+      if (!task.exact && !(blurs.make_direct && task.samples == 0)) throw;
+      range.emplace(Signal::Zero(1, values.cols()), options);
+      if (blurs.make_direct) make = blurs.make_direct;
+      blur = make(task.sigma_space);
+    }
+    const Signal& samples = range->samples();
+    if (task.samples != 0)
+      warn_if_coarse((samples.colwise().maxCoeff() - samples.colwise().minCoeff()).maxCoeff() / (task.samples - 1));
+    return over(*range);
   }
-  if (task.samples != 0 && spacing > 2 * task.sigma_range) {
+
+  void warn_if_coarse(double spacing) const {
+    if (spacing <= 2 * task.sigma_range) return;
     job.warnings.push_back(fmt::format("{} samples lie {:.1f} range sigmas apart, so the result is coarse",
                                        task.samples, spacing / task.sigma_range));
   }
-  job.note_solver(heat);
+
+  Signal run() {
+    if (task.method == Method::blur)
+      return task.directions ? selvage::blur(*blur, signal, Directions()) : selvage::blur(*blur, signal);
+    if (task.range == RangeKind::interval)
+      return over_lattice<Interval>(IntervalOptions{task.sigma_range, task.samples});
+    if (task.range == RangeKind::box) return over_lattice<Box>(BoxOptions{task.sigma_range, task.samples});
+    if (task.samples != 0) warn_if_coarse(std::sqrt(4 * std::numbers::pi / task.samples));
+    return over(
+        Sphere({.sigma = task.sigma_range, .samples = task.exact ? 4 : task.samples, .partition = task.partition}));
+  }
+
+  const Blurs& blurs;
+  const Signal& signal;
+  const Signal* guide;
+  const FilterTask& task;
+  Job& job;
+  std::function<std::unique_ptr<Blur>(double)> make = blurs.make;
+  std::unique_ptr<Blur> blur = make(task.sigma_space);
+};
+
+}  // namespace
+
+Blurs heat_steps(const LaplaceOperator& laplacian, const Job& job) {
+  return {[laplacian, &job](double sigma) {
+    HeatOptions options = job.heat;
+    options.sigma = sigma;
+    options.progress = job.progress;
+    return std::make_unique<HeatStep>(laplacian, options);
+  }};
+}
+
+Signal run_filter(const Blurs& blurs, const Signal& signal, const Signal* guide, const FilterTask& task, Job& job) {
+  Filtering filtering{blurs, signal, guide, task, job};
+  Signal result = filtering.run();
+  job.note_solver(*filtering.blur);
+  if (task.fill) fill_holes(blurs, result, task.directions);
   return result;
 }
 
-double estimate_noise(const Laplacian& laplacian, const Signal& scalar) {
+void fill_holes(const Blurs& blurs, Signal& signal, bool directions) {
+  const Euclidean flat;
+  const Directions round;
+  for (double sigma = 0.7 * blurs.spacing; sigma < 4 * blurs.extent; sigma *= 2) {
+    const std::unique_ptr<Blur> heat = blurs.make(sigma);
+    if (!has_holes(signal, heat->ranks())) return;
+    const Signal blurred = blur(*heat, directions ? SpaceView(round) : SpaceView(flat), signal, true);
+    for (Index x = 0; x < signal.rows(); ++x) {
+      if (!is_present(row(signal, x))) signal.row(x) = blurred.row(x);
+    }
+  }
+}
+
+double estimate_noise(const Laplacian& laplacian, const Signal& signal, Index channel) {
   std::vector<double> differences;
   differences.reserve(laplacian.edges.size());
   for (const Edge& edge : laplacian.edges) {
-    const double difference = std::abs(scalar(edge.a, 0) - scalar(edge.b, 0));
+    const double difference = std::abs(signal(edge.a, channel) - signal(edge.b, channel));
     if (std::isfinite(difference)) differences.push_back(difference);
   }
   if (differences.empty()) return 0;

@@ -21,13 +21,13 @@ void in_pieces(std::span<T> values, const Call& call) {
 
 int rank_in(MPI_Comm comm) {
   int rank = 0;
-  MPI_Comm_rank(comm, &rank);
+  if (comm != MPI_COMM_NULL) MPI_Comm_rank(comm, &rank);
   return rank;
 }
 
 int size_of(MPI_Comm comm) {
-  int size = 0;
-  MPI_Comm_size(comm, &size);
+  int size = 1;
+  if (comm != MPI_COMM_NULL) MPI_Comm_size(comm, &size);
   return size;
 }
 
@@ -37,6 +37,7 @@ void reduce(std::span<double> values, MPI_Op operation, MPI_Comm comm) {
 }
 
 void broadcast_bytes(std::span<std::byte> bytes, int root, MPI_Comm comm) {
+  if (size_of(comm) == 1) return;
   in_pieces(bytes, [&](std::byte* data, int n) { MPI_Bcast(data, n, MPI_BYTE, root, comm); });
 }
 
@@ -77,6 +78,7 @@ void sum_into_shares(Signal& signal, MPI_Comm comm) {
 
 std::vector<Index> offsets(Index count, MPI_Comm comm) {
   static_assert(sizeof(Index) == sizeof(std::int64_t));
+  if (size_of(comm) == 1) return {0, count};
   std::vector<Index> starts(size_of(comm) + 1, 0);
   MPI_Allgather(&count, 1, MPI_INT64_T, &starts[1], 1, MPI_INT64_T, comm);
   std::partial_sum(starts.begin(), starts.end(), starts.begin());

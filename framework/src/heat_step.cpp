@@ -90,13 +90,15 @@ void HeatStep::apply(Index panels, const Fill& fill, const Drain& drain, Sharing
     for (std::size_t k = 0; k < work.size() && !error.anywhere(ranks().across_parts()); ++k) {
       const Assignment& own = work[k];
       const auto source = [&](Index begin, Index end, detail::Lanes* rows) {
-        if (error.attempt([&] { fill(own.panel, element.subspan(begin, end - begin), rows); })) return;
+        if (error.attempt([&] { fill({own.panel, own.panel + 1}, element.subspan(begin, end - begin), rows); })) return;
         std::fill_n(rows, end - begin, detail::Lanes{});
       };
       const auto sink = [&](Index begin, Index end, const detail::Lanes* rows) {
         const Index first = std::max(begin, own.rows.begin), last = std::min(end, own.rows.end);
         if (first < last)
-          error.attempt([&] { drain(own.panel, element.subspan(first, last - first), rows + (first - begin)); });
+          error.attempt([&] {
+            drain({own.panel, own.panel + 1}, element.subspan(first, last - first), rows + (first - begin));
+          });
       };
       take_steps(solver, options.steps, source, sink, own.rows, between);
       if (options.progress) error.attempt([&] { options.progress(double(k + 1) / double(work.size())); });

@@ -14,6 +14,13 @@ LaplaceOperator::LaplaceOperator(const Eigen::ArrayXd& masses, Apply apply, cons
   rows_ = std::move(rows);
 }
 
+LaplaceOperator detail::stencil_operator(std::shared_ptr<const Stencil> stencil, const Ranks& ranks) {
+  auto rows = std::make_shared<Rows>(Laplacian{Eigen::ArrayXd::Ones(stencil->size()), {}}, ranks);
+  rows->halo = Halo(ranks.across_parts(), rows->size(), locate(stencil->ghosts(), rows->part_starts));
+  rows->stencil = std::move(stencil);
+  return LaplaceOperator(std::move(rows));
+}
+
 const Ranks& LaplaceOperator::ranks() const { return rows_->ranks; }
 Index LaplaceOperator::size() const { return rows_->size(); }
 

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #include <selvage/detail/collectives.hpp>
@@ -27,6 +28,20 @@ double quantile(std::span<const double> values, double share, MPI_Comm comm) {
     found = found << 8 | byte;
   }
   return std::bit_cast<float>(static_cast<std::uint32_t>(found));
+}
+
+std::pair<double, double> finite_bounds(const Signal& values, Index channel, MPI_Comm comm) {
+  double low = std::numeric_limits<double>::max(), high = -low;
+  for (const double value : values.col(channel)) {
+    // Seldom true, so that no value waits for the one before.
+    if ((value < low || value > high) && std::isfinite(value)) [[unlikely]] {
+      low = std::min(low, value);
+      high = std::max(high, value);
+    }
+  }
+  low = reduced(low, MPI_MIN, comm);
+  high = reduced(high, MPI_MAX, comm);
+  return low <= high ? std::pair(low, high) : std::pair(0.0, 0.0);
 }
 
 }  // namespace selvage::detail

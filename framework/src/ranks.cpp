@@ -51,11 +51,12 @@ Ranks::Ranks(const RankOptions& options) : parts_(options.parts), threads_(optio
   communicators_ = std::make_shared<Communicators>(options.comm, group(), part());
 }
 
-MPI_Comm Ranks::all() const { return communicators_->all; }
-MPI_Comm Ranks::across_parts() const { return communicators_->across_parts; }
-MPI_Comm Ranks::across_groups() const { return communicators_->across_groups; }
+MPI_Comm Ranks::all() const { return communicators_ ? communicators_->all : MPI_COMM_NULL; }
+MPI_Comm Ranks::across_parts() const { return communicators_ ? communicators_->across_parts : MPI_COMM_NULL; }
+MPI_Comm Ranks::across_groups() const { return communicators_ ? communicators_->across_groups : MPI_COMM_NULL; }
 
 void Ranks::together(const std::function<void()>& work) const {
+  if (!communicators_) return work();
   int first_failed = rank_;
   int input_at_fault = 0;
   std::string message;

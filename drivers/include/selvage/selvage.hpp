@@ -2,11 +2,14 @@
 
 /// The whole public interface, but for <selvage/petsc.hpp>, which needs PETSc's headers.
 
+#include <selvage/box.hpp>
 #include <selvage/compare.hpp>
 #include <selvage/denoise.hpp>
 #include <selvage/error.hpp>
 #include <selvage/filters.hpp>
+#include <selvage/grid_blur.hpp>
 #include <selvage/heat_step.hpp>
+#include <selvage/image_file.hpp>
 #include <selvage/interval.hpp>
 #include <selvage/mesh_file.hpp>
 #include <selvage/mesh_laplacian.hpp>

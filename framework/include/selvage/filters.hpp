@@ -6,9 +6,9 @@
 
 /// The filters of Solomon, Crane, Butscher and Wojtan, "A General Framework for Bilateral and Mean Shift Filtering".
 ///
-/// `heat` is a HeatStep. Signals have a row for each element of this rank's part of the domain, which is the whole
-/// domain unless it was split, and all sample groups pass the same. A row that is not finite in the signal or the guide
-/// has weight zero and comes back as it was. A Euclidean result stays within the bounds of its input.
+/// `heat` is a HeatStep or a GaussianBlur. Signals have a row for each element of this rank's part of the domain, which
+/// is the whole domain unless it was split, and all sample groups pass the same. A row that is not finite in the signal
+/// or the guide has weight zero and comes back as it was. A Euclidean result stays within the bounds of its input.
 /// Every filter is collective. It throws InputError if shapes do not fit, and Error if a solve fails, on all ranks.
 namespace selvage {
 
@@ -17,6 +17,8 @@ struct BilateralOptions {
   const Signal* query = nullptr;
   /// Evaluate the defining sum, with one blur for each distinct query in place of the range's samples. For checking.
   bool exact = false;
+  /// Also give a value to a row whose signal is missing, if it has a query and a thousandth of the weight reaches it.
+  bool fill = false;
 };
 
 struct MeanShiftReport {
@@ -37,7 +39,7 @@ struct MeanShiftOptions {
 };
 
 namespace detail {
-Signal blur(const Blur& heat, const SpaceView& space, const Signal& signal);
+Signal blur(const Blur& heat, const SpaceView& space, const Signal& signal, bool fill = false);
 Signal cross_bilateral(const Blur& heat, const RangeView& range, const SpaceView& space, const Signal& signal,
                        const Signal& guide, const BilateralOptions& options);
 Signal mean_shift(const Blur& heat, const RangeView& range, const SpaceView& space, const Signal& signal,
@@ -63,8 +65,8 @@ Signal bilateral(const detail::Blur& heat, const R& range, const Signal& signal,
   return cross_bilateral(heat, range, signal, signal, options, range);
 }
 
-/// Moves each value uphill to a mode of the values near it. Holds four bytes for each element, sample and lifted
-/// channel, divided among the ranks.
+/// Moves each value uphill to a mode of the values near it. With a HeatStep it holds four bytes for each element,
+/// sample and lifted channel, divided among the ranks.
 template <Range R>
 Signal mean_shift(const detail::Blur& heat, const R& range, const Signal& signal,
                   const MeanShiftOptions& options = {}) {

@@ -42,7 +42,7 @@ class HeatSystem;
 /// It solves sixteen fields at once in vector code. If PETSc has been given any -ksp_ or -pc_ option (see Runtime), it
 /// goes through a KSP with those options. Heat steps on one LaplaceOperator share their working memory, so use them
 /// from one thread at a time.
-class HeatStep : public detail::Blur {
+class HeatStep : public detail::PanelBlur {
  public:
   /// Collective. Throws InputError for an option out of range.
   HeatStep(const LaplaceOperator& laplacian, const HeatOptions& options);
@@ -52,7 +52,7 @@ class HeatStep : public detail::Blur {
   void apply(Index panels, const Fill& fill, const Drain& drain, Sharing sharing) const override;
 
   /// The solver that ran last, such as "chebyshev" or "cg+gamg". Empty until one has.
-  std::string solver() const;
+  std::string solver() const override;
 
   const std::shared_ptr<detail::HeatSystem>& system() const { return system_; }
 

@@ -24,6 +24,10 @@ class Ranks {
   Ranks() : Ranks(RankOptions{}) {}
   explicit Ranks(const RankOptions& options);
 
+  /// The calling thread alone. It needs no MPI, and its communicators are MPI_COMM_NULL. It serves any work on a grid
+  /// but the heat step.
+  static Ranks solo() { return Ranks(nullptr); }
+
   int rank() const { return rank_; }
   int size() const { return size_; }
   int part() const { return rank_ % parts_; }
@@ -43,6 +47,8 @@ class Ranks {
   void together(const std::function<void()>& work) const;
 
  private:
+  explicit Ranks(std::nullptr_t) {}
+
   struct Communicators;
   std::shared_ptr<const Communicators> communicators_;
   int rank_ = 0;

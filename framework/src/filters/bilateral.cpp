@@ -2,23 +2,35 @@
 
 #include <selvage/detail/group_work.hpp>
 
-#include "../petsc.hpp"
 #include "check_shape.hpp"
-#include "columns.hpp"
+#include "direct_sums.hpp"
 #include "sampling.hpp"
 
 namespace selvage::detail {
 namespace {
 
+/// A hole is filled only where this much weight reaches it: far more than an inexact solve leaves there.
+constexpr double least_weight_to_fill = 1e-3;
+
 /// The values for the summed fields. An element that has none keeps its own.
-Signal project_all(const LiftedSignal& lifted, const Signal& signal, Signal& sums, const Ranks& ranks) {
-  sum_into_shares(sums, ranks.across_groups());
-  Signal result(signal.rows(), signal.cols());
-  compute_rows(result, ranks, [&](Index begin, Index end) {
+Signal project_all(const LiftedSignal& lifted, const Patch& patch, Signal& sums, bool fill) {
+  sum_into_shares(sums, patch.ranks.across_groups());
+  const Index last = sums.cols() - 1;
+  const auto reached = [&](Index x) {
+    return lifted.lifted_size() > last ? !(sums.row(x) == 0).all() : sums(x, last) > least_weight_to_fill;
+  };
+  Signal result(patch.size(), patch.signal.cols());
+  patch.in_target_runs([&](Index begin, Index end) {
     for (Index x = begin; x < end; ++x) {
-      if (!lifted.present(x) || !lifted.project(row(sums, x), row(result, x))) result.row(x) = signal.row(x);
+      if (!lifted.present(x) && !(fill && !is_present(row(patch.signal, x)) && reached(x))) sums(x, last) = missing;
+    }
+    lifted.project(rows_out(sums, begin, end), rows_out(result, begin, end));
+    if (std::isfinite(rows_in(result, begin, end).sum())) return;
+    for (Index x = begin; x < end; ++x) {
+      if (!is_present(row(result, x))) result.row(x) = patch.signal.row(x);
     }
   });
+  complete_rows(result, result.rows(), patch.ranks);
   return result;
 }
 
@@ -28,49 +40,50 @@ Signal project_all(const LiftedSignal& lifted, const Signal& signal, Signal& sum
 // blurred fields up with the weights φ_p(query), and divide.
 Signal cross_bilateral(const Blur& heat, const RangeView& range, const SpaceView& space, const Signal& signal,
                        const Signal& guide, const BilateralOptions& options) {
-  const Ranks& ranks = heat.ranks();
   const Signal& query = options.query != nullptr ? *options.query : guide;
   check_shape(heat, "signal", signal, signal.cols());
   check_shape(heat, &guide == &signal ? "signal" : "guide", guide, range.samples.cols());
   check_shape(heat, "query", query, range.samples.cols());
 
-  const LiftedSignal lifted(space, signal, guide, ranks);
-  Signal sums = Signal::Zero(signal.rows(), lifted.channels());
-  const auto blur_samples = [&](const Signal& samples, const Blur::Drain& drain) {
-    const LogEvent event("SelvageSamples");
-    heat.apply(Columns{samples.rows(), lifted.channels()}.panels(), weigh(range, samples, lifted, guide, ranks), drain,
-               Blur::Sharing::evenly);
-  };
-  if (options.exact) {
-    const ExactSamples exact(query, ranks);
-    blur_samples(exact.samples, exact.collect(sums));
-  } else {
-    blur_samples(range.samples, collect(range, query, sums, ranks));
-  }
-  return project_all(lifted, signal, sums, ranks);
+  return filter_patches(heat, {signal, guide, query, &range, space, options.exact}, [&](const Patch& patch) {
+    const LiftedSignal lifted(space, patch.signal, patch.guide, patch.ranks);
+    Signal sums = Signal::Zero(patch.size(), lifted.channels());
+    if (patch.blur != nullptr) {
+      const Sampling sampling(range, lifted, patch, patch.query, options.exact);
+      const PanelBlur::Fill weigh = sampling.weigh();
+      patch.blur->apply(sampling.columns().panels(), weigh, sampling.collect(sums), PanelBlur::Sharing::evenly);
+    } else {
+      const DirectSums direct(range, lifted, patch);
+      patch.in_target_runs([&](Index begin, Index end) {
+        direct.sum(begin, rows_in(patch.query, begin, end), rows_out(sums, begin, end));
+      });
+    }
+    return project_all(lifted, patch, sums, options.fill);
+  });
 }
 
 // The same with one sample, and K = φ = 1.
-Signal blur(const Blur& heat, const SpaceView& space, const Signal& signal) {
+Signal blur(const Blur& heat, const SpaceView& space, const Signal& signal, bool fill) {
   check_shape(heat, "signal", signal, signal.cols());
   if (!space.lift) throw InputError("the plain blur has no samples, so it needs a lift that depends on none");
 
-  const LiftedSignal lifted(space, signal, signal, heat.ranks());
-  const Columns columns{1, lifted.channels()};
-  Signal sums = Signal::Zero(signal.rows(), columns.channels);
-  const auto fill = [&](Index index, std::span<const int> elements, Lanes* rows) {
-    const PanelColumns panel(columns, index);
-    for (const int x : elements) {
-      Lanes& lanes = *rows++ = Lanes{};
-      for (int lane = 0; lane < panel.used; ++lane) lanes[lane] = lifted.values()(x, panel.first_channel + lane);
-    }
-  };
-  const auto drain = [&](Index index, std::span<const int> elements, const Lanes* rows) {
-    const PanelColumns panel(columns, index);
-    for (const int x : elements) std::copy_n(rows++->begin(), panel.used, &sums(x, panel.first_channel));
-  };
-  heat.apply(columns.panels(), fill, drain, Blur::Sharing::evenly);
-  return project_all(lifted, signal, sums, heat.ranks());
+  return filter_patches(heat, {signal, signal, signal, nullptr, space}, [&](const Patch& patch) {
+    const LiftedSignal lifted(space, patch.signal, patch.signal, patch.ranks);
+    const Columns columns{1, lifted.channels()};
+    Signal sums = Signal::Zero(patch.size(), columns.channels);
+    const auto put = [&](const PanelColumns& panel, std::span<const int> elements, Lanes* rows) {
+      for (const int x : elements) {
+        Lanes& lanes = *rows++ = Lanes{};
+        for (int lane = 0; lane < panel.used; ++lane) lanes[lane] = lifted.values()(x, panel.first_channel + lane);
+      }
+    };
+    const auto take = [&](const PanelColumns& panel, std::span<const int> elements, const Lanes* rows) {
+      for (const int x : elements) std::copy_n(rows++->begin(), panel.used, &sums(x, panel.first_channel));
+    };
+    patch.blur->apply(columns.panels(), panel_by_panel<Lanes>(columns, put), panel_by_panel<const Lanes>(columns, take),
+                      PanelBlur::Sharing::evenly);
+    return project_all(lifted, patch, sums, fill);
+  });
 }
 
 }  // namespace selvage::detail

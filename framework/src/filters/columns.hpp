@@ -7,13 +7,15 @@
 
 namespace selvage::detail {
 
+inline Index panels_for(Index fields) { return (fields + lane_count - 1) / lane_count; }
+
 /// A filter blurs one field for each sample and channel. The fields fill the lanes of consecutive panels with no gaps,
 /// the samples running fastest, so that most panels hold one channel.
 struct Columns {
   Index samples;
   Index channels;
 
-  Index panels() const { return (samples * channels + lane_count - 1) / lane_count; }
+  Index panels() const { return panels_for(samples * channels); }
   Index column(Index sample, Index channel) const { return channel * samples + sample; }
 };
 
@@ -42,5 +44,14 @@ struct PanelColumns {
   /// For each of the panel's channels, one in its lanes and zero in the others.
   std::array<Lanes, lane_count> mask;
 };
+
+/// A Fill or a Drain that calls work(PanelColumns, elements, rows) for each of its panels.
+template <class Row, class Work>
+auto panel_by_panel(const Columns& columns, Work work) {
+  return [=](Run panels, std::span<const int> elements, Row* rows) {
+    for (Index panel = panels.begin; panel < panels.end; ++panel, rows += elements.size())
+      work(PanelColumns(columns, panel), elements, rows);
+  };
+}
 
 }  // namespace selvage::detail

@@ -1,56 +1,33 @@
 #include "gaussians.hpp"
 
-#include <numbers>
-
 #include <selvage/detail/group_work.hpp>
+#include <selvage/detail/pack.hpp>
 
-#include "../pack.hpp"
+#include "embedding.hpp"
 
 namespace selvage::detail {
-namespace {
-
-/// Squares of coordinates up to a few times this stay finite.
-constexpr double farthest = 1e17;
-
-}  // namespace
 
 Gaussians::Gaussians(const RangeView& range, const Signal& samples, const Signal& signal, double width,
                      const Ranks& ranks) {
-  const Index size = range.embedded_size;
-  const double scale = std::sqrt(std::numbers::log2e / 2) / width;
-  const auto embed = [&](Value value, std::span<double> out) {
-    if (!is_present(value)) return false;
-    range.embed(value, out);
-    return is_present(out);
-  };
-  const std::vector<double> centre = middle(
-      signal.rows(), size, [&](Index x, std::span<double> out) { return embed(row(signal, x), out); },
-      ranks.across_parts());
-
-  const auto embed_rows = [&](const Signal& values, Index begin, Index end, double missing, Floats& points) {
-    std::vector<double> point(size);
-    for (Index x = begin; x < end; ++x) {
-      const bool present = embed(row(values, x), point);
-      for (Index k = 0; k < size; ++k) {
-        points(x, k) =
-            static_cast<float>(present ? std::clamp((point[k] - centre[k]) * scale, -farthest, farthest) : missing);
-      }
-    }
-  };
-  samples_.resize(samples.rows(), size);
-  embed_rows(samples, 0, samples.rows(), -2 * farthest, samples_);
+  const Embedding embedding(range, signal, width, ranks);
+  const Index size = embedding.size();
+  samples_.resize(size, samples.rows());
+  embedding.place(rows_in(samples, 0, samples.rows()), {samples_.data(), 1, samples.rows()}, -2 * Embedding::farthest);
   points_.resize(signal.rows(), size);
-  compute_rows(points_, ranks, [&](Index begin, Index end) { embed_rows(signal, begin, end, 2 * farthest, points_); });
+  compute_rows(points_, ranks, [&](Index begin, Index end) {
+    embedding.place(rows_in(signal, begin, end), {&points_(begin, 0), size, 1}, 2 * Embedding::farthest);
+  });
 }
 
-template <class Use>
-void Gaussians::evaluate(const PanelColumns& panel, std::span<const int> elements, const Use& use) const {
-  const Index size = samples_.cols();
-  std::vector<Lanes> coordinates(size);
-  for (Index k = 0; k < size; ++k) {
-    for (int lane = 0; lane < lane_count; ++lane) coordinates[k][lane] = samples_(panel.sample[lane], k);
-  }
-  const auto run = [&](auto dimension) {
+template <class SampleOf, class Use>
+void Gaussians::evaluate(const SampleOf& sample_of, std::span<const int> elements, const Use& use) const {
+  with_width(samples_.rows(), [&](auto dimension) {
+    constexpr bool known = !std::is_same_v<decltype(dimension), Index>;
+    std::conditional_t<known, std::array<Lanes, 3>, std::vector<Lanes>> coordinates;
+    if constexpr (!known) coordinates.resize(dimension);
+    for (Index k = 0; k < dimension; ++k) {
+      for (int lane = 0; lane < lane_count; ++lane) coordinates[k][lane] = samples_(k, sample_of(lane));
+    }
     vectorised([=, samples = coordinates.data(), points = points_.data()]<class V>() {
       for (std::size_t i = 0; i < elements.size(); ++i) {
         const float* point = points + elements[i] * Index{dimension};
@@ -62,15 +39,13 @@ void Gaussians::evaluate(const PanelColumns& panel, std::span<const int> element
         use(i, elements[i], squared.halvings());
       }
     });
-  };
-  if (size == 3) return run(std::integral_constant<Index, 3>());
-  run(size);
+  });
 }
 
 void Gaussians::weigh(const PanelColumns& panel, std::span<const int> elements, const Floats& values,
                       Lanes* rows) const {
   const float* first = values.data() + panel.first_channel;
-  evaluate(panel, elements,
+  evaluate([&](int lane) { return panel.sample[lane]; }, elements,
            [=, stride = values.cols(), mask = panel.mask.data(), channels = panel.channels]<class V>(
                std::size_t i, Index element, const V& gaussian) {
              V value = V(mask[0]) * first[element * stride];
@@ -79,10 +54,24 @@ void Gaussians::weigh(const PanelColumns& panel, std::span<const int> elements, 
            });
 }
 
+void Gaussians::weigh_all(std::span<const int> elements, const Floats& values, Lanes* rows) const {
+  const Index blocks = samples_.cols() / lane_count, count = std::ssize(elements);
+  with_width(values.cols() - 1, [&](auto last) {
+    for (Index block = 0; block < blocks; ++block) {
+      evaluate([&](int lane) { return block * lane_count + lane; }, elements,
+               [=, first = values.data(), out = rows + block * count]<class V>(std::size_t i, Index element,
+                                                                               const V& gaussian) {
+                 for (Index c = 0; c <= last; ++c)
+                   (gaussian * first[element * (last + 1) + c]).store(out[c * blocks * count + i]);
+               });
+    }
+  });
+}
+
 void Gaussians::collect(const PanelColumns& panel, std::span<const int> elements, const Lanes* rows,
                         Signal& sums) const {
   double* first = sums.data() + panel.first_channel;
-  evaluate(panel, elements,
+  evaluate([&](int lane) { return panel.sample[lane]; }, elements,
            [=, stride = sums.cols(), mask = panel.mask.data(), channels = panel.channels]<class V>(
                std::size_t i, Index element, const V& gaussian) {
              const V weighted = gaussian * rows[i];

@@ -14,22 +14,46 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 /// values beside a huge outlier, times small weights.
 constexpr double largest_float = 1e12;
 
+/// Clears the mark of each row that is missing.
+void mark_missing(RowsIn rows, std::uint8_t* present) {
+  if (std::isfinite(rows.sum())) return;
+  for (Index i = 0; i < rows.rows(); ++i) present[i] &= is_present(row(rows, i)) ? 1 : 0;
+}
+
 }  // namespace
 
 LiftedSignal::LiftedSignal(const SpaceView& space, const Signal& signal, const Signal& guide, const Ranks& ranks)
     : space_(space),
       signal_(signal),
       size_(space.lifted_size(signal.cols())),
-      present_(signal.rows()),
+      present_(decltype(present_)::Ones(signal.rows())),
       centre_(size_, 0.0),
       unit_(size_, 1.0),
       low_(size_, -infinity),
       high_(size_, infinity) {
   in_group_runs(signal.rows(), ranks, [&](Index begin, Index end) {
-    for (Index x = begin; x < end; ++x) present_[x] = is_present(row(signal, x)) && is_present(row(guide, x)) ? 1 : 0;
+    if (depends_on_sample()) mark_missing(rows_in(signal, begin, end), &present_[begin]);
+    if (&guide != &signal) mark_missing(rows_in(guide, begin, end), &present_[begin]);
   });
   if (!depends_on_sample()) lift_all(ranks);
   complete_rows(present_, signal.rows(), ranks);
+}
+
+void LiftedSignal::find_bounds(Index first, RowsIn lifted, std::span<double> low, std::span<double> high) {
+  mark_missing(lifted, &present_[first]);
+  const std::uint8_t* present = &present_[first];
+  for (Index c = 0; c < size_; ++c) {
+    double least = low[c], most = high[c];
+    for (Index i = 0; i < lifted.rows(); ++i) {
+      // Seldom true, so that no element waits for the one before.
+      if ((lifted(i, c) < least || lifted(i, c) > most) && present[i] != 0) [[unlikely]] {
+        least = std::min(least, lifted(i, c));
+        most = std::max(most, lifted(i, c));
+      }
+    }
+    low[c] = least;
+    high[c] = most;
+  }
 }
 
 void LiftedSignal::lift_all(const Ranks& ranks) {
@@ -38,21 +62,12 @@ void LiftedSignal::lift_all(const Ranks& ranks) {
   std::swap(low_, high_);
   std::mutex merging;
   in_group_runs(signal_.rows(), ranks, [&](Index begin, Index end) {
-    std::vector<double> low(size_, infinity), high(size_, -infinity);
-    for (Index x = begin; x < end; ++x) {
-      if (!present(x)) continue;
-      const std::span<double> lift = row(lifted, x - own.begin);
-      space_.lift(row(signal_, x), lift);
-      if (!is_present(lift)) {
-        present_[x] = 0;
-        continue;
-      }
-      for (Index c = 0; c < size_; ++c) {
-        low[c] = std::min(low[c], lift[c]);
-        high[c] = std::max(high[c], lift[c]);
-      }
-    }
-    const std::scoped_lock lock(merging);
+    space_.lift(rows_in(signal_, begin, end), rows_out(lifted, begin - own.begin, end - own.begin));
+    std::unique_lock lock(merging);
+    std::vector<double> low = low_, high = high_;
+    lock.unlock();
+    find_bounds(begin, rows_in(lifted, begin - own.begin, end - own.begin), low, high);
+    lock.lock();
     for (Index c = 0; c < size_; ++c) {
       low_[c] = std::min(low_[c], low[c]);
       high_[c] = std::max(high_[c], high[c]);
@@ -75,12 +90,16 @@ void LiftedSignal::lift_all(const Ranks& ranks) {
 
   values_.resize(signal_.rows(), channels());
   compute_rows(values_, ranks, [&](Index begin, Index end) {
-    for (Index c = 0; c < size_; ++c) {
+    const double* in = &lifted(begin - own.begin, 0);
+    const std::uint8_t* present = &present_[begin];
+    float* out = &values_(begin, 0);
+    const Index size = size_, stride = channels();
+    for (Index c = 0; c < size; ++c) {
       const double centre = centre_[c], scale = 1 / unit_[c];
-      for (Index x = begin; x < end; ++x)
-        values_(x, c) = present(x) ? static_cast<float>((lifted(x - own.begin, c) - centre) * scale) : 0;
+      for (Index i = 0; i < end - begin; ++i)
+        out[i * stride + c] = present[i] != 0 ? static_cast<float>((in[i * size + c] - centre) * scale) : 0;
     }
-    for (Index x = begin; x < end && !space_.ignores_scale; ++x) values_(x, size_) = present_[x];
+    for (Index i = 0; i < end - begin && stride > size; ++i) out[i * stride + size] = present[i];
   });
 }
 
@@ -89,19 +108,24 @@ void LiftedSignal::lift_at(Index element, Value sample, std::span<double> out) c
   if (!space_.ignores_scale) out[size_] = 1;
 }
 
-bool LiftedSignal::project(std::span<double> sums, std::span<double> out) const {
+void LiftedSignal::project(RowsOut sums, RowsOut out) const {
+  // The means are packed over the front of the sums.
+  double* means = sums.data();
   if (space_.ignores_scale) {
-    for (Index c = 0; c < size_; ++c) sums[c] *= unit_[c];
+    sums.rowwise() *= RowsIn(unit_.data(), 1, size_).row(0);
   } else {
-    // Floats are flushed to zero below 1e-38, so a smaller denominator has lost terms that the numerator kept.
-    if (!(sums[size_] > 1e-30)) return false;
-    // A true mean lies within the bounds. One from negative weights or from an inexact solve is brought back.
-    const double inverse = 1 / sums[size_];
-    for (Index c = 0; c < size_; ++c)
-      sums[c] = std::clamp(centre_[c] + sums[c] * inverse * unit_[c], low_[c], high_[c]);
+    with_width(size_, [&](auto size) {
+      for (Index i = 0; i < sums.rows(); ++i) {
+        const double* sum = means + i * (size + 1);
+        // Floats are flushed to zero below 1e-38, so a smaller denominator has lost terms that the numerator kept.
+        const double inverse = sum[size] > 1e-30 ? 1 / sum[size] : missing;
+        // A true mean lies within the bounds. One from negative weights or from an inexact solve is brought back.
+        for (Index c = 0; c < size; ++c)
+          means[i * size + c] = std::min(std::max(centre_[c] + sum[c] * inverse * unit_[c], low_[c]), high_[c]);
+      }
+    });
   }
-  space_.project(sums.first(size_), out);
-  return is_present(out);
+  space_.project({means, sums.rows(), size_}, out);
 }
 
 }  // namespace selvage::detail

@@ -18,6 +18,8 @@ class LiftedSignal {
   LiftedSignal(const SpaceView& space, const Signal& signal, const Signal& guide, const Ranks& ranks);
 
   Index channels() const { return size_ + (space_.ignores_scale ? 0 : 1); }
+  /// The channels without the denominator's.
+  Index lifted_size() const { return size_; }
   bool present(Index element) const { return present_[element] != 0; }
 
   /// A row per element, zero where it is missing. Empty if the lift depends on the sample.
@@ -26,11 +28,12 @@ class LiftedSignal {
   /// The channels of a present element at a sample, if the lift depends on the sample.
   void lift_at(Index element, Value sample, std::span<double> out) const;
 
-  /// Writes the value for `sums`, which it uses up. False if there is none, as where no weight reached the element.
-  bool project(std::span<double> sums, std::span<double> out) const;
+  /// Writes a value for each row of `sums`, which it uses up. A value is missing where no weight reached the element.
+  void project(RowsOut sums, RowsOut out) const;
 
  private:
   void lift_all(const Ranks& ranks);
+  void find_bounds(Index first, RowsIn lifted, std::span<double> low, std::span<double> high);
 
   const SpaceView& space_;
   const Signal& signal_;

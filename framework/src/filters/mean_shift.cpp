@@ -1,85 +1,134 @@
 #include <selvage/filters.hpp>
 
-#include <atomic>
-#include <limits>
+#include <mutex>
 
 #include <selvage/detail/group_work.hpp>
 
-#include "blurred_fields.hpp"
+#include "all_panels.hpp"
 #include "check_shape.hpp"
+#include "direct_sums.hpp"
 #include "sampling.hpp"
 
 namespace selvage::detail {
 namespace {
 
-/// Counts for this rank's part.
-struct Steps {
-  double taken = 0;
-  double unconverged = 0;
-  double elements = 0;
+/// For choosing between samples and the direct sum, where sixteen elements iterate until the last has stopped.
+constexpr int usual_iterations = 30;
+
+/// The iterates of a patch's targets. A rank moves those of its sample group's share.
+struct Climb {
+  Climb(const RangeView& climbed, const SpaceView& space, const Patch& on, const MeanShiftOptions& limits)
+      : range(climbed),
+        patch(on),
+        options(limits),
+        lifted(space, on.signal, on.signal, on.ranks),
+        modes(on.signal),
+        query(Signal::Constant(on.size(), on.signal.cols(), missing)),
+        steps(on.size(), 0),
+        stopped(on.size(), 0) {
+    patch.in_target_runs([&](Index begin, Index end) {
+      for (Index x = begin; x < end; ++x) {
+        if (lifted.present(x)) query.row(x) = modes.row(x);
+      }
+    });
+  }
+
+  bool moving(Index x) const { return !std::isnan(query(x, 0)); }
+
+  /// Whether any element on any rank is. It gives every group the others' queries. Collective.
+  bool any_moving() {
+    complete_rows(query, query.rows(), patch.ranks);
+    return reduced(query.col(0).isNaN().all() ? 0 : 1, MPI_MAX, patch.ranks.all()) > 0;
+  }
+
+  /// Takes a step with each element from `first` on that is moving, given a row of sums for each. False if all stop.
+  bool step(Index first, RowsOut sums, Signal& next) {
+    lifted.project(sums, rows_out(next, 0, sums.rows()));
+    bool any = false;
+    for (Index i = 0, x = first; i < sums.rows(); ++i, ++x) {
+      if (!moving(x)) continue;
+      const bool found = is_present(row(next, i));
+      stopped[x] = found && range.distance(row(modes, x), row(next, i)) > options.tolerance ? 0 : 1;
+      const bool goes_on = ++steps[x] < options.iterations && stopped[x] == 0;
+      for (Index c = 0; c < modes.cols(); ++c) {
+        if (found) modes(x, c) = next(i, c);
+        query(x, c) = goes_on ? next(i, c) : missing;
+      }
+      any = any || goes_on;
+    }
+    return any;
+  }
+
+  const RangeView& range;
+  const Patch& patch;
+  const MeanShiftOptions& options;
+  const LiftedSignal lifted;
+  Signal modes;
+  /// The same, but missing where an element has finished.
+  Signal query;
+  std::vector<int> steps;
+  std::vector<std::uint8_t> stopped;
 };
 
-// The blurred fields do not depend on the iterate, so they are made once, and each element then climbs on its own.
-Signal shift_sampled(const Blur& heat, const RangeView& range, const SpaceView& space, const Signal& signal,
-                     const MeanShiftOptions& options, Steps& steps) {
-  const Ranks& ranks = heat.ranks();
-  const LiftedSignal lifted(space, signal, signal, ranks);
-  const Columns columns{range.samples.rows(), lifted.channels()};
-  const BlurredFields fields(heat, columns, weigh(range, range.samples, lifted, signal, ranks));
-
-  Signal modes = signal;
-  std::atomic<Index> taken = 0, unconverged = 0, elements = 0;
-  const auto climb = [&](Index begin, Index end) {
-    std::vector<SampleWeight> weights;
-    std::vector<double> sums(columns.channels), next(signal.cols());
-    Index run_taken = 0, run_elements = 0;
-    for (Index x = begin; x < end; ++x) {
-      const std::span<double> value = row(modes, x);
-      bool moving = lifted.present(x);
-      run_elements += moving ? 1 : 0;
-      for (int k = 0; moving && k < options.iterations; ++k, ++run_taken) {
-        weights.clear();
-        range.partition(value, weights);
-        for (Index c = 0; c < columns.channels; ++c) {
-          sums[c] = 0;
-          for (const SampleWeight& term : weights) sums[c] += term.weight * fields(x, term.sample, c);
-        }
-        if (!lifted.project(sums, next)) Euclidean::lift(value, next);
-        moving = range.distance(value, next) > options.tolerance;
-        Euclidean::lift(next, value);
-      }
-      if (moving) ++unconverged;
-    }
-    taken += run_taken;
-    elements += run_elements;
-  };
-  compute_rows(modes, ranks, climb);
-
-  double counts[] = {double(taken), double(unconverged), double(elements)};
-  reduce(counts, MPI_SUM, ranks.across_groups());
-  steps = {counts[0], counts[1], counts[2]};
-  return modes;
+// The blurred fields do not depend on the iterate, so they are made once, and each element then climbs on its own. The
+// few that stray to a sample which no element began near wait for another round, with only the samples that they need.
+void climb_samples(Climb& climb) {
+  while (climb.any_moving()) {
+    const Sampling sampling(climb.range, climb.lifted, climb.patch, climb.query, false);
+    const Columns columns = sampling.columns();
+    drain_all_panels(*climb.patch.blur, columns, sampling.weigh(),
+                     [&](Run /*panels*/, std::span<const int> elements, const Lanes* rows) {
+                       std::vector<SampleWeight> weights;
+                       Signal sums(1, columns.channels), next(1, climb.modes.cols());
+                       const auto sum_at = [&](Index x, const Lanes* own) {
+                         Index end = 0;
+                         climb.range.partition(rows_in(climb.query, x, x + 1), weights, &end);
+                         for (Index c = 0; c < columns.channels; ++c) {
+                           double sum = 0;
+                           for (const auto [sample, weight] : weights) {
+                             if (sampling.slot(sample) < 0) return false;
+                             const std::size_t column = columns.column(sampling.slot(sample), c);
+                             sum += weight * own[column / lane_count * elements.size()][column % lane_count];
+                           }
+                           sums(0, c) = sum;
+                         }
+                         return true;
+                       };
+                       for (const int x : elements) {
+                         while (climb.moving(x) && sum_at(x, rows)) climb.step(x, rows_out(sums, 0, 1), next);
+                         ++rows;
+                       }
+                     });
+  }
 }
 
-// Each iteration is an exact bilateral filter, read at the last iterate. Elements that have stopped ask for nothing.
-Signal shift_exactly(const Blur& heat, const RangeView& range, const SpaceView& space, const Signal& signal,
-                     const MeanShiftOptions& options, Steps& steps) {
-  Signal modes = signal;
-  Signal query = signal;
-  steps.elements = steps.unconverged = double(signal.isFinite().rowwise().all().count());
-  for (int k = 0; k < options.iterations && reduced(steps.unconverged, MPI_SUM, heat.ranks().all()) > 0; ++k) {
-    const Signal next = cross_bilateral(heat, range, space, signal, signal, {.query = &query, .exact = true});
-    steps.taken += steps.unconverged;
-    for (Index x = 0; x < signal.rows(); ++x) {
-      if (!is_present(row(query, x))) continue;
-      const bool moving = range.distance(row(query, x), row(next, x)) > options.tolerance;
-      query.row(x) = modes.row(x) = next.row(x);
-      if (moving) continue;
-      query.row(x) = std::numeric_limits<double>::quiet_NaN();
-      steps.unconverged -= 1;
-    }
+// Each iteration is an exact bilateral filter, read at the last iterate.
+void climb_exactly(Climb& climb) {
+  const Patch& patch = climb.patch;
+  while (climb.any_moving()) {
+    const Sampling sampling(climb.range, climb.lifted, patch, climb.query, true);
+    Signal sums = Signal::Zero(patch.size(), climb.lifted.channels());
+    const PanelBlur::Fill weigh = sampling.weigh();
+    patch.blur->apply(sampling.columns().panels(), weigh, sampling.collect(sums), PanelBlur::Sharing::evenly);
+    sum_into_shares(sums, patch.ranks.across_groups());
+    patch.in_target_runs([&](Index begin, Index end) {
+      Signal next(end - begin, climb.modes.cols());
+      climb.step(begin, rows_out(sums, begin, end), next);
+    });
   }
-  return modes;
+}
+
+void climb_directly(Climb& climb) {
+  const DirectSums direct(climb.range, climb.lifted, climb.patch);
+  climb.patch.in_target_runs([&](Index begin, Index end) {
+    Signal sums(lane_count, climb.lifted.channels()), next(lane_count, climb.modes.cols());
+    for (Index first = begin; first < end; first += lane_count) {
+      const Index count = std::min<Index>(lane_count, end - first);
+      do {
+        direct.sum(first, rows_in(climb.query, first, first + count), rows_out(sums, 0, count));
+      } while (climb.step(first, rows_out(sums, 0, count), next));
+    }
+  });
 }
 
 }  // namespace
@@ -90,11 +139,26 @@ Signal mean_shift(const Blur& heat, const RangeView& range, const SpaceView& spa
   if (options.iterations < 1) throw InputError("mean shift needs at least one iteration");
   if (!(options.tolerance >= 0)) throw InputError("the tolerance of mean shift must not be negative");
 
-  Steps steps;
-  Signal modes = (options.exact ? shift_exactly : shift_sampled)(heat, range, space, signal, options, steps);
-  double totals[] = {steps.taken, steps.unconverged, steps.elements};
-  reduce(totals, MPI_SUM, heat.ranks().across_parts());
-  if (options.report != nullptr) *options.report = {totals[0] / std::max(totals[2], 1.0), Index(totals[1])};
+  enum { taken, unconverged, elements };
+  double totals[] = {0, 0, 0};
+  std::mutex counting;
+  const double readings = std::min(options.iterations, usual_iterations);
+  Signal modes =
+      filter_patches(heat, {signal, signal, signal, &range, space, options.exact, readings}, [&](const Patch& patch) {
+        Climb climb(range, space, patch, options);
+        (patch.blur == nullptr ? climb_directly : options.exact ? climb_exactly : climb_samples)(climb);
+        complete_rows(climb.modes, patch.size(), patch.ranks);
+        const std::scoped_lock lock(counting);
+        for (Index x = 0; x < patch.size(); ++x) {
+          totals[taken] += climb.steps[x];
+          totals[unconverged] += climb.steps[x] > 0 && climb.stopped[x] == 0 ? 1 : 0;
+          totals[elements] += climb.steps[x] > 0 ? 1 : 0;
+        }
+        return std::move(climb.modes);
+      });
+  reduce(totals, MPI_SUM, heat.ranks().all());
+  if (options.report != nullptr)
+    *options.report = {totals[taken] / std::max(totals[elements], 1.0), Index(totals[unconverged])};
   return modes;
 }
 

@@ -1,31 +1,52 @@
 #pragma once
 
-#include <selvage/detail/blur.hpp>
-#include <selvage/detail/range_view.hpp>
-
+#include "columns.hpp"
 #include "lifted_signal.hpp"
+#include "patch.hpp"
 
-/// The two sides of Algorithm 1, as a Blur calls them. Both refer to their arguments, and making either is collective.
 namespace selvage::detail {
 
-/// Fills panels with signal · K(guide, sample), for each sample and channel.
-Blur::Fill weigh(const RangeView& range, const Signal& samples, const LiftedSignal& signal, const Signal& guide,
-                 const Ranks& ranks);
+/// The samples that a patch's queries need, and the two sides of Algorithm 1 for them, as a PanelBlur calls them. It
+/// refers to its arguments, and they to it. All calls but the accessors are collective.
+class Sampling {
+ public:
+  /// With `exact`, the samples are the distinct queries themselves, so that nothing is interpolated.
+  Sampling(const RangeView& range, const LiftedSignal& lifted, const Patch& patch, const Signal& query, bool exact);
 
-/// Adds each blurred field, times φ(query) of its sample, to its channel of `sums`. All channels of an element may
-/// carry one more factor.
-Blur::Drain collect(const RangeView& range, const Signal& query, Signal& sums, const Ranks& ranks);
+  Columns columns() const { return {samples_.rows(), lifted_.channels()}; }
 
-/// The distinct values of a query over all parts. With these as samples, nothing is interpolated.
-struct ExactSamples {
-  ExactSamples(const Signal& query, const Ranks& ranks);
+  /// The place of one of the range's samples among these; negative if no query needed it.
+  int slot(int sample) const { return slots_[sample]; }
 
-  /// As `collect` above: each element reads the fields of its own sample.
-  Blur::Drain collect(Signal& sums) const;
+  /// Fills panels with signal · K(guide, sample), for each sample and channel.
+  PanelBlur::Fill weigh() const;
 
-  Signal samples;
-  /// Negative where the query is missing.
-  std::vector<int> sample_of;
+  /// Adds each blurred field, times φ(query) of its sample, to its channel of `sums`. All channels of an element may
+  /// carry one more factor.
+  PanelBlur::Drain collect(Signal& sums) const;
+
+ private:
+  struct Term {
+    int sample;
+    float weight;
+  };
+
+  void partition_queries();
+  void take_queries_as_samples();
+  void weigh_plainly(const PanelColumns& panel, std::span<const int> elements, Lanes* rows) const;
+  void collect_terms(Run panels, std::span<const int> elements, const Lanes* rows, Signal& sums) const;
+
+  const RangeView& range_;
+  const LiftedSignal& lifted_;
+  const Patch& patch_;
+  const Signal& query_;
+  /// Whether φ is evaluated at all samples, in vector code, and there are no terms.
+  bool smooth_;
+  Signal samples_;
+  std::vector<int> slots_;
+  /// Where a target's terms begin; the next entry is where they end.
+  Eigen::Array<Index, Eigen::Dynamic, 1> starts_;
+  std::vector<Term> terms_;
 };
 
 }  // namespace selvage::detail

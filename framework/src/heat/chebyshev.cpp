@@ -1,13 +1,12 @@
 #include "chebyshev.hpp"
 
-#include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
 
 #include <selvage/detail/threads.hpp>
 #include <selvage/error.hpp>
 
-#include "../pack.hpp"
+#include <selvage/detail/pack.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -33,13 +32,20 @@ template <class V>
   return sum;
 }
 
+const Spectrum& narrow_enough(const Spectrum& spectrum) {
+  if (spectrum.low >= Chebyshev::least_eigenvalue) return spectrum;
+  throw Error("the blur is too wide for Chebyshev's iteration in floats: try another solver, or a smaller sigma");
+}
+
 }  // namespace
 
 Chebyshev::Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, double tolerance)
-    : rows_(rows), wavefront_(rows), own_(rows.size()), pull_(rows.weight.size()), norm_weight_(rows.size()) {
-  if (spectrum.low < least_eigenvalue) {
-    throw Error("the blur is too wide for Chebyshev's iteration in floats: try another solver, or a smaller sigma");
-  }
+    : rows_(rows),
+      wavefront_(rows),
+      own_(rows.size()),
+      pull_(rows.weight.size()),
+      norm_weight_(rows.size()),
+      plan_(narrow_enough(spectrum), tolerance) {
   const double norm_scale = 1 / largest_diagonal(rows, time);
 
   const double damping = rows.negative_weights ? 2 / (spectrum.low + spectrum.high) : 1;
@@ -52,15 +58,6 @@ Chebyshev::Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, do
     for (Index k = rows.start[i]; k < rows.start[i + 1]; ++k)
       pull_[k] = static_cast<float>(scale * time * rows.weight[k]);
   });
-
-  const double rho = std::max(spectrum.contraction(), 1e-9);
-  momentum_.resize(static_cast<std::size_t>(spectrum.chebyshev_steps(tolerance)));
-  double momentum = 2;
-  for (std::size_t s = 1; s < momentum_.size(); ++s) {
-    momentum = 1 / (1 - rho * rho * momentum / 4);
-    momentum_[s] = static_cast<float>(momentum);
-  }
-  promised_ = 1 / std::cosh(double(momentum_.size() - 1) * std::acosh(1 / rho));
 }
 
 // Turns f into own·f, and writes the first two iterates: zero, and own·f.
@@ -78,7 +75,7 @@ void Chebyshev::start(Index begin, Index end, Norms& norms) const {
     }
     sum.store(squares);
   });
-  norms.add(first_residual, squares);
+  norms.add(ChebyshevPlan::first_residual, squares);
 }
 
 // Writes iterate s + 1 over iterate s − 1.
@@ -87,7 +84,7 @@ void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
   Lanes squares[2];
   const auto sweep = [&](auto three_wide) {
     vectorised([=, &squares, start = rows_.start.data(), column = rows_.column.data(), pull = pull_.data(),
-                weight = norm_weight_.data(), stay = stay_, momentum = momentum_[s], u = rows_.workspace[s % 2],
+                weight = norm_weight_.data(), stay = stay_, momentum = plan_.momentum[s], u = rows_.workspace[s % 2],
                 other = rows_.workspace[1 - s % 2], right = rows_.workspace[right_side_panel]]<class V>() {
       V residuals, values;
       for (Index i = begin; i < end; ++i) {
@@ -113,29 +110,15 @@ void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
   // Without negative weights the spectrum is centred on one, and nothing stays.
   rows_.three_wide&& stay_ == 0 ? sweep(std::true_type()) : sweep(std::false_type());
   if constexpr (measured) {
-    norms.add(last_residual, squares[0]);
-    norms.add(solution, squares[1]);
-  }
-}
-
-void Chebyshev::check(Norms& norms) const {
-  norms.add_ranks(rows_.ranks.across_parts());
-  const double rounding = 1e-6 * std::sqrt(double(momentum_.size()));
-  for (int lane = 0; lane < lane_count; ++lane) {
-    const double first = std::sqrt(norms(first_residual, lane)), last = std::sqrt(norms(last_residual, lane));
-    const double allowed = 1.5 * promised_ * first + rounding * std::sqrt(norms(solution, lane)) + 1e-15;
-    if (last <= allowed && std::isfinite(allowed)) continue;
-    throw Error(
-        fmt::format("the heat step did not converge: after {} Chebyshev steps the residual is {:.2g} of the first. "
-                    "Check that the Laplacian is positive semi-definite, or try a smaller sigma",
-                    momentum_.size(), last / first));
+    norms.add(ChebyshevPlan::last_residual, squares[0]);
+    norms.add(ChebyshevPlan::solution, squares[1]);
   }
 }
 
 void Chebyshev::solve(const Source& source, const Sink& sink, const Share& wanted) const {
   const PanelMemory& panels = rows_.workspace;
   rows_.workspace.reserve(3, rows_.size() + rows_.halo.ghosts());
-  const int count = static_cast<int>(momentum_.size());
+  const int count = static_cast<int>(plan_.momentum.size());
   Norms norms;
   // A row's result depends only on rows within a block of it for each step. With parts, other ranks depend on them too.
   const std::vector<Index>& blocks = rows_.blocks;
@@ -168,7 +151,7 @@ void Chebyshev::solve(const Source& source, const Sink& sink, const Share& wante
                         if (s > 0) rows_.halo.end(panels[s % 2]);
                       }});
   PetscLogFlops(double(count) * lane_count * (2.0 * double(pull_.size()) + 5.0 * double(rows_.size())));
-  check(norms);
+  plan_.check(norms, rows_.ranks.across_parts());
 }
 
 }  // namespace selvage::detail

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "lane_sums.hpp"
+#include "chebyshev_plan.hpp"
 #include "panel_solver.hpp"
 #include "spectrum.hpp"
 #include "wavefront.hpp"
@@ -24,13 +24,11 @@ class Chebyshev : public PanelSolver {
   void solve(const Source& source, const Sink& sink, const Share& wanted) const override;
 
  private:
-  enum Norm { first_residual, last_residual, solution };
-  using Norms = LaneSums<3>;
+  using Norms = ChebyshevPlan::Norms;
 
   void start(Index begin, Index end, Norms& norms) const;
   template <bool measured>
   void step(int s, Index begin, Index end, Norms& norms) const;
-  void check(Norms& norms) const;
 
   const Rows& rows_;
   Wavefront wavefront_;
@@ -39,9 +37,7 @@ class Chebyshev : public PanelSolver {
   float stay_;
   /// The diagonal, scaled to at most one. The theory bounds residuals in the norm that it weights.
   std::vector<float> norm_weight_;
-  /// By how much each step overshoots.
-  std::vector<float> momentum_;
-  double promised_;
+  ChebyshevPlan plan_;
 };
 
 }  // namespace selvage::detail

@@ -8,6 +8,7 @@
 #include "factorisation.hpp"
 #include "krylov.hpp"
 #include "multigrid.hpp"
+#include "stencil_chebyshev.hpp"
 
 namespace selvage::detail {
 
@@ -22,6 +23,9 @@ HeatSystem::HeatSystem(std::shared_ptr<const Rows> rows, HeatOptions options)
   if (!(options_.tolerance >= 1e-7 && options_.tolerance <= 0.5)) {
     throw InputError(fmt::format("the heat step's tolerance is {}, but must be from 1e-7 to 0.5", options_.tolerance));
   }
+  const bool sweeps = options_.solver == Solver::automatic || options_.solver == Solver::chebyshev;
+  if (rows_->stencil && !(sweeps && StencilChebyshev::suits(*rows_->stencil, time())))
+    rows_ = std::make_shared<Rows>(rows_->stencil->entries(), rows_->ranks);
 }
 
 const PanelSolver& HeatSystem::solver_for(Index panels) {
@@ -33,6 +37,10 @@ const PanelSolver& HeatSystem::solver_for(Index panels) {
 const PanelSolver& HeatSystem::panel_solver_for(Index panels) {
   const LogEvent event("SelvageSetUp");
   const double tolerance = std::max(options_.tolerance / options_.steps, 1e-7);
+  if (rows_->stencil) {
+    if (!solver_) solver_ = std::make_unique<StencilChebyshev>(*rows_, time(), tolerance);
+    return *solver_;
+  }
   Solver kind = options_.solver;
   if (!spectrum_) spectrum_.emplace(*rows_, time(), panels);
   if (kind == Solver::automatic) {

@@ -28,6 +28,11 @@ struct Shell {
     swept.resize(r.size() + r.halo.ghosts());
     for (Index i = 0; i < r.size(); ++i) swept[i] = x[r.element[i]];
     r.halo.update(swept.data());
+    if (r.stencil) {
+      r.stencil->multiply(swept.data(), {0, r.size()}, y);
+      for (Index i = 0; i < r.size(); ++i) y[i] = with_mass * x[i] + time * y[i];
+      return;
+    }
     for (Index i = 0; i < r.size(); ++i) {
       double sum = r.absorption.empty() ? 0 : r.absorption[i] * swept[i];
       for (Index k = r.start[i]; k < r.start[i + 1]; ++k) sum += r.weight[k] * (swept[i] - swept[r.column[k]]);
@@ -58,7 +63,8 @@ PetscErrorCode shell_multiply(Mat matrix, Vec x, Vec y) {
   });
 }
 
-// Of an operator that is known only by its action, this gives the masses' share. That still serves Jacobi's method.
+// Of an operator that is known only by its action or stencil, this gives the masses' share. That still serves Jacobi's
+// method.
 PetscErrorCode shell_diagonal(Mat matrix, Vec diagonal) {
   return for_petsc([&] {
     const Shell& shell = *shell_of(matrix);
@@ -147,6 +153,7 @@ Laplacian laplacian_of(Mat matrix, const Eigen::ArrayXd& masses) {
 }
 
 Matrix assembled_matrix(const Rows& rows, double time, bool sweep_order) {
+  if (rows.stencil) return assembled_matrix(Rows(rows.stencil->entries(), rows.ranks), time, false);
   if (rows.apply) throw InputError("this preconditioner needs the Laplacian's entries, but only its action was given");
   MPI_Comm comm = rows.ranks.across_parts();
   const Index size = rows.size();

@@ -6,7 +6,7 @@
 
 #include <selvage/detail/threads.hpp>
 
-#include "../pack.hpp"
+#include <selvage/detail/pack.hpp>
 #include "rows.hpp"
 
 namespace selvage::detail {

@@ -65,6 +65,7 @@ double largest_diagonal(const Rows& rows, double time) {
 
 Rows::Rows(const Laplacian& laplacian, Ranks all_ranks)
     : ranks(std::move(all_ranks)), part_starts(offsets(laplacian.masses.size(), ranks.across_parts())) {
+  if (ranks.all() == MPI_COMM_NULL) throw InputError("a heat step needs ranks with a communicator");
   if (PetscInitializeCalled == PETSC_FALSE) throw Error("PETSc is not running: make a selvage::Runtime first");
   const QuietErrors quiet;
   const LogEvent event("SelvageRows");

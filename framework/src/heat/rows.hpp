@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include <selvage/detail/stencil.hpp>
 #include <selvage/laplacian.hpp>
 
 #include "halo.hpp"
@@ -42,8 +43,9 @@ struct Rows : Neighbours {
   bool three_wide = false;
   bool negative_weights = false;
   Halo halo;
-  /// If set, L is known by this alone, and there are no entries.
+  /// If one of these is set, L is known by it alone, and there are no entries.
   LaplaceOperator::Apply apply;
+  std::shared_ptr<const Stencil> stencil;
 
   mutable PanelMemory workspace;
 };

@@ -9,6 +9,7 @@ namespace selvage::detail {
 struct Spectrum {
   /// The more panels are to be solved, the more it spends on tight bounds. Collective across the parts.
   Spectrum(const Rows& rows, double time, Index panels);
+  Spectrum(double least, double most) : low(least), high(most) {}
 
   /// The factor by which one Jacobi step, damped at its best, is sure to shrink the error.
   double contraction() const { return (high - low) / (high + low); }

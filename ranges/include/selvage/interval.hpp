@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include <selvage/detail/knots.hpp>
 #include <selvage/range.hpp>
 #include <selvage/ranks.hpp>
 
@@ -28,30 +29,30 @@ class Interval {
   Interval(const Signal& values, const IntervalOptions& options, const std::optional<Ranks>& ranks = {});
 
   const Signal& samples() const { return samples_; }
-  double distance(Value p, Value q) const { return std::abs(p[0] - q[0]) / sigma_; }
-  void partition(Value q, std::vector<SampleWeight>& weights) const;
+  double distance(Value p, Value q) const { return std::abs(p[0] - q[0]) * inverse_sigma_; }
+  void partition(Value q, std::vector<SampleWeight>& weights) const {
+    const auto [left, along] = knots_.locate(q[0]);
+    if (along < 1) weights.emplace_back() = {left, 1 - along};
+    if (along > 0) weights.emplace_back() = {left + 1, along};
+  }
 
   static Index embedded_size() { return 1; }
-  void embed(Value p, std::span<double> out) const { out[0] = closed_up(p[0]) / sigma_; }
+  void embed(Value p, std::span<double> out) const { out[0] = knots_.closed_up(p[0]) * inverse_sigma_; }
 
   static Index lifted_size(Index channels) { return channels; }
-  void lift(Value value, std::span<double> out) const;
-  void project(Value mean, std::span<double> out) const;
+  void lift(Value value, std::span<double> out) const {
+    for (std::size_t c = 0; c < value.size(); ++c) out[c] = knots_.closed_up(value[c]);
+  }
+  void project(Value mean, std::span<double> out) const {
+    for (std::size_t c = 0; c < mean.size(); ++c) out[c] = knots_.opened_out(mean[c]);
+  }
 
  private:
-  /// A run of samples that no kernel joins to the next. A no-data value such as 1e9 would leave a float no digits for
-  /// the rest, so the filters see the stretches moved close together, each beginning at its `place`.
-  struct Stretch {
-    double low, high, place;
-  };
+  Interval(detail::Knots knots, double sigma);
 
-  void find_stretches();
-  double closed_up(double value) const;
-
-  double sigma_;
+  detail::Knots knots_;
+  double inverse_sigma_;
   Signal samples_;
-  /// Empty unless there are several.
-  std::vector<Stretch> stretches_;
 };
 
 }  // namespace selvage

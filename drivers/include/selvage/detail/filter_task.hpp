@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include <selvage/detail/job.hpp>
 #include <selvage/filters.hpp>
 #include <selvage/sphere.hpp>
@@ -7,7 +9,7 @@
 namespace selvage::detail {
 
 enum class Method { bilateral, mean_shift, blur };
-enum class RangeKind { interval, sphere };
+enum class RangeKind { interval, sphere, box };
 
 /// A filter chosen at run time, for any domain.
 struct FilterTask {
@@ -21,14 +23,34 @@ struct FilterTask {
   SpherePartition partition = SpherePartition::smooth;
   int iterations = MeanShiftOptions().iterations;
   bool exact = false;
+  /// Whether missing values are inferred.
+  bool fill = false;
 };
 
-/// Filters this part's rows. Without a guide, the signal is its own. Collective.
-Signal run_filter(const LaplaceOperator& laplacian, const Signal& signal, const Signal* guide, const FilterTask& task,
-                  Job& job);
+/// A domain's blurs, of any width. They refer to the job that they were made for.
+struct Blurs {
+  std::function<std::unique_ptr<Blur>(double sigma)> make;
+  /// If the domain has one: a blur under which the filters use no samples.
+  std::function<std::unique_ptr<Blur>(double sigma)> make_direct = {};
+  /// The distance between neighbours, and one that spans the domain.
+  double spacing = 1, extent = 0;
+};
 
-/// The standard deviation of the noise in a scalar, from the median difference between neighbours, which edges in the
+Blurs heat_steps(const LaplaceOperator& laplacian, const Job& job);
+
+/// Filters this part's rows. Without a guide, the signal is its own. Collective.
+Signal run_filter(const Blurs& blurs, const Signal& signal, const Signal* guide, const FilterTask& task, Job& job);
+
+inline Signal run_filter(const LaplaceOperator& laplacian, const Signal& signal, const Signal* guide,
+                         const FilterTask& task, Job& job) {
+  return run_filter(heat_steps(laplacian, job), signal, guide, task, job);
+}
+
+/// Gives each missing row the mean of those nearest to it, from the rims of the holes inward. Collective.
+void fill_holes(const Blurs& blurs, Signal& signal, bool directions);
+
+/// The standard deviation of the noise in a channel, from the median difference between neighbours, which edges in the
 /// signal hardly move. Zero if most neighbours are equal.
-double estimate_noise(const Laplacian& laplacian, const Signal& scalar);
+double estimate_noise(const Laplacian& laplacian, const Signal& signal, Index channel = 0);
 
 }  // namespace selvage::detail

@@ -20,7 +20,7 @@ struct Job {
   std::vector<std::string> solvers = {};
   std::vector<std::string> warnings = {};
 
-  void note_solver(const HeatStep& step) {
+  void note_solver(const Blur& step) {
     const std::string name = step.solver();
     if (!name.empty() && std::find(solvers.begin(), solvers.end(), name) == solvers.end()) solvers.push_back(name);
   }

@@ -3,7 +3,9 @@
 #include <array>
 #include <functional>
 #include <span>
+#include <string>
 
+#include <selvage/detail/collectives.hpp>
 #include <selvage/ranks.hpp>
 #include <selvage/signal.hpp>
 
@@ -14,20 +16,27 @@ inline constexpr int lane_count = 16;
 /// One element's values in a panel. A panel is sixteen fields interleaved, so that an element is a cache line.
 struct alignas(64) Lanes : std::array<float, lane_count> {};
 
-/// All that a filter knows of a domain: a linear operator that it can apply to panels.
+/// All that a filter knows of a domain. It is a PanelBlur or a TiledBlur.
 class Blur {
  public:
-  /// Writes, or reads, a panel's rows for some of the elements. Several threads may call at once, on different
-  /// elements. Elements are numbered within this rank's part.
-  using Fill = std::function<void(Index panel, std::span<const int> elements, Lanes* rows)>;
-  using Drain = std::function<void(Index panel, std::span<const int> elements, const Lanes* rows)>;
-
   virtual ~Blur() = default;
 
   virtual const Ranks& ranks() const = 0;
 
   /// The number of elements in this rank's part.
   virtual Index size() const = 0;
+
+  /// How the last filter ran. Empty until one has.
+  virtual std::string solver() const { return {}; }
+};
+
+/// A linear operator that can be applied to panels.
+class PanelBlur : public Blur {
+ public:
+  /// Writes, or reads, some panels' rows for some of the elements: the first panel's for all of them, then the next's.
+  /// Several threads may call at once, on different elements. Elements are numbered within this rank's part.
+  using Fill = std::function<void(Run panels, std::span<const int> elements, Lanes* rows)>;
+  using Drain = std::function<void(Run panels, std::span<const int> elements, const Lanes* rows)>;
 
   /// How the sample groups share the work.
   enum class Sharing {
@@ -36,6 +45,9 @@ class Blur {
     /// Each element of each panel is drained by some one group. Panels that do not go round are split.
     evenly,
   };
+
+  /// Whether each call of Fill and Drain has all the panels. Otherwise it has one.
+  virtual bool takes_all_panels() const { return false; }
 
   /// Fills, blurs and drains panels; the filters never hold one themselves. Collective, and so is any error, `fill`'s
   /// and `drain`'s too.

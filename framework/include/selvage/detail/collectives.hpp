@@ -8,7 +8,8 @@
 
 #include <selvage/signal.hpp>
 
-/// MPI's collective calls on C++ containers. Lengths may pass 2³¹.
+/// MPI's collective calls on C++ containers. Lengths may pass 2³¹. MPI_COMM_NULL stands for one rank alone, and then no
+/// MPI function is called.
 namespace selvage::detail {
 
 int rank_in(MPI_Comm comm);
@@ -27,6 +28,7 @@ void broadcast_bytes(std::span<std::byte> bytes, int root, MPI_Comm comm);
 /// For a string or a vector of plain values.
 template <class Container>
 void broadcast(Container& values, int root, MPI_Comm comm) {
+  if (size_of(comm) == 1) return;
   auto count = static_cast<std::int64_t>(values.size());
   MPI_Bcast(&count, 1, MPI_INT64_T, root, comm);
   values.resize(count);
@@ -36,6 +38,7 @@ void broadcast(Container& values, int root, MPI_Comm comm) {
 /// For an Eigen matrix or array.
 template <class Dense>
 void broadcast_rows(Dense& values, int root, MPI_Comm comm) {
+  if (size_of(comm) == 1) return;
   std::int64_t shape[] = {values.rows(), values.cols()};
   MPI_Bcast(shape, 2, MPI_INT64_T, root, comm);
   values.resize(shape[0], shape[1]);
@@ -51,13 +54,17 @@ std::vector<Index> offsets(Index count, MPI_Comm comm);
 /// The rows of all ranks in rank order, on every rank.
 Signal concatenate(const Signal& rows, MPI_Comm comm);
 
-/// The run of `count` things that falls to one of several takers.
-struct Share {
-  Share(Index count, Index taker, Index takers) : begin(count * taker / takers), end(count * (taker + 1) / takers) {}
+/// Consecutive things, up to but not including `end`.
+struct Run {
   Index size() const { return end - begin; }
 
   Index begin;
   Index end;
+};
+
+/// The run of `count` things that falls to one of several takers.
+struct Share : Run {
+  Share(Index count, Index taker, Index takers) : Run{count * taker / takers, count * (taker + 1) / takers} {}
 };
 
 /// Each rank has written its Share of an array's rows. Fills in the others'.

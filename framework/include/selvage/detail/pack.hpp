@@ -32,6 +32,12 @@ struct Pack {
   [[gnu::always_inline]] Pack(const Lanes& lanes) {
     for (int k = 0; k < parts; ++k) std::memcpy(&part[k], &lanes[k * width], sizeof(Floats));
   }
+  /// From floats that need not be aligned.
+  [[gnu::always_inline]] static Pack load(const float* floats) {
+    Pack result;
+    for (int k = 0; k < parts; ++k) std::memcpy(&result.part[k], floats + k * width, sizeof(Floats));
+    return result;
+  }
   [[gnu::always_inline]] void store(Lanes& lanes) const {
     for (int k = 0; k < parts; ++k) std::memcpy(&lanes[k * width], &part[k], sizeof(Floats));
   }

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <selvage/detail/collectives.hpp>
+#include <selvage/grid.hpp>
+#include <selvage/ranks.hpp>
+
+namespace selvage::detail {
+
+/// One rank's part of a grid: a run of whole layers, which may be empty.
+struct Slab {
+  /// Throws InputError as check_grid does.
+  Slab(const Grid& whole, Ranks all_ranks);
+
+  Index size() const { return layers.size() * grid.layer_size(); }
+
+  /// This part's layers, and those of the grid within `reach` of them.
+  Run around(Index reach) const;
+
+  /// The rows of the other layers in around(reach), in order. Collective.
+  Signal ghosts(const Signal& own, Index reach) const;
+
+  /// Where a layer of around(reach) begins, if the ghosts follow the part's own rows.
+  Index first_row(Index layer, Index reach) const;
+
+  Grid grid;
+  Ranks ranks;
+  Share layers;
+};
+
+}  // namespace selvage::detail

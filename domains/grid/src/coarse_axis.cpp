@@ -1,0 +1,58 @@
+#include "coarse_axis.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace selvage::detail {
+namespace {
+
+/// Of the nodes, in sigmas. The error grows as its square, and the work on nodes falls as its cube or faster.
+constexpr double node_spacing = 0.7;
+/// In elements. Nodes that are hardly coarser would save little, and gather uneven shares.
+constexpr double least_node_spacing = 1.7;
+/// The blur of the nodes is cut off beyond this many of its sigmas.
+constexpr double coarse_reach = 3.4;
+
+}  // namespace
+
+CoarseAxis::CoarseAxis(Index size, double sigma) : lower(size), upper_share(size) {
+  // Between mirrors, any wider blur gives the mean just as well.
+  sigma = std::min(sigma, 2 * double(size));
+  count = node_spacing * sigma < least_node_spacing ? size : Index(std::ceil(double(size) / (node_spacing * sigma)));
+  const double step = double(size) / double(count);
+
+  // Sharing an element out blurs it, and so does reading it back.
+  double variance = sigma * sigma / (step * step);
+  for (Index i = 0; i < size; ++i) {
+    const double place = (double(i) + 0.5) / step - 0.5, along = place - std::floor(place);
+    variance -= 2 * along * (1 - along) / double(size);
+    const double inside = std::clamp(place, 0.0, double(count - 1));
+    lower[i] = Index(inside);
+    upper_share[i] = static_cast<float>(inside - double(lower[i]));
+  }
+
+  radius = count == 1 ? 0 : Index(std::ceil(coarse_reach * std::sqrt(variance) - 0.5));
+  Eigen::ArrayXd weights = Eigen::ArrayXd::Ones(1);
+  if (radius > 0)
+    weights = (-Eigen::ArrayXd::LinSpaced(2 * radius + 1, -radius, radius).square() / (2 * variance)).exp();
+  weights /= weights.sum() * step;
+  taps.assign(weights.begin(), weights.end());
+}
+
+Run CoarseAxis::reached_from(Run nodes) const {
+  return {std::max<Index>(nodes.begin - radius, 0), std::min(nodes.end + radius, count)};
+}
+
+Run CoarseAxis::elements_of(Run nodes) const {
+  const auto first_with = [&](Index node) {
+    return std::lower_bound(lower.begin(), lower.end(), node) - lower.begin();
+  };
+  return {first_with(nodes.begin - 1), first_with(nodes.end)};
+}
+
+Index CoarseAxis::reach() const {
+  const Index size = std::ssize(lower);
+  return std::min(size, Index(std::ceil(double(radius + 2) * double(size) / double(count))));
+}
+
+}  // namespace selvage::detail

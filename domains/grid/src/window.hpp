@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include <selvage/detail/tiled_blur.hpp>
+#include <selvage/grid.hpp>
+
+#include "coarse_tile.hpp"
+
+namespace selvage::detail {
+
+/// The Gaussian's weights within a ball, for the direct sum.
+class Window {
+ public:
+  /// The ball leaves out a hundredth of the weight, or with `exact` a hundred-thousandth.
+  Window(const Grid& grid, double sigma, bool exact);
+
+  /// How far it reaches along each axis.
+  Index radius(int axis) const { return std::ssize(halvings_[axis]) / 2; }
+
+  /// About how many taps there are.
+  double size() const;
+
+  /// For a tile of these elements.
+  std::vector<Tap> taps(const Block& sources) const;
+
+ private:
+  /// Of the weights along each axis from −radius to radius, relative to the middle one.
+  std::array<std::vector<double>, 3> halvings_;
+  double most_halvings_;
+};
+
+}  // namespace selvage::detail

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <selvage/detail/filter_task.hpp>
+#include <selvage/grid_blur.hpp>
+
+/// What filtering needs on a grid, beyond run_filter. Signals have the rows of a slab, and all calls are collective.
+namespace selvage::detail {
+
+/// Heat steps if there is no summation, and Gaussians otherwise.
+Blurs grid_blurs(const Slab& slab, std::optional<Summation> summation, const Job& job);
+
+/// What the defaults follow from. It does not depend on how the grid is split.
+struct GridStudy {
+  GridStudy(const Slab& slab, const Signal& signal);
+
+  /// The standard deviation of white noise, as the root mean square over the channels. Flat areas, such as a masked
+  /// background, are left out. Zero if there is nothing else.
+  double noise = 0;
+  /// The greatest over the channels: of all values, and of those that are not among the outer hundredth.
+  double span = 0, middle_span = 0;
+  Index channels;
+
+  /// For a signal that guides itself. In the grid's shortest sides.
+  double sigma_space(const Grid& grid, Method method) const;
+  double sigma_range(Method method) const;
+  /// For a guide of another signal.
+  double guide_sigma_range() const;
+};
+
+/// Whether a guide on `fine` can upsample a signal on `coarse`: it has the same shape, and is at least a fifth larger.
+bool is_finer(const Grid& fine, const Grid& coarse);
+
+/// From a grid to a finer one over the same extent.
+class Refinement {
+ public:
+  Refinement(const Grid& coarse, const Slab& fine);
+
+  /// The layers of the coarse grid that the fine slab lies in.
+  Run layers() const;
+
+  /// Each fine element gets the row of the coarse one that it lies in, given the rows of layers(). With `centres_only`,
+  /// all but those nearest to that one's centre are missing.
+  Signal spread(const Signal& coarse, bool centres_only) const;
+
+ private:
+  Grid coarse_;
+  Slab fine_;
+};
+
+/// Between sRGB, whose channels run from zero to `white`, and CIELAB under D65. In place.
+void rgb_to_lab(Signal& colours, double white);
+void lab_to_rgb(Signal& colours, double white);
+
+}  // namespace selvage::detail

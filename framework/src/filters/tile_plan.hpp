@@ -1,0 +1,11 @@
+#pragma once
+
+#include "patch.hpp"
+
+namespace selvage::detail {
+
+/// Chooses between samples and the direct sum, by their predicted times. The two differ by the error of sampling, so
+/// the choice is made once for all tiles, and does not depend on the ranks. Collective.
+TiledBlur::Plan plan_tiles(const TiledBlur& heat, const Demand& demand);
+
+}  // namespace selvage::detail

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include <selvage/detail/knots.hpp>
+#include <selvage/range.hpp>
+#include <selvage/ranks.hpp>
+
+namespace selvage {
+
+struct BoxOptions {
+  /// The kernel is exp(−d²/2σ²), with d the Euclidean distance.
+  double sigma = 0;
+  /// How many samples to spread evenly along each axis. Zero sets them a sigma apart.
+  int samples = 0;
+};
+
+/// The range of colours, vectors or any several channels. Its samples lie on a lattice, and a value is shared among the
+/// corners of one simplex: one more than there are channels. The filters blur only the samples that values need.
+class Box {
+ public:
+  /// Covers the finite values. Where the signal is split into parts, give the ranks; the call is then collective.
+  /// Throws InputError for a sigma that is not positive, or one so small that the values need over 262,144 samples.
+  Box(const Signal& values, const BoxOptions& options, const std::optional<Ranks>& ranks = {});
+
+  const Signal& samples() const { return samples_; }
+  double distance(Value p, Value q) const;
+  void partition(Value q, std::vector<SampleWeight>& weights) const;
+
+  Index embedded_size() const { return std::ssize(axes_); }
+  void embed(Value p, std::span<double> out) const {
+    for (std::size_t c = 0; c < p.size(); ++c) out[c] = axes_[c].closed_up(p[c]) * inverse_sigma_;
+  }
+
+  /// Throws InputError unless the channels are the box's.
+  Index lifted_size(Index channels) const;
+  void lift(Value value, std::span<double> out) const {
+    for (std::size_t c = 0; c < value.size(); ++c) out[c] = axes_[c].closed_up(value[c]);
+  }
+  void project(Value mean, std::span<double> out) const {
+    for (std::size_t c = 0; c < mean.size(); ++c) out[c] = axes_[c].opened_out(mean[c]);
+  }
+
+ private:
+  /// Calls use(number in the lattice, weight) for each corner of q's simplex that has any weight.
+  template <class Use>
+  void for_each_corner(Value q, const Use& use) const;
+  void list_corners(const Signal& values, const std::optional<Ranks>& ranks);
+
+  double inverse_sigma_;
+  std::vector<detail::Knots> axes_;
+  /// What a step along each axis adds to a point's number in the lattice.
+  std::vector<std::int64_t> strides_;
+  /// The numbers of the points that are samples, in order. Empty if all are.
+  std::vector<std::int64_t> listed_;
+  Signal samples_;
+};
+
+}  // namespace selvage

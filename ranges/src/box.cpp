@@ -1,0 +1,127 @@
+#include <selvage/box.hpp>
+
+#include <fmt/format.h>
+#include <array>
+#include <cmath>
+#include <unordered_set>
+
+#include <selvage/detail/collectives.hpp>
+#include <selvage/detail/range_view.hpp>
+#include <selvage/error.hpp>
+
+namespace selvage {
+namespace {
+
+constexpr std::int64_t most_box_samples = 1 << 18;
+/// A point's number must be exact as a double.
+constexpr double most_lattice_points = 9e15;
+/// Beyond this many, those that vary would make too many points in any case.
+constexpr std::size_t usual_axes = 56;
+
+[[noreturn]] void refuse_box(double sigma) {
+  throw InputError(fmt::format("a range sigma of {:.3g} needs over {} samples for these values: use a larger one",
+                               sigma, most_box_samples));
+}
+
+}  // namespace
+
+// Kuhn's cut of a cell: from its lowest corner, step along each axis in turn, first that along which q has come
+// farthest. Every simplex shares the diagonal, which for colours is the direction of the greys.
+template <class Use>
+void Box::for_each_corner(Value q, const Use& use) const {
+  struct Step {
+    double along;
+    std::int64_t stride;
+  };
+  detail::with_width(std::ssize(axes_), [&](auto width) {
+    std::array<Step, usual_axes + 1> steps;
+    std::int64_t corner = 0;
+    Index count = 0;
+    for (Index c = 0; c < width; ++c) {
+      const auto [left, along] = axes_[c].locate(q[c]);
+      corner += left * strides_[c];
+      if (width <= 3 || along > 0) steps[count++] = {along, strides_[c]};
+    }
+    // Sorted by counting, since no branch here could be predicted.
+    std::array<Step, usual_axes + 1> sorted;
+    for (Index k = 0; k < count; ++k) {
+      Index place = 0;
+      for (Index j = 0; j < count; ++j)
+        place += j < k ? Index(steps[j].along >= steps[k].along) : Index(steps[j].along > steps[k].along);
+      sorted[place] = steps[k];
+    }
+    sorted[count] = {0, 0};
+    double before = 1;
+    for (Index k = 0; k <= count; ++k) {
+      if (before > sorted[k].along) use(corner, before - sorted[k].along);
+      before = sorted[k].along;
+      corner += sorted[k].stride;
+    }
+  });
+}
+
+Box::Box(const Signal& values, const BoxOptions& options, const std::optional<Ranks>& ranks)
+    : inverse_sigma_(1 / options.sigma) {
+  if (values.cols() == 0) throw InputError("a box needs at least one channel");
+  const detail::Knots::Options knots{.sigma = options.sigma, .count = options.samples, .spacing = 1, .multiple_of = 1};
+  std::int64_t points = 1;
+  for (Index c = 0; c < values.cols(); ++c) {
+    const int count = axes_.emplace_back(values, c, knots, ranks).size();
+    if (double(points) * count > most_lattice_points) refuse_box(options.sigma);
+    strides_.push_back(points);
+    points *= count;
+  }
+  if (points > most_box_samples) list_corners(values, ranks);
+
+  samples_.resize(listed_.empty() ? points : std::ssize(listed_), values.cols());
+  for (Index i = 0; i < samples_.rows(); ++i) {
+    const std::int64_t point = listed_.empty() ? i : listed_[i];
+    for (Index c = 0; c < values.cols(); ++c) samples_(i, c) = axes_[c].values()[point / strides_[c] % axes_[c].size()];
+  }
+}
+
+void Box::list_corners(const Signal& values, const std::optional<Ranks>& ranks) {
+  std::unordered_set<std::int64_t> corners{0};
+  for (Index x = 0; x < values.rows() && std::ssize(corners) <= most_box_samples; ++x) {
+    if (detail::is_present(detail::row(values, x)))
+      for_each_corner(detail::row(values, x), [&](std::int64_t corner, double /*weight*/) { corners.insert(corner); });
+  }
+  Signal all(corners.size(), 1);
+  std::copy(corners.begin(), corners.end(), all.data());
+  if (ranks) all = detail::concatenate(all, ranks->across_parts());
+  listed_.assign(all.data(), all.data() + all.size());
+  std::sort(listed_.begin(), listed_.end());
+  listed_.erase(std::unique(listed_.begin(), listed_.end()), listed_.end());
+  if (std::ssize(listed_) > most_box_samples) refuse_box(1 / inverse_sigma_);
+}
+
+double Box::distance(Value p, Value q) const {
+  double squared = 0;
+  for (std::size_t c = 0; c < p.size(); ++c) squared += (p[c] - q[c]) * (p[c] - q[c]) * inverse_sigma_ * inverse_sigma_;
+  return std::sqrt(squared);
+}
+
+void Box::partition(Value q, std::vector<SampleWeight>& weights) const {
+  if (listed_.empty()) {
+    return for_each_corner(q, [&](std::int64_t corner, double weight) {
+      weights.emplace_back() = {int(corner), weight};
+    });
+  }
+  // Away from the values that the box was made for, a corner may be no sample.
+  const std::size_t first = weights.size();
+  double total = 0;
+  for_each_corner(q, [&](std::int64_t corner, double weight) {
+    const auto found = std::lower_bound(listed_.begin(), listed_.end(), corner);
+    if (found == listed_.end() || *found != corner) return;
+    weights.push_back({int(found - listed_.begin()), weight});
+    total += weight;
+  });
+  for (std::size_t k = first; k < weights.size(); ++k) weights[k].weight /= total;
+}
+
+Index Box::lifted_size(Index channels) const {
+  if (channels == std::ssize(axes_)) return channels;
+  throw InputError(fmt::format("the box has {} channels, not {}", axes_.size(), channels));
+}
+
+}  // namespace selvage
