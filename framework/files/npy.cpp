@@ -2,11 +2,8 @@
 
 #include <fmt/format.h>
 #include <algorithm>
-#include <cmath>
-#include <limits>
 #include <optional>
 
-#include <selvage/detail/binary_number.hpp>
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/text.hpp>
 
@@ -30,14 +27,6 @@ std::optional<NumberType> npy_item_type(const NpyHeader& header) {
   }
   if (header.kind == 'f' && (size == 4 || size == 8)) return size == 4 ? float32 : float64;
   return std::nullopt;
-}
-
-double from_float16(unsigned bits) {
-  const int exponent = static_cast<int>(bits >> 10 & 0x1f);
-  const int fraction = static_cast<int>(bits & 0x3ff);
-  double magnitude = exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(fraction + 0x400, exponent - 25);
-  if (exponent == 0x1f) magnitude = fraction == 0 ? std::numeric_limits<double>::infinity() : std::nan("");
-  return (bits & 0x8000) != 0 ? -magnitude : magnitude;
 }
 
 /// The Python dictionary that describes the array.
@@ -105,9 +94,16 @@ class NpyDictionary {
 bool has_npy_magic(std::string_view bytes) { return bytes.starts_with(npy_magic); }
 
 NpyHeader parse_npy_header(const std::filesystem::path& file, std::string_view bytes) {
+  return parse_npy_header(file, bytes, bytes.size());
+}
+
+NpyHeader parse_npy_header(const std::filesystem::path& file, std::string_view bytes, std::size_t file_size) {
   if (!has_npy_magic(bytes)) refuse_byte(file, 0, "not a NumPy array: numpy.save would have begun it with \\x93NUMPY");
   const auto require_size = [&](std::size_t size) {
-    if (bytes.size() < size) refuse_byte(file, bytes.size(), "the file is cut off within its header");
+    if (file_size < size) {
+      refuse_byte(file, file_size, fmt::format("the file is cut off within its header, which needs {} bytes", size));
+    }
+    if (bytes.size() < size) refuse(file, fmt::format("a header of {} bytes is not that of a plain array", size));
   };
   constexpr std::size_t length_offset = npy_magic.size() + 2;
   require_size(length_offset + 4);
@@ -126,16 +122,24 @@ NpyHeader parse_npy_header(const std::filesystem::path& file, std::string_view b
   // In floating point the product cannot wrap round.
   auto needed = static_cast<double>(header.item_size);
   for (const std::size_t axis : header.shape) needed *= static_cast<double>(axis);
-  if (needed > static_cast<double>(bytes.size() - header.data_offset)) {
-    refuse_byte(file, bytes.size(),
-                fmt::format("the file is cut off: shape ({}) needs {} bytes", fmt::join(header.shape, ", "), needed));
+  if (needed > static_cast<double>(file_size - header.data_offset)) {
+    refuse_byte(file, file_size,
+                fmt::format("the file is cut off: shape ({}) needs {} bytes after the header, but there are {}",
+                            fmt::join(header.shape, ", "), needed, file_size - header.data_offset));
   }
   return header;
 }
 
+NumberCoding npy_coding(const NpyHeader& header) {
+  NumberCoding coding{.type = npy_item_type(header).value(),
+                      .order = header.order,
+                      .half = header.kind == 'f' && header.item_size == 2};
+  if (header.kind == 'b') coding.ceiling = 1;
+  return coding;
+}
+
 void load_npy_values(const NpyHeader& header, std::string_view bytes, std::span<double> values) {
-  const NumberType type = npy_item_type(header).value();
-  const bool is_float16 = header.kind == 'f' && header.item_size == 2;
+  const NumberCoding coding = npy_coding(header);
   for (std::size_t item = 0; item < values.size(); ++item) {
     std::size_t place = item;
     if (header.fortran_order) {
@@ -146,8 +150,7 @@ void load_npy_values(const NpyHeader& header, std::string_view bytes, std::span<
         rest /= length;
       }
     }
-    const double value = load_number(&bytes[header.data_offset + item * header.item_size], type, header.order);
-    values[place] = is_float16 ? from_float16(static_cast<unsigned>(value)) : value;
+    load_numbers(coding, {}, &bytes[header.data_offset + item * header.item_size], &values[place]);
   }
 }
 

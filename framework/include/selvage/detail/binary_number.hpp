@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cstddef>
+#include <limits>
 #include <string>
 
 namespace selvage::detail {
@@ -21,5 +22,40 @@ double load_number(const char* bytes, NumberType type, std::endian order);
 
 /// Appends nearest_in(type, value).
 void append_number(std::string& bytes, double value, NumberType type, std::endian order);
+
+/// How an array stores its values.
+struct NumberCoding {
+  NumberType type = NumberType::float64;
+  std::endian order = std::endian::native;
+  /// Whether the type, uint16, holds the bits of a float16.
+  bool half = false;
+  /// A value is slope · stored + intercept.
+  double slope = 1, intercept = 0;
+  /// The most that an integer may be, if that is less than its type allows.
+  double ceiling = std::numeric_limits<double>::infinity();
+  /// What is stored for a NaN. An integer type stores zero if this is a NaN too.
+  double missing = std::numeric_limits<double>::quiet_NaN();
+
+  bool is_scaled() const { return slope != 1 || intercept != 0; }
+  bool holds_integers() const { return is_integer(type) && !half; }
+};
+
+/// Evenly spaced numbers, and their places among the values.
+struct NumberRun {
+  std::ptrdiff_t count = 1;
+  std::ptrdiff_t byte_step = 0;
+  std::ptrdiff_t value_step = 1;
+};
+
+/// How many values could not be stored as they were. A float's own rounding and its NaNs do not count.
+struct StoreCounts {
+  std::ptrdiff_t rounded = 0, clamped = 0, missing = 0;
+};
+
+void load_numbers(const NumberCoding& coding, const NumberRun& run, const char* bytes, double* values);
+
+/// Rounds to nearest and clamps, and adds to `counts`. A float keeps an infinity, but is never made one.
+void store_numbers(const NumberCoding& coding, const NumberRun& run, const double* values, char* bytes,
+                   StoreCounts& counts);
 
 }  // namespace selvage::detail

@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include <selvage/detail/binary_number.hpp>
+
 namespace selvage::detail {
 
 /// What a NumPy .npy file says of its array.
@@ -25,6 +27,12 @@ bool has_npy_magic(std::string_view bytes);
 /// Reads versions 1 to 3. Throws InputError unless the items are plain numbers and `bytes` holds them all, so the shape
 /// is safe to allocate.
 NpyHeader parse_npy_header(const std::filesystem::path& file, std::string_view bytes);
+
+/// Likewise, from the start of a file of `file_size` bytes.
+NpyHeader parse_npy_header(const std::filesystem::path& file, std::string_view bytes, std::size_t file_size);
+
+/// A bool is a uint8 of at most one.
+NumberCoding npy_coding(const NpyHeader& header);
 
 /// Fills `values`, which has room for every item, in C order whatever the file's.
 void load_npy_values(const NpyHeader& header, std::string_view bytes, std::span<double> values);
