@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,6 +13,8 @@
 /// Image files a slab at a time. A slab is a Share of a grid's layers, and may be empty.
 namespace selvage::detail {
 
+struct StoredImage;
+
 /// An open file. Of a .nii or a .npy it reads only what is asked for; the other formats are decoded whole, once.
 /// It uses no MPI. All its calls throw InputError as read_image does.
 class ImageReader {
@@ -22,7 +25,11 @@ class ImageReader {
 
   Signal read(Index frame, const Share& layers) const;
   /// For a file that has alpha.
-  Signal read_alpha(const Share& layers) const;
+  Signal read_alpha(const Share& layers, Index frame = 0) const;
+
+ private:
+  friend class ImageWriter;
+  std::shared_ptr<const StoredImage> stored_;
 };
 
 /// A file that is being written. It replaces its target in finish(), and leaves nothing if it never gets there.
@@ -38,15 +45,22 @@ class ImageWriter {
   };
 
   /// Throws InputError at once if the file cannot be written, or its format cannot hold the shape. `source` may be
-  /// null.
+  /// null, but then on every rank.
   ImageWriter(const std::filesystem::path& file, const Shape& shape, std::shared_ptr<const ImageReader> source,
               const std::optional<Ranks>& ranks = {});
+  ImageWriter(ImageWriter&&) noexcept;
+  ImageWriter& operator=(ImageWriter&&) noexcept;
+  ~ImageWriter();
 
-  /// Frames come in order. With ranks, `layers` is Share(grid.layers(), part, parts).
+  /// Frames come in order. With ranks, `layers` is Share(grid.layers(), part, parts); without, it is all the layers.
   void write(Index frame, const Share& layers, const Signal& values);
 
   /// Returns a phrase for each thing that the file does not keep, such as "alpha" or "fractions", on rank 0.
   std::vector<std::string> finish();
+
+ private:
+  class Work;
+  std::unique_ptr<Work> work_;
 };
 
 }  // namespace selvage::detail

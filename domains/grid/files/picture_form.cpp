@@ -1,0 +1,116 @@
+#include <fmt/format.h>
+#include <algorithm>
+#include <cmath>
+
+#include "form.hpp"
+
+namespace selvage::detail {
+namespace {
+
+bool codec_holds(const Codec& codec, NumberType type) {
+  return std::find(codec.types.begin(), codec.types.end(), type) != codec.types.end();
+}
+
+NumberType deepest_picture_type(const Codec& codec) {
+  return codec_holds(codec, NumberType::uint16) ? NumberType::uint16 : NumberType::uint8;
+}
+
+void check_picture_shape(const std::filesystem::path& file, const Codec& codec, const ImageHeader& header) {
+  const std::string extension = lower_extension(file);
+  const auto cannot_hold = [&](const std::string& what, std::string_view others) {
+    refuse(file,
+           fmt::format("a {} file cannot hold {}; use {}", extension.empty() ? codec.name : extension, what, others));
+  };
+  if (header.frames > 1 && !codec.holds_volumes)
+    cannot_hold(fmt::format("{} frames", header.frames), ".tif, .nii or .npy");
+  if (header.grid.dimension() == 3 && !codec.holds_volumes) cannot_hold("a volume", ".tif, .nii or .npy");
+  if (header.channels != 1 && header.channels != 3 && !codec.holds_any_channels) {
+    cannot_hold(fmt::format("{} channels", header.channels), ".tif, .nii or .npy");
+  }
+  if (extension == ".pgm" && header.channels == 3) cannot_hold("colour", ".ppm");
+  if (extension == ".ppm" && header.channels == 1) cannot_hold("grey", ".pgm");
+}
+
+/// Gives the picture an unsigned type whose white stands for the value `white`, or for itself.
+void set_picture_type(ImageForm& form, NumberType type, std::optional<double> white = {}) {
+  ImageHeader& header = form.header;
+  header.type = type;
+  header.white = nearest_in(type, HUGE_VAL);
+  header.slope = white.value_or(*header.white) / *header.white;
+  header.intercept = 0;
+  if (header.slope == 1) return;
+  form.lost.push_back(fmt::format("the scale (0..{} became 0..{})", *white, *header.white));
+}
+
+void choose_picture_type(ImageForm& form) {
+  ImageHeader& header = form.header;
+  const Codec& codec = *form.codec;
+  const bool held = codec_holds(codec, header.type) && !is_scaled(header);
+  if (held && (header.type == NumberType::uint8 || header.type == NumberType::uint16)) {
+    // Only PNM can declare any white.
+    if (codec.name != "pnm" || !header.white) set_picture_type(form, header.type, header.white);
+  } else if (codec_holds(codec, NumberType::float64)) {
+    if (!held) widen_to_float(header);
+  } else if (header.white) {
+    set_picture_type(form, deepest_picture_type(codec), header.white);
+  } else {
+    form.type_is_open = true;
+  }
+}
+
+}  // namespace
+
+ImageForm open_picture(InputFile& input, const Codec& codec) {
+  Raster raster = codec.decode(input.name(), input.start(input.size()));
+  input.replace(std::move(raster.pixels));
+  ImageForm form{.header = raster.header,
+                 .layout = {raster.header, interleaved_axes, coding_of(raster.header)},
+                 .codec = &codec,
+                 .metadata = std::move(raster.metadata)};
+  for (const Axis axis : {Axis::frame, Axis::z, Axis::y, Axis::x, Axis::channel}) {
+    if (axis == Axis::x || axis == Axis::y || axis_length(form.header, axis) > 1) form.axes.push_back(axis);
+  }
+  return form;
+}
+
+ImageForm picture_form(const std::filesystem::path& file, ImageHeader header, const ImageForm* source) {
+  const Codec& codec =
+      *std::find_if(codecs().begin(), codecs().end(), [&](const Codec& c) { return c.name == header.format; });
+  const bool same_codec = source != nullptr && source->codec == &codec;
+  check_picture_shape(file, codec, header);
+  header.alpha = header.alpha && codec.holds_alpha;
+  if (!codec.holds_any_channels) header.colour = header.channels == 3;
+
+  ImageForm form{.header = std::move(header), .codec = &codec};
+  if (!same_codec) choose_picture_type(form);
+  // A profile or a palette would be wrong for other channels.
+  if (same_codec && form.header.channels == source->header.channels) form.metadata = source->metadata;
+  form.layout = {form.header, interleaved_axes, coding_of(form.header)};
+  return form;
+}
+
+void fit_picture_type(const std::filesystem::path& file, ImageForm& form, double least, double greatest) {
+  // A filter's rounding must not decide between a picture and a black one.
+  constexpr double overshoot = 1e-3;
+  const NumberType deepest = deepest_picture_type(*form.codec);
+  const auto fits = [&](NumberType type) { return least > -0.5 && greatest < nearest_in(type, HUGE_VAL) + 0.5; };
+  if ((!is_integer(form.header.type) || is_scaled(form.header)) && least >= -overshoot && greatest <= 1 + overshoot) {
+    set_picture_type(form, deepest, 1);
+  } else if (fits(deepest)) {
+    set_picture_type(form, fits(NumberType::uint8) ? NumberType::uint8 : deepest);
+  } else {
+    refuse(file, fmt::format("the values run from {:g} to {:g}, but this format holds 0 to {}; use .tif or .npy", least,
+                             greatest, nearest_in(deepest, HUGE_VAL)));
+  }
+  form.layout = {form.header, interleaved_axes, coding_of(form.header)};
+  form.type_is_open = false;
+}
+
+std::string encode_picture(ImageForm& form, std::string pixels) {
+  Raster raster{form.header, std::move(pixels), form.metadata};
+  // A change of scale is in the pixels by now, and is not for the file to undo.
+  if (!form.metadata.has_value()) raster.header.slope = 1;
+  return form.codec->encode(raster, form.lost);
+}
+
+}  // namespace selvage::detail

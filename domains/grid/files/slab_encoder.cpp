@@ -1,0 +1,81 @@
+#include "slab_encoder.hpp"
+
+#include <cmath>
+
+namespace selvage::detail {
+
+void SlabEncoder::encode(Index frame, const Share& layers, const Signal& values, Gaps gaps, const Sink& sink) {
+  const ImageHeader& header = form_.header;
+  if (!header.alpha) return encode_pieces({frame, layers, header.channels}, values.data(), gaps, sink);
+  const Index size = header.grid.layer_size();
+  Signal joined(size, header.channels + 1);
+  for (Index layer = layers.begin; layer < layers.end; ++layer) {
+    joined.leftCols(header.channels) = values.middleRows((layer - layers.begin) * size, size);
+    joined.rightCols(1) = alpha_of_layer(frame, layer);
+    encode_pieces({frame, Share(header.grid.layers(), layer, header.grid.layers()), joined.cols()}, joined.data(), gaps,
+                  sink);
+  }
+}
+
+void SlabEncoder::encode_pieces(const Slab& slab, const double* values, Gaps gaps, const Sink& sink) {
+  const bool restore = needs_originals();
+  for_each_piece(form_.layout, slab, gaps, [&](const Piece& piece) {
+    sink(piece, [&](char* bytes) {
+      piece.for_each_run([&](const NumberRun& run, Index byte, Index value) {
+        store_numbers(form_.layout.coding, run, values + value, bytes + byte, counts_);
+      });
+      if (restore) restore_unchanged(piece, values, bytes);
+    });
+  });
+}
+
+/// Whether several stored numbers can give one double, and the source has its own in the same places.
+bool SlabEncoder::needs_originals() const {
+  if (source_ == nullptr || source_->form.header.format != form_.header.format) return false;
+  const Layout &ours = form_.layout, &theirs = source_->form.layout;
+  if (ours.size != theirs.size || ours.steps != theirs.steps || ours.end - ours.begin != theirs.end - theirs.begin)
+    return false;
+  const NumberCoding& coding = ours.coding;
+  return coding.holds_integers() ? size_of(coding.type) == 8 : coding.is_scaled() || !std::isnan(coding.missing);
+}
+
+void SlabEncoder::restore_unchanged(const Piece& piece, const double* values, char* bytes) const {
+  const Layout& layout = source_->form.layout;
+  const std::size_t number_bytes = size_of(layout.coding.type);
+  std::string original(piece.size, '\0');
+  source_->bytes.read(piece.offset - form_.layout.begin + layout.begin, original);
+  std::vector<double> before;
+  piece.for_each_run([&](const NumberRun& run, Index byte, Index value) {
+    before.resize(run.count);
+    load_numbers(layout.coding, {run.count, run.byte_step, 1}, &original[byte], before.data());
+    for (Index k = 0; k < run.count; ++k) {
+      const double after = values[value + k * run.value_step];
+      const Index at = byte + k * run.byte_step;
+      if (after == before[k] || (std::isnan(after) && std::isnan(before[k])))
+        original.copy(bytes + at, number_bytes, at);
+    }
+  });
+}
+
+/// In the units of the output's values.
+Signal SlabEncoder::alpha_of_layer(Index frame, Index layer) const {
+  const ImageHeader &from = source_->form.header, &to = form_.header;
+  const auto nearest = [&](int axis, Index k) { return (2 * k + 1) * from.grid.size[axis] / (2 * to.grid.size[axis]); };
+  const bool volume = to.grid.dimension() == 3;
+  const Index layers = from.grid.layers();
+  // A single slice that is made finer along z has rows for layers.
+  const Share read = volume == (from.grid.dimension() == 3) ? Share(layers, nearest(volume ? 2 : 1, layer), layers)
+                                                            : Share(layers, 0, 1);
+  const Signal coarse = source_->read(frame, read, true);
+
+  const Index width = to.grid.size[0];
+  Signal alpha(to.grid.layer_size(), 1);
+  for (Index y = 0; y < alpha.rows() / width; ++y) {
+    const Index row = nearest(1, volume ? y : layer) - (from.grid.dimension() == 3 ? 0 : read.begin);
+    for (Index x = 0; x < width; ++x) alpha(y * width + x) = coarse(row * from.grid.size[0] + nearest(0, x));
+  }
+  const double gain = full_scale(to) / full_scale(from) * to.slope / from.slope;
+  return (alpha - from.intercept) * gain + to.intercept;
+}
+
+}  // namespace selvage::detail
