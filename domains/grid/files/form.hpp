@@ -44,7 +44,7 @@ struct StoredImage {
 };
 
 /// These check that the input holds all its numbers, and leave it such that the layout finds them.
-ImageForm open_npy(const InputFile& input, const ArrayAxes& axes);
+ImageForm open_npy(const InputFile& input, const ArrayAxes& asked);
 ImageForm open_nifti(InputFile& input);
 ImageForm open_picture(InputFile& input, const Codec& codec);
 

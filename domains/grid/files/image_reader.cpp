@@ -36,7 +36,8 @@ Signal StoredImage::read(Index frame, const Share& layers, bool alpha) const {
       layers.end > header.grid.layers()) {
     refuse(bytes.name(), fmt::format("it has no layers {} to {} of frame {}", layers.begin, layers.end, frame));
   }
-  const Slab slab = alpha ? Slab{frame, layers, 1, header.channels} : Slab{frame, layers, header.channels};
+  const Selection slab =
+      alpha ? Selection{frame, layers, 1, header.channels} : Selection{frame, layers, header.channels};
   Signal values(layers.size() * header.grid.layer_size(), slab.channels);
   std::string buffer;
   for_each_piece(form.layout, slab, Gaps::short_ones, [&](const Piece& piece) {

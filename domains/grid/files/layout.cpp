@@ -77,7 +77,8 @@ void Piece::for_each_run(const std::function<void(const NumberRun&, Index, Index
   }
 }
 
-void for_each_piece(const Layout& layout, const Slab& slab, Gaps gaps, const std::function<void(const Piece&)>& visit) {
+void for_each_piece(const Layout& layout, const Selection& slab, Gaps gaps,
+                    const std::function<void(const Piece&)>& visit) {
   if (slab.layers.size() == 0) return;
   const int across = Grid{layout.size}.dimension() - 1;
   const Index layer_step = layout.steps[across];

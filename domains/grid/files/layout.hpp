@@ -36,7 +36,7 @@ struct Layout {
 inline const std::vector<Axis> interleaved_axes{Axis::channel, Axis::x, Axis::y, Axis::z, Axis::frame};
 
 /// The values of one Signal.
-struct Slab {
+struct Selection {
   Index frame;
   Share layers;
   Index channels;
@@ -59,6 +59,7 @@ struct Piece {
 enum class Gaps { none, short_ones };
 
 /// In the file's order.
-void for_each_piece(const Layout& layout, const Slab& slab, Gaps gaps, const std::function<void(const Piece&)>& visit);
+void for_each_piece(const Layout& layout, const Selection& slab, Gaps gaps,
+                    const std::function<void(const Piece&)>& visit);
 
 }  // namespace selvage::detail

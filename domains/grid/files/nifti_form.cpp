@@ -59,13 +59,13 @@ double needed_nifti_size(const std::filesystem::path& file, const NiftiHeader& n
   return nifti.data_offset() + bytes;
 }
 
-ImageForm nifti_form_of(const NiftiHeader& nifti, const ImageHeader& header, std::string prefix) {
+ImageForm nifti_form_of(const NiftiHeader& nifti, const ImageHeader& header, const std::string& prefix) {
   const std::vector<Axis> planar(nifti_axes.begin(), nifti_axes.end());
   ImageForm form{
       .header = header,
       .layout = {header, header.colour ? interleaved_axes : planar, coding_of(header, nifti.order()), prefix.size()},
       .axes = planar,
-      .prefix = std::move(prefix)};
+      .prefix = prefix};
   form.axes.resize(static_cast<std::size_t>(nifti.get(NiftiHeader::dim)));
   if (header.colour) {
     std::replace(form.axes.begin(), form.axes.end(), Axis::channel, Axis::spare);

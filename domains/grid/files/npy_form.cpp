@@ -35,12 +35,12 @@ std::vector<Axis> npy_axes(const std::filesystem::path& file, const std::vector<
 }
 
 ImageForm npy_form_of(const NpyHeader& npy, const ImageHeader& header, const std::vector<Axis>& axes,
-                      std::string prefix) {
+                      const std::string& prefix) {
   const std::vector<Axis> fastest_first = npy.fortran_order ? axes : std::vector(axes.rbegin(), axes.rend());
   return {.header = header,
           .layout = {header, fastest_first, npy_coding(npy), prefix.size()},
           .axes = axes,
-          .prefix = std::move(prefix)};
+          .prefix = prefix};
 }
 
 bool axes_cover(const std::vector<Axis>& axes, const ImageHeader& header) {

@@ -17,7 +17,7 @@ void SlabEncoder::encode(Index frame, const Share& layers, const Signal& values,
   }
 }
 
-void SlabEncoder::encode_pieces(const Slab& slab, const double* values, Gaps gaps, const Sink& sink) {
+void SlabEncoder::encode_pieces(const Selection& slab, const double* values, Gaps gaps, const Sink& sink) {
   const bool restore = needs_originals();
   for_each_piece(form_.layout, slab, gaps, [&](const Piece& piece) {
     sink(piece, [&](char* bytes) {

@@ -17,7 +17,7 @@ class SlabEncoder {
   void encode(Index frame, const Share& layers, const Signal& values, Gaps gaps, const Sink& sink);
 
  private:
-  void encode_pieces(const Slab& slab, const double* values, Gaps gaps, const Sink& sink);
+  void encode_pieces(const Selection& slab, const double* values, Gaps gaps, const Sink& sink);
   bool needs_originals() const;
   void restore_unchanged(const Piece& piece, const double* values, char* bytes) const;
   Signal alpha_of_layer(Index frame, Index layer) const;
