@@ -1,1 +1,4 @@
-target_sources(selvage_grid PRIVATE codec.cpp)
+target_sources(selvage_grid PRIVATE
+  codec.cpp
+  pnm.cpp)
+target_link_libraries(selvage_grid PRIVATE JPEG::JPEG PNG::PNG TIFF::TIFF ZLIB::ZLIB)
