@@ -1,5 +1,7 @@
 target_sources(selvage_grid PRIVATE
   codec.cpp
+  png.cpp
+  png_chunks.cpp
   pnm.cpp
   tiff_directories.cpp
   tiff_geometry.cpp

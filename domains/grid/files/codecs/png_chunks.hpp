@@ -1,0 +1,31 @@
+#pragma once
+
+#include "formats.hpp"
+
+/// Ancillary chunks are carried as bytes, because libpng would interpret, check and rewrite them.
+namespace selvage::detail {
+
+struct PngChunk {
+  std::string name;
+  std::string data;
+  bool after_pixels = false;
+};
+
+struct PngMetadata {
+  ImageHeader header = {};
+  /// The ancillary ones, in order.
+  std::vector<PngChunk> chunks = {};
+  /// Empty unless the pixels were indices.
+  Palette palette = {};
+  bool interlaced = false;
+  std::size_t compressed_size = 0;
+};
+
+/// Fills `chunks` and `compressed_size`. Throws InputError if the file is cut off or a checksum is wrong.
+PngMetadata read_png_chunks(const std::filesystem::path& file, std::string_view bytes);
+
+/// Those that still hold for an image with this header and this white, brought up to date.
+std::vector<PngChunk> png_chunks_for(const PngMetadata& source, const ImageHeader& header, double white,
+                                     std::vector<std::string>& lost);
+
+}  // namespace selvage::detail
