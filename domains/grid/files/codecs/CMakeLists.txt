@@ -1,5 +1,6 @@
 target_sources(selvage_grid PRIVATE
   codec.cpp
+  jpeg.cpp
   png.cpp
   png_chunks.cpp
   pnm.cpp

@@ -12,7 +12,7 @@
 namespace selvage::detail {
 
 std::span<const Codec> codecs() {
-  static const std::array all{png_codec(), tiff_codec(), pnm_codec()};
+  static const std::array all{png_codec(), jpeg_codec(), tiff_codec(), pnm_codec()};
   return all;
 }
 

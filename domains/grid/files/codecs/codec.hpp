@@ -28,6 +28,7 @@ struct Codec {
   std::vector<std::string_view> extensions;
 
   /// What it can encode. Those with one type or two take grey or colour only; TIFF takes any number of channels.
+  /// JPEG also takes the four channels of CMYK, which it decodes.
   std::vector<NumberType> types;
   bool holds_alpha;
   bool holds_volumes;
