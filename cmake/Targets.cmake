@@ -2,7 +2,7 @@
 function(selvage_compile_options target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
-  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno -fno-trapping-math
                                            $<$<BOOL:${SELVAGE_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()
 

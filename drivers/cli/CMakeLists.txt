@@ -7,8 +7,11 @@ add_executable(selvage_cli
   ending.cpp
   filter_command.cpp
   filter_flags.cpp
+  filter_image.cpp
+  filter_mesh.cpp
   flags.cpp
   heap.cpp
+  image_inputs.cpp
   info_command.cpp
   main.cpp
   mesh_commands.cpp

@@ -10,14 +10,7 @@
 namespace selvage::cli {
 namespace {
 
-/// One of an enumeration whose values are in the order of `names`; by default the first.
-template <class Enum>
-Enum take_choice(Request& request, const std::string& flag, const std::vector<std::string_view>& names,
-                 Report& report) {
-  const int chosen = request.choice(flag, names).value_or(0);
-  report.parameter(flag, std::string(names[chosen]));
-  return static_cast<Enum>(chosen);
-}
+
 
 /// One part, until a copy of the domain no longer fits a rank.
 int choose_parts(const Ranks& world, const Load& load) {
@@ -31,15 +24,33 @@ int choose_parts(const Ranks& world, const Load& load) {
 
 }  // namespace
 
+const std::vector<std::string_view>& method_names() {
+  static const std::vector<std::string_view> names{"bilateral", "mean-shift", "blur"};
+  return names;
+}
+
+detail::RangeKind range_for(Index channels, std::optional<int> asked, std::string_view guide) {
+  using enum detail::RangeKind;
+  const detail::RangeKind range = asked ? detail::RangeKind(*asked) : channels == 1 ? interval : box;
+  if (range == box || channels == (range == sphere ? 3 : 1)) return range;
+  throw InputError(fmt::format("--range {}, but {} has {}", range == sphere ? "sphere takes three channels" : "interval takes one channel",
+                               guide, channels));
+}
+
+std::string filter_summary(const std::string& out, const std::string& elements, const detail::FilterTask& task, const Report& report) {
+  const std::string sigma = task.method == detail::Method::blur ? "" : fmt::format(", range sigma {:.3g}", task.sigma_range);
+  return fmt::format("{}: {}{}, {:.2f} s\n", out, elements, sigma, report.seconds());
+}
+
 void take_filter_flags(Request& request, const Scale& scale, double span, double sigma_range, detail::FilterTask& task,
                        Report& report) {
-  task.sigma_space = request.measure("sigma-space", false).value_or(Measure{2}).resolve(scale.spacing, scale.diagonal);
+  task.sigma_space = scale.resolve(request.measure("sigma-space", false));
   report.parameter("sigma-space", scale.spacing > 0 ? task.sigma_space / scale.spacing : 0);
   report.parameter("spacing", scale.spacing);
   if (task.method == detail::Method::blur) return;
 
   const bool sphere = task.range == detail::RangeKind::sphere;
-  report.parameter("range", sphere ? "sphere" : "interval");
+  report.parameter("range", sphere ? "sphere" : task.range == detail::RangeKind::box ? "box" : "interval");
   task.sigma_range =
       request.measure("sigma-range", true).value_or(Measure{sigma_range}).resolve(1, span > 0 ? span : 1);
   report.parameter("sigma-range", task.sigma_range);

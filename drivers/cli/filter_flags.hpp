@@ -13,7 +13,32 @@ namespace selvage::cli {
 struct Scale {
   double spacing = 0;
   double diagonal = 0;
+  /// The default, in spacings.
+  double usual_sigma = 2;
+
+  double resolve(const std::optional<Measure>& sigma) const { return sigma.value_or(Measure{usual_sigma}).resolve(spacing, diagonal); }
 };
+
+/// The two halves of `filter`, once it has taken --method.
+void filter_image(Request& request, detail::Method method, Report& report);
+void filter_mesh(Request& request, detail::Method method, Report& report);
+
+/// One of an enumeration whose values are in the order of `names`; by default the first.
+template <class Enum>
+Enum take_choice(Request& request, const std::string& flag, const std::vector<std::string_view>& names,
+                 Report& report) {
+  const int chosen = request.choice(flag, names).value_or(0);
+  report.parameter(flag, std::string(names[chosen]));
+  return static_cast<Enum>(chosen);
+}
+
+const std::vector<std::string_view>& method_names();
+inline std::string_view name(detail::Method method) { return method_names()[static_cast<int>(method)]; }
+
+/// The range for a guide's channels, unless a RangeKind is asked for. Throws InputError if that does not suit them.
+detail::RangeKind range_for(Index channels, std::optional<int> asked, std::string_view guide);
+
+std::string filter_summary(const std::string& out, const std::string& elements, const detail::FilterTask& task, const Report& report);
 
 /// Completes a task whose method and range are set. `span` is what 100% of the range is, and `sigma_range` the default.
 void take_filter_flags(Request& request, const Scale& scale, double span, double sigma_range, detail::FilterTask& task,

@@ -21,6 +21,18 @@ std::optional<double> finite_number(std::string_view word) {
   return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
+/// Empty if any is no number.
+std::vector<double> split_numbers(std::string_view word, char separator) {
+  std::vector<double> values;
+  for (std::size_t begin = 0, end = 0; end != std::string_view::npos; begin = end + 1) {
+    end = word.find(separator, begin);
+    const std::optional<double> value = finite_number(word.substr(begin, end - begin));
+    if (!value) return {};
+    values.push_back(*value);
+  }
+  return values;
+}
+
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> costs(b.size() + 1);
   std::iota(costs.begin(), costs.end(), 0);
@@ -79,13 +91,17 @@ std::optional<std::pair<double, double>> Request::pair(const std::string& flag, 
                                                        std::string_view example) {
   const std::optional<std::string> word = text(flag);
   if (!word) return std::nullopt;
-  const std::size_t at = word->find(separator);
-  if (at != std::string::npos && at == word->rfind(separator)) {
-    const std::optional<double> first = finite_number(word->substr(0, at)),
-                                second = finite_number(word->substr(at + 1));
-    if (first && second) return std::pair(*first, *second);
-  }
-  refuse_value(flag, *word, fmt::format("two numbers, such as {}", example));
+  const std::vector<double> values = split_numbers(*word, separator);
+  if (values.size() != 2) refuse_value(flag, *word, fmt::format("two numbers, such as {}", example));
+  return std::pair(values[0], values[1]);
+}
+
+std::optional<std::vector<double>> Request::numbers(const std::string& flag, int count, std::string_view example) {
+  const std::optional<std::string> word = text(flag);
+  if (!word) return std::nullopt;
+  std::vector<double> values = split_numbers(*word, ',');
+  if (std::ssize(values) != count) refuse_value(flag, *word, fmt::format("{} numbers, such as {}", count, example));
+  return values;
 }
 
 std::optional<int> Request::choice(const std::string& flag, const std::vector<std::string_view>& names) {

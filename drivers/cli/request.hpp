@@ -43,6 +43,9 @@ class Request {
   /// Two numbers with `separator` between them.
   std::optional<std::pair<double, double>> pair(const std::string& flag, char separator, std::string_view example);
 
+  /// `count` numbers with commas between them.
+  std::optional<std::vector<double>> numbers(const std::string& flag, int count, std::string_view example);
+
   /// A place in `names`.
   std::optional<int> choice(const std::string& flag, const std::vector<std::string_view>& names);
 

@@ -113,8 +113,10 @@ GridStudy::GridStudy(const Slab& slab, const Signal& signal) : channels(signal.c
   noise /= std::sqrt(double(channels));
 }
 
-double GridStudy::sigma_space(const Grid& grid, Method method) const {
-  return method == Method::blur ? 2 : grid.dimension() == 3 ? 1.2 : 1.6;
+double usual_sigma_space(const Grid& grid, Method method, bool guided, bool upsampled) {
+  if (upsampled) return 1;
+  if (method == Method::blur || guided) return 2;
+  return grid.dimension() == 3 ? 1.2 : 1.6;
 }
 
 double GridStudy::sigma_range(Method method) const {

@@ -22,6 +22,8 @@ Blurs grid_blurs(const Slab& slab, std::optional<Summation> summation, const Job
   if (summation && summation != Summation::sampled) blurs.make_direct = gaussians(Summation::direct);
   blurs.spacing = slab.grid.shortest_side();
   blurs.extent = slab.grid.diagonal();
+  // The error then stays well below the rounding of eight bits.
+  if (summation) blurs.sample_spacing = 0.95;
   return blurs;
 }
 
@@ -44,30 +46,41 @@ Run Refinement::layers() const {
   return fine_.layers.size() == 0 ? Run{0, 0} : Run{layer(fine_.layers.begin), layer(fine_.layers.end - 1) + 1};
 }
 
-Signal Refinement::spread(const Signal& coarse, bool centres_only) const {
-  // Along each axis, the coarse element of each fine one, or a negative number.
-  std::array<std::vector<Index>, 3> sources;
+template <class Visit>
+void Refinement::for_each_element(const Visit& visit) const {
+  struct Source {
+    Index place;
+    bool central;
+  };
+  std::array<std::vector<Source>, 3> sources;
   for (int axis = 0; axis < 3; ++axis) {
     const Index fine_size = fine_.grid.size[axis], size = coarse_.size[axis];
     const bool across_layers = axis == coarse_.dimension() - 1;
     const Run own = across_layers ? Run(fine_.layers) : Run{0, fine_size};
     for (Index i = own.begin; i < own.end; ++i) {
       const Index source = covering(i, fine_size, size);
-      const bool central = std::abs((2 * i + 1) * size - (2 * source + 1) * fine_size) <= size;
-      sources[axis].push_back(centres_only && !central ? -1 : source - (across_layers ? layers().begin : 0));
+      sources[axis].push_back({source - (across_layers ? layers().begin : 0), std::abs((2 * i + 1) * size - (2 * source + 1) * fine_size) <= size});
     }
   }
-  Signal result = Signal::Constant(fine_.size(), coarse.cols(), missing);
   Index next = 0;
-  for (const Index z : sources[2]) {
-    for (const Index y : sources[1]) {
-      for (const Index x : sources[0]) {
-        if (std::min({x, y, z}) >= 0) result.row(next) = coarse.row((z * coarse_.size[1] + y) * coarse_.size[0] + x);
-        ++next;
-      }
+  for (const Source z : sources[2]) {
+    for (const Source y : sources[1]) {
+      for (const Source x : sources[0])
+        visit(next++, (z.place * coarse_.size[1] + y.place) * coarse_.size[0] + x.place, x.central && y.central && z.central);
     }
   }
-  return result;
+}
+
+Signal Refinement::spread(const Signal& coarse) const {
+  Signal fine(fine_.size(), coarse.cols());
+  for_each_element([&](Index x, Index source, bool /*central*/) { fine.row(x) = coarse.row(source); });
+  return fine;
+}
+
+void Refinement::keep_centres(Signal& fine) const {
+  for_each_element([&](Index x, Index /*source*/, bool central) {
+    if (!central) fine.row(x) = missing;
+  });
 }
 
 }  // namespace selvage::detail

@@ -83,8 +83,11 @@ struct Filtering {
   Signal run() {
     if (task.method == Method::blur)
       return task.directions ? selvage::blur(*blur, signal, Directions()) : selvage::blur(*blur, signal);
-    if (task.range == RangeKind::interval)
-      return over_lattice<Interval>(IntervalOptions{task.sigma_range, task.samples});
+    if (task.range == RangeKind::interval) {
+      // Mean shift is drawn towards samples, so it needs them close in any case.
+      const double spacing = task.method == Method::bilateral ? blurs.sample_spacing : IntervalOptions().spacing;
+      return over_lattice<Interval>(IntervalOptions{task.sigma_range, task.samples, spacing});
+    }
     if (task.range == RangeKind::box) return over_lattice<Box>(BoxOptions{task.sigma_range, task.samples});
     if (task.samples != 0) warn_if_coarse(std::sqrt(4 * std::numbers::pi / task.samples));
     return over(

@@ -15,8 +15,8 @@ namespace {
 constexpr std::int64_t most_box_samples = 1 << 18;
 /// A point's number must be exact as a double.
 constexpr double most_lattice_points = 9e15;
-/// Beyond this many, those that vary would make too many points in any case.
-constexpr std::size_t usual_axes = 56;
+/// Two knots on each of more axes would make too many points.
+constexpr std::size_t most_varying_axes = 53;
 
 [[noreturn]] void refuse_box(double sigma) {
   throw InputError(fmt::format("a range sigma of {:.3g} needs over {} samples for these values: use a larger one",
@@ -33,17 +33,16 @@ void Box::for_each_corner(Value q, const Use& use) const {
     double along;
     std::int64_t stride;
   };
-  detail::with_width(std::ssize(axes_), [&](auto width) {
-    std::array<Step, usual_axes + 1> steps;
+  detail::with_width(std::ssize(varying_), [&](auto count) {
+    std::array<Step, most_varying_axes + 1> steps, sorted;
     std::int64_t corner = 0;
-    Index count = 0;
-    for (Index c = 0; c < width; ++c) {
+    for (Index k = 0; k < count; ++k) {
+      const Index c = varying_[k];
       const auto [left, along] = axes_[c].locate(q[c]);
       corner += left * strides_[c];
-      if (width <= 3 || along > 0) steps[count++] = {along, strides_[c]};
+      steps[k] = {along, strides_[c]};
     }
     // Sorted by counting, since no branch here could be predicted.
-    std::array<Step, usual_axes + 1> sorted;
     for (Index k = 0; k < count; ++k) {
       Index place = 0;
       for (Index j = 0; j < count; ++j)
@@ -53,7 +52,7 @@ void Box::for_each_corner(Value q, const Use& use) const {
     sorted[count] = {0, 0};
     double before = 1;
     for (Index k = 0; k <= count; ++k) {
-      if (before > sorted[k].along) use(corner, before - sorted[k].along);
+      use(corner, before - sorted[k].along);
       before = sorted[k].along;
       corner += sorted[k].stride;
     }
@@ -68,6 +67,7 @@ Box::Box(const Signal& values, const BoxOptions& options, const std::optional<Ra
   for (Index c = 0; c < values.cols(); ++c) {
     const int count = axes_.emplace_back(values, c, knots, ranks).size();
     if (double(points) * count > most_lattice_points) refuse_box(options.sigma);
+    if (count > 1) varying_.push_back(c);
     strides_.push_back(points);
     points *= count;
   }
@@ -101,22 +101,26 @@ double Box::distance(Value p, Value q) const {
   return std::sqrt(squared);
 }
 
-void Box::partition(Value q, std::vector<SampleWeight>& weights) const {
-  if (listed_.empty()) {
-    return for_each_corner(q, [&](std::int64_t corner, double weight) {
-      weights.emplace_back() = {int(corner), weight};
-    });
-  }
+void Box::simplex(Value q, std::span<SampleWeight> terms) const {
+  SampleWeight* next = terms.data();
+  if (listed_.empty())
+    return for_each_corner(q, [&](std::int64_t corner, double weight) { *next++ = {int(corner), weight}; });
   // Away from the values that the box was made for, a corner may be no sample.
-  const std::size_t first = weights.size();
   double total = 0;
   for_each_corner(q, [&](std::int64_t corner, double weight) {
     const auto found = std::lower_bound(listed_.begin(), listed_.end(), corner);
-    if (found == listed_.end() || *found != corner) return;
-    weights.push_back({int(found - listed_.begin()), weight});
-    total += weight;
+    *next = found != listed_.end() && *found == corner ? SampleWeight{int(found - listed_.begin()), weight}
+                                                       : SampleWeight{};
+    total += next++->weight;
   });
-  for (std::size_t k = first; k < weights.size(); ++k) weights[k].weight /= total;
+  for (SampleWeight& term : terms) term.weight = total > 0 ? term.weight / total : 0;
+}
+
+void Box::partition(Value q, std::vector<SampleWeight>& weights) const {
+  std::array<SampleWeight, most_varying_axes + 1> terms{};
+  simplex(q, std::span(terms).first(simplex_size()));
+  std::copy_if(terms.begin(), terms.end(), std::back_inserter(weights),
+               [](SampleWeight term) { return term.weight > 0; });
 }
 
 Index Box::lifted_size(Index channels) const {

@@ -7,10 +7,11 @@
 namespace selvage {
 namespace {
 
-// Straight lines between samples half a sigma apart miss the kernel by at most 3% of its peak. Eight samples fill a
-// panel with their numerators and denominators, so fewer would be no faster.
+// Eight samples fill a panel with their numerators and denominators, so fewer would be no faster.
 detail::Knots::Options knot_options(const IntervalOptions& options) {
-  return {.sigma = options.sigma, .count = options.samples, .spacing = 0.5, .multiple_of = 8};
+  if (!(options.spacing > 0 && options.spacing <= 4))
+    throw InputError(fmt::format("the samples' spacing is {}, but must be above 0 and at most 4", options.spacing));
+  return {.sigma = options.sigma, .count = options.samples, .spacing = options.spacing, .multiple_of = 8};
 }
 
 const Signal& scalar(const Signal& values) {
@@ -30,5 +31,11 @@ Interval::Interval(double low, double high, const IntervalOptions& options)
 
 Interval::Interval(const Signal& values, const IntervalOptions& options, const std::optional<Ranks>& ranks)
     : Interval({scalar(values), 0, knot_options(options), ranks}, options.sigma) {}
+
+void Interval::partition(Value q, std::vector<SampleWeight>& weights) const {
+  SampleWeight terms[2];
+  simplex(q, terms);
+  std::copy_if(terms, terms + 2, std::back_inserter(weights), [](SampleWeight term) { return term.weight > 0; });
+}
 
 }  // namespace selvage

@@ -101,11 +101,14 @@ Knots::Knots(const Signal& values, Index channel, const Options& options, const 
 void Knots::index(double cell_width) {
   for (int k = 0; k < size(); ++k)
     inverse_gaps_.push_back(k + 1 < size() && values_[k + 1] > values_[k] ? 1 / (values_[k + 1] - values_[k]) : 0);
+  first_ = values_[0];
+  step_ = size() > 1 ? 1 : 0;
   const double cells = std::round((values_.back() - values_[0]) / cell_width);
   if (!(cells >= 1 && cells <= most_cells && std::abs(values_[0]) < 1e9 * cell_width)) return;
   for (int cell = 0; cell < cells; ++cell) left_of_cell_.push_back(search(values_[0] + (cell + 0.5) * cell_width));
   cells_per_unit_ = 1 / cell_width;
   last_cell_ = cells - 1;
+  even_ = cells == size() - 1;
 }
 
 int Knots::search(double value) const {

@@ -4,12 +4,13 @@
 #include <numeric>
 
 #include <selvage/detail/pack.hpp>
+#include <selvage/detail/threads.hpp>
 
 namespace selvage::detail {
 namespace {
 
-/// How many rows of panels are filled or drained at once. They should stay in the first cache.
-constexpr Index rows_at_once = 448;
+/// Their rows should stay in the first cache.
+Index elements_at_once(Index panels) { return std::clamp<Index>(384 / panels, lane_count, run_length); }
 
 struct WeightedRows {
   Lanes* rows;
@@ -82,7 +83,7 @@ CoarseTile::Nodes CoarseTile::gather(Index panels, const Fill& fill) const {
   Nodes nodes({{axes_[0].nodes_of(sources_[0]), axes_[1].nodes_of(sources_[1]), axes_[2].nodes_of(sources_[2])}},
               panels);
   std::fill_n(nodes.rows.get(), nodes.block.count() * panels, Lanes{});
-  std::vector<int> numbers(std::max<Index>(rows_at_once / panels, lane_count));
+  std::vector<int> numbers(elements_at_once(panels));
   std::vector<Lanes> filled(numbers.size() * panels), line(nodes.line_length() + panels);
   std::vector<WeightedRows> lines;
 
@@ -141,7 +142,7 @@ CoarseTile::Nodes CoarseTile::blur_along(int axis, const Nodes& nodes) const {
 
 void CoarseTile::read_back(const Nodes& nodes, const Drain& drain) const {
   const Index panels = nodes.panels;
-  std::vector<int> numbers(std::max<Index>(rows_at_once / panels, lane_count));
+  std::vector<int> numbers(elements_at_once(panels));
   std::vector<Lanes> rows(numbers.size() * panels), line(nodes.line_length() + panels);
   std::vector<WeightedRows> lines;
 

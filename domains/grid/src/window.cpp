@@ -6,7 +6,7 @@
 namespace selvage::detail {
 
 Window::Window(const Grid& grid, double sigma, bool exact) {
-  const double reach = grid.dimension() == 2 ? (exact ? 4.8 : 3.05) : (exact ? 5.1 : 3.35);
+  const double reach = grid.dimension() == 2 ? (exact ? 4.8 : 2.75) : (exact ? 5.1 : 3.1);
   most_halvings_ = reach * reach / 2 * std::numbers::log2e;
   for (int axis = 0; axis < 3; ++axis) {
     // Between mirrors the elements repeat after twice the size, so a wider window folds back on itself.

@@ -13,7 +13,7 @@ namespace selvage::detail {
 /// The Gaussian's weights within a ball, for the direct sum.
 class Window {
  public:
-  /// The ball leaves out a hundredth of the weight, or with `exact` a hundred-thousandth.
+  /// The ball leaves out a fortieth of the weight, or with `exact` a hundred-thousandth.
   Window(const Grid& grid, double sigma, bool exact);
 
   /// How far it reaches along each axis.

@@ -43,10 +43,13 @@ concept Space = requires(const S& space, Value value, std::span<double> out) {
 ///   partition(q, weights)      appends the samples whose φ is not zero at q, with weights that sum to one
 ///   kernel(p, q)               optional: it replaces exp(−distance²/2). Derive from a range to add one
 ///
-/// Two optional promises let the filters use vector code:
+/// Optional promises let the filters run faster:
 ///
 ///   embed(p, out)              writes embedded_size() coordinates between which distance is Euclidean
+///   embedding_unit()           the embedding is the lift divided by this
 ///   partition_width()          if w > 0, φ is exp(−distance²/2w²), normalised
+///   simplex(q, terms)          writes the partition as simplex_size() terms, of which some may have weight zero
+
 template <class R>
 concept Range = Space<R> && requires(const R& range, Value value, std::vector<SampleWeight>& weights) {
   { range.samples() } -> std::same_as<const Signal&>;

@@ -12,22 +12,20 @@ namespace {
 /// A hole is filled only where this much weight reaches it: far more than an inexact solve leaves there.
 constexpr double least_weight_to_fill = 1e-3;
 
-/// The values for the summed fields. An element that has none keeps its own.
-Signal project_all(const LiftedSignal& lifted, const Patch& patch, Signal& sums, bool fill) {
-  sum_into_shares(sums, patch.ranks.across_groups());
-  const Index last = sums.cols() - 1;
-  const auto reached = [&](Index x) {
-    return lifted.lifted_size() > last ? !(sums.row(x) == 0).all() : sums(x, last) > least_weight_to_fill;
-  };
+/// The values for the sums that `sum` gives to its argument. An element that has none keeps its own.
+Signal project_all(const LiftedSignal& lifted, const Patch& patch, bool fill,
+                   const std::function<void(const TakeSums&)>& sum) {
   Signal result(patch.size(), patch.signal.cols());
-  patch.in_target_runs([&](Index begin, Index end) {
-    for (Index x = begin; x < end; ++x) {
-      if (!lifted.present(x) && !(fill && !is_present(row(patch.signal, x)) && reached(x))) sums(x, last) = missing;
+  sum([&](Index first, RowsOut sums) {
+    const Index end = first + sums.rows(), last = sums.cols() - 1;
+    for (Index x = lifted.next_missing(first, end); x < end; x = lifted.next_missing(x + 1, end)) {
+      const bool reached = lifted.lifted_size() > last || sums(x - first, last) > least_weight_to_fill;
+      if (!(fill && reached && !is_present(row(patch.signal, x)))) sums(x - first, last) = missing;
     }
-    lifted.project(rows_out(sums, begin, end), rows_out(result, begin, end));
-    if (std::isfinite(rows_in(result, begin, end).sum())) return;
-    for (Index x = begin; x < end; ++x) {
-      if (!is_present(row(result, x))) result.row(x) = patch.signal.row(x);
+    lifted.project(sums, rows_out(result, first, end));
+    if (surely_present(rows_in(result, first, end))) return;
+    for (Index x = first; x < end; ++x) {
+      if (!is_present(row(result, x))) std::copy_n(&patch.signal(x, 0), result.cols(), &result(x, 0));
     }
   });
   complete_rows(result, result.rows(), patch.ranks);
@@ -47,18 +45,15 @@ Signal cross_bilateral(const Blur& heat, const RangeView& range, const SpaceView
 
   return filter_patches(heat, {signal, guide, query, &range, space, options.exact}, [&](const Patch& patch) {
     const LiftedSignal lifted(space, patch.signal, patch.guide, patch.ranks);
-    Signal sums = Signal::Zero(patch.size(), lifted.channels());
-    if (patch.blur != nullptr) {
-      const Sampling sampling(range, lifted, patch, patch.query, options.exact);
-      const PanelBlur::Fill weigh = sampling.weigh();
-      patch.blur->apply(sampling.columns().panels(), weigh, sampling.collect(sums), PanelBlur::Sharing::evenly);
-    } else {
-      const DirectSums direct(range, lifted, patch);
+    return project_all(lifted, patch, options.fill, [&](const TakeSums& take) {
+      if (patch.blur != nullptr) return Sampling(range, lifted, patch, patch.query, options.exact).sum(take);
+      DirectSums direct(range, lifted, patch, options.exact);
+      Signal sums(run_length, lifted.channels());
       patch.in_target_runs([&](Index begin, Index end) {
-        direct.sum(begin, rows_in(patch.query, begin, end), rows_out(sums, begin, end));
+        direct.sum(begin, rows_in(patch.query, begin, end), rows_out(sums, 0, end - begin));
+        take(begin, rows_out(sums, 0, end - begin));
       });
-    }
-    return project_all(lifted, patch, sums, options.fill);
+    });
   });
 }
 
@@ -70,19 +65,19 @@ Signal blur(const Blur& heat, const SpaceView& space, const Signal& signal, bool
   return filter_patches(heat, {signal, signal, signal, nullptr, space}, [&](const Patch& patch) {
     const LiftedSignal lifted(space, patch.signal, patch.signal, patch.ranks);
     const Columns columns{1, lifted.channels()};
-    Signal sums = Signal::Zero(patch.size(), columns.channels);
+
     const auto put = [&](const PanelColumns& panel, std::span<const int> elements, Lanes* rows) {
       for (const int x : elements) {
         Lanes& lanes = *rows++ = Lanes{};
         for (int lane = 0; lane < panel.used; ++lane) lanes[lane] = lifted.values()(x, panel.first_channel + lane);
       }
     };
-    const auto take = [&](const PanelColumns& panel, std::span<const int> elements, const Lanes* rows) {
+    const auto add = [&](const PanelColumns& panel, std::span<const int> elements, const Lanes* rows, Signal& sums) {
       for (const int x : elements) std::copy_n(rows++->begin(), panel.used, &sums(x, panel.first_channel));
     };
-    patch.blur->apply(columns.panels(), panel_by_panel<Lanes>(columns, put), panel_by_panel<const Lanes>(columns, take),
-                      PanelBlur::Sharing::evenly);
-    return project_all(lifted, patch, sums, fill);
+    return project_all(lifted, patch, fill, [&](const TakeSums& take) {
+      sum_panels(patch, columns, panel_by_panel<Lanes>(columns, put), add, take);
+    });
   });
 }
 

@@ -11,81 +11,116 @@ namespace {
 /// Adding more floats than this in one go would lose the digits of the smaller ones.
 constexpr std::size_t taps_in_one_go = 1024;
 
+/// rough_power takes its exponent times this.
+constexpr float mantissa = 1 << 23;
+/// Lowers the rough power so that it is right on average.
+constexpr float rough_excess = 0.0573F;
+
 /// Sixteen neighbouring targets. Each pointer is at the first of them, in the first of its planes.
-struct Block {
-  const Lanes* query;
-  const float *points, *values;
-  Index stride;
+struct Targets {
+  const float *queries, *points, *values;
+  Index query_stride, stride;
 };
 
-/// Writes the sums of `channels` channels, and then that of the weights.
-template <Index channels, class Dimension>
-void sum_taps(const Block& block, Dimension dimension, std::span<const Tap> taps, Lanes* out) {
-  vectorised([=]<class V>() {
-    V sums[channels], total;
-    for (const Tap tap : taps) {
-      V exponent = V() - -tap.halvings;
-      for (Index k = 0; k < dimension; ++k) {
-        const V difference = V::load(block.points + k * block.stride + tap.offset) - block.query[k];
-        exponent += difference * difference;
-      }
-      const V weight = exponent.halvings();
-      total += weight;
-      for (Index c = 0; c < channels; ++c) sums[c] += weight * V::load(block.values + c * block.stride + tap.offset);
+/// Writes the weighted sums of `channels` channels, and then that of the weights. With `relative`, the channels are the
+/// differences between points and queries.
+template <class V, Index channels, bool exact, bool relative, class Dimension>
+void sum_taps(const Targets& at, Dimension dimension, std::span<const Tap> taps, Lanes* out) {
+  const auto add = [&](Tap tap, V* sums) {
+    V exponent = V() - tap.halvings, terms[channels];
+    for (Index k = 0; k < dimension; ++k) {
+      const V difference = V::load(at.points + k * at.stride + tap.offset) - V::load(at.queries + k * at.query_stride);
+      exponent -= difference * difference;
+      if constexpr (relative) terms[k] = difference;
     }
-    for (Index c = 0; c < channels; ++c) sums[c].store(out[c]);
-    total.store(out[channels]);
+    const V weight = exact ? (V() - exponent).halvings() : exponent.rough_power();
+    for (Index c = 0; c < channels; ++c)
+      sums[c] += weight * (relative ? terms[c] : V::load(at.values + c * at.stride + tap.offset));
+    sums[channels] += weight;
+  };
+  // Two sets, so that an addition need not wait for the one before.
+  V even[channels + 1], odd[channels + 1];
+  for (std::size_t k = 1; k < taps.size(); k += 2) {
+    add(taps[k - 1], even);
+    add(taps[k], odd);
+  }
+  if (taps.size() % 2 == 1) add(taps.back(), even);
+  for (Index c = 0; c <= channels; ++c) (even[c] + odd[c]).store(out[c]);
+}
+
+/// Adds the sums for `count` targets to `channels` columns of `sums`, and that of the weights to `weights`, if any.
+template <Index channels, bool exact, bool relative, class Dimension>
+void sum_run(Targets first, Dimension dimension, std::span<const Tap> taps, Index count, double* sums, double* weights,
+             Index width) {
+  vectorised([=]<class V>() {
+    for (Index begin = 0; begin < count; begin += lane_count) {
+      const Targets at{first.queries + begin, first.points + begin, first.values + begin, first.query_stride,
+                       first.stride};
+      if (std::all_of(at.queries, at.queries + lane_count, [](float x) { return x < -Embedding::farthest; })) continue;
+      for (std::size_t tap = 0; tap < taps.size(); tap += taps_in_one_go) {
+        Lanes out[channels + 1];
+        sum_taps<V, channels, exact, relative>(at, dimension,
+                                               taps.subspan(tap, std::min(taps_in_one_go, taps.size() - tap)), out);
+        for (Index i = 0; i < std::min<Index>(lane_count, count - begin); ++i) {
+          for (Index c = 0; c < channels; ++c) sums[(begin + i) * width + c] += out[c][i];
+          if (weights != nullptr) weights[(begin + i) * width] += out[channels][i];
+        }
+      }
+    }
   });
 }
 
 }  // namespace
 
-DirectSums::DirectSums(const RangeView& range, const LiftedSignal& lifted, const Patch& patch)
-    : range_(range), lifted_(lifted), patch_(patch) {
+DirectSums::DirectSums(const RangeView& range, const LiftedSignal& lifted, const Patch& patch, bool exact)
+    : range_(range), lifted_(lifted), patch_(patch), exact_(exact), taps_(patch.window.begin(), patch.window.end()) {
   if (!range.embed || lifted.depends_on_sample()) return;
-  const Index dimension = embedding_.emplace(range, patch.guide, 1, patch.ranks).size(), size = patch.size();
-  planes_.resize(dimension + lifted.lifted_size(), size + lane_count);
+  for (Tap& tap : taps_) tap.halvings = exact ? tap.halvings : (tap.halvings + rough_excess - 127) * mantissa;
+  embedding_.emplace(range, patch.guide, exact ? 1 : 1 / std::sqrt(mantissa), patch.ranks);
+  const Index dimension = embedding_->size(), size = patch.size();
+  relative_ = !exact && range.embedding_unit > 0 && &patch.signal == &patch.guide &&
+              lifted.space().origin == range.origin && (dimension == 1 || dimension == 3) &&
+              lifted.channels() == dimension + 1;
+
+  planes_.resize(dimension + (relative_ ? 0 : lifted.lifted_size()), size + lane_count);
   planes_.rightCols(lane_count) = 0;
   in_runs(size, 1, [&](Index begin, Index end) {
     embedding_->place(rows_in(patch.guide, begin, end), {&planes_(0, begin), 1, planes_.cols()},
                       2 * Embedding::farthest);
-    for (Index x = begin; x < end; ++x) {
-      if (!lifted.present(x)) planes_(0, x) = 2 * Embedding::farthest;
-    }
-    for (Index c = 0; c < lifted.lifted_size(); ++c)
-      planes_.row(dimension + c).segment(begin, end - begin) = lifted.values().col(c).segment(begin, end - begin);
+    for (Index x = lifted.next_missing(begin, end); x < end; x = lifted.next_missing(x + 1, end))
+      planes_(0, x) = 2 * Embedding::farthest;
+    for (Index c = dimension; c < planes_.rows(); ++c)
+      planes_.row(c).segment(begin, end - begin) = lifted.values().col(c - dimension).segment(begin, end - begin);
   });
+  queries_.resize(dimension, run_length);
 }
 
-void DirectSums::sum(Index first, RowsIn queries, RowsOut sums) const {
-  sums = 0;
+void DirectSums::sum(Index first, RowsIn queries, RowsOut sums) {
+  std::fill_n(sums.data(), sums.size(), 0);
   if (!embedding_) return sum_plainly(first, queries, sums);
-  const Index dimension = embedding_->size(), size = lifted_.lifted_size(), count = queries.rows();
-  std::vector<Lanes> query(dimension);
-  Floats points = Floats::Constant(dimension, panels_for(count) * lane_count, -2 * Embedding::farthest);
-  embedding_->place(queries, {points.data(), 1, points.cols()}, -2 * Embedding::farthest);
+  const Index size = lifted_.lifted_size(), count = queries.rows();
+  queries_.middleCols(count, panels_for(count) * lane_count - count) = -2 * Embedding::farthest;
+  embedding_->place(queries, {queries_.data(), 1, run_length}, -2 * Embedding::farthest);
 
-  for (Index begin = 0; begin < count; begin += lane_count) {
-    if ((points.row(0).segment<lane_count>(begin) < -Embedding::farthest).all()) continue;
-    for (Index k = 0; k < dimension; ++k) std::copy_n(&points(k, begin), lane_count, query[k].begin());
-    const Index used = std::min<Index>(lane_count, count - begin);
-    for (Index c = 0, channels = 0; c < size; c += channels) {
-      channels = size - c >= 3 ? 3 : 1;
-      const Block block{query.data(), &planes_(0, first + begin), &planes_(dimension + c, first + begin),
-                        planes_.cols()};
-      const Index kept = channels + (c + channels == size && sums.cols() > size ? 1 : 0);
-      for (std::size_t tap = 0; tap < patch_.window.size(); tap += taps_in_one_go) {
-        const auto taps = patch_.window.subspan(tap, std::min(taps_in_one_go, patch_.window.size() - tap));
-        Lanes out[4];
-        with_width(dimension, [&](auto width) {
-          channels == 3 ? sum_taps<3>(block, width, taps, out) : sum_taps<1>(block, width, taps, out);
-        });
-        for (Index k = 0; k < kept; ++k) {
-          for (Index i = 0; i < used; ++i) sums(begin + i, c + k) += out[k][i];
-        }
+  with_width(embedding_->size(), [&](auto dimension) {
+    using Dimension = decltype(dimension);
+    Targets at{queries_.data(), &planes_(0, first), &planes_(0, first), run_length, planes_.cols()};
+    if constexpr (!std::is_same_v<Dimension, Index>) {
+      if (relative_) {
+        sum_run<Dimension::value, false, true>(at, dimension, taps_, count, sums.data(), &sums(0, size), sums.cols());
+        return lifted_.add_centres(queries, range_.embedding_unit / embedding_->scale(), sums);
       }
     }
-  }
+    for (Index c = 0, channels = 0; c < size; c += channels) {
+      channels = size - c >= 3 ? 3 : 1;
+      at.values = &planes_(dimension + c, first);
+      const auto run =
+          exact_ ? (channels == 3 ? sum_run<3, true, false, Dimension> : sum_run<1, true, false, Dimension>)
+                 : (channels == 3 ? sum_run<3, false, false, Dimension> : sum_run<1, false, false, Dimension>);
+      run(at, dimension, taps_, count, &sums(0, c), c == 0 && sums.cols() > size ? &sums(0, size) : nullptr,
+          sums.cols());
+    }
+  });
 }
 
 void DirectSums::sum_plainly(Index first, RowsIn queries, RowsOut sums) const {
@@ -93,7 +128,7 @@ void DirectSums::sum_plainly(Index first, RowsIn queries, RowsOut sums) const {
   for (Index i = 0; i < queries.rows(); ++i) {
     const Value query = row(queries, i);
     if (!is_present(query)) continue;
-    for (const Tap tap : patch_.window) {
+    for (const Tap tap : taps_) {
       const Index source = first + i + tap.offset;
       if (!lifted_.present(source)) continue;
       const double weight = std::exp2(-tap.halvings) * range_.kernel(row(patch_.guide, source), query);

@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include <selvage/detail/pack.hpp>
+
 #include "floats.hpp"
 
 namespace selvage::detail {
@@ -13,23 +15,23 @@ Embedding::Embedding(const RangeView& range, const Signal& signal, double width,
     range.embed(rows_in(signal, x, x + 1), {out.data(), 1, size()});
     return is_present(out);
   };
-  centre_ = middle(signal.rows(), size(), get, ranks.across_parts());
+  centre_ = middle(probe_rows(signal.rows(), size(), get, ranks, ranks.across_parts()));
 }
 
 void Embedding::place(RowsIn values, const Points& points, float beyond) const {
-  Signal embedded(values.rows(), size());
-  range_.embed(values, rows_out(embedded, 0, values.rows()));
+  ScratchRows embedded(values.rows(), size());
+  range_.embed(values, embedded.out());
   with_width(size(), [&](auto width) {
     for (Index k = 0; k < width; ++k) {
-      const double centre = centre_[k], scale = scale_;
-      const double* in = embedded.data() + k;
-      float* out = points.first + k * points.per_coordinate;
-      for (Index i = 0; i < values.rows(); ++i) {
-        const double x = (in[i * width] - centre) * scale;
-        out[i * points.per_point] = std::abs(x) <= farthest ? static_cast<float>(x)
-                                    : std::isnan(x)         ? beyond
-                                                            : std::copysign(farthest, static_cast<float>(x));
-      }
+      const auto loop = [=, count = values.rows(), centre = centre_[k], scale = scale_, in = embedded.data() + k,
+                         out = points.first + k * points.per_coordinate](auto stride) {
+        for (Index i = 0; i < count; ++i) {
+          const auto x = static_cast<float>((in[i * width] - centre) * scale);
+          const float most = farthest, above = x < -most ? -most : x, inside = above > most ? most : above;
+          out[i * stride] = std::isnan(x) ? beyond : inside;
+        }
+      };
+      with_width(points.per_point, [&](auto stride) { auto_vectorised([=] { loop(stride); }); });
     }
   });
 }

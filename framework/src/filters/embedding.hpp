@@ -10,13 +10,16 @@ namespace selvage::detail {
 /// A range's embedding in floats, centred on a signal, and scaled so that a Gaussian is 2^(−distance²).
 class Embedding {
  public:
-  /// Squares of coordinates up to a few times this stay finite.
-  static constexpr float farthest = 1e17F;
+  /// Squares of coordinates up to a few times this stay finite, even times 2²³.
+  static constexpr float farthest = 1e14F;
 
   /// `width` is the Gaussian's, in the range's sigmas. Collective.
   Embedding(const RangeView& range, const Signal& signal, double width, const Ranks& ranks);
 
   Index size() const { return range_.embedded_size; }
+
+  /// A sigma is this long.
+  double scale() const { return scale_; }
 
   /// Where coordinate k of point i goes: first[i · per_point + k · per_coordinate].
   struct Points {

@@ -19,14 +19,14 @@ Gaussians::Gaussians(const RangeView& range, const Signal& samples, const Signal
   });
 }
 
-template <class SampleOf, class Use>
-void Gaussians::evaluate(const SampleOf& sample_of, std::span<const int> elements, const Use& use) const {
+template <class Use>
+void Gaussians::evaluate(const PanelColumns& panel, std::span<const int> elements, const Use& use) const {
   with_width(samples_.rows(), [&](auto dimension) {
     constexpr bool known = !std::is_same_v<decltype(dimension), Index>;
     std::conditional_t<known, std::array<Lanes, 3>, std::vector<Lanes>> coordinates;
     if constexpr (!known) coordinates.resize(dimension);
     for (Index k = 0; k < dimension; ++k) {
-      for (int lane = 0; lane < lane_count; ++lane) coordinates[k][lane] = samples_(k, sample_of(lane));
+      for (int lane = 0; lane < lane_count; ++lane) coordinates[k][lane] = samples_(k, panel.sample[lane]);
     }
     vectorised([=, samples = coordinates.data(), points = points_.data()]<class V>() {
       for (std::size_t i = 0; i < elements.size(); ++i) {
@@ -45,7 +45,7 @@ void Gaussians::evaluate(const SampleOf& sample_of, std::span<const int> element
 void Gaussians::weigh(const PanelColumns& panel, std::span<const int> elements, const Floats& values,
                       Lanes* rows) const {
   const float* first = values.data() + panel.first_channel;
-  evaluate([&](int lane) { return panel.sample[lane]; }, elements,
+  evaluate(panel, elements,
            [=, stride = values.cols(), mask = panel.mask.data(), channels = panel.channels]<class V>(
                std::size_t i, Index element, const V& gaussian) {
              V value = V(mask[0]) * first[element * stride];
@@ -55,23 +55,32 @@ void Gaussians::weigh(const PanelColumns& panel, std::span<const int> elements, 
 }
 
 void Gaussians::weigh_all(std::span<const int> elements, const Floats& values, Lanes* rows) const {
-  const Index blocks = samples_.cols() / lane_count, count = std::ssize(elements);
-  with_width(values.cols() - 1, [&](auto last) {
-    for (Index block = 0; block < blocks; ++block) {
-      evaluate([&](int lane) { return block * lane_count + lane; }, elements,
-               [=, first = values.data(), out = rows + block * count]<class V>(std::size_t i, Index element,
-                                                                               const V& gaussian) {
-                 for (Index c = 0; c <= last; ++c)
-                   (gaussian * first[element * (last + 1) + c]).store(out[c * blocks * count + i]);
-               });
-    }
-  });
+  const auto weigh = [&](auto dimension, auto last) {
+    vectorised([=, count = std::ssize(elements), samples = samples_.data(), blocks = samples_.cols() / lane_count,
+                points = points_.data() + elements[0] * Index{dimension},
+                first = values.data() + elements[0] * (last + 1)]<class V>() {
+      for (Index block = 0; block < blocks; ++block) {
+        for (Index i = 0; i < count; ++i) {
+          V squared;
+          for (Index k = 0; k < dimension; ++k) {
+            const V difference = V::load(samples + (k * blocks + block) * lane_count) - points[i * dimension + k];
+            squared += difference * difference;
+          }
+          const V gaussian = squared.halvings();
+          for (Index c = 0; c <= last; ++c)
+            (gaussian * first[i * (last + 1) + c]).store(rows[(c * blocks + block) * count + i]);
+        }
+      }
+    });
+  };
+  with_width(samples_.rows(),
+             [&](auto dimension) { with_width(values.cols() - 1, [&](auto last) { weigh(dimension, last); }); });
 }
 
 void Gaussians::collect(const PanelColumns& panel, std::span<const int> elements, const Lanes* rows,
                         Signal& sums) const {
   double* first = sums.data() + panel.first_channel;
-  evaluate([&](int lane) { return panel.sample[lane]; }, elements,
+  evaluate(panel, elements,
            [=, stride = sums.cols(), mask = panel.mask.data(), channels = panel.channels]<class V>(
                std::size_t i, Index element, const V& gaussian) {
              const V weighted = gaussian * rows[i];

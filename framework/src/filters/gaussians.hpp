@@ -20,15 +20,15 @@ class Gaussians {
   /// rows[i] = the Gaussian of each lane's sample and element i, times the element's value in the lane's channel.
   void weigh(const PanelColumns& panel, std::span<const int> elements, const Floats& values, Lanes* rows) const;
 
-  /// The same for all panels in turn, if each channel fills whole panels.
+  /// The same for all panels in turn, if the elements are consecutive and each channel fills whole panels.
   void weigh_all(std::span<const int> elements, const Floats& values, Lanes* rows) const;
 
   /// Adds each lane of rows[i], times the Gaussian of its sample and element i, to that element's sum for its channel.
   void collect(const PanelColumns& panel, std::span<const int> elements, const Lanes* rows, Signal& sums) const;
 
  private:
-  template <class SampleOf, class Use>
-  void evaluate(const SampleOf& sample_of, std::span<const int> elements, const Use& use) const;
+  template <class Use>
+  void evaluate(const PanelColumns& panel, std::span<const int> elements, const Use& use) const;
 
   // As an Embedding gives them: a column for each sample, and a row for each element.
   Floats samples_, points_;

@@ -4,19 +4,20 @@
 #include <mutex>
 
 #include <selvage/detail/group_work.hpp>
+#include <selvage/detail/pack.hpp>
 
 namespace selvage::detail {
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
-/// The size that the largest value is scaled to. Its square still fits a float, and there is room below it for ordinary
-/// values beside a huge outlier, times small weights.
-constexpr double largest_float = 1e12;
+/// The size that the largest value is scaled to, and how far it may fall short. Its square still fits a float, and
+/// there is room below it for ordinary values beside a huge outlier, times small weights.
+constexpr double largest_float = 1e12, leeway = 1e6;
 
 /// Clears the mark of each row that is missing.
 void mark_missing(RowsIn rows, std::uint8_t* present) {
-  if (std::isfinite(rows.sum())) return;
+  if (surely_present(rows)) return;
   for (Index i = 0; i < rows.rows(); ++i) present[i] &= is_present(row(rows, i)) ? 1 : 0;
 }
 
@@ -39,68 +40,100 @@ LiftedSignal::LiftedSignal(const SpaceView& space, const Signal& signal, const S
   complete_rows(present_, signal.rows(), ranks);
 }
 
-void LiftedSignal::find_bounds(Index first, RowsIn lifted, std::span<double> low, std::span<double> high) {
-  mark_missing(lifted, &present_[first]);
-  const std::uint8_t* present = &present_[first];
-  for (Index c = 0; c < size_; ++c) {
-    double least = low[c], most = high[c];
-    for (Index i = 0; i < lifted.rows(); ++i) {
-      // Seldom true, so that no element waits for the one before.
-      if ((lifted(i, c) < least || lifted(i, c) > most) && present[i] != 0) [[unlikely]] {
-        least = std::min(least, lifted(i, c));
-        most = std::max(most, lifted(i, c));
-      }
-    }
-    low[c] = least;
-    high[c] = most;
+// True if it has widened the bounds.
+template <class Size>
+bool LiftedSignal::convert_run(Index first, RowsIn lifted, Size size, std::span<double> low, std::span<double> high) {
+  const Index count = lifted.rows();
+  std::int64_t outside = 0;
+  const auto loop = [&](auto stride) {
+    auto_vectorised(
+        [=, &outside, in = lifted.data(), out = &values_(first, 0), centre = centre_.data(), unit = unit_.data()] {
+          for (Index c = 0; c < size; ++c) {
+            const double middle = centre[c], scale = 1 / unit[c], least = low[c], most = high[c];
+            std::int64_t inside = 0;
+            for (Index i = 0; i < count; ++i)
+              inside += std::int64_t(in[i * size + c] >= least) & std::int64_t(in[i * size + c] <= most);
+            outside += count - inside;
+            for (Index i = 0; i < count; ++i) {
+              out[i * stride + c] = static_cast<float>((in[i * size + c] - middle) * scale);
+              if (stride == size + 1 && c == 0) out[i * stride + size] = 1;
+            }
+          }
+        });
+  };
+  if constexpr (std::is_same_v<Size, Index>) {
+    loop(channels());
+  } else {
+    space_.ignores_scale ? loop(size) : loop(std::integral_constant<Index, size + 1>());
   }
+  std::uint8_t* present = &present_[first];
+  if (outside == 0 && next_missing(first, first + count) == first + count) return false;
+
+  mark_missing(lifted, present);
+  for (Index i = 0; i < count; ++i) {
+    for (Index c = 0; c < size && present[i] != 0; ++c) {
+      low[c] = std::min(low[c], lifted(i, c));
+      high[c] = std::max(high[c], lifted(i, c));
+    }
+    if (present[i] == 0) std::fill_n(&values_(first + i, 0), channels(), 0);
+  }
+  return true;
+}
+
+void LiftedSignal::convert(const Ranks& ranks) {
+  std::mutex merging;
+  in_group_runs(signal_.rows(), ranks, [&](Index begin, Index end) {
+    ScratchRows lifted(end - begin, size_), bounds(2, size_);
+    const std::span<double> low(bounds.data(), size_), high(bounds.data() + size_, size_);
+    space_.lift(rows_in(signal_, begin, end), lifted.out());
+    std::unique_lock lock(merging);
+    Euclidean::lift(low_, low);
+    Euclidean::lift(high_, high);
+    lock.unlock();
+    with_width(size_, [&](auto size) {
+      if (!convert_run(begin, lifted.in(), size, low, high)) return;
+      lock.lock();
+      for (Index c = 0; c < size; ++c) {
+        low_[c] = std::min(low_[c], low[c]);
+        high_[c] = std::max(high_[c], high[c]);
+      }
+    });
+  });
+  reduce(low_, MPI_MIN, ranks.all());
+  reduce(high_, MPI_MAX, ranks.all());
 }
 
 void LiftedSignal::lift_all(const Ranks& ranks) {
   const Share own = group_share(signal_.rows(), ranks);
-  Signal lifted(own.size(), size_);
+  const auto get = [&](Index i, std::span<double> out) {
+    const Index x = own.begin + i;
+    if (!present(x) || !is_present(row(signal_, x))) return false;
+    space_.lift(rows_in(signal_, x, x + 1), {out.data(), 1, size_});
+    return is_present(out);
+  };
+  const Signal probes = probe_rows(own.size(), size_, get, ranks, ranks.all());
+  if (!space_.ignores_scale) centre_ = middle(probes);
+  const auto unit_for = [](double reach) {
+    return std::max(reach / largest_float, std::numeric_limits<double>::min());
+  };
+  for (Index c = 0; c < size_ && probes.rows() > 0; ++c) {
+    const double reach = (probes.col(c) - centre_[c]).abs().maxCoeff();
+    unit_[c] = unit_for(std::sqrt(leeway) * (reach > 0 ? reach : 1));
+  }
+
   std::swap(low_, high_);
-  std::mutex merging;
-  in_group_runs(signal_.rows(), ranks, [&](Index begin, Index end) {
-    space_.lift(rows_in(signal_, begin, end), rows_out(lifted, begin - own.begin, end - own.begin));
-    std::unique_lock lock(merging);
-    std::vector<double> low = low_, high = high_;
-    lock.unlock();
-    find_bounds(begin, rows_in(lifted, begin - own.begin, end - own.begin), low, high);
-    lock.lock();
-    for (Index c = 0; c < size_; ++c) {
-      low_[c] = std::min(low_[c], low[c]);
-      high_[c] = std::max(high_[c], high[c]);
-    }
-  });
-  reduce(low_, MPI_MIN, ranks.all());
-  reduce(high_, MPI_MAX, ranks.all());
-
-  if (!space_.ignores_scale) {
-    const auto get = [&](Index i, std::span<double> out) {
-      if (present(own.begin + i)) Euclidean::lift(row(lifted, i), out);
-      return present(own.begin + i);
-    };
-    centre_ = middle(own.size(), size_, get, ranks.all());
-  }
-  for (Index c = 0; c < size_; ++c) {
-    const double reach = std::max(high_[c] - centre_[c], centre_[c] - low_[c]);
-    unit_[c] = std::max(reach / largest_float, std::numeric_limits<double>::min());
-  }
-
   values_.resize(signal_.rows(), channels());
-  compute_rows(values_, ranks, [&](Index begin, Index end) {
-    const double* in = &lifted(begin - own.begin, 0);
-    const std::uint8_t* present = &present_[begin];
-    float* out = &values_(begin, 0);
-    const Index size = size_, stride = channels();
-    for (Index c = 0; c < size; ++c) {
-      const double centre = centre_[c], scale = 1 / unit_[c];
-      for (Index i = 0; i < end - begin; ++i)
-        out[i * stride + c] = present[i] != 0 ? static_cast<float>((in[i * size + c] - centre) * scale) : 0;
-    }
-    for (Index i = 0; i < end - begin && stride > size; ++i) out[i * stride + size] = present[i];
-  });
+  convert(ranks);
+  // The units were a guess from a few values, so that one pass would do.
+  bool fits = true;
+  for (Index c = 0; c < size_; ++c) {
+    const double reach = std::max(high_[c] - centre_[c], centre_[c] - low_[c]), unit = unit_for(reach);
+    if (reach <= 0 || (unit <= unit_[c] && unit * leeway >= unit_[c])) continue;
+    unit_[c] = unit;
+    fits = false;
+  }
+  if (!fits) convert(ranks);
+  complete_rows(values_, values_.rows(), ranks);
 }
 
 void LiftedSignal::lift_at(Index element, Value sample, std::span<double> out) const {
@@ -108,24 +141,42 @@ void LiftedSignal::lift_at(Index element, Value sample, std::span<double> out) c
   if (!space_.ignores_scale) out[size_] = 1;
 }
 
-void LiftedSignal::project(RowsOut sums, RowsOut out) const {
-  // The means are packed over the front of the sums.
-  double* means = sums.data();
-  if (space_.ignores_scale) {
-    sums.rowwise() *= RowsIn(unit_.data(), 1, size_).row(0);
-  } else {
-    with_width(size_, [&](auto size) {
-      for (Index i = 0; i < sums.rows(); ++i) {
-        const double* sum = means + i * (size + 1);
-        // Floats are flushed to zero below 1e-38, so a smaller denominator has lost terms that the numerator kept.
-        const double inverse = sum[size] > 1e-30 ? 1 / sum[size] : missing;
-        // A true mean lies within the bounds. One from negative weights or from an inexact solve is brought back.
-        for (Index c = 0; c < size; ++c)
-          means[i * size + c] = std::min(std::max(centre_[c] + sum[c] * inverse * unit_[c], low_[c]), high_[c]);
+void LiftedSignal::add_centres(RowsIn centres, double unit, RowsOut sums) const {
+  ScratchRows lifted(centres.rows(), size_);
+  space_.lift(centres, lifted.out());
+  with_width(size_, [&](auto size) {
+    auto_vectorised([=, count = sums.rows(), in = lifted.data(), sum = sums.data(), this] {
+      for (Index c = 0; c < size; ++c) {
+        const double centre = centre_[c], scale = 1 / unit_[c];
+        for (Index i = 0, k = 0; i < count; ++i, k += size + 1)
+          sum[k + c] = (sum[k + c] * unit + sum[k + size] * (in[i * size + c] - centre)) * scale;
       }
     });
+  });
+}
+
+void LiftedSignal::project(RowsOut sums, RowsOut out) const {
+  if (space_.ignores_scale) {
+    sums.rowwise() *= RowsIn(unit_.data(), 1, size_).row(0);
+    return space_.project({sums.data(), sums.rows(), size_}, out);
   }
-  space_.project({means, sums.rows(), size_}, out);
+  with_width(size_, [&](auto size) {
+    ScratchRows scratch(sums.rows(), size);
+    double* means = scratch.data();
+    const auto divide = [=, count = sums.rows(), in = sums.data(), this] {
+      for (Index c = 0; c < size; ++c) {
+        const double centre = centre_[c], unit = unit_[c], low = low_[c], high = high_[c];
+        for (Index i = 0; i < count; ++i) {
+          // Floats are flushed to zero below 1e-38, so a smaller denominator has lost terms that the numerator kept.
+          const double weight = in[i * (size + 1) + size] > 1e-30 ? in[i * (size + 1) + size] : missing;
+          // A true mean lies within the bounds. One from negative weights or from an inexact solve is brought back.
+          means[i * size + c] = std::min(std::max(centre + in[i * (size + 1) + c] / weight * unit, low), high);
+        }
+      }
+    };
+    sums.rows() < lane_count ? divide() : auto_vectorised(divide);
+    space_.project(scratch.in(), out);
+  });
 }
 
 }  // namespace selvage::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 #include <vector>
 
 #include <selvage/detail/range_view.hpp>
@@ -17,10 +18,17 @@ class LiftedSignal {
   /// An element counts only where both the signal and the guide are present. Collective.
   LiftedSignal(const SpaceView& space, const Signal& signal, const Signal& guide, const Ranks& ranks);
 
+  const SpaceView& space() const { return space_; }
   Index channels() const { return size_ + (space_.ignores_scale ? 0 : 1); }
   /// The channels without the denominator's.
   Index lifted_size() const { return size_; }
   bool present(Index element) const { return present_[element] != 0; }
+
+  /// The first element from `begin` on that is not present, or `end`.
+  Index next_missing(Index begin, Index end) const {
+    const void* found = begin < end ? std::memchr(&present_[begin], 0, end - begin) : nullptr;
+    return found != nullptr ? static_cast<const std::uint8_t*>(found) - present_.data() : end;
+  }
 
   /// A row per element, zero where it is missing. Empty if the lift depends on the sample.
   const Floats& values() const { return values_; }
@@ -28,12 +36,18 @@ class LiftedSignal {
   /// The channels of a present element at a sample, if the lift depends on the sample.
   void lift_at(Index element, Value sample, std::span<double> out) const;
 
+  /// Turns sums of the lifts' differences from those of `centres`, measured in `unit`, into sums of the channels.
+  void add_centres(RowsIn centres, double unit, RowsOut sums) const;
+
   /// Writes a value for each row of `sums`, which it uses up. A value is missing where no weight reached the element.
   void project(RowsOut sums, RowsOut out) const;
 
  private:
   void lift_all(const Ranks& ranks);
-  void find_bounds(Index first, RowsIn lifted, std::span<double> low, std::span<double> high);
+  /// Lifts into `values_` with the present centres and units, and finds the bounds.
+  void convert(const Ranks& ranks);
+  template <class Size>
+  bool convert_run(Index first, RowsIn lifted, Size size, std::span<double> low, std::span<double> high);
 
   const SpaceView& space_;
   const Signal& signal_;

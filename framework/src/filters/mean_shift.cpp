@@ -86,6 +86,7 @@ void climb_samples(Climb& climb) {
                          for (Index c = 0; c < columns.channels; ++c) {
                            double sum = 0;
                            for (const auto [sample, weight] : weights) {
+                             if (weight == 0) continue;
                              if (sampling.slot(sample) < 0) return false;
                              const std::size_t column = columns.column(sampling.slot(sample), c);
                              sum += weight * own[column / lane_count * elements.size()][column % lane_count];
@@ -104,22 +105,16 @@ void climb_samples(Climb& climb) {
 
 // Each iteration is an exact bilateral filter, read at the last iterate.
 void climb_exactly(Climb& climb) {
-  const Patch& patch = climb.patch;
   while (climb.any_moving()) {
-    const Sampling sampling(climb.range, climb.lifted, patch, climb.query, true);
-    Signal sums = Signal::Zero(patch.size(), climb.lifted.channels());
-    const PanelBlur::Fill weigh = sampling.weigh();
-    patch.blur->apply(sampling.columns().panels(), weigh, sampling.collect(sums), PanelBlur::Sharing::evenly);
-    sum_into_shares(sums, patch.ranks.across_groups());
-    patch.in_target_runs([&](Index begin, Index end) {
-      Signal next(end - begin, climb.modes.cols());
-      climb.step(begin, rows_out(sums, begin, end), next);
+    Sampling(climb.range, climb.lifted, climb.patch, climb.query, true).sum([&](Index first, RowsOut sums) {
+      Signal next(sums.rows(), climb.modes.cols());
+      climb.step(first, sums, next);
     });
   }
 }
 
 void climb_directly(Climb& climb) {
-  const DirectSums direct(climb.range, climb.lifted, climb.patch);
+  DirectSums direct(climb.range, climb.lifted, climb.patch, climb.options.exact);
   climb.patch.in_target_runs([&](Index begin, Index end) {
     Signal sums(lane_count, climb.lifted.channels()), next(lane_count, climb.modes.cols());
     for (Index first = begin; first < end; first += lane_count) {

@@ -22,6 +22,9 @@ struct Patch {
   void in_target_runs(const std::function<void(Index, Index)>& work) const;
 };
 
+/// Takes the weighted sums of the lifted signal for targets from `first` on, and may use them up.
+using TakeSums = std::function<void(Index first, RowsOut sums)>;
+
 /// What a filter will ask of its patches.
 struct Demand {
   const Signal &signal, &guide, &query;

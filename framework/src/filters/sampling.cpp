@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <numeric>
+#include <optional>
 
 #include <selvage/detail/threads.hpp>
 
@@ -27,22 +28,26 @@ Sampling::Sampling(const RangeView& range, const LiftedSignal& lifted, const Pat
 }
 
 void Sampling::partition_queries() {
-  slots_.assign(range_.samples.rows(), -1);
+  const bool keeps_terms = !patch_.blur->takes_all_panels();
+  // Fewer samples than one block would be no quicker.
+  const bool takes_all = !keeps_terms && range_.samples.rows() <= lane_count;
+  slots_.assign(range_.samples.rows(), takes_all ? 0 : -1);
   patch_.ranks.together([&] {
-    starts_.resize(patch_.size() + 1);
-    terms_.reserve(patch_.size() * (query_.cols() + 1));
+    if (takes_all) return;
+    starts_.setZero(keeps_terms ? patch_.size() + 1 : 0);
     std::vector<SampleWeight> weights;
+    std::array<Index, run_length> ends{};
     for (const Run& run : patch_.targets) {
-      starts_[run.begin] = std::ssize(terms_);
       for (Index begin = run.begin; begin < run.end; begin += run_length) {
-        const Index end = std::min(begin + run_length, run.end), before = std::ssize(terms_);
-        range_.partition(rows_in(query_, begin, end), weights, &starts_[begin + 1]);
-        starts_.segment(begin + 1, end - begin) += before;
-        terms_.resize(before + weights.size());
-        Term* next = terms_.data() + before;
+        const Index end = std::min(begin + run_length, run.end);
+        range_.partition(rows_in(query_, begin, end), weights, ends.data());
         for (const auto [sample, weight] : weights) {
-          *next++ = {sample, static_cast<float>(weight)};
-          slots_[sample] = 0;
+          if (weight != 0) slots_[sample] = 0;
+        }
+        for (Index x = begin, k = 0; x < end && keeps_terms; starts_[++x] = std::ssize(terms_)) {
+          for (; k < ends[x - begin]; ++k) {
+            if (weights[k].weight != 0) terms_.push_back({weights[k].sample, static_cast<float>(weights[k].weight)});
+          }
         }
       }
     }
@@ -108,46 +113,73 @@ PanelBlur::Fill Sampling::weigh() const {
   };
 }
 
-void Sampling::collect_terms(Run panels, std::span<const int> elements, const Lanes* rows, Signal& sums) const {
+void Sampling::collect_terms(const PanelColumns& panel, std::span<const int> elements, const Lanes* rows,
+                             Signal& sums) const {
   const Columns all = columns();
-  const Index count = std::ssize(elements);
-  if (patch_.blur->takes_all_panels()) {
-    return with_width(all.channels - 1, [&](auto last) {
-      const Index per_channel = all.samples / lane_count * count;
-      for (Index i = 0; i < count; ++i) {
-        const Index x = elements[i];
-        double* sum = &sums(x, 0);
-        for (Index k = starts_[x]; k < starts_[x + 1]; ++k) {
-          const auto place = static_cast<std::size_t>(slots_[terms_[k].sample]);
-          const Lanes* lanes = rows + place / lane_count * count + i;
-          for (Index c = 0; c <= last; ++c) sum[c] += terms_[k].weight * lanes[c * per_channel][place % lane_count];
-        }
-      }
-    });
-  }
-  const PanelColumns panel(all, panels.begin);
-  for (Index i = 0; i < count; ++i) {
-    const Index x = elements[i];
+  for (const int x : elements) {
     for (Index k = starts_[x]; k < starts_[x + 1]; ++k) {
       for (Index c = panel.first_channel; c < panel.first_channel + panel.channels; ++c) {
         const Index lane = all.column(slots_[terms_[k].sample], c) - panel.first_column;
-        if (lane >= 0 && lane < lane_count) sums(x, c) += double{terms_[k].weight} * rows[i][lane];
+        if (lane >= 0 && lane < lane_count) sums(x, c) += double{terms_[k].weight} * (*rows)[lane];
       }
     }
+    ++rows;
   }
 }
 
-PanelBlur::Drain Sampling::collect(Signal& sums) const {
-  if (!smooth_) {
-    return [this, &sums](Run panels, std::span<const int> elements, const Lanes* rows) {
-      collect_terms(panels, elements, rows, sums);
+void Sampling::sum_at_once(const TakeSums& take) const {
+  const Columns all = columns();
+  std::vector<SampleWeight> weights;
+  std::array<Index, run_length> ends{};
+  Signal sums(run_length, all.channels);
+  const auto drain = [&](Run /*panels*/, std::span<const int> elements, const Lanes* rows) {
+    const Index first = elements[0], count = std::ssize(elements);
+    range_.partition(rows_in(query_, first, first + count), weights, ends.data());
+    const auto pick = [&](auto last_channel, auto last_term) {
+      const Index per_channel = all.samples / lane_count * count;
+      const SampleWeight* term = weights.data();
+      for (Index i = 0; i < count; ++i) {
+        const Index terms = last_term >= 0 ? last_term + 1 : weights.data() + ends[i] - term;
+        for (Index c = 0; c <= last_channel; ++c) {
+          float sum = 0;
+          for (Index k = 0; k < terms; ++k) {
+            // A term of no weight may name a sample that was not blurred.
+            const auto place = static_cast<std::size_t>(std::max(slots_[term[k].sample], 0));
+            sum += float(term[k].weight) * rows[c * per_channel + place / lane_count * count + i][place % lane_count];
+          }
+          sums.data()[i * (last_channel + 1) + c] = sum;
+        }
+        term += terms;
+      }
     };
-  }
-  const auto partition = std::make_shared<Gaussians>(range_, samples_, query_, range_.partition_width, patch_.ranks);
-  return panel_by_panel<const Lanes>(
-      columns(), [partition, &sums](const PanelColumns& panel, std::span<const int> elements, const Lanes* rows) {
-        partition->collect(panel, elements, rows, sums);
-      });
+    with_width(all.channels - 1,
+               [&](auto last) { with_width(range_.simplex_size - 1, [&](auto term) { pick(last, term); }); });
+    take(first, rows_out(sums, 0, count));
+  };
+  patch_.blur->apply(all.panels(), weigh(), drain, PanelBlur::Sharing::evenly);
+}
+
+void Sampling::sum(const TakeSums& take) const {
+  if (patch_.blur->takes_all_panels() && !smooth_ && samples_.rows() > 0) return sum_at_once(take);
+  std::optional<Gaussians> partition;
+  if (smooth_) partition.emplace(range_, samples_, query_, range_.partition_width, patch_.ranks);
+  sum_panels(
+      patch_, columns(), weigh(),
+      [&](const PanelColumns& panel, std::span<const int> elements, const Lanes* rows, Signal& sums) {
+        smooth_ ? partition->collect(panel, elements, rows, sums) : collect_terms(panel, elements, rows, sums);
+      },
+      take);
+}
+
+void sum_panels(const Patch& patch, const Columns& columns, const PanelBlur::Fill& fill, const AddPanel& add,
+                const TakeSums& take) {
+  Signal sums = Signal::Zero(patch.size(), columns.channels);
+  const auto drain = [&](const PanelColumns& panel, std::span<const int> elements, const Lanes* rows) {
+    add(panel, elements, rows, sums);
+  };
+  patch.blur->apply(columns.panels(), fill, panel_by_panel<const Lanes>(columns, drain), PanelBlur::Sharing::evenly);
+  sum_into_shares(sums, patch.ranks.across_groups());
+  patch.in_target_runs([&](Index begin, Index end) { take(begin, rows_out(sums, begin, end)); });
 }
 
 }  // namespace selvage::detail

@@ -21,9 +21,9 @@ class Sampling {
   /// Fills panels with signal · K(guide, sample), for each sample and channel.
   PanelBlur::Fill weigh() const;
 
-  /// Adds each blurred field, times φ(query) of its sample, to its channel of `sums`. All channels of an element may
-  /// carry one more factor.
-  PanelBlur::Drain collect(Signal& sums) const;
+  /// Blurs them, adds each blurred field, times φ(query) of its sample, to its channel, and gives this sample group's
+  /// share of the sums to `take`. All channels of an element may carry one more factor.
+  void sum(const TakeSums& take) const;
 
  private:
   struct Term {
@@ -34,7 +34,8 @@ class Sampling {
   void partition_queries();
   void take_queries_as_samples();
   void weigh_plainly(const PanelColumns& panel, std::span<const int> elements, Lanes* rows) const;
-  void collect_terms(Run panels, std::span<const int> elements, const Lanes* rows, Signal& sums) const;
+  void collect_terms(const PanelColumns& panel, std::span<const int> elements, const Lanes* rows, Signal& sums) const;
+  void sum_at_once(const TakeSums& take) const;
 
   const RangeView& range_;
   const LiftedSignal& lifted_;
@@ -44,9 +45,17 @@ class Sampling {
   bool smooth_;
   Signal samples_;
   std::vector<int> slots_;
-  /// Where a target's terms begin; the next entry is where they end.
+  /// Where a target's terms begin; the next entry is where they end. Kept only if panels come one at a time.
   Eigen::Array<Index, Eigen::Dynamic, 1> starts_;
   std::vector<Term> terms_;
 };
+
+using AddPanel =
+    std::function<void(const PanelColumns&, std::span<const int> elements, const Lanes* rows, Signal& sums)>;
+
+/// Blurs the panels, lets `add` gather them into a sum for each element and channel, and gives this sample group's
+/// share of those to `take`. Collective.
+void sum_panels(const Patch& patch, const Columns& columns, const PanelBlur::Fill& fill, const AddPanel& add,
+                const TakeSums& take);
 
 }  // namespace selvage::detail

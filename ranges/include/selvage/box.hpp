@@ -29,7 +29,11 @@ class Box {
   double distance(Value p, Value q) const;
   void partition(Value q, std::vector<SampleWeight>& weights) const;
 
+  Index simplex_size() const { return std::ssize(varying_) + 1; }
+  void simplex(Value q, std::span<SampleWeight> terms) const;
+
   Index embedded_size() const { return std::ssize(axes_); }
+  double embedding_unit() const { return 1 / inverse_sigma_; }
   void embed(Value p, std::span<double> out) const {
     for (std::size_t c = 0; c < p.size(); ++c) out[c] = axes_[c].closed_up(p[c]) * inverse_sigma_;
   }
@@ -44,13 +48,15 @@ class Box {
   }
 
  private:
-  /// Calls use(number in the lattice, weight) for each corner of q's simplex that has any weight.
+  /// Calls use(number in the lattice, weight) for each corner of q's simplex .
   template <class Use>
   void for_each_corner(Value q, const Use& use) const;
   void list_corners(const Signal& values, const std::optional<Ranks>& ranks);
 
   double inverse_sigma_;
   std::vector<detail::Knots> axes_;
+  /// The axes that have several knots.
+  std::vector<Index> varying_;
   /// What a step along each axis adds to a point's number in the lattice.
   std::vector<std::int64_t> strides_;
   /// The numbers of the points that are samples, in order. Empty if all are.

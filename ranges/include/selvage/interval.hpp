@@ -15,6 +15,9 @@ struct IntervalOptions {
   double sigma = 0;
   /// How many samples to spread evenly. Zero means as many as sigma needs.
   int samples = 0;
+  /// Otherwise they lie at most this many sigmas apart. Straight lines between them miss the kernel by up to an eighth
+  /// of its square: 3% at a half.
+  double spacing = 0.5;
 };
 
 /// The range of a scalar, with hat functions between its samples. Beyond the samples, the nearest has all the weight.
@@ -30,13 +33,17 @@ class Interval {
 
   const Signal& samples() const { return samples_; }
   double distance(Value p, Value q) const { return std::abs(p[0] - q[0]) * inverse_sigma_; }
-  void partition(Value q, std::vector<SampleWeight>& weights) const {
+  void partition(Value q, std::vector<SampleWeight>& weights) const;
+
+  static Index simplex_size() { return 2; }
+  void simplex(Value q, std::span<SampleWeight> terms) const {
     const auto [left, along] = knots_.locate(q[0]);
-    if (along < 1) weights.emplace_back() = {left, 1 - along};
-    if (along > 0) weights.emplace_back() = {left + 1, along};
+    terms[0] = {left, 1 - along};
+    terms[1] = {left + knots_.step(), along};
   }
 
   static Index embedded_size() { return 1; }
+  double embedding_unit() const { return 1 / inverse_sigma_; }
   void embed(Value p, std::span<double> out) const { out[0] = knots_.closed_up(p[0]) * inverse_sigma_; }
 
   static Index lifted_size(Index channels) { return channels; }

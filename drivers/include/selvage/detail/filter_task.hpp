@@ -4,6 +4,7 @@
 
 #include <selvage/detail/job.hpp>
 #include <selvage/filters.hpp>
+#include <selvage/interval.hpp>
 #include <selvage/sphere.hpp>
 
 namespace selvage::detail {
@@ -34,6 +35,8 @@ struct Blurs {
   std::function<std::unique_ptr<Blur>(double sigma)> make_direct = {};
   /// The distance between neighbours, and one that spans the domain.
   double spacing = 1, extent = 0;
+  /// As in IntervalOptions.
+  double sample_spacing = IntervalOptions().spacing;
 };
 
 Blurs heat_steps(const LaplaceOperator& laplacian, const Job& job);

@@ -9,7 +9,10 @@ namespace selvage::detail {
 /// Heat steps if there is no summation, and Gaussians otherwise.
 Blurs grid_blurs(const Slab& slab, std::optional<Summation> summation, const Job& job);
 
-/// What the defaults follow from. It does not depend on how the grid is split.
+/// The default, in the shortest sides of the signal's own grid.
+double usual_sigma_space(const Grid& grid, Method method, bool guided, bool upsampled);
+
+/// What the range's defaults follow from. It does not depend on how the grid is split.
 struct GridStudy {
   GridStudy(const Slab& slab, const Signal& signal);
 
@@ -20,8 +23,7 @@ struct GridStudy {
   double span = 0, middle_span = 0;
   Index channels;
 
-  /// For a signal that guides itself. In the grid's shortest sides.
-  double sigma_space(const Grid& grid, Method method) const;
+  /// For a signal that guides itself.
   double sigma_range(Method method) const;
   /// For a guide of another signal.
   double guide_sigma_range() const;
@@ -38,11 +40,17 @@ class Refinement {
   /// The layers of the coarse grid that the fine slab lies in.
   Run layers() const;
 
-  /// Each fine element gets the row of the coarse one that it lies in, given the rows of layers(). With `centres_only`,
-  /// all but those nearest to that one's centre are missing.
-  Signal spread(const Signal& coarse, bool centres_only) const;
+  /// Each fine element gets the row of the coarse one that it lies in, given the rows of layers(). 
+  Signal spread(const Signal& coarse) const;
+
+  /// Leaves only the fine elements that are nearest to the centre of a coarse one. The others become missing.
+  void keep_centres(Signal& fine) const;
 
  private:
+  /// Calls visit(fine row, coarse row, whether it is central) for each fine element.
+  template <class Visit>
+  void for_each_element(const Visit& visit) const;
+
   Grid coarse_;
   Slab fine_;
 };

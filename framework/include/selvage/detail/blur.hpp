@@ -46,7 +46,8 @@ class PanelBlur : public Blur {
     evenly,
   };
 
-  /// Whether each call of Fill and Drain has all the panels. Otherwise it has one.
+  /// Whether each call of Fill and Drain has all the panels, and up to run_length consecutive elements. Otherwise it
+  /// has one panel.
   virtual bool takes_all_panels() const { return false; }
 
   /// Fills, blurs and drains panels; the filters never hold one themselves. Collective, and so is any error, `fill`'s

@@ -19,7 +19,7 @@ struct Register {
 };
 
 /// The sixteen lanes in registers of `width` floats. GCC makes slow code of a vector wider than the machine's. In code
-/// that is inlined into another instruction set, it also does so of comparisons, and of a vector built from one float.
+/// that is inlined into another instruction set, it also does so of comparisons (but for an integer maximum), and of a vector built from one float.
 /// So none of these appears here.
 template <int width>
 struct Pack {
@@ -95,6 +95,17 @@ struct Pack {
     return result;
   }
 
+  /// 2^(x − 127) for x below 128, with straight lines between the powers of two, and so up to 6% too much. Zero for a
+  /// negative x. It takes x times 2²³, which is the result's bits.
+  [[gnu::always_inline]] Pack rough_power() const {
+    Pack result;
+    for (int k = 0; k < parts; ++k) {
+      const Integers bits = __builtin_convertvector(part[k], Integers), zero{};
+      result.part[k] = Floats(bits > zero ? bits : zero);
+    }
+    return result;
+  }
+
   Floats part[parts];
 };
 
@@ -139,6 +150,12 @@ void vectorised(const Kernel& kernel) {
   if (instruction_set() == InstructionSet::avx2) return run_avx2(kernel);
 #endif
   run_baseline(kernel);
+}
+
+/// Runs plain loops, which the compiler vectorises for this processor.
+template <class Loops>
+void auto_vectorised(const Loops& loops) {
+  vectorised([loops]<class V>() { loops(); });
 }
 
 }  // namespace selvage::detail

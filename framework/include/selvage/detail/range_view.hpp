@@ -45,28 +45,34 @@ inline RowsOut rows_out(Signal& signal, Index begin, Index end) {
 
 inline Value row(RowsIn rows, Index i) { return {rows.data() + i * rows.cols(), std::size_t(rows.cols())}; }
 
+/// A quick test. It is also false for values so large that their sum overflows.
+inline bool surely_present(RowsIn rows) { return std::isfinite(Eigen::ArrayXd::Map(rows.data(), rows.size()).sum()); }
+
 /// Writes a row for each row. A missing one stays missing.
 using RowMap = std::function<void(RowsIn, RowsOut)>;
 
 template <class Function>
 RowMap row_by_row(Function function) {
   return [function](RowsIn in, RowsOut out) {
-    const auto loop = [&](auto in_width, auto out_width) {
-      for (Index i = 0; i < in.rows(); ++i) {
-        const Value value(in.data() + i * in_width, in_width);
-        const std::span<double> result(out.data() + i * out_width, out_width);
-        is_present(value) ? function(value, result) : std::fill(result.begin(), result.end(), missing);
+    const auto loop = [&function, count = in.rows()](const double* __restrict from, auto in_width,
+                                                     double* __restrict to, auto out_width, auto checked) {
+      for (Index i = 0; i < count; ++i) {
+        const Value value(from + i * in_width, in_width);
+        const std::span<double> result(to + i * out_width, out_width);
+        checked || is_present(value) ? function(value, result) : std::fill(result.begin(), result.end(), missing);
       }
     };
-    if (in.cols() != out.cols()) return loop(in.cols(), out.cols());
-    with_width(in.cols(), [&](auto width) { loop(width, width); });
+    if (in.cols() != out.cols() || !surely_present(in))
+      return loop(in.data(), in.cols(), out.data(), out.cols(), false);
+    with_width(in.cols(), [&](auto width) { loop(in.data(), width, out.data(), width, std::true_type()); });
   };
 }
 
 struct SpaceView {
   template <Space S>
   explicit SpaceView(const S& space)
-      : lifted_size([&space](Index channels) { return space.lifted_size(channels); }),
+      : origin(&space),
+        lifted_size([&space](Index channels) { return space.lifted_size(channels); }),
         project(row_by_row([&space](Value mean, std::span<double> out) { space.project(mean, out); })) {
     if constexpr (requires(Value value, std::span<double> out) { space.lift(value, value, out); }) {
       lift_at = [&space](Value value, Value sample, std::span<double> out) { space.lift(value, sample, out); };
@@ -76,6 +82,7 @@ struct SpaceView {
     if constexpr (requires { S::ignores_scale; }) ignores_scale = S::ignores_scale;
   }
 
+  const void* origin;
   std::function<Index(Index)> lifted_size;
   RowMap project;
   /// One of the two lifts is empty.
@@ -84,21 +91,40 @@ struct SpaceView {
   bool ignores_scale = false;
 };
 
+template <Range R>
+void partition_rows(const R& range, RowsIn queries, std::vector<SampleWeight>& weights, Index* ends) {
+  const bool checked = surely_present(queries);
+  if constexpr (requires { range.simplex_size(); }) {
+    const Index size = range.simplex_size();
+    weights.resize(queries.rows() * size);
+    SampleWeight* __restrict terms = weights.data();
+    if (checked) {
+      for (Index i = 0; i < queries.rows(); ++i) range.simplex(row(queries, i), {terms + i * size, std::size_t(size)});
+    }
+    for (Index i = 0; i < queries.rows() && !checked; ++i) {
+      std::fill_n(terms + i * size, size, SampleWeight{});
+      if (is_present(row(queries, i))) range.simplex(row(queries, i), {terms + i * size, std::size_t(size)});
+    }
+    for (Index i = 0; i < queries.rows(); ++i) ends[i] = (i + 1) * size;
+  } else {
+    weights.clear();
+    for (Index i = 0; i < queries.rows(); ++i) {
+      if (checked || is_present(row(queries, i))) range.partition(row(queries, i), weights);
+      ends[i] = std::ssize(weights);
+    }
+  }
+}
+
 struct RangeView {
   template <Range R>
   explicit RangeView(const R& range)
-      : samples(range.samples()),
+      : origin(&range),
+        samples(range.samples()),
         distance([&range](Value p, Value q) { return range.distance(p, q); }),
         partition([&range](RowsIn queries, std::vector<SampleWeight>& weights, Index* ends) {
-          weights.clear();
-          with_width(queries.cols(), [&](auto width) {
-            for (Index i = 0; i < queries.rows(); ++i) {
-              const Value query(queries.data() + i * width, width);
-              if (is_present(query)) range.partition(query, weights);
-              ends[i] = std::ssize(weights);
-            }
-          });
+          partition_rows(range, queries, weights, ends);
         }) {
+    if constexpr (requires { range.simplex_size(); }) simplex_size = range.simplex_size();
     if constexpr (requires(Value p) { range.kernel(p, p); }) {
       kernel = [&range](Value p, Value q) { return range.kernel(p, q); };
     } else {
@@ -106,20 +132,26 @@ struct RangeView {
       if constexpr (requires { range.embedded_size(); }) {
         embedded_size = range.embedded_size();
         embed = row_by_row([&range](Value p, std::span<double> out) { range.embed(p, out); });
+        if constexpr (requires { range.embedding_unit(); }) embedding_unit = range.embedding_unit();
         if constexpr (requires { range.partition_width(); }) partition_width = range.partition_width();
       }
     }
   }
 
+  const void* origin;
   const Signal& samples;
   std::function<double(Value, Value)> distance;
-  /// Sets `weights` to the terms of each query in turn, and `ends` to where each one's end. A missing one has none.
+  /// Sets `weights` to the terms of each query in turn, and `ends` to where each one's end. A missing one has no
+  /// weight.
   std::function<void(RowsIn queries, std::vector<SampleWeight>& weights, Index* ends)> partition;
   std::function<double(Value, Value)> kernel;
   /// Empty unless the kernel is the Gaussian of the embedding.
   RowMap embed;
   Index embedded_size = 0;
+  double embedding_unit = 0;
   double partition_width = 0;
+  /// If not zero, every query has this many terms.
+  Index simplex_size = 0;
 };
 
 }  // namespace selvage::detail

@@ -37,11 +37,18 @@ class Knots {
     double along;
   };
   Place locate(double value) const {
-    const double cell = (value - values_[0]) * cells_per_unit_;
-    const int left = left_of_cell_.empty() ? search(value)
-                                           : left_of_cell_[static_cast<int>(std::min(std::max(0.0, cell), last_cell_))];
+    if (even_) {
+      const double place = std::min(std::max(0.0, (value - first_) * cells_per_unit_), last_cell_ + 1);
+      const auto left = static_cast<int>(std::min(place, last_cell_));
+      return {left, place - left};
+    }
+    const double cell = std::min(std::max(0.0, (value - first_) * cells_per_unit_), last_cell_);
+    const int left = left_of_cell_.empty() ? search(value) : left_of_cell_[static_cast<int>(cell)];
     return {left, std::min(std::max(0.0, (value - values_[left]) * inverse_gaps_[left]), 1.0)};
   }
+
+  /// From the knot `left` to the next: zero if there is but one.
+  int step() const { return step_; }
 
   /// A no-data value such as 1e9 would leave a float no digits for the rest. So the filters see the runs of knots that
   /// no kernel joins moved close together.
@@ -56,15 +63,17 @@ class Knots {
 
   void index(double cell_width);
   void find_stretches();
-  int search(double value) const;
-  double close_up(double value) const;
-  double open_out(double place) const;
+  [[gnu::pure]] int search(double value) const;
+  [[gnu::pure]] double close_up(double value) const;
+  [[gnu::pure]] double open_out(double place) const;
 
   double sigma_;
   std::vector<double> values_, inverse_gaps_;
   /// For each cell of an even lattice from the first knot on. Empty if they would be too many.
   std::vector<int> left_of_cell_;
-  double cells_per_unit_ = 0, last_cell_ = 0;
+  bool even_ = false;
+  int step_ = 0;
+  double first_ = 0, cells_per_unit_ = 0, last_cell_ = 0;
   /// Empty unless there are several.
   std::vector<Stretch> stretches_;
 };

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include <selvage/detail/grid_task.hpp>
+#include <selvage/detail/image_slabs.hpp>
+
+#include "report.hpp"
+#include "request.hpp"
+
+namespace selvage::cli {
+
+/// The files that `filter` reads for an image or a volume, and from them a slab's signals, frame by frame.
+class ImageInputs {
+ public:
+  /// Takes the flags that name them, opens them on every rank, and checks that they fit together. Collective.
+  ImageInputs(Request& request, bool guided, const Ranks& world, Report& report);
+
+  const std::shared_ptr<const detail::ImageReader>& source() const { return source_; }
+  const detail::ImageHeader& header() const { return source_->header(); }
+  /// Of the file whose edges are kept.
+  const detail::ImageHeader& guide_header() const { return guide_ ? guide_->header() : header(); }
+
+  bool has_guide() const { return guide_ != nullptr; }
+  bool along_normals() const { return along_normals_; }
+  bool upsamples() const { return fine_.size != coarse_.size; }
+
+  /// IN's grid, and the result's, which is the guide's. Both have the spacing that sigma is measured in.
+  const Grid& input_grid() const { return coarse_; }
+  const Grid& grid() const { return fine_; }
+
+  struct Frame {
+    /// Missing where the file's value is, and where the mask is zero.
+    Signal signal;
+    /// Empty if there is none.
+    Signal guide;
+    /// The rows that are to come out as they went in, and their values.
+    std::vector<Index> kept;
+    std::vector<double> kept_values;
+
+    void restore(Signal& result) const;
+  };
+
+  /// With `fill`, missing values are not among those kept. Collective.
+  Frame read(Index frame, const detail::Slab& slab, bool fill) const;
+
+ private:
+  void check_sizes(const std::string& in, const std::optional<std::string>& guide, const std::optional<std::string>& mask);
+
+  std::shared_ptr<const detail::ImageReader> source_, guide_, mask_;
+  bool along_normals_ = false, alpha_masks_ = false;
+  std::optional<double> missing_;
+  Grid coarse_, fine_;
+};
+
+}  // namespace selvage::cli
