@@ -5,6 +5,8 @@ set(SELVAGE_SHARED_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Public 
 add_executable(selvage_tests
   domains.cpp
   main.cpp
+  domains/grid/gaussian_blur_test.cpp
+  domains/grid/grid_laplacian_test.cpp
   domains/mesh/laplacian_test.cpp
   drivers/denoise_test.cpp
   framework/bilateral_test.cpp

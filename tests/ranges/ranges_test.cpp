@@ -1,5 +1,6 @@
 #include <catch2/catch.hpp>
 
+#include <selvage/box.hpp>
 #include <selvage/detail/range_view.hpp>
 #include <selvage/error.hpp>
 #include <selvage/interval.hpp>
@@ -11,7 +12,7 @@ using namespace selvage;
 using namespace selvage::testing;
 using Catch::Contains;
 
-static_assert(Range<Interval> && Range<Sphere> && Space<Directions> && !Range<Euclidean>);
+static_assert(Range<Box> && Range<Interval> && Range<Sphere> && Space<Directions> && !Range<Euclidean>);
 
 namespace {
 
@@ -82,4 +83,30 @@ TEST_CASE("a sphere's samples follow from sigma", "[ranges]") {
   CHECK(Sphere({.sigma = 0.25}).samples().rows() == 208);
   CHECK_THROWS_WITH(Sphere({.sigma = 0.001}), Contains("use 0.04 or more"));
   CHECK_THROWS_AS(Sphere({.sigma = 0.3, .samples = 3}), InputError);
+}
+
+TEST_CASE("a box's simplices reproduce every value, in any dimension", "[ranges]") {
+  const Index channels = GENERATE(1, 2, 3, 4, 7);
+  const double sigma = GENERATE(0.08, 1.0);
+  CAPTURE(channels, sigma);
+  Signal values = white_noise(400, channels);
+  values.col(channels / 2) = values.col(0);
+  const Box box(values, {.sigma = sigma});
+  CHECK(largest(interpolate_samples(box, values) - values) < 1e-9);
+  CHECK(box.simplex_size() == channels + 1);
+}
+
+TEST_CASE("a box's samples follow from the data", "[ranges]") {
+  Signal colours = (white_noise(3000, 3, 100) + 128).max(0).min(255);
+  CHECK(Box(colours, {.sigma = 51}).samples().rows() == 6 * 6 * 6);
+  CHECK(Box(colours, {.sigma = 51, .samples = 4}).samples().rows() == 4 * 4 * 4);
+  CHECK(Box(colours, {.sigma = 0.5}).samples().rows() <= 4 * 3000 + 1);
+  colours.col(1) = 7;
+  CHECK(Box(colours, {.sigma = 51}).samples().rows() == 6 * 6);
+  colours.row(0) = 1e20;
+  CHECK(Box(colours, {.sigma = 51}).samples().rows() <= 10 * 10 * 5);
+
+  CHECK(Box(Signal::Ones(5, 200), {.sigma = 1}).samples().rows() == 1);
+  CHECK_THROWS_WITH(Box(white_noise(50, 200), {.sigma = 1}), Contains("use a larger one"));
+  CHECK_THROWS_AS(Box(colours, {.sigma = -1}), InputError);
 }
