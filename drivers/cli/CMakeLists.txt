@@ -12,6 +12,7 @@ add_executable(selvage_cli
   flags.cpp
   heap.cpp
   image_inputs.cpp
+  image_files.cpp
   info_command.cpp
   main.cpp
   mesh_commands.cpp

@@ -12,12 +12,12 @@ namespace {
 
 using detail::ImageReader;
 
-/// Whether a row is no data: all its channels have that value, as nearly as the file can hold it.
-bool is_marked(Value row, double mark, const detail::ImageHeader& header) {
-  const double stored = detail::nearest_in(header.type, (mark - header.intercept) / header.slope);
+/// The value that stands for no data, as nearly as the file can hold it. NaN, which nothing equals, if it cannot.
+double as_stored(std::optional<double> mark, const detail::ImageHeader& header) {
+  if (!mark) return detail::missing;
+  const double stored = detail::nearest_in(header.type, (*mark - header.intercept) / header.slope);
   const double nearest = header.slope * stored + header.intercept;
-  const bool held = std::abs(nearest - mark) <= 1e-6 * std::abs(mark);
-  return held && std::all_of(row.begin(), row.end(), [&](double value) { return value == nearest; });
+  return std::abs(nearest - *mark) <= 1e-6 * std::abs(*mark) ? nearest : detail::missing;
 }
 
 Index frame_of(const ImageReader& file, Index frame) { return file.header().frames == 1 ? 0 : frame; }
@@ -44,7 +44,8 @@ ImageInputs::ImageInputs(Request& request, bool guided, const Ranks& world, Repo
   });
 
   coarse_ = header().grid;
-  if (const auto spacing = request.numbers("spacing", coarse_.dimension(), coarse_.dimension() == 2 ? "1,1" : "0.5,0.5,2"))
+  if (const auto spacing =
+          request.numbers("spacing", coarse_.dimension(), coarse_.dimension() == 2 ? "1,1" : "0.5,0.5,2"))
     std::copy(spacing->begin(), spacing->end(), coarse_.spacing.begin());
   detail::check_grid(coarse_);
   check_sizes(in, guide, mask);
@@ -60,9 +61,9 @@ void ImageInputs::check_sizes(const std::string& in, const std::optional<std::st
   const auto check = [&](const std::string& name, std::string_view role, const ImageReader& file, bool may_be_finer) {
     const detail::ImageHeader& other = file.header();
     if (other.grid.size != coarse_.size && !(may_be_finer && detail::is_finer(other.grid, coarse_))) {
-      detail::refuse(name, fmt::format("the {} is {}, but {} is {}{}", role, describe_size(other.grid), in,
-                                       describe_size(coarse_),
-                                       may_be_finer ? ": it must be the same, or larger with the same proportions" : ""));
+      detail::refuse(
+          name, fmt::format("the {} is {}, but {} is {}{}", role, describe_size(other.grid), in, describe_size(coarse_),
+                            may_be_finer ? ": it must be the same, or larger with the same proportions" : ""));
     }
     if (other.frames != 1 && other.frames != header().frames)
       detail::refuse(name, fmt::format("the {} has {} frames, but {} has {}", role, other.frames, in, header().frames));
@@ -88,20 +89,20 @@ ImageInputs::Frame ImageInputs::read(Index frame, const detail::Slab& slab, bool
                         : alpha_masks_ ? refined(source_->read_alpha(refinement.layers(), frame))
                                        : Signal();
     if (guide_) result.guide = guide_->read(frame_of(*guide_, frame), slab.layers);
-    const std::optional<double> no_guide = guide_ ? guide_header().no_data : std::nullopt;
-    if (!missing_ && mask.size() == 0 && !no_guide && !upsamples()) return;
+    const double no_value = as_stored(missing_, header()),
+                 no_guide = guide_ ? as_stored(guide_header().no_data, guide_header()) : detail::missing;
+    if (std::isnan(no_value) && std::isnan(no_guide) && mask.size() == 0 && !upsamples()) return;
 
     for (Index x = 0; x < signal.rows(); ++x) {
       const Value value = detail::row(std::as_const(signal), x);
       const bool masked = mask.size() > 0 && !(mask.row(x).abs() > 0).any();
-      const bool absent = !detail::is_present(value) || (missing_ && is_marked(value, *missing_, header()));
+      const bool absent = !detail::is_present(value) || (signal.row(x) == no_value).all();
       if (masked || (absent && !fill)) {
         result.kept.push_back(x);
         result.kept_values.insert(result.kept_values.end(), value.begin(), value.end());
       }
       if (masked || absent) signal.row(x) = detail::missing;
-      if (no_guide && is_marked(detail::row(std::as_const(result.guide), x), *no_guide, guide_header()))
-        result.guide.row(x) = detail::missing;
+      if (guide_ && (result.guide.row(x) == no_guide).all()) result.guide.row(x) = detail::missing;
     }
     if (upsamples()) refinement.keep_centres(signal);
   });

@@ -5,6 +5,8 @@
 #include <selvage/detail/file.hpp>
 #include <selvage/mesh_file.hpp>
 
+#include "image_files.hpp"
+
 namespace selvage::cli {
 
 Mesh read_surface(const std::string& file) {
@@ -22,8 +24,7 @@ void check_mesh_output(const std::string& file) {
 }
 
 void write_surface(const std::string& file, const Mesh& mesh, Report& report) {
-  const std::vector<std::string> lost = detail::lost_in_conversion(mesh, file);
-  if (!lost.empty()) report.warnings.push_back(fmt::format("{} does not keep: {}", file, fmt::join(lost, ", ")));
+  warn_of_losses(file, detail::lost_in_conversion(mesh, file), report);
   write_mesh(file, mesh);
 }
 

@@ -1,4 +1,4 @@
-"""The command line, run as a user runs it. CTest sets SELVAGE to the program, and MPIEXEC to the launcher's words."""
+"""The command line on meshes."""
 
 import json
 import math
@@ -6,15 +6,11 @@ import os
 import pty
 import random
 import resource
-import shlex
 import struct
 import subprocess
-import tempfile
 import unittest
-from pathlib import Path
 
-SELVAGE = os.environ["SELVAGE"]
-MPIEXEC = shlex.split(os.environ["MPIEXEC"])
+from running import CommandCase, rms
 
 
 def folded_sheet(side):
@@ -30,48 +26,15 @@ def obj_text(points, faces):
     return "\n".join(lines) + "\n"
 
 
-def rms(a, b):
-    return math.sqrt(sum((x - y) ** 2 for x, y in zip(a, b, strict=True)) / len(a))
-
-
-class Case(unittest.TestCase):
+class Case(CommandCase):
     def setUp(self):
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        self.folder = Path(folder.name)
+        super().setUp()
         self.points, self.faces = folded_sheet(25)
         self.write("clean.obj", obj_text(self.points, self.faces))
         self.succeed("noise clean.obj noisy.obj --sigma 0.2 --seed 1")
 
-    def write(self, name, text):
-        (self.folder / name).write_text(text)
-
-    def read(self, name):
-        return (self.folder / name).read_text()
-
     def column(self, name):
         return [float(word) for word in self.read(name).split()[-len(self.points) :]]
-
-    def call(self, line, ranks=0, **options):
-        words = (MPIEXEC + [str(ranks)] if ranks else []) + [SELVAGE] + shlex.split(line)
-        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
-        return subprocess.run(words, cwd=self.folder, text=True, timeout=120, stdin=subprocess.DEVNULL, **options)
-
-    def succeed(self, line, ranks=0):
-        """The JSON report."""
-        ours, dashes, petsc = line.partition(" -- ")
-        done = self.call(f"{ours} --json{dashes}{petsc}", ranks)
-        self.assertEqual(done.returncode, 0, done.stderr)
-        return json.loads(done.stdout)
-
-    def refuse(self, line, cause, status=2, ranks=0, **options):
-        """The call fails with one line of ours, and leaves every file as it was."""
-        before = {file: file.read_bytes() for file in self.folder.iterdir()}
-        done = self.call(line, ranks, **options)
-        lines = [text for text in done.stderr.splitlines() if not ranks or text.startswith("selvage:")]
-        self.assertEqual((done.returncode, len(lines), done.stdout), (status, 1, ""), done.stderr)
-        self.assertIn(cause, lines[0])
-        self.assertEqual({file: file.read_bytes() for file in self.folder.iterdir()}, before)
 
     def angle(self, name):
         return self.succeed(f"compare {name} clean.obj")["mean_angle"]

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include <selvage/detail/file.hpp>
-#include <selvage/image_file.hpp>
+#include <selvage/detail/image_slabs.hpp>
 
 #include "codecs/codec.hpp"
 #include "layout.hpp"
@@ -47,9 +47,6 @@ struct StoredImage {
 ImageForm open_npy(const InputFile& input, const ArrayAxes& asked);
 ImageForm open_nifti(InputFile& input);
 ImageForm open_picture(InputFile& input, const Codec& codec);
-
-/// The format that a name asks for, which may be "csv"; empty if there is none.
-std::string format_of_name(const std::filesystem::path& file);
 
 /// Only the grid, the frames and the channels of `shape` count. `source` may be null.
 /// Throws InputError if the format is unknown or cannot hold the shape.

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <algorithm>
 
 #include <selvage/detail/image_slabs.hpp>
 #include <selvage/detail/npy.hpp>
@@ -25,6 +26,12 @@ ImageForm open_by_content(InputFile& input, const ArrayAxes& axes) {
 }
 
 }  // namespace
+
+bool begins_as_image(const std::filesystem::path& file) {
+  const std::string start = InputFile(file).start(16);
+  return has_npy_magic(start) || has_gzip_magic(start) || NiftiHeader::recognises(start) ||
+         std::any_of(codecs().begin(), codecs().end(), [&](const Codec& codec) { return codec.recognises(start); });
+}
 
 StoredImage::StoredImage(const std::filesystem::path& file, const ArrayAxes& axes)
     : bytes(file), form(open_by_content(bytes, axes)) {}

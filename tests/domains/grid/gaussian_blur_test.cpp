@@ -1,13 +1,13 @@
 #include <catch2/catch.hpp>
 
 #include <selvage/box.hpp>
-#include <selvage/detail/instruction_set.hpp>
 #include <selvage/error.hpp>
 #include <selvage/filters.hpp>
 #include <selvage/interval.hpp>
 #include <selvage/sphere.hpp>
 
 #include "grids.hpp"
+#include "settings.hpp"
 
 using namespace selvage;
 using namespace selvage::testing;
@@ -56,16 +56,15 @@ TEST_CASE("on a grid, the bilateral is the ordinary one, however it is summed", 
   const Signal signal = noisy_bands(grid, channels);
   const Signal expected = defining_sum(dense_gaussian(grid, sigma), signal, signal, signal, gaussian(25));
   const Box box(signal, {.sigma = 25});
-  const detail::InstructionSet widest = detail::instruction_set();
+
   for (const detail::InstructionSet set : detail::available_instruction_sets()) {
     CAPTURE(grid.size, channels, sigma, name(set));
-    detail::instruction_set() = set;
+    const UseInstructionSet use(set);
     CHECK(largest(bilateral(gaussian_alone(grid, sigma), box, signal, {.exact = true}) - expected) < 0.02);
     CHECK(rms(bilateral(gaussian_alone(grid, sigma, Summation::direct), box, signal) - expected) < 0.25);
     if (channels < 5 && sigma > 1)
       CHECK(rms(bilateral(gaussian_alone(grid, sigma, Summation::sampled), box, signal) - expected) < 1.1);
   }
-  detail::instruction_set() = widest;
 }
 
 TEST_CASE("on a grid, more samples come closer to the cross bilateral's sum", "[grid]") {

@@ -39,10 +39,10 @@ TEST_CASE("the stencil's heat step is that of its edges, in every solver and in 
   check(2, Solver::multigrid, "multigrid");
   check(500, Solver::automatic, "");
   {
-    const PetscSetting method("-ksp_type", "cg");
+    const UsePetscOptions method("-ksp_type cg");
     check(2, Solver::automatic, "cg+jacobi");
   }
-  const PetscSetting preconditioner("-pc_type", "sor");
+  const UsePetscOptions preconditioner("-pc_type sor");
   check(2, Solver::automatic, "cg+sor");
 }
 
@@ -52,7 +52,8 @@ TEST_CASE("many heat steps on a grid approach its Gaussian", "[grid]") {
   const Box box(colour, {.sigma = 50});
   const Signal expected = bilateral(gaussian_alone(grid, 3, Summation::sampled), box, colour);
   const auto error = [&](int steps) {
-    return rms(bilateral(HeatStep(grid_laplacian(grid, alone()), {.sigma = 3, .steps = steps}), box, colour) - expected);
+    return rms(bilateral(HeatStep(grid_laplacian(grid, alone()), {.sigma = 3, .steps = steps}), box, colour) -
+               expected);
   };
   CHECK(error(32) < 0.3);
   CHECK(error(1) > 5 * error(32));

@@ -15,6 +15,12 @@ namespace selvage::detail {
 
 struct StoredImage;
 
+/// The format that a name asks for, which may be "csv"; empty if there is none.
+std::string format_of_name(const std::filesystem::path& file);
+
+/// Whether the first bytes are those of a format that ImageReader knows.
+bool begins_as_image(const std::filesystem::path& file);
+
 /// An open file. Of a .nii or a .npy it reads only what is asked for; the other formats are decoded whole, once.
 /// It uses no MPI. All its calls throw InputError as read_image does.
 class ImageReader {
