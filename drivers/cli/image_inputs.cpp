@@ -1,6 +1,7 @@
 #include "image_inputs.hpp"
 
 #include <fmt/format.h>
+#include <utility>
 
 #include <selvage/detail/file.hpp>
 #include <selvage/error.hpp>

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import subprocess
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +22,15 @@ ENVIRONMENT = {
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     **os.environ,
 }
+
+# Runs a rank, and then prints its number and its peak resident kilobytes.
+WATCHER = """
+import os, resource, subprocess, sys
+status = subprocess.call(sys.argv[1:], close_fds=False)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+sys.stderr.write(f"peak {os.environ['OMPI_COMM_WORLD_RANK']} {peak}\\n")
+sys.exit(status)
+"""
 
 Words = Sequence[str | Path]
 
@@ -70,6 +80,15 @@ def race(jobs: Sequence[Job], rounds: int) -> list[Run]:
 
 def mpirun(ranks: int) -> list[str]:
     return ["mpirun", "-np", str(ranks)]
+
+
+def peak_megabytes(words: Words, parts: int) -> list[float]:
+    """Of each rank."""
+    log = (
+        Job([*words, "--domain-parts", str(parts)], launcher=[*mpirun(parts), sys.executable, "-c", WATCHER]).run().log
+    )
+    peaks = {int(rank): int(size) * 1024 / 1e6 for rank, size in re.findall(r"peak (\d+) (\d+)", log)}
+    return [peaks[rank] for rank in range(parts)]
 
 
 def shared(name: str) -> Path:

@@ -3,13 +3,17 @@
 import sys
 
 from harness import WORK, Skipped
+from images import depth_maps, image_accuracy, image_defaults, image_speed
 from one_core import against_petsc, quality, solvers
 from scaling import memory, two_cores
 from traffic import traffic
+from volumes import volume_parts, volume_speed
 
 
 def main(names: list[str]) -> None:
-    known = {each.__name__: each for each in (quality, against_petsc, solvers, two_cores, memory, traffic)}
+    meshes = (quality, against_petsc, solvers, two_cores, memory, traffic)
+    grids = (image_accuracy, image_speed, image_defaults, depth_maps, volume_speed, volume_parts)
+    known = {each.__name__: each for each in meshes + grids}
     if not set(names) <= set(known):
         sys.exit(f"The benchmarks are: {', '.join(known)}")
     WORK.mkdir(exist_ok=True)

@@ -1,18 +1,6 @@
 """Time and memory on several ranks and threads."""
 
-import re
-import sys
-
-from harness import Job, mpirun, print_table, subdivided_fandisk
-
-# Runs a rank, and then prints its number and its peak resident kilobytes.
-WATCHER = """
-import os, resource, subprocess, sys
-status = subprocess.call(sys.argv[1:], close_fds=False)
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-sys.stderr.write(f"peak {os.environ['OMPI_COMM_WORLD_RANK']} {peak}\\n")
-sys.exit(status)
-"""
+from harness import Job, mpirun, peak_megabytes, print_table, subdivided_fandisk
 
 
 def two_cores() -> None:
@@ -36,11 +24,8 @@ def two_cores() -> None:
     )
 
 
-def peak_megabytes(subdivisions: int, flags: str, parts: int) -> list[float]:
-    words = ["denoise", str(subdivided_fandisk(subdivisions)), "out.ply", "--domain-parts", str(parts), *flags.split()]
-    log = Job(words, launcher=[*mpirun(parts), sys.executable, "-c", WATCHER]).run().log
-    peaks = {int(rank): int(size) * 1024 / 1e6 for rank, size in re.findall(r"peak (\d+) (\d+)", log)}
-    return [peaks[rank] for rank in range(parts)]
+def denoising_peaks(subdivisions: int, flags: str, parts: int) -> list[float]:
+    return peak_megabytes(["denoise", subdivided_fandisk(subdivisions), "out.ply", *flags.split()], parts)
 
 
 def memory() -> None:
@@ -48,7 +33,7 @@ def memory() -> None:
     rows = []
     for flags in ("", "--method mean-shift"):
         one, four = (
-            [large - small for large, small in zip(peak_megabytes(3, flags, parts), peak_megabytes(0, flags, parts))]
+            [large - small for large, small in zip(denoising_peaks(3, flags, parts), denoising_peaks(0, flags, parts))]
             for parts in (1, 4)
         )
         shares = [f"{peak:.0f} ({peak / one[0]:.0%})" for peak in (max(four[1:]), four[0])]

@@ -6,13 +6,13 @@
 
 namespace selvage::detail {
 
-void Patch::edit_header(std::size_t offset, std::size_t size, std::string text) {
+void TextPatch::edit_header(std::size_t offset, std::size_t size, std::string text) {
   const auto later = std::find_if(header_edits_.begin(), header_edits_.end(),
                                   [&](const HeaderEdit& edit) { return edit.offset > offset; });
   header_edits_.insert(later, {offset, size, std::move(text)});
 }
 
-void Patch::rewrite(const Field& field, Eigen::ArrayXd values, Spelling spelling) {
+void TextPatch::rewrite(const Field& field, Eigen::ArrayXd values, Spelling spelling) {
   const Eigen::ArrayXd stored = source_.values(field);
   const bool resized = source_.binary && spelling.type != field.type;
   const bool holds_nan = source_.format == MeshFormat::ply && !is_integer(spelling.type);
@@ -26,12 +26,12 @@ void Patch::rewrite(const Field& field, Eigen::ArrayXd values, Spelling spelling
   columns_.push_back({field.offsets, std::move(values), std::move(wanted), spelling, field.type});
 }
 
-void Patch::extend(const Opening& opening, Eigen::ArrayXd values, Spelling spelling) {
+void TextPatch::extend(const Opening& opening, Eigen::ArrayXd values, Spelling spelling) {
   columns_.push_back(
       {opening.record_ends, std::move(values), std::vector(opening.record_ends.size(), true), spelling, std::nullopt});
 }
 
-bool Patch::has_decimal_commas() const {
+bool TextPatch::has_decimal_commas() const {
   if (source_.binary || source_.bytes.find(',', source_.position[0].offsets.front()) == std::string::npos) return false;
   TextScanner text = source_.scanner();
   for (const Field& axis : source_.position) {
@@ -44,7 +44,7 @@ bool Patch::has_decimal_commas() const {
   return false;
 }
 
-std::string Patch::apply() const {
+std::string TextPatch::apply() const {
   const std::string_view original = source_.bytes;
   std::string result;
   result.reserve(original.size() + original.size() / 4);

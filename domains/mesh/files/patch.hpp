@@ -12,9 +12,9 @@ namespace selvage::detail {
 
 /// Collects changes to a source file, then makes them in one pass that copies every other byte.
 /// The source, to which the fields and openings belong, must outlive it.
-class Patch {
+class TextPatch {
  public:
-  explicit Patch(const MeshSource& source) : source_(source) {}
+  explicit TextPatch(const MeshSource& source) : source_(source) {}
 
   /// Replaces `size` bytes that lie before the first number. Calls may come in any order.
   void edit_header(std::size_t offset, std::size_t size, std::string text);

@@ -12,7 +12,7 @@ namespace {
 /// Six decimals resolve a normal or a colour as well as a float32 does.
 constexpr Spelling unit_spelling{.decimals = 6};
 
-void update_positions(Patch& patch, const Mesh& mesh) {
+void update_positions(TextPatch& patch, const Mesh& mesh) {
   const MeshSource& source = *mesh.source;
   const Precision precision(mesh);
   const bool widen = std::any_of(source.position.begin(), source.position.end(), [&](const Field& axis) {
@@ -43,7 +43,7 @@ bool caller_changed(const Mesh& mesh, const Field& field) {
   });
 }
 
-void update_normals(Patch& patch, const Mesh& mesh, const StoredNormals& stored) {
+void update_normals(TextPatch& patch, const Mesh& mesh, const StoredNormals& stored) {
   const auto& axes = stored.axes;
   if (std::any_of(axes.begin(), axes.end(), [&](const Field& axis) { return caller_changed(mesh, axis); })) return;
   const Points normals = refreshed_normals(mesh, stored);
@@ -53,7 +53,7 @@ void update_normals(Patch& patch, const Mesh& mesh, const StoredNormals& stored)
   }
 }
 
-void add_ply_property(Patch& patch, const MeshSource& source, const Attribute& attribute) {
+void add_ply_property(TextPatch& patch, const MeshSource& source, const Attribute& attribute) {
   const Opening& opening = source.opening(attribute.on);
   const std::string_view above = std::string_view(source.bytes).substr(0, opening.declaration);
   const std::string_view line_end = above.substr(above.find_last_not_of("\r\n") + 1);
@@ -63,7 +63,7 @@ void add_ply_property(Patch& patch, const MeshSource& source, const Attribute& a
 }
 
 /// In the form that a new file of the format has.
-void add_vertex_colours(Patch& patch, const MeshSource& source, const VertexColours& colours) {
+void add_vertex_colours(TextPatch& patch, const MeshSource& source, const VertexColours& colours) {
   const Opening& opening = source.opening(Elements::vertices);
   if (colours.channels() == 0 || opening.record_ends.empty()) return;
   if (source.format == MeshFormat::off) {
@@ -104,7 +104,7 @@ bool source_can_hold(const Mesh& mesh, const Attribute& attribute) {
 
 std::string update_source(const Mesh& mesh) {
   const MeshSource& source = *mesh.source;
-  Patch patch(source);
+  TextPatch patch(source);
   if (mesh.vertices != source.vertices) {
     update_positions(patch, mesh);
     for (const StoredNormals& stored : source.normals) update_normals(patch, mesh, stored);

@@ -40,7 +40,7 @@ struct CountingBox : Box {
 }  // namespace
 
 TEST_CASE("a grid's blur is the Gaussian between mirrors, at any width", "[grid]") {
-  const Grid grid = GENERATE(small_image, small_volume, Grid{{300, 1, 1}}, Grid{{1, 40, 2}}, Grid{});
+  const Grid grid = GENERATE(values<Grid>({small_image, small_volume, Grid{{300, 1, 1}}, Grid{{1, 40, 2}}, Grid{}}));
   const double sigma = GENERATE(0.0, 0.4, 1.5, 2.6, 6.0, 100.0);
   CAPTURE(grid.size, sigma);
   const Signal signal = noisy_bands(grid, 2);
@@ -50,7 +50,7 @@ TEST_CASE("a grid's blur is the Gaussian between mirrors, at any width", "[grid]
 }
 
 TEST_CASE("on a grid, the bilateral is the ordinary one, however it is summed", "[grid]") {
-  const Grid grid = GENERATE(small_image, small_volume);
+  const Grid grid = GENERATE(values<Grid>({small_image, small_volume}));
   const Index channels = GENERATE(1, 2, 3, 5);
   const double sigma = GENERATE(1.0, 4.0, 60.0);
   const Signal signal = noisy_bands(grid, channels);
@@ -203,7 +203,7 @@ TEST_CASE("mean shift goes on past the samples that any value began near", "[gri
 }
 
 TEST_CASE("a grid's parts and groups give what one rank gives", "[mpi][parts][grid]") {
-  const Grid grid = GENERATE(Grid{{70, 45, 1}}, Grid{{19, 14, 23}, {1, 1, 0.8}}, Grid{{40, 2, 1}});
+  const Grid grid = GENERATE(values<Grid>({Grid{{70, 45, 1}}, Grid{{19, 14, 23}, {1, 1, 0.8}}, Grid{{40, 2, 1}}}));
   const Summation summation = GENERATE(Summation::direct, Summation::sampled, Summation::automatic);
   const Signal signal = noisy_bands(grid, 1), colour = noisy_bands(grid, 3, 4);
   const auto results = [&](const Ranks& ranks) {
