@@ -26,6 +26,8 @@ struct ImageForm {
 
   const Codec* codec = nullptr;
   std::any metadata = {};
+  /// As in Raster.
+  bool annotated = false;
   /// Whether the type, and so the layout, waits for fit_picture_type.
   bool type_is_open = false;
 
@@ -37,7 +39,7 @@ struct StoredImage {
   StoredImage(const std::filesystem::path& file, const ArrayAxes& axes);
 
   /// `alpha` chooses that column in place of the channels.
-  Signal read(Index frame, const Share& layers, bool alpha) const;
+  Signal read(Index frame, const Run& layers, bool alpha) const;
 
   InputFile bytes;
   ImageForm form;

@@ -25,6 +25,15 @@ Image read_image(const std::filesystem::path& file, const ArrayAxes& axes) {
   return image;
 }
 
+void detail::write_frames(ImageWriter& writer, const Image& image) {
+  const Share all(image.grid.layers(), 0, 1);
+  // Taking rows out would copy them.
+  if (image.frames == 1) return writer.write(0, all, image.values);
+  const Index rows = image.grid.elements();
+  for (Index frame = 0; frame < image.frames; ++frame)
+    writer.write(frame, all, image.values.middleRows(frame * rows, rows));
+}
+
 void write_image(const std::filesystem::path& file, const Image& image) {
   detail::ImageWriter writer(file, {image.grid, image.frames, image.values.cols()}, image.source);
   const Index rows = image.grid.elements();
@@ -32,13 +41,7 @@ void write_image(const std::filesystem::path& file, const Image& image) {
     detail::refuse(
         file, fmt::format("{} rows of values for {} frames of {} elements", image.values.rows(), image.frames, rows));
   }
-  const detail::Share all(image.grid.layers(), 0, 1);
-  if (image.frames == 1) {
-    writer.write(0, all, image.values);
-  } else {
-    for (Index frame = 0; frame < image.frames; ++frame)
-      writer.write(frame, all, image.values.middleRows(frame * rows, rows));
-  }
+  detail::write_frames(writer, image);
   writer.finish();
 }
 

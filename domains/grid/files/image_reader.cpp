@@ -36,7 +36,7 @@ bool begins_as_image(const std::filesystem::path& file) {
 StoredImage::StoredImage(const std::filesystem::path& file, const ArrayAxes& axes)
     : bytes(file), form(open_by_content(bytes, axes)) {}
 
-Signal StoredImage::read(Index frame, const Share& layers, bool alpha) const {
+Signal StoredImage::read(Index frame, const Run& layers, bool alpha) const {
   const ImageHeader& header = form.header;
   if (alpha && !header.alpha) refuse(bytes.name(), "it has no alpha");
   if (frame < 0 || frame >= header.frames || layers.begin < 0 || layers.size() < 0 ||
@@ -62,8 +62,8 @@ ImageReader::ImageReader(const std::filesystem::path& file, const ArrayAxes& axe
 
 const ImageHeader& ImageReader::header() const { return stored_->form.header; }
 
-Signal ImageReader::read(Index frame, const Share& layers) const { return stored_->read(frame, layers, false); }
+Signal ImageReader::read(Index frame, const Run& layers) const { return stored_->read(frame, layers, false); }
 
-Signal ImageReader::read_alpha(const Share& layers, Index frame) const { return stored_->read(frame, layers, true); }
+Signal ImageReader::read_alpha(const Run& layers, Index frame) const { return stored_->read(frame, layers, true); }
 
 }  // namespace selvage::detail

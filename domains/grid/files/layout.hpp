@@ -38,7 +38,7 @@ inline const std::vector<Axis> interleaved_axes{Axis::channel, Axis::x, Axis::y,
 /// The values of one Signal.
 struct Selection {
   Index frame;
-  Share layers;
+  Run layers;
   Index channels;
   Index first_channel = 0;
 };

@@ -49,7 +49,7 @@ void note_losses(ImageForm& form, const ImageForm* source) {
   if (source == nullptr) return;
   if (source->header.alpha && !header.alpha) form.lost.emplace_back("alpha");
   const bool loses_header = source->header.format == "nifti" && !same_format;
-  if (loses_header || (source->metadata.has_value() && !form.metadata.has_value())) form.lost.emplace_back("metadata");
+  if (loses_header || (source->annotated && !form.metadata.has_value())) form.lost.emplace_back("metadata");
 }
 
 }  // namespace

@@ -15,7 +15,7 @@ NumberType deepest_picture_type(const Codec& codec) {
   return codec_holds(codec, NumberType::uint16) ? NumberType::uint16 : NumberType::uint8;
 }
 
-void check_picture_shape(const std::filesystem::path& file, const Codec& codec, const ImageHeader& header) {
+void check_picture_shape(const std::filesystem::path& file, const Codec& codec, const ImageHeader& header, bool cmyk) {
   const std::string extension = lower_extension(file);
   const auto cannot_hold = [&](const std::string& what, std::string_view others) {
     refuse(file,
@@ -24,7 +24,7 @@ void check_picture_shape(const std::filesystem::path& file, const Codec& codec, 
   if (header.frames > 1 && !codec.holds_volumes)
     cannot_hold(fmt::format("{} frames", header.frames), ".tif, .nii or .npy");
   if (header.grid.dimension() == 3 && !codec.holds_volumes) cannot_hold("a volume", ".tif, .nii or .npy");
-  if (header.channels != 1 && header.channels != 3 && !codec.holds_any_channels) {
+  if (header.channels != 1 && header.channels != 3 && !cmyk && !codec.holds_any_channels) {
     cannot_hold(fmt::format("{} channels", header.channels), ".tif, .nii or .npy");
   }
   if (extension == ".pgm" && header.channels == 3) cannot_hold("colour", ".ppm");
@@ -66,7 +66,8 @@ ImageForm open_picture(InputFile& input, const Codec& codec) {
   ImageForm form{.header = raster.header,
                  .layout = {raster.header, interleaved_axes, coding_of(raster.header)},
                  .codec = &codec,
-                 .metadata = std::move(raster.metadata)};
+                 .metadata = std::move(raster.metadata),
+                 .annotated = raster.annotated};
   for (const Axis axis : {Axis::frame, Axis::z, Axis::y, Axis::x, Axis::channel}) {
     if (axis == Axis::x || axis == Axis::y || axis_length(form.header, axis) > 1) form.axes.push_back(axis);
   }
@@ -77,7 +78,9 @@ ImageForm picture_form(const std::filesystem::path& file, ImageHeader header, co
   const Codec& codec =
       *std::find_if(codecs().begin(), codecs().end(), [&](const Codec& c) { return c.name == header.format; });
   const bool same_codec = source != nullptr && source->codec == &codec;
-  check_picture_shape(file, codec, header);
+  // Four channels from anywhere else would be taken for inks.
+  const bool cmyk = same_codec && codec.name == "jpeg" && header.channels == 4 && source->header.channels == 4;
+  check_picture_shape(file, codec, header, cmyk);
   header.alpha = header.alpha && codec.holds_alpha;
   if (!codec.holds_any_channels) header.colour = header.channels == 3;
 

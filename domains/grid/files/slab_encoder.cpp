@@ -12,8 +12,7 @@ void SlabEncoder::encode(Index frame, const Share& layers, const Signal& values,
   for (Index layer = layers.begin; layer < layers.end; ++layer) {
     joined.leftCols(header.channels) = values.middleRows((layer - layers.begin) * size, size);
     joined.rightCols(1) = alpha_of_layer(frame, layer);
-    encode_pieces({frame, Share(header.grid.layers(), layer, header.grid.layers()), joined.cols()}, joined.data(), gaps,
-                  sink);
+    encode_pieces({frame, {layer, layer + 1}, joined.cols()}, joined.data(), gaps, sink);
   }
 }
 
@@ -62,10 +61,9 @@ Signal SlabEncoder::alpha_of_layer(Index frame, Index layer) const {
   const ImageHeader &from = source_->form.header, &to = form_.header;
   const auto nearest = [&](int axis, Index k) { return (2 * k + 1) * from.grid.size[axis] / (2 * to.grid.size[axis]); };
   const bool volume = to.grid.dimension() == 3;
-  const Index layers = from.grid.layers();
+  const Index own = nearest(volume ? 2 : 1, layer);
   // A single slice that is made finer along z has rows for layers.
-  const Share read = volume == (from.grid.dimension() == 3) ? Share(layers, nearest(volume ? 2 : 1, layer), layers)
-                                                            : Share(layers, 0, 1);
+  const Run read = volume == (from.grid.dimension() == 3) ? Run{own, own + 1} : Run{0, from.grid.layers()};
   const Signal coarse = source_->read(frame, read, true);
 
   const Index width = to.grid.size[0];

@@ -19,6 +19,8 @@ struct Raster {
   /// All else that the file held, in a type of its codec's own. A codec ignores another's. The header's grid may have
   /// been made finer since, over the same extent, and the codec then brings resolutions and transforms up to date.
   std::any metadata = {};
+  /// Whether the metadata says more than how the pixels were stored, so that its loss is worth a warning.
+  bool annotated = false;
 };
 
 struct Codec {

@@ -11,6 +11,7 @@ namespace selvage::detail {
 namespace {
 
 constexpr int jpeg_quality = 95;
+constexpr std::size_t jfif_unit = 7;
 
 struct JpegMarker {
   int code;
@@ -20,6 +21,8 @@ struct JpegMarker {
     return code == JPEG_APP0 + application && data.starts_with(name);
   }
   bool is_jfif() const { return is(0, "JFIF") && data.size() >= 14; }
+  /// Whether it names only the colour space. A JFIF marker with a unit gives the resolution too.
+  bool is_storage() const { return is(14, "Adobe") || (is_jfif() && data[jfif_unit] == 0); }
 };
 
 struct JpegMetadata {
@@ -89,15 +92,17 @@ Raster decode_jpeg(const std::filesystem::path& file, std::string_view bytes) {
     }
   });
   // Finishing frees the markers.
-  raster.metadata = jpeg_metadata(state, raster.header);
+  JpegMetadata metadata = jpeg_metadata(state, raster.header);
+  raster.annotated = !std::ranges::all_of(metadata.markers, &JpegMarker::is_storage);
+  raster.metadata = std::move(metadata);
   attempt([&] { jpeg_finish_decompress(&state); });
   return raster;
 }
 
 void refine_jpeg_density(std::string& jfif, const Refinement& refinement) {
-  constexpr std::size_t unit = 7, densities = 8;
+  constexpr std::size_t densities = jfif_unit + 1;
   // Without a unit, the densities are only the pixel's shape.
-  if (jfif[unit] == 0 && refinement[0] == refinement[1]) return;
+  if (jfif[jfif_unit] == 0 && refinement[0] == refinement[1]) return;
   std::string pair;
   for (int axis = 0; axis < 2; ++axis) {
     const double density = load_number(&jfif[densities + 2 * axis], NumberType::uint16, std::endian::big);

@@ -76,6 +76,8 @@ bool update_png_chunk(PngChunk& chunk, const PngMetadata& source, const ImageHea
 
 }  // namespace
 
+bool PngChunk::is_storage() const { return is_png_chunk(name, {"tRNS", "hIST", "sBIT", "iDOT"}); }
+
 PngMetadata read_png_chunks(const std::filesystem::path& file, std::string_view bytes) {
   constexpr std::size_t frame = 12;  // a length, a name and a checksum
   PngMetadata metadata;
@@ -103,8 +105,7 @@ std::vector<PngChunk> png_chunks_for(const PngMetadata& source, const ImageHeade
   if (!source.palette.empty()) note_lost(lost, "the palette");
   std::vector<PngChunk> kept;
   for (PngChunk chunk : source.chunks) {
-    // These say only how the pixels were stored.
-    if (is_png_chunk(chunk.name, {"tRNS", "hIST", "sBIT", "iDOT"})) continue;
+    if (chunk.is_storage()) continue;
     if (is_png_chunk(chunk.name, {"acTL", "fcTL", "fdAT"})) {
       note_lost(lost, "the animation");
     } else if (update_png_chunk(chunk, source, header, white)) {

@@ -9,6 +9,9 @@ struct PngChunk {
   std::string name;
   std::string data;
   bool after_pixels = false;
+
+  /// Whether it says only how the pixels were stored.
+  bool is_storage() const;
 };
 
 struct PngMetadata {

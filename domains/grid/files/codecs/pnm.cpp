@@ -114,7 +114,9 @@ Raster decode_pnm(const std::filesystem::path& file, std::string_view bytes) {
     if (bytes.substr(text_end, 1) == "#") text_end = std::min(bytes.find_first_of("\r\n", text_end), bytes.size());
     read_binary_pnm(file, bytes, text_end, count, raster);
   }
-  std::any_cast<PnmMetadata&>(raster.metadata).comments = pnm_comments(bytes.substr(0, text_end));
+  auto& metadata = std::any_cast<PnmMetadata&>(raster.metadata);
+  metadata.comments = pnm_comments(bytes.substr(0, text_end));
+  raster.annotated = !metadata.comments.empty() || metadata.more_images;
   return raster;
 }
 

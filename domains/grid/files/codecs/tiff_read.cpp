@@ -143,6 +143,7 @@ Raster decode_tiff(const std::filesystem::path& file, std::string_view bytes) {
   header.grid.size[2] = stack.slices;
   header.grid.spacing = tiff_spacing(pages.front());
   source.header = header;
+  raster.annotated = !source.tiff.lost.empty() || std::ranges::any_of(pages, is_annotated_tiff);
   raster.metadata = std::move(source);
   return raster;
 }

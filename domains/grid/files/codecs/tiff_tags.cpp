@@ -1,5 +1,6 @@
 #include "tiff_tags.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include <selvage/error.hpp>
@@ -90,6 +91,34 @@ void TiffDirectory::scale(int id, double factor) {
   if (values.empty()) return;
   values.front() *= factor;
   set_numbers(id, tags.at(id).type, values);
+}
+
+bool is_tiff_storage_tag(int id) {
+  return (id >= TIFFTAG_JPEGPROC && id <= TIFFTAG_YCBCRPOSITIONING) ||
+         is_tiff_code(id, {TIFFTAG_FILLORDER, TIFFTAG_STRIPOFFSETS, TIFFTAG_ROWSPERSTRIP, TIFFTAG_STRIPBYTECOUNTS,
+                           TIFFTAG_FREEOFFSETS, TIFFTAG_FREEBYTECOUNTS, TIFFTAG_GROUP3OPTIONS, TIFFTAG_GROUP4OPTIONS,
+                           TIFFTAG_PREDICTOR, TIFFTAG_TILEWIDTH, TIFFTAG_TILELENGTH, TIFFTAG_TILEOFFSETS,
+                           TIFFTAG_TILEBYTECOUNTS, TIFFTAG_EXTRASAMPLES, TIFFTAG_JPEGTABLES, TIFFTAG_MATTEING,
+                           TIFFTAG_DATATYPE, TIFFTAG_LERC_PARAMETERS});
+}
+
+bool is_annotated_tiff(const TiffDirectory& page) {
+  return std::ranges::any_of(page.tags, [&](const auto& tag) {
+    const int id = tag.first;
+    if (id == TIFFTAG_IMAGEDESCRIPTION) {
+      // tifffile and ImageJ keep the array's shape here.
+      const std::string text = page.text(id);
+      const bool shape = text.starts_with("{\"shape\":") && text.find(':') == text.rfind(':');
+      return !shape && !(text.starts_with("ImageJ=") && text.find("unit=") == std::string::npos);
+    }
+    if (id == TIFFTAG_XRESOLUTION || id == TIFFTAG_YRESOLUTION || id == TIFFTAG_ORIENTATION)
+      return page.number(id, 1) != 1;
+    return !is_tiff_storage_tag(id) &&
+           !is_tiff_code(id, {TIFFTAG_SUBFILETYPE, TIFFTAG_IMAGEWIDTH, TIFFTAG_IMAGELENGTH, TIFFTAG_BITSPERSAMPLE,
+                              TIFFTAG_COMPRESSION, TIFFTAG_PHOTOMETRIC, TIFFTAG_SAMPLESPERPIXEL, TIFFTAG_PLANARCONFIG,
+                              TIFFTAG_RESOLUTIONUNIT, TIFFTAG_PAGENUMBER, TIFFTAG_SOFTWARE, TIFFTAG_COLORMAP,
+                              TIFFTAG_SAMPLEFORMAT});
+  });
 }
 
 void refine_tiff_resolution(TiffDirectory& page, const Refinement& refinement) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <tiff.h>
+#include <algorithm>
 #include <map>
 
 #include "formats.hpp"
@@ -51,6 +52,14 @@ TiffFile read_tiff_directories(const std::filesystem::path& file, std::string_vi
 
 /// Appends the directories to the pixels in `bytes`, and fills in the header.
 void write_tiff_directories(std::string& bytes, const TiffFile& tiff);
+
+inline bool is_tiff_code(int code, std::initializer_list<int> codes) { return std::ranges::count(codes, code) > 0; }
+
+/// The tags that say how the source's pixels were stored, and where.
+bool is_tiff_storage_tag(int id);
+
+/// Whether the page says more than its pixels' shape, type and storage, and which program wrote them.
+bool is_annotated_tiff(const TiffDirectory& page);
 
 /// Updates the resolutions, and the sizes in the EXIF directory.
 void refine_tiff_resolution(TiffDirectory& page, const Refinement& refinement);

@@ -7,18 +7,6 @@
 namespace selvage::detail {
 namespace {
 
-bool is_tiff_code(int code, std::initializer_list<int> codes) { return std::ranges::count(codes, code) > 0; }
-
-/// The tags that say how the source's pixels were stored, and where.
-bool is_tiff_storage_tag(int id) {
-  return (id >= TIFFTAG_JPEGPROC && id <= TIFFTAG_YCBCRPOSITIONING) ||
-         is_tiff_code(id, {TIFFTAG_FILLORDER, TIFFTAG_STRIPOFFSETS, TIFFTAG_ROWSPERSTRIP, TIFFTAG_STRIPBYTECOUNTS,
-                           TIFFTAG_FREEOFFSETS, TIFFTAG_FREEBYTECOUNTS, TIFFTAG_GROUP3OPTIONS, TIFFTAG_GROUP4OPTIONS,
-                           TIFFTAG_PREDICTOR, TIFFTAG_TILEWIDTH, TIFFTAG_TILELENGTH, TIFFTAG_TILEOFFSETS,
-                           TIFFTAG_TILEBYTECOUNTS, TIFFTAG_EXTRASAMPLES, TIFFTAG_JPEGTABLES, TIFFTAG_MATTEING,
-                           TIFFTAG_DATATYPE, TIFFTAG_LERC_PARAMETERS});
-}
-
 bool has_same_tiff_channels(const TiffMetadata& source, const ImageHeader& header) {
   return source.header.format == "tiff" && source.header.channels == header.channels &&
          source.header.colour == header.colour && source.header.alpha == header.alpha;

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "arrays.hpp"
+#include "codecs/formats.hpp"
 
 namespace selvage::testing {
 namespace {
@@ -78,6 +79,44 @@ TEST_CASE("A scaled series keeps its values and its spacing in a TIFF", "[image 
   CHECK(back.frames == 2);
   CHECK(back.grid.spacing == image.grid.spacing);
   CHECK(numbers_of(back.values) == numbers_of(image.values));
+}
+
+TEST_CASE("A CMYK JPEG goes back to JPEG, which takes no other four channels", "[image files][pictures]") {
+  const Scratch scratch;
+  Phrases lost;
+  const detail::Raster inks{{.channels = 4, .type = NumberType::uint8, .white = 255}, "AZaz"};
+  const Image image = read_image(scratch.write("a.jpg", detail::jpeg_codec().encode(inks, lost)));
+  CHECK(losses_in_writing(scratch / "b.jpg", image).empty());
+  CHECK((read_image(scratch / "b.jpg").values - Signal{{65, 90, 97, 122}}).abs().maxCoeff() <= 1);
+  CHECK_THROWS_WITH(write_image(scratch / "b.jpg", {image.grid, image.values}), Contains("4 channels"));
+}
+
+TEST_CASE("A picture loses metadata only if it had some", "[image files][pictures]") {
+  const Scratch scratch;
+  const auto losses = [&](const std::filesystem::path& file) {
+    return losses_in_writing(scratch / "out.npy", read_image(file));
+  };
+  const auto plain = [&](const std::string& name) {
+    write_image(scratch / name, {{{2, 1, 1}}, column_of({3, 200})});
+    return scratch / name;
+  };
+  for (const char* name : {"a.png", "a.jpg", "a.tif", "a.pgm"}) CHECK(losses(plain(name)) == Phrases{});
+
+  using namespace std::string_literals;
+  const std::string png = read_file(plain("a.png")).insert(33, "\0\0\0\1sRGB\0\xAE\xCE\x1C\xE9"s);
+  const std::string jpeg = read_file(plain("a.jpg")).insert(20, "\xFF\xFE\0\4hi"s);
+  Phrases lost;
+  const std::string tiff = detail::tiff_codec().encode({{.type = NumberType::uint8, .no_data = 0}, "a"}, lost);
+  for (const std::string& bytes : {png, jpeg, tiff, "P2 # a remark\n1 1 255 7"s})
+    CHECK(losses(scratch.write("annotated", bytes)) == Phrases{"metadata"});
+}
+
+TEST_CASE("Any run of layers can be read", "[image files]") {
+  const Scratch scratch;
+  const detail::ImageReader reader(scratch.write("a.nii", NiftiSample{{1, 5}, 2304}.with("rgb1rgb2RGB3rgb4rgb5")));
+  CHECK(numbers_of(reader.read(0, {1, 3})) == Numbers{'r', 'g', 'b', 'R', 'G', 'B'});
+  CHECK(numbers_of(reader.read_alpha({1, 4})) == Numbers{'2', '3', '4'});
+  CHECK_THROWS_WITH(reader.read(0, {3, 6}), Contains("no layers 3 to 6"));
 }
 
 TEST_CASE("A shape that a picture cannot hold is refused before the work", "[image files][pictures]") {

@@ -10,7 +10,7 @@
 #include <selvage/image_file.hpp>
 #include <selvage/ranks.hpp>
 
-/// Image files a slab at a time. A slab is a Share of a grid's layers, and may be empty.
+/// Image files a slab at a time. A slab is a Run of a grid's layers, and may be empty.
 namespace selvage::detail {
 
 struct StoredImage;
@@ -29,9 +29,9 @@ class ImageReader {
 
   const ImageHeader& header() const;
 
-  Signal read(Index frame, const Share& layers) const;
+  Signal read(Index frame, const Run& layers) const;
   /// For a file that has alpha.
-  Signal read_alpha(const Share& layers, Index frame = 0) const;
+  Signal read_alpha(const Run& layers, Index frame = 0) const;
 
  private:
   friend class ImageWriter;
@@ -68,5 +68,8 @@ class ImageWriter {
   class Work;
   std::unique_ptr<Work> work_;
 };
+
+/// Gives all of an image to a writer that has its shape, and no ranks.
+void write_frames(ImageWriter& writer, const Image& image);
 
 }  // namespace selvage::detail
