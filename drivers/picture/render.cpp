@@ -9,13 +9,13 @@
 
 #include "camera.hpp"
 #include "colour_scale.hpp"
+#include "depth_buffer.hpp"
 #include "lettering.hpp"
-#include "raster.hpp"
 
 namespace selvage {
 namespace {
 
-using detail::Raster;
+using detail::DepthBuffer;
 using detail::Tint;
 
 /// The share of the height kept clear for the caption above, and again for the scale below. It is kept whether or not
@@ -40,7 +40,7 @@ void require_drawable(const Mesh& mesh, const RenderOptions& options) {
 
 /// From 0 to 1, for a polygon on the screen. The key light stands well off the line of sight, so that a small turn of
 /// any visible face changes its shade. It wraps round, so that no side is left in flat shadow.
-double face_brightness(std::span<const Raster::Corner> polygon) {
+double face_brightness(std::span<const DepthBuffer::Corner> polygon) {
   const auto spoke = [&](std::size_t k) -> Eigen::Vector3d { return (polygon[k] - polygon[0]).head<3>(); };
   Eigen::Vector3d normal = Eigen::Vector3d::Zero();
   for (std::size_t k = 2; k < polygon.size(); ++k) normal += spoke(k - 1).cross(spoke(k));
@@ -59,15 +59,15 @@ detail::Rgb to_bytes(const Tint& tint) {
 /// `position(face, vertex)` is a corner's place on the colour scale, or NaN; `paint(brightness, position)` is an Rgb.
 template <class Position, class Paint>
 Picture draw_faces(const Mesh& mesh, const RenderOptions& options, Position position, Paint paint) {
-  Raster raster(options.width, options.height);
+  DepthBuffer buffer(options.width, options.height);
   const Points screen = detail::project_to_screen(mesh, options.frame == nullptr ? mesh : *options.frame,
                                                   {.azimuth = options.azimuth,
                                                    .elevation = options.elevation,
-                                                   .width = static_cast<double>(raster.columns()),
-                                                   .height = static_cast<double>(raster.rows()),
+                                                   .width = static_cast<double>(buffer.columns()),
+                                                   .height = static_cast<double>(buffer.rows()),
                                                    .fill_x = 0.92,
                                                    .fill_y = 1 - 2 * lettering_band});
-  std::vector<Raster::Corner> polygon;
+  std::vector<DepthBuffer::Corner> polygon;
   for (Index f = 0; f < mesh.faces.size(); ++f) {
     polygon.clear();
     for (const int v : mesh.faces[f]) {
@@ -76,11 +76,11 @@ Picture draw_faces(const Mesh& mesh, const RenderOptions& options, Position posi
       polygon.emplace_back(screen(v, 0), screen(v, 1), screen(v, 2), std::isnan(t) ? 0 : t, std::isnan(t) ? 0 : 1);
     }
     const double brightness = face_brightness(polygon);
-    raster.fill(polygon, [&](double t, double weight) { return paint(brightness, weight < 0.5 ? NAN : t / weight); });
+    buffer.fill(polygon, [&](double t, double weight) { return paint(brightness, weight < 0.5 ? NAN : t / weight); });
   }
-  raster.ink_outlines();
+  buffer.ink_outlines();
 
-  Picture picture = raster.resolve();
+  Picture picture = buffer.resolve();
   const double band = lettering_band * options.height;
   detail::draw_text(
       picture, options.caption,

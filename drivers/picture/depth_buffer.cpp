@@ -1,15 +1,15 @@
-#include "raster.hpp"
+#include "depth_buffer.hpp"
 
 namespace selvage::detail {
 
 // A large picture gets fewer samples to a pixel: it needs the memory, and its pixels are small anyway.
-Raster::Raster(int width, int height)
+DepthBuffer::DepthBuffer(int width, int height)
     : per_pixel_(width * height <= 3'000'000 ? 3 : 2),
       columns_(width * per_pixel_),
       rows_(height * per_pixel_),
       samples_(index(0, rows_)) {}
 
-void Raster::find_crossings(std::span<const Corner> polygon, double y) {
+void DepthBuffer::find_crossings(std::span<const Corner> polygon, double y) {
   crossings_.clear();
   const Corner* previous = &polygon.back();
   for (const Corner& corner : polygon) {
@@ -23,7 +23,7 @@ void Raster::find_crossings(std::span<const Corner> polygon, double y) {
   std::sort(crossings_.begin(), crossings_.end(), [](const Corner& a, const Corner& b) { return a.x() < b.x(); });
 }
 
-void Raster::ink_outlines() {
+void DepthBuffer::ink_outlines() {
   const int reach = per_pixel_;
   const auto least_step = static_cast<float>(8 * reach);
   for (int y = reach; y < rows_ - reach; ++y) {
@@ -43,7 +43,7 @@ void Raster::ink_outlines() {
   }
 }
 
-Picture Raster::resolve() const {
+Picture DepthBuffer::resolve() const {
   Picture picture{columns_ / per_pixel_, rows_ / per_pixel_, {}};
   const int count = per_pixel_ * per_pixel_;
   picture.rgb.reserve(3 * samples_.size() / count);

@@ -15,13 +15,13 @@ namespace selvage::detail {
 using Rgb = std::array<std::uint8_t, 3>;
 
 /// A depth buffer with several samples to a pixel. Coordinates count samples.
-class Raster {
+class DepthBuffer {
  public:
   /// x, y, depth, and two numbers to interpolate.
   using Corner = Eigen::Array<double, 5, 1>;
 
   /// The size is in pixels.
-  Raster(int width, int height);
+  DepthBuffer(int width, int height);
 
   int columns() const { return columns_; }
   int rows() const { return rows_; }
