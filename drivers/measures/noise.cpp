@@ -1,11 +1,13 @@
 #include <selvage/noise.hpp>
 
 #include <fmt/format.h>
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <random>
 #include <vector>
 
+#include <selvage/detail/image_values.hpp>
 #include <selvage/error.hpp>
 
 namespace selvage {
@@ -64,6 +66,11 @@ Points noise_axes(const Mesh& mesh) {
   return axes;
 }
 
+double as_stored(double value, const detail::ImageHeader& header) {
+  const double number = nearest_in(header.type, (value - header.intercept) / header.slope);
+  return std::min(header.slope * number + header.intercept, header.white.value_or(HUGE_VAL));
+}
+
 }  // namespace
 
 Mesh add_noise(Mesh mesh, const NoiseOptions& options) {
@@ -85,6 +92,25 @@ Signal add_noise(Signal signal, const NoiseOptions& options) {
   NoiseSource source(options);
   for (Index k = 0; k < signal.size(); ++k) signal(k) += source.draw();
   return signal;
+}
+
+Image add_noise(Image image, const NoiseOptions& options) {
+  NoiseSource source(options);
+  detail::check_image(image);
+  const detail::ImageHeader header = detail::header_of(image);
+  const detail::MissingValues missing(header, options.missing);
+  Signal noisy(1, image.values.cols()), stored = noisy;
+  for (Index row = 0; row < image.values.rows(); ++row) {
+    // A missing element uses up its draws, so that the others' noise does not depend on it.
+    for (Index c = 0; c < noisy.size(); ++c) noisy(c) = image.values(row, c) + source.draw();
+    if (missing.in(image.values, row)) continue;
+    if (missing.has_marks()) {
+      stored = noisy.unaryExpr([&](double value) { return as_stored(value, header); });
+      if (missing.in(stored, 0)) continue;
+    }
+    image.values.row(row) = noisy;
+  }
+  return image;
 }
 
 }  // namespace selvage

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include <selvage/image_file.hpp>
 #include <selvage/mesh.hpp>
 
 namespace selvage {
@@ -26,6 +27,34 @@ struct MeshDifference {
 /// meshes may number their vertices differently, and one may have welded vertices that the other keeps apart.
 /// Throws InputError if either is invalid or has no faces, or if their faces do not match.
 MeshDifference compare(const Mesh& result, const Mesh& reference);
+
+struct CompareOptions {
+  /// The range of values that PSNR and SSIM refer to. By default it is the white of the reference's file, or 255 if
+  /// that holds plain bytes, or else the span of the reference's values, or 1 if they have none.
+  std::optional<double> peak = {};
+  /// Marks a missing element in either image, as in statistics().
+  std::optional<double> missing = {};
+};
+
+struct ImageDifference {
+  /// In decibels. Infinite for identical images.
+  double psnr = 0;
+  /// Wang et al. 2004: a Gaussian window of deviation 1.5 and 11 elements a side, in three dimensions for a volume.
+  /// It is narrower along a shorter axis, and gives missing elements no weight. This is the mean over channels, frames
+  /// and the windows that lie wholly inside; NaN if the centres of all those are missing.
+  double ssim = 0;
+  /// Over all channels, in the reference's units.
+  double max_error = 0, rms_error = 0;
+  /// As given or found.
+  double peak = 0;
+  /// The elements that are left out because either image lacks them, and those of them that the other has.
+  Index missing = 0, missing_in_one = 0;
+};
+
+/// How far `result` is from `reference`. If both files have a white, `result` is brought to the reference's.
+/// Alpha and spacing are not compared. Throws InputError if the sizes, frames or channels differ, if no element has a
+/// value in both, or if the peak is not positive.
+ImageDifference compare(const Image& result, const Image& reference, const CompareOptions& options = {});
 
 namespace detail {
 

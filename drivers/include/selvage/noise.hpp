@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
+#include <selvage/image_file.hpp>
 #include <selvage/mesh.hpp>
 #include <selvage/signal.hpp>
 
@@ -19,6 +21,8 @@ struct NoiseOptions {
   std::uint64_t seed = 0;
   Distribution distribution = Distribution::gaussian;
   NoiseDirection direction = NoiseDirection::normal;  ///< For meshes only.
+  /// For images only: marks a missing element, as in statistics().
+  std::optional<double> missing = {};
 };
 
 /// Moves each vertex along its line by one draw, so `sigma` is the root mean square length of the displacements.
@@ -27,5 +31,9 @@ Mesh add_noise(Mesh mesh, const NoiseOptions& options);
 
 /// Adds one draw to each entry; a NaN stays NaN. Throws InputError if sigma is negative or not finite.
 Signal add_noise(Signal signal, const NoiseOptions& options);
+
+/// Adds one draw to each channel of each element, and neither rounds nor clamps. Missing elements stay as they are, and
+/// so does one that the noise would make missing once it is stored in the source's type.
+Image add_noise(Image image, const NoiseOptions& options);
 
 }  // namespace selvage

@@ -19,4 +19,5 @@
 #include <selvage/runtime.hpp>
 #include <selvage/signal_file.hpp>
 #include <selvage/sphere.hpp>
+#include <selvage/statistics.hpp>
 #include <selvage/version.hpp>

@@ -1,1 +1,1 @@
-target_sources(selvage_tests PRIVATE measures_test.cpp)
+target_sources(selvage_tests PRIVATE image_measures_test.cpp measures_test.cpp)

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include <selvage/image_file.hpp>
+
+namespace selvage::detail {
+
+/// Two images of one shape.
+struct ImagePair {
+  const Image &result, &reference;
+  /// Brings the result's values to the reference's scale.
+  double gain;
+  /// For each row of the values, whether both images have it.
+  std::vector<bool> present;
+};
+
+/// As in ImageDifference. `typical` is a value near the reference's. It holds eleven layers at a time.
+double structural_similarity(const ImagePair& pair, double peak, double typical);
+
+}  // namespace selvage::detail
