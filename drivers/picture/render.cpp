@@ -8,25 +8,19 @@
 #include <selvage/error.hpp>
 
 #include "camera.hpp"
+#include "canvas.hpp"
 #include "colour_scale.hpp"
 #include "depth_buffer.hpp"
-#include "lettering.hpp"
 
 namespace selvage {
 namespace {
 
 using detail::DepthBuffer;
+using detail::lettering_band;
 using detail::Tint;
 
-/// The share of the height kept clear for the caption above, and again for the scale below. It is kept whether or not
-/// they are drawn, so that they never move the camera.
-constexpr double lettering_band = 0.085;
-
 void require_drawable(const Mesh& mesh, const RenderOptions& options) {
-  if (std::min(options.width, options.height) < 16 || std::max(options.width, options.height) > 4096) {
-    throw InputError(
-        fmt::format("a picture's sides must be from 16 to 4096 pixels, not {} by {}", options.width, options.height));
-  }
+  detail::check_canvas(options.width, options.height);
   if (!std::isfinite(options.azimuth) || !std::isfinite(options.elevation)) {
     throw InputError(
         fmt::format("the azimuth and elevation must be finite, not {} and {}", options.azimuth, options.elevation));
@@ -60,6 +54,7 @@ detail::Rgb to_bytes(const Tint& tint) {
 template <class Position, class Paint>
 Picture draw_faces(const Mesh& mesh, const RenderOptions& options, Position position, Paint paint) {
   DepthBuffer buffer(options.width, options.height);
+  // Both bands are kept clear whether or not they are used, so that lettering never moves the camera.
   const Points screen = detail::project_to_screen(mesh, options.frame == nullptr ? mesh : *options.frame,
                                                   {.azimuth = options.azimuth,
                                                    .elevation = options.elevation,
@@ -81,10 +76,7 @@ Picture draw_faces(const Mesh& mesh, const RenderOptions& options, Position posi
   buffer.ink_outlines();
 
   Picture picture = buffer.resolve();
-  const double band = lettering_band * options.height;
-  detail::draw_text(
-      picture, options.caption,
-      {.x = options.width / 2.0, .baseline = 0.65 * band, .size = 0.44 * band, .room = 0.94 * options.width});
+  detail::draw_caption(picture, options.caption);
   return picture;
 }
 

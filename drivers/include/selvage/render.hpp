@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include <selvage/image_file.hpp>
 #include <selvage/mesh.hpp>
 
 namespace selvage {
@@ -32,6 +34,20 @@ Picture render(const Mesh& mesh, const RenderOptions& options = {});
 /// The same view, coloured by `scalar`, over a scale that bears its name and runs from its least finite value on the
 /// surface to its greatest. Values on vertices are interpolated. NaN is grey.
 Picture render(const Mesh& mesh, const Attribute& scalar, const RenderOptions& options = {});
+
+struct ImageRenderOptions {
+  int width = 1000, height = 750;  ///< From 16 to 4096 pixels each.
+  /// One line of UTF-8, set above the image.
+  std::string caption = {};
+  /// Marks a missing element, as in statistics().
+  std::optional<double> missing = {};
+};
+
+/// The first frame on white, as large as fits and true to the spacing. A volume is three slices through its middle.
+/// y and z run down, but up for a NIfTI file. Colour, and a flat image of 8-bit grey, look as they are, with missing
+/// elements in magenta. Of anything else the first channel is coloured over a scale that leaves outliers out, and
+/// missing elements are grey. Throws InputError if the values do not fill the grid, or the size is out of range.
+Picture render(const Image& image, const ImageRenderOptions& options = {});
 
 /// The shorter picture is padded with white, above and below.
 Picture side_by_side(const Picture& left, const Picture& right);

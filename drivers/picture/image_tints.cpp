@@ -1,0 +1,87 @@
+#include "image_tints.hpp"
+
+#include <selvage/detail/image_slabs.hpp>
+
+namespace selvage::detail {
+namespace {
+
+std::vector<double> shown_values(const Signal& values, Index channels, const MissingValues& missing,
+                                 std::span<const ImageSlice> slices) {
+  std::vector<double> shown;
+  for (const ImageSlice& slice : slices) {
+    for (Index row = 0; row < slice.count[1]; ++row) {
+      for (Index column = 0; column < slice.count[0]; ++column) {
+        const Index element = slice.element(column, row);
+        if (!missing.in(values, element))
+          shown.insert(shown.end(), &values(element, 0), &values(element, 0) + channels);
+      }
+    }
+  }
+  return shown;
+}
+
+/// The least and the greatest value, of those that lie within half the span of the middle 99% from it. So an image with
+/// no outliers keeps its whole range. NaN if there are no values.
+Eigen::Array2d limits_without_outliers(std::vector<double> values) {
+  if (values.empty()) return {NAN, NAN};
+  const auto ranked = [&](Index k) {
+    std::nth_element(values.begin(), values.begin() + k, values.end());
+    return values[k];
+  };
+  const Index count = std::ssize(values), tail = count < 10 ? 0 : 1 + count / 200;
+  const double low = ranked(tail), high = ranked(count - 1 - tail);
+  // On a flat ground, the few other values are all there is to see.
+  const double reach = high > low ? high / 2 - low / 2 : HUGE_VAL;
+  std::erase_if(values, [&](double value) { return value < low - reach || value > high + reach; });
+  const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+  return {*least, *greatest};
+}
+
+/// Black and white for colours whose file names neither. Noise may have taken them well past 1 or 255.
+std::pair<double, double> guess_colour_range(const Eigen::Array2d& limits) {
+  const double most = limits.abs().maxCoeff();
+  const bool are_directions = limits[0] < -0.75 * most;
+  if (are_directions) return {-most, most};
+  return {0, most <= 2 ? 1 : most <= 2 * 255 ? 255 : most};
+}
+
+}  // namespace
+
+ImageTints::ImageTints(const Image& image, std::optional<double> missing, std::span<const ImageSlice> slices)
+    : values_(image.values), header_(header_of(image)), missing_(header_, missing) {
+  const Index channels = values_.cols();
+  const std::optional<double> white = full_brightness(header_);
+  const bool colour = channels == 3 && (header_.colour || header_.channels != 3);
+  const bool inks = channels == 4 && header_.format == "jpeg";
+  const bool grey = channels == 1 && white && *white <= 255 && image.grid.dimension() == 2;
+  if (!colour && !inks && !grey) {
+    scale_.emplace(limits_without_outliers(shown_values(values_, 1, missing_, slices)));
+  } else if (white) {
+    white_ = *white;
+  } else {
+    std::tie(black_, white_) = guess_colour_range(limits_without_outliers(shown_values(values_, 3, missing_, slices)));
+  }
+  if (header_.alpha && header_.grid.size == image.grid.size) {
+    opacity_ = image.source->read_alpha({0, image.grid.layers()});
+    const double opaque = white.value_or(is_integer(header_.type) ? nearest_in(header_.type, HUGE_VAL) : 1);
+    opacity_ = (opacity_ > 0).select((opacity_ / opaque).min(1), 0);
+  }
+}
+
+Tint ImageTints::operator()(Index element) const {
+  const Tint tint = opaque_tint(element);
+  return opacity_.size() == 0 ? tint : Tint(255 + opacity_(element) * (tint - 255));
+}
+
+Tint ImageTints::opaque_tint(Index element) const {
+  // Grey lies outside the colour scale, but not outside a photograph.
+  if (missing_.in(values_, element)) return scale_ ? missing_tint() : Tint(255, 0, 255);
+  const auto channels = values_.row(element);
+  if (scale_) return map_colour(scale_->position(channels[0]));
+  Tint light = channels.size() == 1 ? Tint::Constant(channels[0]) : Tint(channels[0], channels[1], channels[2]);
+  // A JPEG's inks are stored inverted, as Adobe's programs write them.
+  if (channels.size() == 4) light *= channels[3] / white_;
+  return 255 * ((light - black_) / (white_ - black_)).max(0).min(1);
+}
+
+}  // namespace selvage::detail
