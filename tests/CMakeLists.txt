@@ -56,6 +56,7 @@ foreach(case Denoise Filter Tools Failures)
   string(TOLOWER ${case} name)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli_test.py ${case})
 endforeach()
+add_test(NAME cli_image_tools COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/drivers/image_tools_test.py)
 
 # Tests may run as root, and with more ranks and threads than there are cores.
 get_property(all_tests DIRECTORY PROPERTY TESTS)

@@ -11,8 +11,9 @@ add_executable(selvage_cli
   filter_mesh.cpp
   flags.cpp
   heap.cpp
-  image_inputs.cpp
+  image_commands.cpp
   image_files.cpp
+  image_inputs.cpp
   info_command.cpp
   main.cpp
   mesh_commands.cpp
@@ -21,7 +22,8 @@ add_executable(selvage_cli
   parse.cpp
   progress.cpp
   report.cpp
-  request.cpp)
+  request.cpp
+  tool_commands.cpp)
 set_target_properties(selvage_cli PROPERTIES OUTPUT_NAME selvage INSTALL_RPATH_USE_LINK_PATH ON)
 selvage_compile_options(selvage_cli)
 # Nothing here is hot, and CLI11 takes long to optimise.

@@ -18,6 +18,7 @@ void denoise_command(Request& request, Report& report) {
   report.parameter("method", std::string(method));
 
   const Ranks world;
+  if (is_image_file(request.files[0])) detail::refuse(request.files[0], "denoise takes a mesh: for an image or a volume, use selvage filter");
   Progress progress("denoising", world.rank() == 0);
   Mesh mesh;
   struct {

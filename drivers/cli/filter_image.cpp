@@ -3,6 +3,7 @@
 #include <utility>
 
 #include <selvage/detail/depth_surface.hpp>
+#include <selvage/detail/image_values.hpp>
 #include <selvage/error.hpp>
 
 #include "filter_flags.hpp"
@@ -27,8 +28,7 @@ std::optional<double> take_image_range(Request& request, const ImageInputs& inpu
   task.directions = task.range == RangeKind::sphere && !inputs.has_guide();
   if (asked != lab) return {};
   if (!guide.colour) throw InputError("--range lab needs red, green and blue in the guide");
-  const bool plain = detail::is_integer(guide.type) && guide.slope == 1;
-  return guide.white.value_or(plain ? detail::nearest_in(guide.type, HUGE_VAL) : 1);
+  return detail::full_brightness(guide).value_or(detail::is_integer(guide.type) ? detail::nearest_in(guide.type, HUGE_VAL) : 1);
 }
 
 /// Nothing for the heat step, whose flags then go into the job.

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include <selvage/detail/file.hpp>
+#include <selvage/detail/image_values.hpp>
 #include <selvage/error.hpp>
 
 #include "image_files.hpp"
@@ -13,13 +14,7 @@ namespace {
 
 using detail::ImageReader;
 
-/// The value that stands for no data, as nearly as the file can hold it. NaN, which nothing equals, if it cannot.
-double as_stored(std::optional<double> mark, const detail::ImageHeader& header) {
-  if (!mark) return detail::missing;
-  const double stored = detail::nearest_in(header.type, (*mark - header.intercept) / header.slope);
-  const double nearest = header.slope * stored + header.intercept;
-  return std::abs(nearest - *mark) <= 1e-6 * std::abs(*mark) ? nearest : detail::missing;
-}
+
 
 Index frame_of(const ImageReader& file, Index frame) { return file.header().frames == 1 ? 0 : frame; }
 
@@ -53,7 +48,7 @@ ImageInputs::ImageInputs(Request& request, bool guided, const Ranks& world, Repo
 
   constexpr double largest = std::numeric_limits<double>::max();
   missing_ = request.number("missing", -largest, largest);
-  if (!missing_ && header().no_data && std::isfinite(*header().no_data)) missing_ = header().no_data;
+  
   report.parameter("missing", missing_ ? Report::Value(*missing_) : nullptr);
 }
 
@@ -90,20 +85,19 @@ ImageInputs::Frame ImageInputs::read(Index frame, const detail::Slab& slab, bool
                         : alpha_masks_ ? refined(source_->read_alpha(refinement.layers(), frame))
                                        : Signal();
     if (guide_) result.guide = guide_->read(frame_of(*guide_, frame), slab.layers);
-    const double no_value = as_stored(missing_, header()),
-                 no_guide = guide_ ? as_stored(guide_header().no_data, guide_header()) : detail::missing;
-    if (std::isnan(no_value) && std::isnan(no_guide) && mask.size() == 0 && !upsamples()) return;
+    const detail::MissingValues no_value(header(), missing_), no_guide(guide_header(), std::nullopt);
+    if (!no_value.has_marks() && !no_guide.has_marks() && mask.size() == 0 && !upsamples()) return;
 
     for (Index x = 0; x < signal.rows(); ++x) {
       const Value value = detail::row(std::as_const(signal), x);
       const bool masked = mask.size() > 0 && !(mask.row(x).abs() > 0).any();
-      const bool absent = !detail::is_present(value) || (signal.row(x) == no_value).all();
+      const bool absent = no_value.in(signal, x);
       if (masked || (absent && !fill)) {
         result.kept.push_back(x);
         result.kept_values.insert(result.kept_values.end(), value.begin(), value.end());
       }
       if (masked || absent) signal.row(x) = detail::missing;
-      if (guide_ && (result.guide.row(x) == no_guide).all()) result.guide.row(x) = detail::missing;
+      if (guide_ && no_guide.in(result.guide, x)) result.guide.row(x) = detail::missing;
     }
     if (upsamples()) refinement.keep_centres(signal);
   });

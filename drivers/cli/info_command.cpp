@@ -2,10 +2,14 @@
 #include <boost/pending/disjoint_sets.hpp>
 
 #include <selvage/compare.hpp>
+#include <selvage/detail/image_slabs.hpp>
+#include <selvage/detail/image_values.hpp>
 #include <selvage/detail/mesh_field.hpp>
 #include <selvage/mesh_file.hpp>
 
 #include "commands.hpp"
+#include "image_files.hpp"
+#include "tool_commands.hpp"
 
 namespace selvage::cli {
 namespace {
@@ -32,51 +36,110 @@ struct Topology {
   Index nonmanifold_edges = 0;
 };
 
-}  // namespace
-
-void info_command(Request& request, Report& report) {
-  const Mesh mesh = read_mesh(request.files[0]);
-
-  report.enter(Report::filter);
-  const auto tell = [&](std::string key, const auto& value, const std::string& text) {
+/// Each fact is a key in the JSON and a line in the summary.
+struct Facts {
+  void tell(std::string key, const Report::Value& value, const std::string& text) {
     report.result(key, value);
     std::replace(key.begin(), key.end(), '_', ' ');
     report.summary += fmt::format("{:<19}{}\n", key, text);
-  };
-  const auto count = [&](const std::string& key, Index value) { tell(key, value, std::to_string(value)); };
-  const auto amount = [&](const std::string& key, double value) { tell(key, value, fmt::format("{:.6g}", value)); };
-  const auto corner = [&](const std::string& key, const Eigen::RowVector3d& point) {
-    tell(key, std::vector(point.begin(), point.end()), fmt::format("{:.9g}", fmt::join(point, " ")));
-  };
+  }
+  void count(const std::string& key, Index value) { tell(key, value, std::to_string(value)); }
+  void amount(const std::string& key, double value) {
+    tell(key, value, std::isnan(value) ? "none" : fmt::format("{:.6g}", value));
+  }
+  void amounts(const std::string& key, const std::vector<double>& values, int digits = 9) {
+    tell(key, values, fmt::format("{:.{}g}", fmt::join(values, " "), digits));
+  }
 
+  Report& report;
+};
+
+void describe_mesh(Request& request, Report& report) {
+  request.refuse_the_rest("a mesh");
+  const Mesh mesh = read_mesh(request.files[0]);
+
+  report.enter(Report::filter);
+  Facts facts{report};
+  const auto corner = [](const Eigen::RowVector3d& point) { return std::vector(point.begin(), point.end()); };
   const detail::Surface surface(mesh);
   const Topology topology(surface);
   const std::string format(detail::format_name(mesh));
-  tell("format", format, format);
-  count("vertices", mesh.vertices.rows());
-  count("faces", mesh.faces.size());
-  count("components", topology.components);
-  count("border_edges", topology.border_edges);
-  count("nonmanifold_edges", topology.nonmanifold_edges);
-  corner("minimum", mesh.vertices.colwise().minCoeff());
-  corner("maximum", mesh.vertices.colwise().maxCoeff());
-  amount("diagonal", mesh.diagonal());
-  amount("mean_edge_length", mesh.mean_edge_length());
-  amount("area", area_normals(mesh).rowwise().norm().sum());
+  facts.tell("format", format, format);
+  facts.count("vertices", mesh.vertices.rows());
+  facts.count("faces", mesh.faces.size());
+  facts.count("components", topology.components);
+  facts.count("border_edges", topology.border_edges);
+  facts.count("nonmanifold_edges", topology.nonmanifold_edges);
+  facts.amounts("minimum", corner(mesh.vertices.colwise().minCoeff()));
+  facts.amounts("maximum", corner(mesh.vertices.colwise().maxCoeff()));
+  facts.amount("diagonal", mesh.diagonal());
+  facts.amount("mean_edge_length", mesh.mean_edge_length());
+  facts.amount("area", area_normals(mesh).rowwise().norm().sum());
   if (const std::optional<double> volume = detail::enclosed_volume(surface.mesh)) {
-    amount("volume", *volume);
+    facts.amount("volume", *volume);
   } else {
-    tell("volume", nullptr, "none: the surface is not closed");
+    facts.tell("volume", nullptr, "none: the surface is not closed");
   }
   for (const Elements on : {Elements::vertices, Elements::faces}) {
     std::vector<std::string> names;
     for (const Attribute& attribute : mesh.attributes) {
       if (attribute.on == on) names.push_back(attribute.name);
     }
-    tell(on == Elements::vertices ? "vertex_attributes" : "face_attributes", names,
-         names.empty() ? "none" : fmt::format("{}", fmt::join(names, ", ")));
+    facts.tell(on == Elements::vertices ? "vertex_attributes" : "face_attributes", names,
+               names.empty() ? "none" : fmt::format("{}", fmt::join(names, ", ")));
   }
   report.elements = mesh.faces.size();
+}
+
+/// A slab at a time, so that a file need not fit in memory as doubles.
+ImageStatistics tally_file(const detail::ImageReader& reader, std::optional<double> mark) {
+  constexpr Index slab_values = Index{1} << 22;
+  const detail::ImageHeader& header = reader.header();
+  const Index layers = header.grid.layers(), step = 1 + slab_values / (header.grid.layer_size() * header.channels);
+  const detail::MissingValues missing(header, mark);
+  detail::Tally tally;
+  for (Index frame = 0; frame < header.frames; ++frame) {
+    for (Index first = 0; first < layers; first += step)
+      tally.add(reader.read(frame, {first, std::min(first + step, layers)}), missing);
+  }
+  return tally.result();
+}
+
+void describe_image(Request& request, Report& report) {
+  // In the order of NumberType.
+  constexpr std::array types{"int8",   "uint8", "int16",  "uint16",  "int32",
+                             "uint32", "int64", "uint64", "float32", "float64"};
+  const auto [axes, mark] = take_last_image_flags(request, report);
+  const detail::ImageReader reader(request.files[0], axes);
+  const ImageStatistics values = tally_file(reader, mark);
+
+  const detail::ImageHeader& header = reader.header();
+  const Grid& grid = header.grid;
+  const std::string type = types[int(header.type)];
+  Facts facts{report};
+  facts.tell("format", header.format, header.format);
+  facts.tell("size", std::vector<std::int64_t>(grid.size.begin(), grid.size.begin() + grid.dimension()),
+             describe_size(grid));
+  facts.amounts("spacing", {grid.spacing.begin(), grid.spacing.begin() + grid.dimension()}, 6);
+  facts.count("frames", header.frames);
+  facts.count("channels", header.channels);
+  facts.tell("alpha", header.alpha, header.alpha ? "yes" : "no");
+  facts.tell("type", type, type);
+  facts.amount("slope", header.slope);
+  facts.amount("intercept", header.intercept);
+  facts.amount("white", header.white.value_or(NAN));
+  facts.amount("no_data", header.no_data.value_or(NAN));
+  facts.amount("minimum", values.least);
+  facts.amount("maximum", values.greatest);
+  facts.amount("mean", values.mean);
+  facts.count("missing", values.missing);
+  report.elements = grid.elements() * header.frames;
+}
+
+}  // namespace
+
+void info_command(Request& request, Report& report) {
+  is_image(request.files[0]) ? describe_image(request, report) : describe_mesh(request, report);
 }
 
 }  // namespace selvage::cli

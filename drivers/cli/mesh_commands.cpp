@@ -1,33 +1,28 @@
 #include <fmt/format.h>
-#include <limits>
+#include <cmath>
 
 #include <selvage/compare.hpp>
-#include <selvage/detail/file.hpp>
 #include <selvage/detail/mesh_field.hpp>
 #include <selvage/error.hpp>
 #include <selvage/mesh_file.hpp>
 #include <selvage/noise.hpp>
 #include <selvage/render.hpp>
 
-#include "commands.hpp"
 #include "mesh_files.hpp"
+#include "tool_commands.hpp"
 
 namespace selvage::cli {
 
-void noise_command(Request& request, Report& report) {
-  const std::vector<std::string_view> distributions{"gaussian", "uniform"}, directions{"normal", "random"};
-  const std::optional<Measure> sigma = request.measure("sigma", false);
-  if (!sigma) throw InputError(fmt::format("noise needs --sigma, as in: {}", request.command->example));
-  NoiseOptions options{
-      .seed = std::uint64_t(request.integer("seed", 0, std::numeric_limits<std::int64_t>::max()).value_or(0)),
-      .distribution = Distribution(request.choice("distribution", distributions).value_or(0)),
-      .direction = NoiseDirection(request.choice("direction", directions).value_or(0))};
+void noise_mesh(Request& request, const Measure& sigma, NoiseOptions options, Report& report) {
+  const std::vector<std::string_view> directions{"normal", "random"};
+  options.direction = NoiseDirection(request.choice("direction", directions).value_or(0));
+  request.refuse_the_rest("a mesh");
   check_mesh_output(request.files[1]);
   Mesh mesh = read_surface(request.files[0]);
 
   report.enter(Report::filter);
   const double spacing = mesh.mean_edge_length();
-  options.sigma = sigma->resolve(spacing, mesh.diagonal());
+  options.sigma = sigma.resolve(spacing, mesh.diagonal());
   const detail::Surface surface(mesh);
   mesh.vertices = add_noise(surface.mesh, options).vertices(surface.welded_to, Eigen::all);
 
@@ -36,14 +31,13 @@ void noise_command(Request& request, Report& report) {
   report.elements = mesh.vertices.rows();
   report.parameter("sigma", spacing > 0 ? options.sigma / spacing : 0);
   report.parameter("spacing", spacing);
-  report.parameter("seed", std::int64_t(options.seed));
-  report.parameter("distribution", std::string(distributions[int(options.distribution)]));
   report.parameter("direction", std::string(directions[int(options.direction)]));
   report.summary = fmt::format("{}: {} vertices, noise of {:.3g} in the file's units\n", request.files[1],
                                report.elements, options.sigma);
 }
 
-void compare_command(Request& request, Report& report) {
+void compare_meshes(Request& request, Report& report) {
+  request.refuse_the_rest("meshes");
   const Mesh result = read_surface(request.files[0]), reference = read_surface(request.files[1]);
 
   report.enter(Report::filter);
@@ -75,21 +69,12 @@ void compare_command(Request& request, Report& report) {
       difference.sted);
 }
 
-void render_command(Request& request, Report& report) {
-  const std::string& out = request.files[1];
-  RenderOptions options;
-  if (const auto size = request.pair("size", 'x', "1000x750")) {
-    const auto is_side = [](double side) { return side >= 16 && side <= 4096 && side == std::floor(side); };
-    if (!is_side(size->first) || !is_side(size->second))
-      throw InputError("each side of --size must be a whole number from 16 to 4096");
-    std::tie(options.width, options.height) = std::pair(int(size->first), int(size->second));
-  }
+Picture render_mesh(Request& request, int width, int height, Report& report) {
+  RenderOptions options{.width = width, .height = height};
   if (const auto view = request.pair("view", ',', "35,25")) std::tie(options.azimuth, options.elevation) = *view;
   const std::optional<std::string> signal = request.text("signal");
   const std::optional<Elements> on = signal ? take_elements(request) : std::nullopt;
-  request.refuse_the_rest("a picture with no --signal");
-  if (detail::lower_extension(out) != ".png") detail::refuse(out, "a picture's name must end in .png");
-  detail::check_writable(out);
+  request.refuse_the_rest(!signal && request.has("on") ? "a picture with no --signal" : "a mesh");
   const Mesh mesh = read_surface(request.files[0]);
   std::optional<Attribute> scalar;
   if (signal) {
@@ -102,15 +87,10 @@ void render_command(Request& request, Report& report) {
   }
 
   report.enter(Report::filter);
-  const Picture picture = scalar ? render(mesh, *scalar, options) : render(mesh, options);
-
-  report.enter(Report::write);
-  detail::write_file(out, encode_png(picture));
   report.elements = mesh.faces.size();
   report.parameter("signal", signal ? Report::Value(*signal) : nullptr);
-  report.parameter("size", fmt::format("{}x{}", options.width, options.height));
   report.parameter("view", fmt::format("{},{}", options.azimuth, options.elevation));
-  report.summary = fmt::format("{}: {}x{}\n", out, options.width, options.height);
+  return scalar ? render(mesh, *scalar, options) : render(mesh, options);
 }
 
 }  // namespace selvage::cli

@@ -14,8 +14,8 @@ class Report {
  public:
   enum Stage { read, setup, filter, write };
 
-  using Value = std::variant<std::nullptr_t, bool, std::int64_t, double, std::string, std::vector<double>,
-                             std::vector<std::string>>;
+  using Value = std::variant<std::nullptr_t, bool, std::int64_t, double, std::string, std::vector<std::int64_t>,
+                             std::vector<double>, std::vector<std::string>>;
   using Entries = std::vector<std::pair<std::string, Value>>;
 
   /// Charges the time from now on to `stage`, here and in PETSc's log. A run begins in `read`.

@@ -31,6 +31,12 @@ class CommandCase(unittest.TestCase):
     def read(self, name):
         return (self.folder / name).read_text()
 
+    def store(self, name, data):
+        (self.folder / name).write_bytes(data)
+
+    def load(self, name):
+        return (self.folder / name).read_bytes()
+
     def call(self, line, ranks=0, **options):
         words = (MPIEXEC + [str(ranks)] if ranks else []) + [SELVAGE] + shlex.split(line)
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}

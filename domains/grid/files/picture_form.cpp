@@ -93,8 +93,8 @@ ImageForm picture_form(const std::filesystem::path& file, ImageHeader header, co
 }
 
 void fit_picture_type(const std::filesystem::path& file, ImageForm& form, double least, double greatest) {
-  // A filter's rounding must not decide between a picture and a black one.
-  constexpr double overshoot = 1e-3;
+  // Noise must not decide between a picture and a black one. What overshoots is clamped.
+  constexpr double overshoot = 1;
   const NumberType deepest = deepest_picture_type(*form.codec);
   const auto fits = [&](NumberType type) { return least > -0.5 && greatest < nearest_in(type, HUGE_VAL) + 0.5; };
   if ((!is_integer(form.header.type) || is_scaled(form.header)) && least >= -overshoot && greatest <= 1 + overshoot) {

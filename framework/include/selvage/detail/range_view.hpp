@@ -43,7 +43,7 @@ inline RowsOut rows_out(Signal& signal, Index begin, Index end) {
   return {signal.data() + begin * signal.cols(), end - begin, signal.cols()};
 }
 
-inline Value row(RowsIn rows, Index i) { return {rows.data() + i * rows.cols(), std::size_t(rows.cols())}; }
+inline Value row(const RowsIn& rows, Index i) { return {rows.data() + i * rows.cols(), std::size_t(rows.cols())}; }
 
 /// A quick test. It is also false for values so large that their sum overflows.
 inline bool surely_present(RowsIn rows) { return std::isfinite(Eigen::ArrayXd::Map(rows.data(), rows.size()).sum()); }
