@@ -54,9 +54,11 @@ add_test(NAME shared_data COMMAND selvage_tests "[shared]" --warn NoTests)
 set_tests_properties(shared_data PROPERTIES SKIP_REGULAR_EXPRESSION "skipped:")
 foreach(case Denoise Filter Tools Failures)
   string(TOLOWER ${case} name)
-  add_test(NAME cli_${name} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli_test.py ${case})
+  add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli_test.py ${case})
 endforeach()
-add_test(NAME cli_image_tools COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/drivers/image_tools_test.py)
+foreach(name image_filter image_tools)
+  add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/${name}_test.py)
+endforeach()
 
 # Tests may run as root, and with more ranks and threads than there are cores.
 get_property(all_tests DIRECTORY PROPERTY TESTS)

@@ -2,6 +2,8 @@
 #include <numbers>
 
 #include <selvage/detail/denoiser.hpp>
+#include <selvage/detail/file.hpp>
+#include <selvage/image_file.hpp>
 
 #include "commands.hpp"
 #include "filter_flags.hpp"
@@ -18,7 +20,8 @@ void denoise_command(Request& request, Report& report) {
   report.parameter("method", std::string(method));
 
   const Ranks world;
-  if (is_image_file(request.files[0])) detail::refuse(request.files[0], "denoise takes a mesh: for an image or a volume, use selvage filter");
+  if (is_image_file(request.files[0]))
+    detail::refuse(request.files[0], "denoise takes a mesh: for an image or a volume, use selvage filter");
   Progress progress("denoising", world.rank() == 0);
   Mesh mesh;
   struct {

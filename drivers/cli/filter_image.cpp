@@ -28,7 +28,8 @@ std::optional<double> take_image_range(Request& request, const ImageInputs& inpu
   task.directions = task.range == RangeKind::sphere && !inputs.has_guide();
   if (asked != lab) return {};
   if (!guide.colour) throw InputError("--range lab needs red, green and blue in the guide");
-  return detail::full_brightness(guide).value_or(detail::is_integer(guide.type) ? detail::nearest_in(guide.type, HUGE_VAL) : 1);
+  return detail::full_brightness(guide).value_or(
+      detail::is_integer(guide.type) ? detail::nearest_in(guide.type, HUGE_VAL) : 1);
 }
 
 /// Nothing for the heat step, whose flags then go into the job.
@@ -86,7 +87,8 @@ void filter_image(Request& request, Method method, Report& report) {
 
   Grid written = header.grid;
   written.size = grid.size;
-  for (int axis = 0; axis < 3; ++axis) written.spacing[axis] *= double(header.grid.size[axis]) / double(grid.size[axis]);
+  for (int axis = 0; axis < 3; ++axis)
+    written.spacing[axis] *= double(header.grid.size[axis]) / double(grid.size[axis]);
   detail::ImageWriter writer(request.files[1], {written, header.frames, header.channels}, inputs.source(), ranks);
 
   ImageInputs::Frame frame;
@@ -103,8 +105,9 @@ void filter_image(Request& request, Method method, Report& report) {
   job.progress = [&](double done) { progress((double(current) + done) / double(header.frames)); };
   const detail::Blurs blurs = detail::grid_blurs(slab, summation, job);
 
-  const Scale scale{inputs.input_grid().shortest_side(), grid.diagonal(),
-                    detail::usual_sigma_space(grid, method, inputs.has_guide() || inputs.along_normals(), inputs.upsamples())};
+  Scale scale{
+      inputs.input_grid().shortest_side(), grid.diagonal(),
+      detail::usual_sigma_space(grid, method, inputs.has_guide() || inputs.along_normals(), inputs.upsamples())};
   std::optional<detail::DepthSurface> surface;
   const auto find_surface = [&] {
     surface.emplace(slab, blurs, frame.signal, camera, scale.resolve(request.measure("sigma-space", false)));
@@ -123,11 +126,18 @@ void filter_image(Request& request, Method method, Report& report) {
     span = study.span;
     sigma_range = inputs.has_guide() ? study.guide_sigma_range() : study.sigma_range(method);
     report.result("noise", study.noise);
+    if (method == Method::bilateral && !inputs.has_guide() && !request.has("sigma-space") &&
+        !request.has("sigma-range")) {
+      const detail::Sigmas best = least_risk(slab, frame.signal, study);
+      scale.usual_sigma = best.space / scale.spacing;
+      sigma_range = best.range;
+    }
   }
   take_filter_flags(request, scale, span, sigma_range, task, report);
   if (lab_white) report.parameter("range", "lab");
-  request.refuse_the_rest(fmt::format("--method {}{} on {}, with --blur {}{}", name(method), task.exact ? " --exact" : "",
-                                      grid.dimension() == 2 ? "an image" : "a volume", summation ? "gaussian" : "heat",
+  request.refuse_the_rest(fmt::format("--method {}{} on {}, with --blur {}{}", name(method),
+                                      task.exact ? " --exact" : "", grid.dimension() == 2 ? "an image" : "a volume",
+                                      summation ? "gaussian" : "heat",
                                       inputs.along_normals() ? " --guide normals" : ""));
 
   for (Index number = 0; number < header.frames; ++number) {
@@ -146,7 +156,8 @@ void filter_image(Request& request, Method method, Report& report) {
   report.finish();
   report.elements = grid.elements() * header.frames;
   report.summary = filter_summary(
-      request.files[1], describe_size(grid) + (header.frames > 1 ? fmt::format(", {} frames", header.frames) : ""), task, report);
+      request.files[1], describe_size(grid) + (header.frames > 1 ? fmt::format(", {} frames", header.frames) : ""),
+      task, report);
 }
 
 }  // namespace selvage::cli

@@ -4,64 +4,12 @@
 
 #include <selvage/detail/quantile.hpp>
 
+#include "probe.hpp"
+
 namespace selvage::detail {
 namespace {
 
 constexpr Index most_probes = 100'000;
-
-/// Looks at one channel round an element.
-class Probe {
- public:
-  Probe(const Slab& slab, const Signal& signal) : slab_(slab), own_(signal), ghosts_(slab.ghosts(signal, 1)) {
-    for (int axis = 0; axis < 3 && axes_.size() < 2; ++axis) {
-      if (slab.grid.size[axis] >= 3) axes_.push_back(axis);
-    }
-  }
-
-  double at(const std::array<Index, 3>& place, Index channel) const {
-    const Grid& grid = slab_.grid;
-    const Index row = slab_.first_row(place[grid.dimension() - 1], 1) + place[0] +
-                      (grid.dimension() == 3 ? place[1] * grid.size[0] : 0);
-    return row < own_.rows() ? own_(row, channel) : ghosts_(row - own_.rows(), channel);
-  }
-
-  /// The second difference along one axis of those along another (Immerkær 1996), scaled to the deviation of white
-  /// noise. Slopes and straight edges add nothing to it. Missing at a border.
-  double roughness(const std::array<Index, 3>& place, Index channel) const {
-    return axes_.empty() ? missing : difference(place, channel, axes_.size());
-  }
-
-  /// Whether four equal values in a row lie within four elements along x. Noise seldom makes them.
-  bool near_flat(std::array<Index, 3> place, Index channel) const {
-    const Index last = std::min(place[0] + 4, slab_.grid.size[0] - 1);
-    double before = missing;
-    int equal = 1;
-    for (place[0] = std::max<Index>(place[0] - 4, 0); place[0] <= last && equal < 4; ++place[0]) {
-      const double value = at(place, channel);
-      equal = value == before ? equal + 1 : 1;
-      before = value;
-    }
-    return equal == 4;
-  }
-
- private:
-  double difference(const std::array<Index, 3>& place, Index channel, std::size_t axes) const {
-    if (axes == 0) return at(place, channel);
-    const int axis = axes_[axes - 1];
-    if (place[axis] == 0 || place[axis] + 1 == slab_.grid.size[axis]) return missing;
-    const auto moved = [&](Index step) {
-      std::array<Index, 3> other = place;
-      other[axis] += step;
-      return difference(other, channel, axes - 1);
-    };
-    return (moved(-1) - 2 * moved(0) + moved(1)) / std::sqrt(6);
-  }
-
-  const Slab& slab_;
-  const Signal& own_;
-  Signal ghosts_;
-  std::vector<int> axes_;
-};
 
 /// All elements, or one from each of most_probes runs, at a place that keeps out of step with the rows.
 std::vector<std::array<Index, 3>> probed_places(const Slab& slab) {
@@ -94,12 +42,15 @@ GridStudy::GridStudy(const Slab& slab, const Signal& signal) : channels(signal.c
     }
     return found;
   };
+  std::vector<bool> rough(places.size());
   for (Index c = 0; c < channels; ++c) {
     std::vector<double> values, roughnesses;
     for (const auto& place : places) {
       const double value = probe.at(place, c), roughness = probe.roughness(place, c);
       if (std::isfinite(value)) values.push_back(value);
-      if (std::isfinite(roughness) && !probe.near_flat(place, c)) roughnesses.push_back(std::abs(roughness));
+      if (!std::isfinite(roughness) || probe.near_flat(place, c)) continue;
+      roughnesses.push_back(std::abs(roughness));
+      rough[&place - places.data()] = true;
     }
     // The few places in a drawing that are near nothing flat are corners, and not noise.
     const bool noisy = reduced(100 * double(roughnesses.size()) - double(values.size()), MPI_SUM, comm) > 0;
@@ -111,16 +62,22 @@ GridStudy::GridStudy(const Slab& slab, const Signal& signal) : channels(signal.c
     span = std::max(span, high - low);
   }
   noise /= std::sqrt(double(channels));
+
+  Signal own(std::count(rough.begin(), rough.end(), true), 3);
+  for (std::size_t k = 0, next = 0; k < places.size(); ++k) {
+    if (rough[k]) own.row(Index(next++)) << double(places[k][0]), double(places[k][1]), double(places[k][2]);
+  }
+  noisy_places = concatenate(own, comm);
 }
 
 double usual_sigma_space(const Grid& grid, Method method, bool guided, bool upsampled) {
   if (upsampled) return 1;
   if (method == Method::blur || guided) return 2;
-  return grid.dimension() == 3 ? 1.2 : 1.6;
+  return grid.dimension() == 3 ? 1 : 1.5;
 }
 
 double GridStudy::sigma_range(Method method) const {
-  const double reach = (method == Method::mean_shift ? 1.2 : 2.2) * std::pow(double(channels), 0.25);
+  const double reach = method == Method::mean_shift ? 1.4 : 2.4;
   return noise > 0 || middle_span > 0 ? std::max(reach * noise, middle_span / 1000) : span > 0 ? span / 1000 : 1;
 }
 

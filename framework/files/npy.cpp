@@ -156,9 +156,11 @@ void load_npy_values(const NpyHeader& header, std::string_view bytes, std::span<
 
 std::string format_npy_header(const NpyHeader& header) {
   std::string dictionary = fmt::format("{{'descr': '{}{}{}', 'fortran_order': {}, 'shape': ({}{}), }}",
-                                       header.order == std::endian::big ? '>' : '<', header.kind, header.item_size,
-                                       header.fortran_order ? "True" : "False", fmt::join(header.shape, ", "),
-                                       header.shape.size() == 1 ? "," : "");
+                                       header.item_size == 1              ? '|'
+                                       : header.order == std::endian::big ? '>'
+                                                                          : '<',
+                                       header.kind, header.item_size, header.fortran_order ? "True" : "False",
+                                       fmt::join(header.shape, ", "), header.shape.size() == 1 ? "," : "");
   constexpr std::size_t alignment = 64;
   constexpr std::size_t preamble = npy_magic.size() + 4;
   dictionary.append(alignment - 1 - (preamble + dictionary.size()) % alignment, ' ');

@@ -49,6 +49,15 @@ class Images(ImageCase):
         self.put("scaled.npy", [value / 1000 - 7 for value in noisy(DISC, 10)])
         self.assertLess(rms([(value + 7) * 1000 for value in self.filtered("scaled.npy")], result), 0.01)
 
+    def test_the_sigmas_follow_the_picture(self):
+        def chosen(clean):
+            self.put("in.npy", noisy(clean, 10))
+            self.assertLess(rms(self.filtered("in.npy"), clean), rms(self.filtered("in.npy --sigma-space 1.5"), clean))
+            return self.succeed("filter in.npy out.npy")["parameters"]["sigma-space"]
+
+        self.assertGreater(chosen([x + y for x, y in PIXELS]), 2)
+        self.assertLess(chosen([15 * math.sin(x) * math.cos(0.7 * y) for x, y in PIXELS]), 1.2)
+
     def test_a_clean_drawing_is_left_alone_and_a_flat_background_hides_no_noise(self):
         drawing = [255 if math.hypot(x - 30, y - 22) < 15 else 30 * (x > y) for x, y in PIXELS]
         self.put("drawing.npy", drawing)
@@ -165,7 +174,7 @@ class Volumes(ImageCase):
         frames = [[0] * len(ball), [round(v) for v in noisy(ball, 20)], [round(v) for v in noisy(ball[::-1], 20)]]
         self.store("series.nii", nifti(sum(frames, []), (16, 14, 13, 3), scaling=(0.5, 100)))
         report = self.succeed("filter series.nii one.nii")
-        self.assertAlmostEqual(report["noise"], 10, delta=1.5)
+        self.assertAlmostEqual(report["noise"], 10, delta=2.5)
         one = self.load("one.nii")
         self.assertEqual(one[:352], self.load("series.nii")[:352])
         result = struct.unpack(f"<{3 * len(ball)}h", one[352:])

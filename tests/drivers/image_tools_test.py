@@ -1,9 +1,7 @@
 """compare, noise, info and render on images and volumes."""
 
 import math
-import struct
 import unittest
-import zlib
 
 from image_files import grey_and_alpha_png, nifti, npy, pgm
 from running import CommandCase, rms

@@ -7,7 +7,7 @@ namespace selvage::detail {
 namespace {
 
 /// Of the nodes, in sigmas. The error grows as its square, and the work on nodes falls as its cube or faster.
-constexpr double node_spacing = 0.7;
+constexpr double usual_node_spacing = 0.7, fine_node_spacing = 0.4;
 /// In elements. Nodes that are hardly coarser would save little, and gather uneven shares.
 constexpr double least_node_spacing = 1.7;
 /// The blur of the nodes is cut off beyond this many of its sigmas.
@@ -15,9 +15,10 @@ constexpr double coarse_reach = 3.4;
 
 }  // namespace
 
-CoarseAxis::CoarseAxis(Index size, double sigma) : lower(size), upper_share(size) {
+CoarseAxis::CoarseAxis(Index size, double sigma, bool fine) : lower(size), upper_share(size) {
   // Between mirrors, any wider blur gives the mean just as well.
   sigma = std::min(sigma, 2 * double(size));
+  const double node_spacing = fine ? fine_node_spacing : usual_node_spacing;
   count = node_spacing * sigma < least_node_spacing ? size : Index(std::ceil(double(size) / (node_spacing * sigma)));
   const double step = double(size) / double(count);
 

@@ -16,8 +16,8 @@ inline Index mirrored(Index i, Index size) {
 /// between two nodes, the nodes are blurred, and each element reads the same two back. The nodes sit at the centres of
 /// equal cells, so that the borders are mirrors for them too.
 struct CoarseAxis {
-  /// `sigma` is in elements.
-  CoarseAxis(Index size, double sigma);
+  /// `sigma` is in elements. With `fine` there are more nodes.
+  CoarseAxis(Index size, double sigma, bool fine);
 
   /// The nodes that some elements lie between.
   Run nodes_of(Run elements) const { return {lower[elements.begin], std::min(lower[elements.end - 1] + 2, count)}; }

@@ -9,7 +9,7 @@ namespace selvage::detail {
 
 Tiling::Tiling(const Slab& slab, double sigma, const TiledBlur::Plan& plan) : slab_(slab) {
   const Grid& grid = slab.grid;
-  const auto coarse = [&](int axis) { return CoarseAxis(grid.size[axis], sigma / grid.spacing[axis]); };
+  const auto coarse = [&](int axis) { return CoarseAxis(grid.size[axis], sigma / grid.spacing[axis], plan.exact); };
   if (plan.direct) {
     window_.emplace(grid, sigma, plan.exact);
   } else {

@@ -31,20 +31,24 @@ double blocks_in_a_tile(const TiledBlur& heat, const RangeView& range, const Sig
 TiledBlur::Plan plan_tiles(const TiledBlur& heat, const Demand& demand) {
   const auto channels = double(demand.space.lifted_size(demand.signal.cols()));
   const double fields = channels + (demand.space.ignores_scale ? 0 : 1);
-  if (demand.range == nullptr) return {.panels = panels_for(Index(fields))};
+  if (demand.range == nullptr) return {.exact = true, .panels = panels_for(Index(fields))};
   const TiledBlur::Costs costs = heat.costs();
   if (demand.exact || costs.direct == true) return {.direct = true, .exact = demand.exact};
 
-  // In nanoseconds for one result, on the machine of docs/benchmarks.md. Only their ratio matters.
+  // In nanoseconds for one result, less what both ways spend, on the machine of docs/benchmarks.md.
   const RangeView& range = *demand.range;
-  const bool vector_code = range.embed && demand.space.lift;
-  const auto dimension = double(range.embedded_size);
-  const double kernels = vector_code ? 0.9 + 0.17 * dimension : 300;
-  const double direct = demand.readings * costs.taps * (kernels + 0.12 * channels) / lane_count;
-  const double blocks = blocks_in_a_tile(heat, range, demand.query);
-  const double sampled = blocks * (costs.sources * kernels + 0.3 * fields * costs.products) + 3 * costs.sources +
-                         demand.readings * (2 + 0.5 * fields) * (dimension + 1);
-  return {.direct = costs.direct.value_or(direct < sampled), .panels = Index(blocks * fields)};
+  const auto dimension = double(demand.guide.cols());
+  const bool vector_code = range.embed && demand.space.lift, self_guided = &demand.signal == &demand.guide;
+  const double sixteen_taps = vector_code ? 0.3 + 0.47 * dimension + (self_guided ? 0 : 0.4 * channels) : 300;
+  const double direct = demand.readings * costs.taps * sixteen_taps / lane_count;
+
+  const double blocks = blocks_in_a_tile(heat, range, demand.query), panels = blocks * fields;
+  const double sixteen_kernels = vector_code ? 1.2 + 0.3 * dimension : 300;
+  // Many panels overflow the cache.
+  const double product = panels <= 6 ? 0.6 : 1.7;
+  const double sampled = blocks * costs.sources * sixteen_kernels + panels * costs.products * product +
+                         demand.readings * (3 + 4 * dimension);
+  return {.direct = costs.direct.value_or(direct < sampled), .panels = Index(panels)};
 }
 
 }  // namespace selvage::detail

@@ -45,7 +45,7 @@ TEST_CASE("a grid's blur is the Gaussian between mirrors, at any width", "[grid]
   CAPTURE(grid.size, sigma);
   const Signal signal = noisy_bands(grid, 2);
   const Signal blurred = blur(gaussian_alone(grid, sigma), signal);
-  CHECK(largest(blurred - (dense_gaussian(grid, sigma) * signal.matrix()).array()) < (sigma < 1.7 ? 0.1 : 1.6));
+  CHECK(largest(blurred - (dense_gaussian(grid, sigma) * signal.matrix()).array()) < (sigma < 2.7 ? 0.1 : 0.8));
   CHECK(blurred.mean() == Approx(signal.mean()).epsilon(1e-3));
 }
 

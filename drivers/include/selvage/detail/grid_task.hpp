@@ -22,12 +22,22 @@ struct GridStudy {
   /// The greatest over the channels: of all values, and of those that are not among the outer hundredth.
   double span = 0, middle_span = 0;
   Index channels;
+  /// The x, y and z of elements from all over the grid, but for its flat areas.
+  Signal noisy_places;
 
   /// For a signal that guides itself.
   double sigma_range(Method method) const;
   /// For a guide of another signal.
   double guide_sigma_range() const;
 };
+
+struct Sigmas {
+  double space, range;
+};
+
+/// The sigmas, in the file's units, with which the bilateral is estimated to come closest to the signal without its
+/// noise. It tries them on a few patches, and judges by Stein's unbiased estimate of the risk.
+Sigmas least_risk(const Slab& slab, const Signal& signal, const GridStudy& study);
 
 /// Whether a guide on `fine` can upsample a signal on `coarse`: it has the same shape, and is at least a fifth larger.
 bool is_finer(const Grid& fine, const Grid& coarse);
@@ -40,7 +50,7 @@ class Refinement {
   /// The layers of the coarse grid that the fine slab lies in.
   Run layers() const;
 
-  /// Each fine element gets the row of the coarse one that it lies in, given the rows of layers(). 
+  /// Each fine element gets the row of the coarse one that it lies in, given the rows of layers().
   Signal spread(const Signal& coarse) const;
 
   /// Leaves only the fine elements that are nearest to the centre of a coarse one. The others become missing.

@@ -35,7 +35,7 @@ class TiledBlur : public Blur {
   struct Plan {
     /// Whether to sum over a window, with no samples.
     bool direct = false;
-    /// Whether that window is to leave out nothing that matters to a check.
+    /// Whether to spend time on accuracy: a wider window, or a finer grid.
     bool exact = false;
     /// About how many panels a tile will blur.
     Index panels = 1;

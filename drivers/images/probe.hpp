@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cmath>
+
+#include <selvage/detail/range_view.hpp>
+#include <selvage/detail/slab.hpp>
+
+namespace selvage::detail {
+
+/// Looks at one channel round an element of a slab. It refers to its arguments, and making it is collective.
+class Probe {
+ public:
+  Probe(const Slab& slab, const Signal& signal) : slab_(slab), own_(signal), ghosts_(slab.ghosts(signal, 1)) {
+    for (int axis = 0; axis < 3 && axes_.size() < 2; ++axis) {
+      if (slab.grid.size[axis] >= 3) axes_.push_back(axis);
+    }
+  }
+
+  double at(const std::array<Index, 3>& place, Index channel) const {
+    const Grid& grid = slab_.grid;
+    const Index row = slab_.first_row(place[grid.dimension() - 1], 1) + place[0] +
+                      (grid.dimension() == 3 ? place[1] * grid.size[0] : 0);
+    return row < own_.rows() ? own_(row, channel) : ghosts_(row - own_.rows(), channel);
+  }
+
+  /// The second difference along one axis of those along another (Immerkær 1996), scaled to the deviation of white
+  /// noise. Slopes and straight edges add nothing to it. Among holes, it is the step to the next value along x.
+  double roughness(std::array<Index, 3> place, Index channel) const {
+    for (const int axis : axes_) {
+      if (place[axis] == 0 || place[axis] + 1 == slab_.grid.size[axis]) return missing;
+    }
+    const double own = at(place, channel);
+    double found = axes_.empty() ? missing : difference(place, channel, axes_.size());
+    for (int k = 0; k < 8 && !std::isfinite(found) && ++place[0] < slab_.grid.size[0]; ++k)
+      found = (at(place, channel) - own) / std::sqrt(2);
+    return found;
+  }
+
+  /// Whether four equal values in a row lie within four elements along x. Noise seldom makes them.
+  bool near_flat(std::array<Index, 3> place, Index channel) const {
+    const Index last = std::min(place[0] + 4, slab_.grid.size[0] - 1);
+    double before = missing;
+    int equal = 1;
+    for (place[0] = std::max<Index>(place[0] - 4, 0); place[0] <= last && equal < 4; ++place[0]) {
+      const double value = at(place, channel);
+      equal = value == before ? equal + 1 : 1;
+      before = value;
+    }
+    return equal == 4;
+  }
+
+ private:
+  double difference(const std::array<Index, 3>& place, Index channel, std::size_t axes) const {
+    if (axes == 0) return at(place, channel);
+    const int axis = axes_[axes - 1];
+    const auto moved = [&](Index step) {
+      std::array<Index, 3> other = place;
+      other[axis] += step;
+      return difference(other, channel, axes - 1);
+    };
+    return (moved(-1) - 2 * moved(0) + moved(1)) / std::sqrt(6);
+  }
+
+  const Slab& slab_;
+  const Signal& own_;
+  Signal ghosts_;
+  std::vector<int> axes_;
+};
+
+}  // namespace selvage::detail
