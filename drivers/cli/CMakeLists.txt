@@ -8,7 +8,7 @@ add_executable(selvage_cli
   filter_command.cpp
   filter_flags.cpp
   filter_image.cpp
-  filter_mesh.cpp
+  filter_source.cpp
   flags.cpp
   heap.cpp
   image_commands.cpp
@@ -23,6 +23,7 @@ add_executable(selvage_cli
   progress.cpp
   report.cpp
   request.cpp
+  signal_source.cpp
   tool_commands.cpp)
 set_target_properties(selvage_cli PROPERTIES OUTPUT_NAME selvage INSTALL_RPATH_USE_LINK_PATH ON)
 selvage_compile_options(selvage_cli)

@@ -16,12 +16,14 @@ struct Scale {
   /// The default, in spacings.
   double usual_sigma = 2;
 
-  double resolve(const std::optional<Measure>& sigma) const { return sigma.value_or(Measure{usual_sigma}).resolve(spacing, diagonal); }
+  double resolve(const std::optional<Measure>& sigma) const {
+    return sigma.value_or(Measure{usual_sigma}).resolve(spacing, diagonal);
+  }
 };
 
 /// The two halves of `filter`, once it has taken --method.
 void filter_image(Request& request, detail::Method method, Report& report);
-void filter_mesh(Request& request, detail::Method method, Report& report);
+void filter_source(Request& request, detail::Method method, Report& report);
 
 /// One of an enumeration whose values are in the order of `names`; by default the first.
 template <class Enum>
@@ -38,7 +40,8 @@ inline std::string_view name(detail::Method method) { return method_names()[stat
 /// The range for a guide's channels, unless a RangeKind is asked for. Throws InputError if that does not suit them.
 detail::RangeKind range_for(Index channels, std::optional<int> asked, std::string_view guide);
 
-std::string filter_summary(const std::string& out, const std::string& elements, const detail::FilterTask& task, const Report& report);
+std::string filter_summary(const std::string& out, const std::string& elements, const detail::FilterTask& task,
+                           const Report& report);
 
 /// Completes a task whose method and range are set. `span` is what 100% of the range is, and `sigma_range` the default.
 void take_filter_flags(Request& request, const Scale& scale, double span, double sigma_range, detail::FilterTask& task,

@@ -125,7 +125,7 @@ void filter_image(Request& request, Method method, Report& report) {
     }
     span = study.span;
     sigma_range = inputs.has_guide() ? study.guide_sigma_range() : study.sigma_range(method);
-    report.result("noise", study.noise);
+    report.parameter("noise", study.noise);
     if (method == Method::bilateral && !inputs.has_guide() && !request.has("sigma-space") &&
         !request.has("sigma-range")) {
       const detail::Sigmas best = least_risk(slab, frame.signal, study);

@@ -40,7 +40,7 @@ std::span<const Flag> flags() {
       {"mask", "FIELD", "filter",
        "Filter only where this field or image, or alpha, is not zero"},
       {"fill", "", "filter",
-       "Infer the missing values of an image or a volume"},
+       "Infer the missing values"},
       {"intrinsics", "FX,FY,CX,CY", "filter",
        "A depth camera's focal lengths and centre in pixels, for --guide normals"},
       {"spacing", "X,Y[,Z]", "filter",

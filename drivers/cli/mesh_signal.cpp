@@ -4,8 +4,10 @@
 #include <set>
 
 #include <selvage/detail/file.hpp>
+#include <selvage/detail/mesh_field.hpp>
 #include <selvage/error.hpp>
 #include <selvage/mesh_file.hpp>
+#include <selvage/mesh_laplacian.hpp>
 #include <selvage/signal_file.hpp>
 
 #include "mesh_files.hpp"
@@ -46,65 +48,66 @@ bool can_hold(const std::string& file, const detail::MeshField& field) {
                                                        [&](const std::string& name) { return kept.contains(name); });
 }
 
+class MeshSignal : public SignalSource {
+ public:
+  MeshSignal(Request& request, Report& report)
+      : out_(checked_output(request.files[1])), mesh_(read_surface(request.files[0])), surface_(mesh_) {
+    const std::optional<std::string> name = request.text("signal");
+    name_ = name ? *name : only_attribute(mesh_);
+    signal_ = find_field(mesh_, surface_, name_, take_elements(request));
+    if (!can_hold(out_, signal_))
+      detail::refuse(out_, fmt::format("this format cannot hold '{}': write .ply, .csv or .npy", name_));
+    report.parameter("on", elements());
+    if (signal_.on == Elements::faces) weights_ = take_dual_weights(request, report);
+  }
+
+  std::string elements() const override { return std::string(detail::name(signal_.on)); }
+  Scale scale() const override { return {mesh_.mean_edge_length(), mesh_.diagonal()}; }
+  Field signal() const override { return {signal_.values, name_, signal_.directions}; }
+
+  Field field(const std::string& name) const override {
+    detail::MeshField found = find_field(mesh_, surface_, name, signal_.on);
+    return {std::move(found.values), name, found.directions};
+  }
+
+  Laplacian laplacian() override {
+    return signal_.on == Elements::vertices ? vertex_laplacian(surface_.mesh)
+                                            : face_laplacian(surface_.mesh, surface_.sides, weights_);
+  }
+
+  std::vector<int> stand_ins() const override {
+    if (signal_.on == Elements::faces) return {};
+    std::vector<bool> used(mesh_.vertices.rows());
+    for (const int v : surface_.mesh.faces.corners()) used[v] = true;
+    std::vector<int> result(surface_.welded_to.begin(), surface_.welded_to.end());
+    for (int& v : result) v = used[v] ? v : -1;
+    return result;
+  }
+
+  void write(const Signal& result, Report& report) override {
+    signal_.values = result;
+    if (signal_.directions && signal_.on == Elements::faces) {
+      for (const int f : surface_.reversed) signal_.values.row(f) *= -1;
+    }
+    if (is_signal_file(out_))
+      return write_signal(out_, {signal_.values, signal_.named ? signal_.names : std::vector<std::string>()});
+    store_field(signal_, mesh_);
+    write_surface(out_, mesh_, report);
+  }
+
+ private:
+  std::string out_;
+  Mesh mesh_;
+  detail::Surface surface_;
+  std::string name_;
+  detail::MeshField signal_;
+  DualWeights weights_{};
+};
+
 }  // namespace
 
-MeshSignal::MeshSignal(const std::string& in, std::string out, const Names& names)
-    : out_(checked_output(std::move(out))),
-      mesh_(read_surface(in)),
-      surface_(mesh_),
-      name_(names.signal ? *names.signal : only_attribute(mesh_)),
-      signal_(find_field(mesh_, surface_, name_, names.on)) {
-  if (names.guide) guide_ = find_field(mesh_, surface_, *names.guide, signal_.on);
-  if (names.mask) mask_ = find_field(mesh_, surface_, *names.mask, signal_.on);
-  if (mask_ && mask_->values.cols() != 1) {
-    throw InputError(
-        fmt::format("the mask '{}' has {} channels, but must have one", *names.mask, mask_->values.cols()));
-  }
-  if (!can_hold(out_, signal_))
-    detail::refuse(out_, fmt::format("this format cannot hold '{}': write .ply, .csv or .npy", name_));
-}
-
-Laplacian MeshSignal::laplacian(DualWeights weights) const {
-  return signal_.on == Elements::vertices ? vertex_laplacian(surface_.mesh)
-                                          : face_laplacian(surface_.mesh, surface_.sides, weights);
-}
-
-bool MeshSignal::takes_part(Index element) const {
-  const bool masked = mask_ && !(std::abs(mask_->values(element, 0)) > 0);
-  return !masked && signal_.values.row(element).allFinite() && guide().values.row(element).allFinite();
-}
-
-Index MeshSignal::stand_in(Index element) const {
-  return signal_.on == Elements::vertices ? surface_.welded_to[element] : element;
-}
-
-Signal MeshSignal::prepared(const detail::MeshField& field) const {
-  Signal sums = Signal::Zero(field.values.rows(), field.values.cols());
-  Eigen::ArrayXd counts = Eigen::ArrayXd::Zero(field.values.rows());
-  for (Index x = 0; x < sums.rows(); ++x) {
-    if (!takes_part(x)) continue;
-    sums.row(stand_in(x)) += field.values.row(x);
-    counts[stand_in(x)] += 1;
-  }
-  return sums.colwise() / counts;
-}
-
-void MeshSignal::write(const Signal& filtered, Report& report) {
-  // A vertex that no face uses is left as it is, to the last bit.
-  std::vector<bool> used(filtered.rows(), signal_.on == Elements::faces);
-  if (signal_.on == Elements::vertices) {
-    for (const int v : surface_.mesh.faces.corners()) used[v] = true;
-  }
-  for (Index x = 0; x < filtered.rows(); ++x) {
-    if (takes_part(x) && used[stand_in(x)]) signal_.values.row(x) = filtered.row(stand_in(x));
-  }
-  if (signal_.directions && signal_.on == Elements::faces) {
-    for (const int f : surface_.reversed) signal_.values.row(f) *= -1;
-  }
-  if (is_signal_file(out_))
-    return write_signal(out_, {signal_.values, signal_.named ? signal_.names : std::vector<std::string>()});
-  store_field(signal_, mesh_);
-  write_surface(out_, mesh_, report);
+std::unique_ptr<SignalSource> open_mesh_signal(Request& request, Report& report) {
+  return std::make_unique<MeshSignal>(request, report);
 }
 
 }  // namespace selvage::cli

@@ -83,7 +83,7 @@ double GridStudy::sigma_range(Method method) const {
 
 double GridStudy::guide_sigma_range() const {
   // Texture in the guide should not pass for edges in the signal.
-  return std::max(sigma_range(Method::bilateral), (middle_span > 0 ? middle_span : span) / 16);
+  return std::max(sigma_range(Method::bilateral), (middle_span > 0 ? middle_span : span) / 10);
 }
 
 }  // namespace selvage::detail

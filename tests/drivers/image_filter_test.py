@@ -38,7 +38,7 @@ class Images(ImageCase):
 
     def test_needs_no_flag_and_follows_the_noise(self):
         self.assertLess(rms(self.filtered("grey.npy"), DISC), 4)
-        self.assertAlmostEqual(self.report["noise"], 10, delta=1)
+        self.assertAlmostEqual(self.report["parameters"]["noise"], 10, delta=1)
         self.assertEqual((self.report["elements"], self.report["solver"]), (WIDTH * HEIGHT, "direct"))
         self.assertLess(rms(self.filtered("colour.npy"), COLOURS), 4)
         self.assertEqual(self.report["parameters"]["range"], "box")
@@ -64,7 +64,7 @@ class Images(ImageCase):
         self.assertLess(rms(self.filtered("drawing.npy"), drawing), 0.01)
         self.put("masked.npy", [value if clean == 200 else 0 for value, clean in zip(noisy(DISC, 10), DISC)])
         self.filtered("masked.npy")
-        self.assertAlmostEqual(self.report["noise"], 10, delta=2)
+        self.assertAlmostEqual(self.report["parameters"]["noise"], 10, delta=2)
 
     def test_every_way_comes_close_to_the_exact_sum(self):
         for name in ("grey.npy", "colour.npy"):
@@ -174,7 +174,7 @@ class Volumes(ImageCase):
         frames = [[0] * len(ball), [round(v) for v in noisy(ball, 20)], [round(v) for v in noisy(ball[::-1], 20)]]
         self.store("series.nii", nifti(sum(frames, []), (16, 14, 13, 3), scaling=(0.5, 100)))
         report = self.succeed("filter series.nii one.nii")
-        self.assertAlmostEqual(report["noise"], 10, delta=2.5)
+        self.assertAlmostEqual(report["parameters"]["noise"], 10, delta=2.5)
         one = self.load("one.nii")
         self.assertEqual(one[:352], self.load("series.nii")[:352])
         result = struct.unpack(f"<{3 * len(ball)}h", one[352:])

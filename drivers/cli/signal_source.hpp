@@ -1,0 +1,60 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <selvage/laplacian.hpp>
+
+#include "filter_flags.hpp"
+
+namespace selvage::cli {
+
+/// Values on a domain, as a user names them: a row for each element, and NaN where there is none.
+struct Field {
+  Signal values;
+  /// For messages and for the report.
+  std::string name;
+  /// Whether they are normals, which belong on the sphere.
+  bool directions = false;
+};
+
+/// One domain's side of `filter`: from the files to a Laplacian with signals on it, and from the result back to a file.
+/// It lives on the first rank, and must not call MPI. Making one reads IN, takes and reports the flags that are its own
+/// (--signal, --on, --laplacian …), and checks that OUT could hold the result. Guides, masks, ranges and filling are
+/// the same for all, and not its concern.
+class SignalSource {
+ public:
+  virtual ~SignalSource() = default;
+
+  /// Such as "vertices" or "nodes".
+  virtual std::string elements() const = 0;
+  virtual Scale scale() const = 0;
+
+  virtual Field signal() const = 0;
+  /// A guide or a mask, on the signal's elements. Throws InputError if there is none of that name.
+  virtual Field field(const std::string& name) const = 0;
+
+  /// It has a row for each element. Called once.
+  virtual Laplacian laplacian() = 0;
+
+  /// For each element, the one that stands for it in the Laplacian, as where vertices are welded. Negative for one that
+  /// is to keep its value to the last bit, such as an isolated node. Empty if each stands for itself.
+  virtual std::vector<int> stand_ins() const { return {}; }
+
+  /// For a cochain, whose sign turns with its simplex. laplacian() is then Hodge's, and the filter is linear.
+  struct Orientation {
+    /// The blur that normalises it, if that is not left to the partition of unity.
+    std::optional<Laplacian> unsigned_laplacian;
+  };
+  virtual std::optional<Orientation> orientation() { return {}; }
+
+  /// `result` is signal() with the filtered rows replaced.
+  virtual void write(const Signal& result, Report& report) = 0;
+};
+
+/// The source that suits IN.
+std::unique_ptr<SignalSource> open_source(Request& request, Report& report);
+
+}  // namespace selvage::cli
