@@ -16,6 +16,7 @@ add_executable(selvage_tests
   framework/petsc_test.cpp
   framework/ranks_test.cpp
   framework/solvers_test.cpp
+  ranges/manifolds_test.cpp
   ranges/ranges_test.cpp)
 add_subdirectory(domains/grid/codecs)
 add_subdirectory(domains/grid/files)
@@ -48,6 +49,8 @@ add_test(NAME ranks_4_over_tcp COMMAND ${launch} 4 $<TARGET_FILE:selvage_tests> 
 set_tests_properties(ranks_4_over_tcp PROPERTIES ENVIRONMENT
                      "OMPI_MCA_pml=ob1;OMPI_MCA_btl=self,tcp;OMPI_MCA_btl_tcp_if_include=127.0.0.0/8")
 add_test(NAME example_distributed COMMAND ${launch} 3 $<TARGET_FILE:selvage_distributed>)
+add_test(NAME example_own_domain COMMAND selvage_own_domain)
+add_test(NAME example_own_range COMMAND selvage_own_range)
 add_test(NAME example_demo COMMAND selvage_demo ${CMAKE_CURRENT_BINARY_DIR}/demo)
 set_tests_properties(example_demo PROPERTIES PASS_REGULAR_EXPRESSION "after +normals off by +1\\..*demo.png")
 add_test(NAME shared_data COMMAND selvage_tests "[shared]" --warn NoTests)

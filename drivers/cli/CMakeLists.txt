@@ -21,9 +21,11 @@ add_executable(selvage_cli
   mesh_signal.cpp
   parse.cpp
   progress.cpp
+  range_flags.cpp
   report.cpp
   request.cpp
   signal_source.cpp
+  source_inputs.cpp
   tool_commands.cpp)
 set_target_properties(selvage_cli PROPERTIES OUTPUT_NAME selvage INSTALL_RPATH_USE_LINK_PATH ON)
 selvage_compile_options(selvage_cli)

@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <numbers>
 
 #include <selvage/detail/denoiser.hpp>
 #include <selvage/detail/file.hpp>
@@ -42,14 +41,14 @@ void denoise_command(Request& request, Report& report) {
   double strength = 1;
   int vertex_iterations = 20;
   DualWeights weights = DualWeights::uniform;
-  detail::FilterTask task{.method = method == "bilateral" ? detail::Method::bilateral : detail::Method::mean_shift,
-                          .range = detail::RangeKind::sphere,
-                          .directions = true};
+  detail::FilterTask task{.method = method == "bilateral" ? detail::Method::bilateral : detail::Method::mean_shift};
   if (recipe) {
     strength = request.number("strength", 0, 10).value_or(strength);
     report.parameter("strength", strength);
   } else {
-    take_filter_flags(request, whole.scale, std::numbers::pi, noisy_sphere_sigma, task, report);
+    report.parameter("range", "sphere");
+    task.range = detail::Factor{detail::RangeKind::sphere, take_angle_sigma(request, noisy_sphere_sigma, report)};
+    take_filter_flags(request, whole.scale, task, report);
     weights = take_dual_weights(request, report);
     vertex_iterations = static_cast<int>(request.integer("vertex-iterations", 0, 100'000).value_or(vertex_iterations));
     report.parameter("vertex-iterations", std::int64_t{vertex_iterations});

@@ -10,8 +10,6 @@
 namespace selvage::cli {
 namespace {
 
-
-
 /// One part, until a copy of the domain no longer fits a rank.
 int choose_parts(const Ranks& world, const Load& load) {
   const double room = detail::memory_per_rank(world.all()) / 2;
@@ -29,35 +27,38 @@ const std::vector<std::string_view>& method_names() {
   return names;
 }
 
-detail::RangeKind range_for(Index channels, std::optional<int> asked, std::string_view guide) {
-  using enum detail::RangeKind;
-  const detail::RangeKind range = asked ? detail::RangeKind(*asked) : channels == 1 ? interval : box;
-  if (range == box || channels == (range == sphere ? 3 : 1)) return range;
-  throw InputError(fmt::format("--range {}, but {} has {}", range == sphere ? "sphere takes three channels" : "interval takes one channel",
-                               guide, channels));
+double take_angle_sigma(Request& request, double usual, Report& report) {
+  const double sigma = request.measure("sigma-range", true).value_or(Measure{usual}).resolve(1, std::numbers::pi);
+  report.parameter("sigma-range", sigma);
+  return sigma;
 }
 
-std::string filter_summary(const std::string& out, const std::string& elements, const detail::FilterTask& task, const Report& report) {
-  const std::string sigma = task.method == detail::Method::blur ? "" : fmt::format(", range sigma {:.3g}", task.sigma_range);
+std::string filter_summary(const std::string& out, const std::string& elements, const detail::FilterTask& task,
+                           const Report& report) {
+  std::string sigma;
+  for (const detail::Factor& factor : task.range.factors()) {
+    if (task.method != detail::Method::blur)
+      sigma += fmt::format("{} {:.3g}", sigma.empty() ? ", range sigma" : " and", factor.sigma);
+  }
   return fmt::format("{}: {}{}, {:.2f} s\n", out, elements, sigma, report.seconds());
 }
 
-void take_filter_flags(Request& request, const Scale& scale, double span, double sigma_range, detail::FilterTask& task,
-                       Report& report) {
+void take_filter_flags(Request& request, const Scale& scale, detail::FilterTask& task, Report& report) {
   task.sigma_space = scale.resolve(request.measure("sigma-space", false));
   report.parameter("sigma-space", scale.spacing > 0 ? task.sigma_space / scale.spacing : 0);
   report.parameter("spacing", scale.spacing);
   if (task.method == detail::Method::blur) return;
 
-  const bool sphere = task.range == detail::RangeKind::sphere;
-  report.parameter("range", sphere ? "sphere" : task.range == detail::RangeKind::box ? "box" : "interval");
-  task.sigma_range =
-      request.measure("sigma-range", true).value_or(Measure{sigma_range}).resolve(1, span > 0 ? span : 1);
-  report.parameter("sigma-range", task.sigma_range);
+  const bool sphere = task.range.is(detail::RangeKind::sphere);
   task.exact = request.is_set("exact");
   report.parameter("exact", task.exact);
-  if (!task.exact) {
-    task.samples = static_cast<int>(request.integer("samples", sphere ? 4 : 2, sphere ? 8192 : 4096).value_or(0));
+  if (!task.exact && task.range.factors().size() == 1 && !task.range.is(detail::RangeKind::samples)) {
+    const bool line = task.range.is_flat() || task.range.is(detail::RangeKind::circle);
+    task.samples = static_cast<int>(request.integer("samples", line ? 2 : 4,
+                                                    line     ? 4096
+                                                    : sphere ? 8192
+                                                             : 200'000)
+                                        .value_or(0));
     if (sphere) task.partition = take_choice<SpherePartition>(request, "partition", {"smooth", "hats"}, report);
   }
   if (task.method == detail::Method::mean_shift) {

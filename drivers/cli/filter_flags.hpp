@@ -37,15 +37,14 @@ Enum take_choice(Request& request, const std::string& flag, const std::vector<st
 const std::vector<std::string_view>& method_names();
 inline std::string_view name(detail::Method method) { return method_names()[static_cast<int>(method)]; }
 
-/// The range for a guide's channels, unless a RangeKind is asked for. Throws InputError if that does not suit them.
-detail::RangeKind range_for(Index channels, std::optional<int> asked, std::string_view guide);
-
 std::string filter_summary(const std::string& out, const std::string& elements, const detail::FilterTask& task,
                            const Report& report);
 
-/// Completes a task whose method and range are set. `span` is what 100% of the range is, and `sigma_range` the default.
-void take_filter_flags(Request& request, const Scale& scale, double span, double sigma_range, detail::FilterTask& task,
-                       Report& report);
+/// Completes a task whose method and range are set.
+void take_filter_flags(Request& request, const Scale& scale, detail::FilterTask& task, Report& report);
+
+/// For a task whose values are normals, or whose guide is made of them. `usual` is in radians.
+double take_angle_sigma(Request& request, double usual, Report& report);
 
 /// Defaults of --sigma-range for directions, in radians. A guide is taken to be fairly clean; normals that are being
 /// denoised are not.

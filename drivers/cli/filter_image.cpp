@@ -1,15 +1,16 @@
 #include <fmt/format.h>
-#include <numbers>
 #include <utility>
 
 #include <selvage/detail/depth_surface.hpp>
 #include <selvage/detail/image_values.hpp>
+#include <selvage/detail/quantile.hpp>
 #include <selvage/error.hpp>
 
 #include "filter_flags.hpp"
 #include "image_files.hpp"
 #include "image_inputs.hpp"
 #include "progress.hpp"
+#include "range_flags.hpp"
 
 namespace selvage::cli {
 namespace {
@@ -17,16 +18,10 @@ namespace {
 using detail::Method;
 using detail::RangeKind;
 
-/// Sets the task's range. For CIELAB, returns the value of white in the guide.
-std::optional<double> take_image_range(Request& request, const ImageInputs& inputs, detail::FilterTask& task) {
-  task.range = RangeKind::box;
-  if (task.method == Method::blur || inputs.along_normals()) return {};
+/// For --range lab, the value of white in the guide.
+std::optional<double> lab_white_of(const Request& request, const ImageInputs& inputs) {
+  if (!request.has("range") || request.given.at("range") != "lab" || inputs.along_normals()) return {};
   const detail::ImageHeader& guide = inputs.guide_header();
-  constexpr int lab = 3;
-  const std::optional<int> asked = request.choice("range", {"interval", "sphere", "box", "lab"});
-  task.range = range_for(guide.channels, asked == lab ? std::nullopt : asked, "the guide");
-  task.directions = task.range == RangeKind::sphere && !inputs.has_guide();
-  if (asked != lab) return {};
   if (!guide.colour) throw InputError("--range lab needs red, green and blue in the guide");
   return detail::full_brightness(guide).value_or(
       detail::is_integer(guide.type) ? detail::nearest_in(guide.type, HUGE_VAL) : 1);
@@ -57,11 +52,33 @@ std::optional<detail::Intrinsics> take_camera(Request& request, Report& report) 
   return camera;
 }
 
-/// Whether the defaults, or a percentage, call for a look at the values.
-bool needs_study(Request& request, const detail::FilterTask& task) {
-  if (task.method == Method::blur || task.range == RangeKind::sphere) return false;
-  const std::optional<Measure> sigma = request.measure("sigma-range", true);
-  return !sigma || sigma->unit == Measure::Unit::percent;
+bool is_blank(const Signal& values, const Ranks& ranks) {
+  const auto [low, high] = detail::finite_bounds(values, 0, ranks.across_parts());
+  return low == high;
+}
+
+/// Sets the task's ranges from one frame, and the default of its other sigma where the two go together.
+Signal take_image_ranges(Request& request, const detail::Slab& slab, const ImageInputs::Frame& frame, Scale& scale,
+                         detail::FilterTask& task, Report& report) {
+  const bool guided = frame.guide.cols() > 0;
+  const auto fields = [&](const Signal& values, const std::string& name) {
+    return FieldsInUse{values, name, {{values.cols()}}, slab.ranks.across_parts()};
+  };
+  const FieldsInUse guide = fields(frame.guide, "the guide");
+  const auto study = [&](const Signal& values) -> RangeScale {
+    const detail::GridStudy found(slab, values);
+    if (&values != &frame.signal && &values != &frame.guide)
+      return {found.span, guided ? found.guide_sigma_range() : found.sigma_range(task.method)};
+    report.parameter("noise", found.noise);
+    if (guided) return {found.span, found.guide_sigma_range()};
+    if (task.method != Method::bilateral || request.has("sigma-space") || request.has("sigma-range"))
+      return {found.span, found.sigma_range(task.method)};
+    const detail::Sigmas best = least_risk(slab, values, found);
+    scale.usual_sigma = best.space / scale.spacing;
+    return {found.span, best.range};
+  };
+  return take_ranges(request, fields(frame.signal, request.files[0]), guided ? &guide : nullptr, study, true, task,
+                     report);
 }
 
 }  // namespace
@@ -76,7 +93,7 @@ void filter_image(Request& request, Method method, Report& report) {
 
   detail::FilterTask task{.method = method};
   detail::Job job;
-  const std::optional<double> lab_white = take_image_range(request, inputs, task);
+  const std::optional<double> lab_white = lab_white_of(request, inputs);
   const std::optional<Summation> summation = take_blur(request, method, job, report);
   const std::optional<detail::Intrinsics> camera = inputs.along_normals() ? take_camera(request, report) : std::nullopt;
   const bool fill = request.is_set("fill");
@@ -112,29 +129,18 @@ void filter_image(Request& request, Method method, Report& report) {
   const auto find_surface = [&] {
     surface.emplace(slab, blurs, frame.signal, camera, scale.resolve(request.measure("sigma-space", false)));
   };
-  double span = std::numbers::pi, sigma_range = task.directions ? noisy_sphere_sigma : guide_sphere_sigma;
+  Signal distances;
   if (inputs.along_normals()) {
     find_surface();
-    sigma_range = surface->sigma_range();
-  } else if (needs_study(request, task)) {
+    report.parameter("range", "box");
+    task.range = detail::Factor{RangeKind::box, take_angle_sigma(request, surface->sigma_range(), report)};
+  } else {
     // One sigma serves all frames. It comes from the first that is not blank.
-    detail::GridStudy study(slab, inputs.has_guide() ? frame.guide : frame.signal);
-    while (study.span == 0 && current + 1 < header.frames) {
-      read(current + 1);
-      study = {slab, inputs.has_guide() ? frame.guide : frame.signal};
-    }
-    span = study.span;
-    sigma_range = inputs.has_guide() ? study.guide_sigma_range() : study.sigma_range(method);
-    report.parameter("noise", study.noise);
-    if (method == Method::bilateral && !inputs.has_guide() && !request.has("sigma-space") &&
-        !request.has("sigma-range")) {
-      const detail::Sigmas best = least_risk(slab, frame.signal, study);
-      scale.usual_sigma = best.space / scale.spacing;
-      sigma_range = best.range;
-    }
+    while (current + 1 < header.frames && is_blank(frame.signal, ranks)) read(current + 1);
+    distances = take_image_ranges(request, slab, frame, scale, task, report);
+    task.distances = &distances;
   }
-  take_filter_flags(request, scale, span, sigma_range, task, report);
-  if (lab_white) report.parameter("range", "lab");
+  take_filter_flags(request, scale, task, report);
   request.refuse_the_rest(fmt::format("--method {}{} on {}, with --blur {}{}", name(method),
                                       task.exact ? " --exact" : "", grid.dimension() == 2 ? "an image" : "a volume",
                                       summation ? "gaussian" : "heat",

@@ -1,117 +1,67 @@
 #include <fmt/format.h>
-#include <numbers>
 
 #include <selvage/error.hpp>
 #include <selvage/partition.hpp>
 
 #include "progress.hpp"
-#include "signal_source.hpp"
+#include "source_inputs.hpp"
 
 namespace selvage::cli {
 namespace {
 
 using detail::Method;
-using detail::RangeKind;
-
-struct Findings {
-  double span = std::numbers::pi;
-  double sigma_range = guide_sphere_sigma;
-};
-
-/// Sets the span of a guide, and the range sigma that its noise calls for.
-void study_guide(const Laplacian& laplacian, const Signal& guide, Method method, Findings& found) {
-  // The span of the middle values, which outliers do not move.
-  double middle = 0, noise = 0;
-  found.span = 0;
-  for (Index c = 0; c < guide.cols(); ++c) {
-    std::vector<double> values;
-    std::copy_if(guide.col(c).begin(), guide.col(c).end(), std::back_inserter(values),
-                 [](double v) { return std::isfinite(v); });
-    if (values.empty()) continue;
-    const auto span_without = [&](std::size_t tail) {
-      std::nth_element(values.begin(), values.begin() + tail, values.end());
-      const double low = values[tail];
-      std::nth_element(values.begin(), values.end() - 1 - tail, values.end());
-      return values.end()[-1 - Index(tail)] - low;
-    };
-    found.span = std::max(found.span, span_without(0));
-    middle = std::max(middle, span_without(values.size() / 200));
-    noise = std::hypot(noise, detail::estimate_noise(laplacian, guide, c));
-  }
-
-  // The bilateral must reach across the noise in one go. Mean shift gets there in steps, so it can be more choosy.
-  const double from_noise = (method == Method::mean_shift ? 2 : 3) * noise / std::pow(double(guide.cols()), 0.25);
-  // A smooth guide has tiny steps between neighbours, which would call for thousands of samples. One that is constant
-  // in pieces has none at all.
-  found.sigma_range = from_noise > 0   ? std::max(from_noise, middle / 100)
-                      : middle > 0     ? middle / 10
-                      : found.span > 0 ? found.span / 10
-                                       : 1;
-}
-
-/// What the first rank holds: the source, and its signals as the filter should see them.
-struct Inputs {
-  Inputs(Request& request, Method method, Report& report)
-      : source(open_source(request, report)), signal(source->signal()), stand_ins(source->stand_ins()) {
-    report.parameter("signal", signal.name);
-    if (method == Method::bilateral) {
-      if (const auto name = request.text("guide")) guide = source->field(*name);
-      report.parameter("guide", (guide ? *guide : signal).name);
-    }
-    const std::optional<std::string> mask_name = request.text("mask");
-    report.parameter("mask", mask_name ? Report::Value(*mask_name) : nullptr);
-    if (!mask_name) return;
-    mask = source->field(*mask_name).values;
-    if (mask.cols() != 1)
-      throw InputError(fmt::format("the mask '{}' has {} channels, but must have one", *mask_name, mask.cols()));
-  }
-
-  Index size() const { return signal.values.rows(); }
-  Index stand_in(Index x) const { return stand_ins.empty() ? x : stand_ins[x]; }
-  bool masked(Index x) const { return stand_in(x) < 0 || (mask.size() > 0 && !(std::abs(mask(x, 0)) > 0)); }
-
-  /// Missing where it is masked, and the mean where several elements have one stand-in.
-  Signal merged(const Signal& values) const {
-    Signal sums = Signal::Zero(values.rows(), values.cols());
-    Eigen::ArrayXd counts = Eigen::ArrayXd::Zero(values.rows());
-    for (Index x = 0; x < size(); ++x) {
-      if (masked(x) || !values.row(x).allFinite()) continue;
-      sums.row(stand_in(x)) += values.row(x);
-      counts[stand_in(x)] += 1;
-    }
-    return sums.colwise() / counts;
-  }
-
-  void write(const Signal& filtered, bool fill, Report& report) {
-    for (Index x = 0; x < size(); ++x) {
-      const bool wanted = signal.values.row(x).allFinite() ? !guide || guide->values.row(x).allFinite() : fill;
-      if (wanted && !masked(x) && filtered.row(stand_in(x)).allFinite())
-        signal.values.row(x) = filtered.row(stand_in(x));
-    }
-    source->write(signal.values, report);
-  }
-
-  std::unique_ptr<SignalSource> source;
-  Field signal;
-  std::optional<Field> guide;
-  Signal mask;
-  std::vector<int> stand_ins;
-};
 
 /// What the first rank learns, and all need.
-struct Plan {
+struct SourcePlan {
   detail::FilterTask task;
   Load load;
-  double spacing, extent;
-  bool guided;
+  Scale scale;
+  bool guided, cochain;
 };
+
+/// A signal and its guide, whole on the first rank, with the Laplacian that is to blur them.
+struct WholeProblem {
+  Laplacian laplacian;
+  Signal signal, guide;
+};
+
+/// Deals the problem out, filters it, and gathers the result on the first rank.
+Signal solve_in_parts(WholeProblem whole, const SourcePlan& plan, const Ranks& ranks, detail::Job& job,
+                      Report& report) {
+  report.enter(Report::setup);
+  const Partition partition(std::move(whole.laplacian), ranks);
+  whole.signal = partition.scatter(whole.signal);
+  if (plan.guided) whole.guide = partition.scatter(whole.guide);
+
+  report.enter(Report::filter);
+  detail::Blurs blurs = heat_steps(partition.laplacian(), job);
+  blurs.spacing = plan.scale.spacing;
+  blurs.extent = plan.scale.diagonal;
+  return partition.gather(run_filter(blurs, whole.signal, plan.guided ? &whole.guide : nullptr, plan.task, job));
+}
+
+/// Returns the problem whose result divides a cochain's sums: ones, under a blur that has no signs or under none.
+WholeProblem prepare_cochain(SignalSource::Orientation orientation, const WholeProblem& sums, SourcePlan& plan) {
+  if (plan.task.method != Method::blur && !plan.guided) {
+    throw InputError(
+        "a cochain's sign turns with its simplex, so it cannot show its own edges: give the bilateral a "
+        "--guide that has no orientation, or use --method blur");
+  }
+  if (plan.task.fill || !plan.task.space.is_flat())
+    throw InputError("a cochain takes neither --fill nor a range of its own");
+  plan.task.space = detail::Factor{detail::RangeKind::linear};
+  plan.cochain = true;
+  return {orientation.unsigned_laplacian ? std::move(*orientation.unsigned_laplacian)
+                                         : Laplacian{sums.laplacian.masses, {}},
+          sums.signal.col(0) * 0 + 1, sums.guide};
+}
 
 }  // namespace
 
 void filter_source(Request& request, Method method, Report& report) {
   const Ranks world;
   Progress progress("filtering", world.rank() == 0);
-  std::optional<Inputs> inputs;
+  std::optional<SourceInputs> inputs;
   const auto on_first_rank = [&](const auto& work) {
     world.together([&] {
       if (world.rank() == 0) work();
@@ -121,59 +71,52 @@ void filter_source(Request& request, Method method, Report& report) {
 
   report.enter(Report::setup);
   progress(0);
-  Plan plan{};
-  Laplacian whole;
-  Signal signal, guide;
+  SourcePlan plan{};
+  WholeProblem whole, weights;
+  Signal distances;
   on_first_rank([&] {
-    whole = inputs->source->laplacian();
-    signal = inputs->merged(inputs->signal.values);
-    if (inputs->guide) guide = inputs->merged(inputs->guide->values);
-    const Scale scale = inputs->source->scale();
-    const double bytes = 400 + 40 * double(signal.cols()) + 40 * double(whole.edges.size()) / double(inputs->size());
-    plan = {{.method = method, .directions = inputs->signal.directions},
-            {inputs->size(), bytes},
-            scale.spacing,
-            scale.diagonal,
-            inputs->guide.has_value()};
-    Findings found;
-    if (method != Method::blur) {
-      const Field& edges = inputs->guide ? *inputs->guide : inputs->signal;
-      const std::optional<int> asked = request.choice("range", {"interval", "sphere", "box"});
-      plan.task.range =
-          edges.directions && !asked ? RangeKind::sphere : range_for(edges.values.cols(), asked, edges.name);
-      if (plan.task.range != RangeKind::sphere) study_guide(whole, inputs->guide ? guide : signal, method, found);
-    }
-    take_filter_flags(request, scale, found.span, found.sigma_range, plan.task, report);
+    whole = {inputs->source().laplacian(), inputs->signal(), inputs->guide()};
+    const Index size = whole.signal.rows();
+    const double edges = double(whole.laplacian.edges.size()) / double(std::max<Index>(size, 1));
+    plan = {{.method = method},
+            {size, 400 + 40 * double(whole.signal.cols()) + 60 * edges},
+            inputs->source().scale(),
+            whole.guide.cols() > 0,
+            false};
+    distances = inputs->take_ranges(request, whole.laplacian, whole.signal, whole.guide, plan.task, report);
+    take_filter_flags(request, plan.scale, plan.task, report);
     report.parameter("fill", plan.task.fill = request.is_set("fill"));
+    if (auto orientation = inputs->source().orientation())
+      weights = prepare_cochain(std::move(*orientation), whole, plan);
   });
   MPI_Bcast(&plan, sizeof plan, MPI_BYTE, 0, world.all());
-  const detail::FilterTask& task = plan.task;
+  detail::broadcast_rows(distances, 0, world.all());
+  plan.task.distances = &distances;
   detail::Job job;
   job.heat = take_heat_options(request, report);
   job.progress = std::ref(progress);
   const Ranks ranks = take_ranks(request, world, plan.load, report);
   on_first_rank([&] {
-    request.refuse_the_rest(fmt::format(
-        "--method {}{} on {}{}", name(method), task.exact ? " with --exact" : "", inputs->source->elements(),
-        method != Method::blur && task.range != RangeKind::sphere ? ", with a guide that is not directions" : ""));
+    request.refuse_the_rest(fmt::format("--method {}{} on {}{}", name(method), plan.task.exact ? " with --exact" : "",
+                                        inputs->source().elements(),
+                                        method == Method::blur ? "" : ", with this guide"));
   });
-  const Partition partition(std::move(whole), ranks);
-  signal = partition.scatter(signal);
-  if (plan.guided) guide = partition.scatter(guide);
 
-  report.enter(Report::filter);
-  detail::Blurs blurs = heat_steps(partition.laplacian(), job);
-  std::tie(blurs.spacing, blurs.extent) = std::pair(plan.spacing, plan.extent);
-  signal = partition.gather(run_filter(blurs, signal, plan.guided ? &guide : nullptr, task, job));
+  Signal result = solve_in_parts(std::move(whole), plan, ranks, job, report);
+  if (plan.cochain) {
+    detail::Job unreported = job;
+    const Signal denominators = solve_in_parts(std::move(weights), plan, ranks, unreported, report);
+    if (inputs) result.colwise() /= (denominators.col(0) > 0).select(denominators.col(0), detail::missing);
+  }
   close_job(job, ranks, report);
 
   report.enter(Report::write);
   report.elements = plan.load.elements;
   if (!inputs) return;
-  inputs->write(signal, task.fill, report);
+  inputs->write(result, plan.task, report);
   report.finish();
-  report.summary =
-      filter_summary(request.files[1], fmt::format("{} {}", report.elements, inputs->source->elements()), task, report);
+  report.summary = filter_summary(request.files[1], fmt::format("{} {}", report.elements, inputs->source().elements()),
+                                  plan.task, report);
 }
 
 }  // namespace selvage::cli

@@ -22,15 +22,27 @@ std::optional<double> finite_number(std::string_view word) {
 }
 
 /// Empty if any is no number.
-std::vector<double> split_numbers(std::string_view word, char separator) {
+std::vector<double> split_numbers(const std::string& text, char separator) {
   std::vector<double> values;
-  for (std::size_t begin = 0, end = 0; end != std::string_view::npos; begin = end + 1) {
-    end = word.find(separator, begin);
-    const std::optional<double> value = finite_number(word.substr(begin, end - begin));
+  for (const std::string& word : split_at(text, separator)) {
+    const std::optional<double> value = finite_number(word);
     if (!value) return {};
     values.push_back(*value);
   }
   return values;
+}
+
+Measure parse_measure(const std::string& flag, const std::string& word, bool positive) {
+  const auto unit = word.ends_with('%')   ? Measure::Unit::percent
+                    : word.ends_with('u') ? Measure::Unit::file
+                                          : Measure::Unit::plain;
+  const std::optional<double> value =
+      finite_number(word.substr(0, word.size() - (unit == Measure::Unit::plain ? 0 : 1)));
+  if (!value || *value < 0 || (positive && *value == 0)) {
+    refuse_value(flag, word,
+                 fmt::format("a number {}, such as 3, 2% or 1.5u", positive ? "above zero" : "of zero or more"));
+  }
+  return {*value, unit};
 }
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -74,17 +86,24 @@ std::optional<std::int64_t> Request::integer(const std::string& flag, std::int64
 
 std::optional<Measure> Request::measure(const std::string& flag, bool positive) {
   const std::optional<std::string> word = text(flag);
-  if (!word) return std::nullopt;
-  const auto unit = word->ends_with('%')   ? Measure::Unit::percent
-                    : word->ends_with('u') ? Measure::Unit::file
-                                           : Measure::Unit::plain;
-  const std::optional<double> value =
-      finite_number(word->substr(0, word->size() - (unit == Measure::Unit::plain ? 0 : 1)));
-  if (!value || *value < 0 || (positive && *value == 0)) {
-    refuse_value(flag, *word,
-                 fmt::format("a number {}, such as 3, 2% or 1.5u", positive ? "above zero" : "of zero or more"));
-  }
-  return Measure{*value, unit};
+  return word ? std::optional(parse_measure(flag, *word, positive)) : std::nullopt;
+}
+
+std::vector<Measure> Request::measures(const std::string& flag, int count) {
+  const std::optional<std::string> words = text(flag);
+  if (!words) return {};
+  if (count == 1) return {parse_measure(flag, *words, true)};
+  std::vector<Measure> found;
+  for (const std::string& word : split_at(*words, ',')) found.push_back(parse_measure(flag, word, true));
+  if (std::ssize(found) != count)
+    refuse_value(flag, *words, fmt::format("{} numbers with commas between, one for each range", count));
+  return found;
+}
+
+std::vector<std::string> split_at(const std::string& text, char separator) {
+  std::vector<std::string> words(1);
+  for (const char c : text) c == separator ? void(words.emplace_back()) : words.back().push_back(c);
+  return words;
 }
 
 std::optional<std::pair<double, double>> Request::pair(const std::string& flag, char separator,

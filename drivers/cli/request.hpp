@@ -40,6 +40,8 @@ class Request {
   std::optional<std::int64_t> integer(const std::string& flag, std::int64_t least, std::int64_t most);
   /// Not negative, and with `positive` not zero either.
   std::optional<Measure> measure(const std::string& flag, bool positive);
+  /// `count` positive ones with commas between them, or none.
+  std::vector<Measure> measures(const std::string& flag, int count);
   /// Two numbers with `separator` between them.
   std::optional<std::pair<double, double>> pair(const std::string& flag, char separator, std::string_view example);
 
@@ -55,6 +57,9 @@ class Request {
  private:
   std::set<std::string> taken_;
 };
+
+/// The words between the separators.
+std::vector<std::string> split_at(const std::string& text, char separator);
 
 /// ": did you mean X?" for the candidate that `word` could be a slip for, or nothing.
 std::string suggestion(std::string_view word, const std::vector<std::string>& candidates);

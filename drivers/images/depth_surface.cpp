@@ -26,7 +26,8 @@ DepthSurface::DepthSurface(Slab slab, const Blurs& blurs, const Signal& depths, 
   jump_ = std::max(3 * study.noise + 2 * slope * sigma_space, study.sigma_range(Method::bilateral));
 
   Job job;
-  smooth_ = run_filter(blurs, depths, nullptr, {.sigma_space = 0.6 * sigma_space, .sigma_range = jump_}, job);
+  smooth_ = run_filter(blurs, depths, nullptr,
+                       {.sigma_space = 0.6 * sigma_space, .range = Factor{RangeKind::interval, jump_}}, job);
   find_normals();
 }
 
@@ -81,9 +82,9 @@ double DepthSurface::sigma_range() const {
 
 Signal DepthSurface::filter(FilterTask task, Job& job) const {
   const bool fill = std::exchange(task.fill, false);
-  task.range = RangeKind::box;
+
   Signal guide(depths_.rows(), 4), planes(depths_.rows(), 6);
-  guide << normals_, smooth_ * (task.sigma_range / jump_);
+  guide << normals_, smooth_ * (task.range.sigma() / jump_);
   planes << points(depths_), normals_;
   planes = run_filter(blurs_, planes, &guide, task, job);
 
@@ -97,7 +98,7 @@ Signal DepthSurface::filter(FilterTask task, Job& job) const {
     // A plane that is seen edge on can meet the ray anywhere.
     if (std::isfinite(depth)) result(i, 0) = std::clamp(depth, smooth_(i, 0) - jump_, smooth_(i, 0) + jump_);
   }
-  if (fill) fill_holes(blurs_, result, false);
+  if (fill) fill_holes(blurs_, result, SpaceView(Euclidean()));
   return result;
 }
 

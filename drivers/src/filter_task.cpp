@@ -5,7 +5,7 @@
 
 #include <selvage/box.hpp>
 #include <selvage/error.hpp>
-#include <selvage/interval.hpp>
+#include <selvage/sampled_manifold.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -13,23 +13,46 @@ namespace {
 /// How often the blur is doubled to fill holes along a guide. Farther off, a like colour says little.
 constexpr int guided_doublings = 3;
 
+struct Linear : Euclidean {
+  static constexpr bool ignores_scale = true;
+};
+
 bool has_holes(const Signal& signal, const Ranks& ranks) {
   return reduced(signal.isFinite().all() ? 0 : 1, MPI_MAX, ranks.all()) > 0;
 }
+
+/// The space of a RangeChoice.
+struct ChosenSpace {
+  ChosenSpace(const RangeChoice& choice, Index channels) : view(flat) {
+    if (choice.is(RangeKind::linear)) {
+      view = SpaceView(linear);
+    } else if (choice.is(RangeKind::sphere)) {
+      view = SpaceView(directions);
+    } else if (!choice.is_flat()) {
+      view = SpaceView(other.emplace(AnyRange::without_samples(choice, channels)));
+    }
+  }
+  ChosenSpace(const ChosenSpace&) = delete;
+
+  Euclidean flat;
+  Linear linear;
+  Directions directions;
+  std::optional<AnyRange> other;
+  SpaceView view;
+};
 
 /// One filter on one signal.
 struct Filtering {
   template <Range R>
   Signal across(const R& range, const Blur& heat, const Signal& values, const BilateralOptions& options) const {
-    if (task.directions) return cross_bilateral(heat, range, values, *guide, options, Directions());
-    return cross_bilateral(heat, range, values, *guide, options);
+    return cross_bilateral(heat, RangeView(range), space.view, values, *guide, options);
   }
 
   template <Range R>
   Signal shift(const R& range, const Blur& heat) const {
     MeanShiftReport report;
-    Signal modes =
-        mean_shift(heat, range, signal, {.iterations = task.iterations, .exact = task.exact, .report = &report});
+    Signal modes = selvage::mean_shift(heat, range, signal,
+                                       {.iterations = task.iterations, .exact = task.exact, .report = &report});
     // A few elements always sit on a ridge between two modes, and leave it slowly.
     if (100 * double(report.unconverged) > reduced(double(heat.size()), MPI_SUM, heat.ranks().across_parts())) {
       job.warnings.push_back(fmt::format("mean shift reached its limit of {} iterations at {} elements",
@@ -42,7 +65,7 @@ struct Filtering {
   Signal over(const R& range) {
     const BilateralOptions options{.exact = task.exact, .fill = task.fill};
     Signal result = task.method == Method::mean_shift ? shift(range, *blur)
-                    : guide == nullptr                ? bilateral(*blur, range, signal, options)
+                    : guide == nullptr                ? selvage::bilateral(*blur, range, signal, options)
                                                       : across(range, *blur, signal, options);
     job.samples = task.exact || blur->solver() == "direct" ? 0 : range.samples().rows();
     for (int k = 1; task.fill && guide != nullptr && k <= guided_doublings && has_holes(result, blur->ranks()); ++k) {
@@ -55,43 +78,54 @@ struct Filtering {
     return result;
   }
 
-  /// An Interval or a Box round the guide's values. Where no samples are used, they need not be few enough.
-  template <Range R, class Options>
-  Signal over_lattice(const Options& options) {
-    const Signal& values = guide != nullptr ? *guide : signal;
-    std::optional<R> range;
+  /// Makes a range round the guide's values. Where no samples are used, they need not be few enough.
+  template <class Make, class MakeBare>
+  Signal over_any(const Make& make_range, const MakeBare& make_bare_range) {
+    std::optional<decltype(make_range())> range;
     try {
-      range.emplace(values, options, blur->ranks());
+      range.emplace(make_range());
     } catch (const InputError&) {
       if (!task.exact && !(blurs.make_direct && task.samples == 0)) throw;
-      range.emplace(Signal::Zero(1, values.cols()), options);
+      range.emplace(make_bare_range());
       if (blurs.make_direct) make = blurs.make_direct;
       blur = make(task.sigma_space);
     }
     const Signal& samples = range->samples();
-    if (task.samples != 0)
+    if (task.samples != 0 && task.range.is_flat())
       warn_if_coarse((samples.colwise().maxCoeff() - samples.colwise().minCoeff()).maxCoeff() / (task.samples - 1));
     return over(*range);
   }
 
+  const Signal& edges() const { return guide != nullptr ? *guide : signal; }
+
+  template <Range R, class Options>
+  Signal over_lattice(const Options& options) {
+    return over_any([&] { return R(edges(), options, blur->ranks()); },
+                    [&] { return R(Signal::Zero(1, edges().cols()), options); });
+  }
+
   void warn_if_coarse(double spacing) const {
-    if (spacing <= 2 * task.sigma_range) return;
+    if (spacing <= 2 * task.range.sigma()) return;
     job.warnings.push_back(fmt::format("{} samples lie {:.1f} range sigmas apart, so the result is coarse",
-                                       task.samples, spacing / task.sigma_range));
+                                       task.samples, spacing / task.range.sigma()));
   }
 
   Signal run() {
-    if (task.method == Method::blur)
-      return task.directions ? selvage::blur(*blur, signal, Directions()) : selvage::blur(*blur, signal);
-    if (task.range == RangeKind::interval) {
+    const double sigma = task.range.sigma();
+    if (task.method == Method::blur) return detail::blur(*blur, space.view, signal);
+    if (task.range.is(RangeKind::interval)) {
       // Mean shift is drawn towards samples, so it needs them close in any case.
       const double spacing = task.method == Method::bilateral ? blurs.sample_spacing : IntervalOptions().spacing;
-      return over_lattice<Interval>(IntervalOptions{task.sigma_range, task.samples, spacing});
+      return over_lattice<Interval>(IntervalOptions{sigma, task.samples, spacing});
     }
-    if (task.range == RangeKind::box) return over_lattice<Box>(BoxOptions{task.sigma_range, task.samples});
-    if (task.samples != 0) warn_if_coarse(std::sqrt(4 * std::numbers::pi / task.samples));
-    return over(
-        Sphere({.sigma = task.sigma_range, .samples = task.exact ? 4 : task.samples, .partition = task.partition}));
+    if (task.range.is(RangeKind::box)) return over_lattice<Box>(BoxOptions{sigma, task.samples});
+    if (task.range.is(RangeKind::samples)) return over(SampledManifold(*task.distances, sigma));
+    if (task.range.is(RangeKind::sphere)) {
+      if (task.samples != 0) warn_if_coarse(std::sqrt(4 * std::numbers::pi / task.samples));
+      return over(Sphere({.sigma = sigma, .samples = task.exact ? 4 : task.samples, .partition = task.partition}));
+    }
+    return over_any([&] { return AnyRange(task.range, edges(), task.samples, blur->ranks()); },
+                    [&] { return AnyRange::without_samples(task.range, edges().cols()); });
   }
 
   const Blurs& blurs;
@@ -99,6 +133,7 @@ struct Filtering {
   const Signal* guide;
   const FilterTask& task;
   Job& job;
+  const ChosenSpace& space;
   std::function<std::unique_ptr<Blur>(double)> make = blurs.make;
   std::unique_ptr<Blur> blur = make(task.sigma_space);
 };
@@ -115,20 +150,24 @@ Blurs heat_steps(const LaplaceOperator& laplacian, const Job& job) {
 }
 
 Signal run_filter(const Blurs& blurs, const Signal& signal, const Signal* guide, const FilterTask& task, Job& job) {
-  Filtering filtering{blurs, signal, guide, task, job};
+  const bool own_guide = guide == nullptr && task.method != Method::blur;
+  const RangeChoice& kinds = own_guide ? task.range : task.space;
+  if (task.fill && kinds.is(RangeKind::samples))
+    throw InputError("values that are samples' numbers have no mean to fill a hole with");
+  const ChosenSpace space(own_guide && !task.fill ? RangeChoice() : kinds, signal.cols());
+  Filtering filtering{blurs, signal, guide, task, job, space};
   Signal result = filtering.run();
   job.note_solver(*filtering.blur);
-  if (task.fill) fill_holes(blurs, result, task.directions);
+  if (task.fill) fill_holes(blurs, result, space.view);
+  kinds.match_signs(signal, result);
   return result;
 }
 
-void fill_holes(const Blurs& blurs, Signal& signal, bool directions) {
-  const Euclidean flat;
-  const Directions round;
+void fill_holes(const Blurs& blurs, Signal& signal, const SpaceView& space) {
   for (double sigma = 0.7 * blurs.spacing; sigma < 4 * blurs.extent; sigma *= 2) {
     const std::unique_ptr<Blur> heat = blurs.make(sigma);
     if (!has_holes(signal, heat->ranks())) return;
-    const Signal blurred = blur(*heat, directions ? SpaceView(round) : SpaceView(flat), signal, true);
+    const Signal blurred = blur(*heat, space, signal, true);
     for (Index x = 0; x < signal.rows(); ++x) {
       if (!is_present(row(signal, x))) signal.row(x) = blurred.row(x);
     }

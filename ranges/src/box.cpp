@@ -6,8 +6,10 @@
 #include <unordered_set>
 
 #include <selvage/detail/collectives.hpp>
+#include <selvage/detail/kuhn.hpp>
 #include <selvage/detail/range_view.hpp>
-#include <selvage/error.hpp>
+
+#include "sigma.hpp"
 
 namespace selvage {
 namespace {
@@ -18,23 +20,13 @@ constexpr double most_lattice_points = 9e15;
 /// Two knots on each of more axes would make too many points.
 constexpr std::size_t most_varying_axes = 53;
 
-[[noreturn]] void refuse_box(double sigma) {
-  throw InputError(fmt::format("a range sigma of {:.3g} needs over {} samples for these values: use a larger one",
-                               sigma, most_box_samples));
-}
-
 }  // namespace
 
-// Kuhn's cut of a cell: from its lowest corner, step along each axis in turn, first that along which q has come
-// farthest. Every simplex shares the diagonal, which for colours is the direction of the greys.
+// Every simplex shares its cell's diagonal, which for colours is the direction of the greys.
 template <class Use>
 void Box::for_each_corner(Value q, const Use& use) const {
-  struct Step {
-    double along;
-    std::int64_t stride;
-  };
   detail::with_width(std::ssize(varying_), [&](auto count) {
-    std::array<Step, most_varying_axes + 1> steps, sorted;
+    std::array<detail::LatticeStep, most_varying_axes> steps;
     std::int64_t corner = 0;
     for (Index k = 0; k < count; ++k) {
       const Index c = varying_[k];
@@ -42,20 +34,7 @@ void Box::for_each_corner(Value q, const Use& use) const {
       corner += left * strides_[c];
       steps[k] = {along, strides_[c]};
     }
-    // Sorted by counting, since no branch here could be predicted.
-    for (Index k = 0; k < count; ++k) {
-      Index place = 0;
-      for (Index j = 0; j < count; ++j)
-        place += j < k ? Index(steps[j].along >= steps[k].along) : Index(steps[j].along > steps[k].along);
-      sorted[place] = steps[k];
-    }
-    sorted[count] = {0, 0};
-    double before = 1;
-    for (Index k = 0; k <= count; ++k) {
-      use(corner, before - sorted[k].along);
-      before = sorted[k].along;
-      corner += sorted[k].stride;
-    }
+    for_each_kuhn_corner(corner, steps, count, use);
   });
 }
 
@@ -66,7 +45,7 @@ Box::Box(const Signal& values, const BoxOptions& options, const std::optional<Ra
   std::int64_t points = 1;
   for (Index c = 0; c < values.cols(); ++c) {
     const int count = axes_.emplace_back(values, c, knots, ranks).size();
-    if (double(points) * count > most_lattice_points) refuse_box(options.sigma);
+    if (double(points) * count > most_lattice_points) detail::refuse_small_sigma(options.sigma, most_box_samples);
     if (count > 1) varying_.push_back(c);
     strides_.push_back(points);
     points *= count;
@@ -92,7 +71,7 @@ void Box::list_corners(const Signal& values, const std::optional<Ranks>& ranks) 
   listed_.assign(all.data(), all.data() + all.size());
   std::sort(listed_.begin(), listed_.end());
   listed_.erase(std::unique(listed_.begin(), listed_.end()), listed_.end());
-  if (std::ssize(listed_) > most_box_samples) refuse_box(1 / inverse_sigma_);
+  if (std::ssize(listed_) > most_box_samples) detail::refuse_small_sigma(1 / inverse_sigma_, most_box_samples);
 }
 
 double Box::distance(Value p, Value q) const {

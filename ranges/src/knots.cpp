@@ -8,7 +8,8 @@
 
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/quantile.hpp>
-#include <selvage/error.hpp>
+
+#include "sigma.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -22,18 +23,10 @@ constexpr double most_cells = 65536;
 constexpr double closed_gap = 32;
 
 double checked_sigma(const Knots::Options& options) {
-  if (!(options.sigma > 0 && std::isfinite(options.sigma))) {
-    throw InputError(fmt::format("the range's sigma is {}, but must be positive", options.sigma));
-  }
   if (options.count != 0 && (options.count < 2 || options.count > most_knots)) {
     throw InputError(fmt::format("an interval takes from 2 to {} samples, not {}", most_knots, options.count));
   }
-  return options.sigma;
-}
-
-[[noreturn]] void refuse_sigma(double sigma) {
-  throw InputError(fmt::format("a range sigma of {:.3g} needs over {} samples for these values: use a larger one",
-                               sigma, most_knots));
+  return positive_sigma(options.sigma);
 }
 
 double knots_needed(double low, double high, const Knots::Options& options) {
@@ -43,7 +36,7 @@ double knots_needed(double low, double high, const Knots::Options& options) {
 std::vector<double> even_knots(double low, double high, const Knots::Options& options) {
   if (low == high) return {low};
   const double count = options.count != 0 ? options.count : std::max(2.0, knots_needed(low, high, options));
-  if (!(count <= most_knots && std::isfinite(high - low))) refuse_sigma(options.sigma);
+  if (!(count <= most_knots && std::isfinite(high - low))) refuse_small_sigma(options.sigma, most_knots);
   const Eigen::ArrayXd knots = Eigen::ArrayXd::LinSpaced(Index(count), low, high);
   return {knots.begin(), knots.end()};
 }
@@ -73,7 +66,7 @@ std::vector<double> knots_near(const Signal& values, Index channel, const Knots:
   for (const double cell : occupied.col(0)) {
     for (int k = -1; k <= 2; ++k) knots.insert(resolved(cell) ? (std::round(cell / spacing) + k) * spacing : cell);
   }
-  if (knots.empty() || knots.size() > most_knots) refuse_sigma(options.sigma);
+  if (knots.empty() || knots.size() > most_knots) refuse_small_sigma(options.sigma, most_knots);
   return {knots.begin(), knots.end()};
 }
 

@@ -7,6 +7,7 @@
 #include <selvage/error.hpp>
 
 #include "polyhedron.hpp"
+#include "sigma.hpp"
 #include "sphere_samples.hpp"
 
 namespace selvage {
@@ -29,9 +30,7 @@ Eigen::Vector3d direction(Value v) {
 }
 
 int direction_count(const SphereOptions& options) {
-  if (!(options.sigma > 0 && std::isfinite(options.sigma))) {
-    throw InputError(fmt::format("the range's sigma is {}, but must be positive", options.sigma));
-  }
+  detail::positive_sigma(options.sigma);
   if (options.samples != 0) {
     if (options.samples >= 4 && options.samples <= most_directions) return options.samples;
     throw InputError(fmt::format("a sphere takes from 4 to {} samples, not {}", most_directions, options.samples));

@@ -3,6 +3,7 @@
 /// The whole public interface, but for <selvage/petsc.hpp>, which needs PETSc's headers.
 
 #include <selvage/box.hpp>
+#include <selvage/circle.hpp>
 #include <selvage/compare.hpp>
 #include <selvage/denoise.hpp>
 #include <selvage/error.hpp>
@@ -15,8 +16,11 @@
 #include <selvage/mesh_laplacian.hpp>
 #include <selvage/noise.hpp>
 #include <selvage/partition.hpp>
+#include <selvage/product.hpp>
+#include <selvage/projective.hpp>
 #include <selvage/render.hpp>
 #include <selvage/runtime.hpp>
+#include <selvage/sampled_manifold.hpp>
 #include <selvage/signal_file.hpp>
 #include <selvage/sphere.hpp>
 #include <selvage/statistics.hpp>

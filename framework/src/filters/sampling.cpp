@@ -135,25 +135,31 @@ void Sampling::sum_at_once(const TakeSums& take) const {
   const auto drain = [&](Run /*panels*/, std::span<const int> elements, const Lanes* rows) {
     const Index first = elements[0], count = std::ssize(elements);
     range_.partition(rows_in(query_, first, first + count), weights, ends.data());
-    const auto pick = [&](auto last_channel, auto last_term) {
-      const Index per_channel = all.samples / lane_count * count;
+    // A term of no weight may name a sample that was not blurred.
+    const auto any_place = [&, slots = slots_.data()](int sample) {
+      const auto slot = static_cast<std::size_t>(std::max(slots[sample], 0));
+      return slot / lane_count * count * lane_count + slot % lane_count;
+    };
+    const auto pick = [&, out = sums.data()](auto last_channel, auto last_term, const auto& place_of) {
+      const Index per_channel = all.samples * count;
       const SampleWeight* term = weights.data();
       for (Index i = 0; i < count; ++i) {
+        const float* own = rows[i].data();
         const Index terms = last_term >= 0 ? last_term + 1 : weights.data() + ends[i] - term;
         for (Index c = 0; c <= last_channel; ++c) {
           float sum = 0;
-          for (Index k = 0; k < terms; ++k) {
-            // A term of no weight may name a sample that was not blurred.
-            const auto place = static_cast<std::size_t>(std::max(slots_[term[k].sample], 0));
-            sum += float(term[k].weight) * rows[c * per_channel + place / lane_count * count + i][place % lane_count];
-          }
-          sums.data()[i * (last_channel + 1) + c] = sum;
+          for (Index k = 0; k < terms; ++k)
+            sum += float(term[k].weight) * own[c * per_channel + place_of(term[k].sample)];
+          out[i * (last_channel + 1) + c] = sum;
         }
         term += terms;
       }
     };
-    with_width(all.channels - 1,
-               [&](auto last) { with_width(range_.simplex_size - 1, [&](auto term) { pick(last, term); }); });
+    with_width(all.channels - 1, [&](auto last) {
+      with_width(range_.simplex_size - 1, [&](auto term) {
+        range_.samples.rows() <= lane_count ? pick(last, term, std::identity()) : pick(last, term, any_place);
+      });
+    });
     take(first, rows_out(sums, 0, count));
   };
   patch_.blur->apply(all.panels(), weigh(), drain, PanelBlur::Sharing::evenly);

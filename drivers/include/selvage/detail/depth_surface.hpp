@@ -25,6 +25,7 @@ class DepthSurface {
   /// The angle between normals, in radians, that their noise calls for.
   double sigma_range() const;
 
+  /// The task's range is a box.
   Signal filter(FilterTask task, Job& job) const;
 
  private:

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include <selvage/detail/job.hpp>
+#include <selvage/detail/range_choice.hpp>
 #include <selvage/filters.hpp>
 #include <selvage/interval.hpp>
 #include <selvage/sphere.hpp>
@@ -10,16 +11,17 @@
 namespace selvage::detail {
 
 enum class Method { bilateral, mean_shift, blur };
-enum class RangeKind { interval, sphere, box };
 
 /// A filter chosen at run time, for any domain.
 struct FilterTask {
   Method method = Method::bilateral;
-  RangeKind range = RangeKind::interval;
-  /// Whether the signal's values are directions, and so are to come out with unit length.
-  bool directions = false;
   double sigma_space = 0;
-  double sigma_range = 0;
+  /// The guide's.
+  RangeChoice range = {};
+  /// The signal's, unless it is its own guide.
+  RangeChoice space = {};
+  /// For RangeKind::samples.
+  const Signal* distances = nullptr;
   int samples = 0;
   SpherePartition partition = SpherePartition::smooth;
   int iterations = MeanShiftOptions().iterations;
@@ -50,7 +52,7 @@ inline Signal run_filter(const LaplaceOperator& laplacian, const Signal& signal,
 }
 
 /// Gives each missing row the mean of those nearest to it, from the rims of the holes inward. Collective.
-void fill_holes(const Blurs& blurs, Signal& signal, bool directions);
+void fill_holes(const Blurs& blurs, Signal& signal, const SpaceView& space);
 
 /// The standard deviation of the noise in a channel, from the median difference between neighbours, which edges in the
 /// signal hardly move. Zero if most neighbours are equal.

@@ -1,0 +1,191 @@
+#include "range_flags.hpp"
+
+#include <fmt/format.h>
+
+#include <selvage/detail/file.hpp>
+#include <selvage/detail/quantile.hpp>
+#include <selvage/error.hpp>
+#include <selvage/sampled_manifold.hpp>
+#include <selvage/signal_file.hpp>
+
+#include "filter_flags.hpp"
+
+namespace selvage::cli {
+namespace {
+
+using detail::Factor;
+using detail::RangeChoice;
+using detail::RangeKind;
+
+struct KindOfRange {
+  std::string name;
+  /// Zero for any number.
+  Index channels;
+  /// Of a manifold: its dimension, and the least default sigma in radians, below which its samples would be too many.
+  double dimension = 0, least_sigma = 0;
+};
+
+/// In the order of RangeKind.
+const std::array<KindOfRange, 6> range_kinds{{{"interval", 1},
+                                              {"sphere", 3},
+                                              {"box", 0},
+                                              {"circle", 1, 1, 0.05},
+                                              {"lines", 3, 2, 0.1},
+                                              {"rotations", 4, 3, 0.15}}};
+
+RangeKind kind_named(const std::string& flag, const std::string& word) {
+  std::vector<std::string> names;
+  for (const KindOfRange& kind : range_kinds) names.push_back(kind.name);
+  const auto found = std::find(names.begin(), names.end(), word);
+  if (found != names.end()) return static_cast<RangeKind>(found - names.begin());
+  throw InputError(fmt::format("--{} is '{}', but must be one of {}, or several with + between{}", flag, word,
+                               fmt::join(names, ", "), suggestion(word, names)));
+}
+
+/// The kinds that `words` names, or else those of the fields. Each has its channels, and no sigma yet.
+RangeChoice choose_kinds(const std::string& flag, const std::optional<std::string>& words, const FieldsInUse& fields) {
+  std::vector<Factor> factors;
+  for (const FieldsInUse::Part& part : fields.parts) {
+    const RangeKind flat = part.channels == 1 ? RangeKind::interval : RangeKind::box;
+    factors.push_back({.kind = part.directions ? RangeKind::sphere : flat, .channels = part.channels});
+  }
+  if (words) {
+    const std::vector<std::string> names = split_at(*words, '+');
+    const bool one_each = names.size() == factors.size();
+    factors.resize(names.size());
+    Index left = fields.values.cols();
+    for (std::size_t k = 0; k < names.size(); ++k) {
+      factors[k].kind = kind_named(flag, names[k]);
+      const Index fixed = range_kinds[int(factors[k].kind)].channels;
+      left -= factors[k].channels = fixed == 0 && one_each ? factors[k].channels : fixed;
+    }
+    // A box takes the channels that the others leave.
+    for (Factor& factor : factors) {
+      if (factor.channels == 0) factor.channels = std::exchange(left, 0);
+    }
+    if (left != 0 || std::any_of(factors.begin(), factors.end(), [](const Factor& f) { return f.channels < 1; }))
+      throw InputError(fmt::format("--{} {} does not fit {}, which has {} channel{}", flag, *words, fields.name,
+                                   fields.values.cols(), fields.values.cols() == 1 ? "" : "s"));
+  }
+  if (std::ssize(factors) > RangeChoice::most_factors)
+    throw InputError(fmt::format("a product may have at most {} ranges", RangeChoice::most_factors));
+  RangeChoice choice(factors[0]);
+  for (std::size_t k = 1; k < factors.size(); ++k) choice.push_back(factors[k]);
+  return choice;
+}
+
+/// Angles come out from zero to a turn if they went in so, and otherwise within half a turn of zero.
+void take_periods(Request& request, const FieldsInUse& fields, RangeChoice& choice, Report& report) {
+  Index first = 0;
+  for (Factor& factor : choice.factors()) {
+    if (factor.kind == RangeKind::circle) {
+      factor.period = request.number("period", 1e-30, 1e30).value_or(factor.period);
+      report.parameter("period", factor.period);
+      const auto [low, high] = detail::finite_bounds(fields.values, first, fields.comm);
+      const bool from_zero = low >= 0 && high > factor.period / 2;
+      factor.centre = from_zero ? factor.period / 2 : 0;
+      if (!request.has("period") && high - low > 4 * factor.period)
+        report.warnings.push_back(
+            fmt::format("the angles span {:.3g} radians: for degrees, give --period 360", high - low));
+    }
+    first += factor.channels;
+  }
+}
+
+std::string range_name(const RangeChoice& choice) {
+  std::vector<std::string> names;
+  for (const Factor& factor : choice.factors()) names.push_back(range_kinds[int(factor.kind)].name);
+  return fmt::format("{}", fmt::join(names, "+"));
+}
+
+/// A manifold's noise is that of its embedding, which spreads it over more channels than it has dimensions.
+RangeScale study_factor(Factor factor, const Signal& values, const std::function<RangeScale(const Signal&)>& study) {
+  if (factor.kind == RangeKind::sphere) return {std::numbers::pi, guide_sphere_sigma};
+  const KindOfRange& kind = range_kinds[int(factor.kind)];
+  if (kind.dimension == 0) return study(values);
+  const double radian = factor.sigma = factor.period / (2 * std::numbers::pi);
+  const auto range = detail::AnyRange::without_samples(factor, values.cols());
+  Signal embedded(values.rows(), range.embedded_size());
+  detail::RangeView(range).embed(detail::rows_in(values, 0, values.rows()),
+                                 detail::rows_out(embedded, 0, values.rows()));
+  const double sigma = study(embedded).sigma * std::pow(double(embedded.cols()) / kind.dimension, 0.4);
+  return {
+      factor.kind == RangeKind::circle ? factor.period : std::numbers::pi / (factor.kind == RangeKind::lines ? 2 : 1),
+      radian * std::clamp(sigma, kind.least_sigma, 0.6)};
+}
+
+void take_sigmas(Request& request, const FieldsInUse& fields, const std::function<RangeScale(const Signal&)>& study,
+                 RangeChoice& choice, Report& report) {
+  const auto count = static_cast<int>(choice.factors().size());
+  const std::vector<Measure> given = request.measures("sigma-range", count);
+  std::vector<double> sigmas;
+  Index first = 0;
+  for (Factor& factor : choice.factors()) {
+    const std::optional<Measure> sigma = given.empty() ? std::nullopt : std::optional(given[sigmas.size()]);
+    RangeScale scale{};
+    if (!sigma || sigma->unit == Measure::Unit::percent) {
+      scale = count == 1 ? study_factor(factor, fields.values, study)
+                         : study_factor(factor, fields.values.middleCols(first, factor.channels), study);
+    }
+    sigmas.push_back(factor.sigma = sigma.value_or(Measure{scale.sigma}).resolve(1, scale.span > 0 ? scale.span : 1));
+    first += factor.channels;
+  }
+  report.parameter("sigma-range", count == 1 ? Report::Value(sigmas[0]) : sigmas);
+}
+
+/// By default a value can move to its nearest samples.
+Signal take_sample_table(Request& request, const std::string& file, const FieldsInUse& fields, RangeChoice& choice,
+                         Report& report) {
+  Signal distances = read_signal(file).values;
+  try {
+    SampledManifold(distances, 1).lifted_size(fields.values.cols());
+  } catch (const InputError& error) {
+    detail::refuse(file, error.what());
+  }
+  const auto count = double(distances.rows());
+  double stray = -HUGE_VAL;
+  for (const double value : fields.values.col(0)) {
+    if (std::isfinite(value) && (value < 0 || value >= count || value != std::floor(value)))
+      stray = std::max(stray, value);
+  }
+  if (stray = detail::reduced(stray, MPI_MAX, fields.comm); std::isfinite(stray))
+    throw InputError(fmt::format("{} holds {}, but the samples of {} are numbered from 0 to {}", fields.name, stray,
+                                 file, count - 1));
+
+  const Eigen::ArrayXd nearest = (distances > 0).select(distances, HUGE_VAL).rowwise().minCoeff();
+  const double span = distances.isFinite().select(distances, 0).maxCoeff();
+  const double spacing = detail::quantile({nearest.data(), std::size_t(nearest.size())}, 0.5, MPI_COMM_NULL);
+  const Measure usual{span > 0 ? std::max(std::min(spacing, span), span / 10) : 1};
+  choice =
+      Factor{RangeKind::samples, request.measure("sigma-range", true).value_or(usual).resolve(1, span > 0 ? span : 1)};
+  report.parameter("range", file);
+  report.parameter("sigma-range", choice.sigma());
+  return distances;
+}
+
+}  // namespace
+
+Signal take_ranges(Request& request, const FieldsInUse& signal, const FieldsInUse* guide,
+                   const std::function<RangeScale(const Signal&)>& study, bool image, detail::FilterTask& task,
+                   Report& report) {
+  const bool blur = task.method == detail::Method::blur;
+  std::optional<std::string> words = request.text("range");
+  const bool lab = image && words == "lab";
+  if (lab) words = "box";
+  if (guide != nullptr || blur) {
+    const std::string flag = blur ? "range" : "signal-range";
+    task.space = choose_kinds(flag, blur ? words : request.text(flag), signal);
+    take_periods(request, signal, task.space, report);
+    report.parameter(flag, lab && blur ? "lab" : range_name(task.space));
+    if (blur) return {};
+  }
+  const FieldsInUse& edges = guide != nullptr ? *guide : signal;
+  if (words && is_signal_file(*words)) return take_sample_table(request, *words, edges, task.range, report);
+  task.range = choose_kinds("range", words, edges);
+  report.parameter("range", lab ? "lab" : range_name(task.range));
+  take_periods(request, edges, task.range, report);
+  take_sigmas(request, edges, study, task.range, report);
+  return {};
+}
+
+}  // namespace selvage::cli

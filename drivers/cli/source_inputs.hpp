@@ -1,0 +1,43 @@
+#pragma once
+
+#include "range_flags.hpp"
+#include "signal_source.hpp"
+
+namespace selvage::cli {
+
+/// A SignalSource with its guide and its mask, and their values as the filter should see them. It lives on the first
+/// rank.
+class SourceInputs {
+ public:
+  /// Takes the flags that name them, and reads the files.
+  SourceInputs(Request& request, detail::Method method, Report& report);
+
+  SignalSource& source() const { return *source_; }
+
+  /// Missing where they are masked. Where several elements have one stand-in, that holds the value for them all.
+  Signal signal() const { return merged(signal_.values); }
+  /// Empty if there is none.
+  Signal guide() const { return guide_parts_.empty() ? Signal() : merged(guide_.values); }
+
+  /// Sets the task's ranges, given what the two calls above returned. Returns what take_ranges does.
+  Signal take_ranges(Request& request, const Laplacian& laplacian, const Signal& signal, const Signal& guide,
+                     detail::FilterTask& task, Report& report) const;
+
+  /// An element that is masked, or has no result, keeps its value. So does a missing one, unless `fill`.
+  void write(const Signal& filtered, const detail::FilterTask& task, Report& report);
+
+ private:
+  Index stand_in(Index x) const { return stand_ins_.empty() ? x : stand_ins_[x]; }
+  bool masked(Index x) const { return stand_in(x) < 0 || (mask_.size() > 0 && !(std::abs(mask_(x, 0)) > 0)); }
+  Signal merged(const Signal& values) const;
+
+  std::unique_ptr<SignalSource> source_;
+  Field signal_, guide_;
+  std::vector<FieldsInUse::Part> guide_parts_;
+  Signal mask_;
+  std::vector<int> stand_ins_;
+  /// Whether the values of welded elements have a plain mean, as angles and quaternions do not.
+  bool averages_;
+};
+
+}  // namespace selvage::cli
