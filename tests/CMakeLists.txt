@@ -59,7 +59,7 @@ foreach(case Denoise Filter Tools Failures)
   string(TOLOWER ${case} name)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli_test.py ${case})
 endforeach()
-foreach(name image_filter image_tools)
+foreach(name image_filter image_tools ranges)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/${name}_test.py)
 endforeach()
 

@@ -3,6 +3,7 @@ find_package(CLI11 2.1 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 
 add_executable(selvage_cli
+  colour_coding.cpp
   denoise_command.cpp
   ending.cpp
   filter_command.cpp

@@ -2,10 +2,9 @@
 #include <utility>
 
 #include <selvage/detail/depth_surface.hpp>
-#include <selvage/detail/image_values.hpp>
-#include <selvage/detail/quantile.hpp>
 #include <selvage/error.hpp>
 
+#include "colour_coding.hpp"
 #include "filter_flags.hpp"
 #include "image_files.hpp"
 #include "image_inputs.hpp"
@@ -17,15 +16,6 @@ namespace {
 
 using detail::Method;
 using detail::RangeKind;
-
-/// For --range lab, the value of white in the guide.
-std::optional<double> lab_white_of(const Request& request, const ImageInputs& inputs) {
-  if (!request.has("range") || request.given.at("range") != "lab" || inputs.along_normals()) return {};
-  const detail::ImageHeader& guide = inputs.guide_header();
-  if (!guide.colour) throw InputError("--range lab needs red, green and blue in the guide");
-  return detail::full_brightness(guide).value_or(
-      detail::is_integer(guide.type) ? detail::nearest_in(guide.type, HUGE_VAL) : 1);
-}
 
 /// Nothing for the heat step, whose flags then go into the job.
 std::optional<Summation> take_blur(Request& request, Method method, detail::Job& job, Report& report) {
@@ -50,11 +40,6 @@ std::optional<detail::Intrinsics> take_camera(Request& request, Report& report) 
   const detail::Intrinsics camera{(*numbers)[0], (*numbers)[1], (*numbers)[2], (*numbers)[3]};
   if (!(camera.fx > 0 && camera.fy > 0)) throw InputError("the focal lengths in --intrinsics must be positive");
   return camera;
-}
-
-bool is_blank(const Signal& values, const Ranks& ranks) {
-  const auto [low, high] = detail::finite_bounds(values, 0, ranks.across_parts());
-  return low == high;
 }
 
 /// Sets the task's ranges from one frame, and the default of its other sigma where the two go together.
@@ -93,7 +78,9 @@ void filter_image(Request& request, Method method, Report& report) {
 
   detail::FilterTask task{.method = method};
   detail::Job job;
-  const std::optional<double> lab_white = lab_white_of(request, inputs);
+  const std::optional<std::string> range = inputs.along_normals() ? std::nullopt : request.text("range");
+  ColourCoding signal_coding(inputs.has_guide() ? request.text("signal-range") : range, header);
+  ColourCoding guide_coding(inputs.has_guide() ? range : std::nullopt, inputs.guide_header());
   const std::optional<Summation> summation = take_blur(request, method, job, report);
   const std::optional<detail::Intrinsics> camera = inputs.along_normals() ? take_camera(request, report) : std::nullopt;
   const bool fill = request.is_set("fill");
@@ -116,7 +103,8 @@ void filter_image(Request& request, Method method, Report& report) {
     frame = {};
     frame = inputs.read(number, slab, fill);
     report.enter(Report::setup);
-    if (lab_white) detail::rgb_to_lab(inputs.has_guide() ? frame.guide : frame.signal, *lab_white);
+    signal_coding.decode(frame.signal, ranks);
+    guide_coding.decode(frame.guide, ranks);
   };
   read(0);
   job.progress = [&](double done) { progress((double(current) + done) / double(header.frames)); };
@@ -135,8 +123,12 @@ void filter_image(Request& request, Method method, Report& report) {
     report.parameter("range", "box");
     task.range = detail::Factor{RangeKind::box, take_angle_sigma(request, surface->sigma_range(), report)};
   } else {
-    // One sigma serves all frames. It comes from the first that is not blank.
-    while (current + 1 < header.frames && is_blank(frame.signal, ranks)) read(current + 1);
+    // One sigma serves all frames. It comes from the first that has noise.
+    const auto clean = [&] { return detail::GridStudy(slab, frame.signal).noise == 0; };
+    while (header.frames > 1 && clean()) {
+      read((current + 1) % header.frames);
+      if (current == 0) break;
+    }
     distances = take_image_ranges(request, slab, frame, scale, task, report);
     task.distances = &distances;
   }
@@ -152,7 +144,7 @@ void filter_image(Request& request, Method method, Report& report) {
     report.enter(Report::filter);
     Signal result = surface ? surface->filter(task, job)
                             : run_filter(blurs, frame.signal, inputs.has_guide() ? &frame.guide : nullptr, task, job);
-    if (lab_white && !inputs.has_guide()) detail::lab_to_rgb(result, *lab_white);
+    signal_coding.encode(result);
     frame.restore(result);
     report.enter(Report::write);
     writer.write(number, slab.layers, result);

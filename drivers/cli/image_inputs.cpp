@@ -14,8 +14,6 @@ namespace {
 
 using detail::ImageReader;
 
-
-
 Index frame_of(const ImageReader& file, Index frame) { return file.header().frames == 1 ? 0 : frame; }
 
 }  // namespace
@@ -27,6 +25,7 @@ ImageInputs::ImageInputs(Request& request, bool guided, const Ranks& world, Repo
   report.parameter("mask", mask ? Report::Value(*mask) : nullptr);
   along_normals_ = guide == "normals";
   alpha_masks_ = mask == "alpha";
+  guided_by_itself_ = guide == in;
   if (along_normals_) guide.reset();
   if (alpha_masks_) mask.reset();
 
@@ -48,7 +47,10 @@ ImageInputs::ImageInputs(Request& request, bool guided, const Ranks& world, Repo
 
   constexpr double largest = std::numeric_limits<double>::max();
   missing_ = request.number("missing", -largest, largest);
-  
+
+  if (missing_ && detail::is_integer(header().type) && header().slope == 1 && header().intercept == 0 &&
+      detail::nearest_in(header().type, *missing_) != *missing_)
+    report.warnings.push_back(fmt::format("{} cannot hold the value {}, so --missing matches nothing", in, *missing_));
   report.parameter("missing", missing_ ? Report::Value(*missing_) : nullptr);
 }
 
@@ -58,8 +60,9 @@ void ImageInputs::check_sizes(const std::string& in, const std::optional<std::st
     const detail::ImageHeader& other = file.header();
     if (other.grid.size != coarse_.size && !(may_be_finer && detail::is_finer(other.grid, coarse_))) {
       detail::refuse(
-          name, fmt::format("the {} is {}, but {} is {}{}", role, describe_size(other.grid), in, describe_size(coarse_),
-                            may_be_finer ? ": it must be the same, or larger with the same proportions" : ""));
+          name, fmt::format(
+                    "the {} is {}, but {} is {}{}", role, describe_size(other.grid), in, describe_size(coarse_),
+                    may_be_finer ? ": it must be the same, or at least a fifth larger with the same proportions" : ""));
     }
     if (other.frames != 1 && other.frames != header().frames)
       detail::refuse(name, fmt::format("the {} has {} frames, but {} has {}", role, other.frames, in, header().frames));
@@ -85,7 +88,8 @@ ImageInputs::Frame ImageInputs::read(Index frame, const detail::Slab& slab, bool
                         : alpha_masks_ ? refined(source_->read_alpha(refinement.layers(), frame))
                                        : Signal();
     if (guide_) result.guide = guide_->read(frame_of(*guide_, frame), slab.layers);
-    const detail::MissingValues no_value(header(), missing_), no_guide(guide_header(), std::nullopt);
+    const detail::MissingValues no_value(header(), missing_),
+        no_guide(guide_header(), guided_by_itself_ ? missing_ : std::nullopt);
     if (!no_value.has_marks() && !no_guide.has_marks() && mask.size() == 0 && !upsamples()) return;
 
     for (Index x = 0; x < signal.rows(); ++x) {

@@ -46,10 +46,11 @@ class ImageInputs {
   Frame read(Index frame, const detail::Slab& slab, bool fill) const;
 
  private:
-  void check_sizes(const std::string& in, const std::optional<std::string>& guide, const std::optional<std::string>& mask);
+  void check_sizes(const std::string& in, const std::optional<std::string>& guide,
+                   const std::optional<std::string>& mask);
 
   std::shared_ptr<const detail::ImageReader> source_, guide_, mask_;
-  bool along_normals_ = false, alpha_masks_ = false;
+  bool along_normals_ = false, alpha_masks_ = false, guided_by_itself_ = false;
   std::optional<double> missing_;
   Grid coarse_, fine_;
 };

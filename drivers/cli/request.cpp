@@ -70,7 +70,7 @@ std::optional<double> Request::number(const std::string& flag, double least, dou
   if (!word) return std::nullopt;
   const std::optional<double> value = finite_number(*word);
   if (!value || *value < least || *value > most)
-    refuse_value(flag, *word, fmt::format("a number from {} to {}", least, most));
+    refuse_value(flag, *word, most > 1e300 ? "a finite number" : fmt::format("a number from {} to {}", least, most));
   return value;
 }
 

@@ -17,14 +17,9 @@ RangeScale study_guide(const Laplacian& laplacian, const Signal& guide, detail::
     std::copy_if(guide.col(c).begin(), guide.col(c).end(), std::back_inserter(values),
                  [](double v) { return std::isfinite(v); });
     if (values.empty()) continue;
-    const auto span_without = [&](Index tail) {
-      std::nth_element(values.begin(), values.begin() + tail, values.end());
-      const double low = values[tail];
-      std::nth_element(values.begin(), values.end() - 1 - tail, values.end());
-      return values.end()[-1 - tail] - low;
-    };
-    span = std::max(span, span_without(0));
-    middle = std::max(middle, span_without(std::ssize(values) / 200));
+    const auto [low, high] = std::minmax_element(values.begin(), values.end());
+    span = std::max(span, *high - *low);
+    middle = std::max(middle, detail::span_without_outliers(values));
     noise = std::hypot(noise, detail::estimate_noise(laplacian, guide, c));
   }
 

@@ -14,16 +14,19 @@ DepthSurface::DepthSurface(Slab slab, const Blurs& blurs, const Signal& depths, 
   const GridStudy study(slab_, depths);
   const Index width = slab_.grid.size[0];
   const Signal ghosts = slab_.ghosts(depths, 1);
+  const double unit = study.sigma_range(Method::bilateral);
   std::vector<double> steps;
   for (Index i = 0; i < depths.rows(); ++i) {
     const Index next =
         slab_.first_row(std::min(slab_.layers.begin + i / width + 1, slab_.grid.layers() - 1), 1) + i % width;
     const double below = next < depths.rows() ? depths(next, 0) : ghosts(next - depths.rows(), 0);
-    steps.push_back(std::hypot(depths(i + (i % width + 1 < width ? 1 : 0), 0) - depths(i, 0), below - depths(i, 0)));
+    steps.push_back(std::hypot(depths(i + (i % width + 1 < width ? 1 : 0), 0) - depths(i, 0), below - depths(i, 0)) /
+                    unit);
   }
-  const double step = quantile(steps, 0.75, slab_.ranks.across_parts());
-  const double slope = std::sqrt(std::max(step * step - 6 * study.noise * study.noise, 0.0)) / blurs.spacing;
-  jump_ = std::max(3 * study.noise + 2 * slope * sigma_space, study.sigma_range(Method::bilateral));
+  const double step = unit * quantile(steps, 0.75, slab_.ranks.across_parts());
+  const double slope =
+      (step > 2.45 * study.noise ? step * std::sqrt(1 - std::pow(2.45 * study.noise / step, 2)) : 0) / blurs.spacing;
+  jump_ = std::max(3 * study.noise + 2 * slope * sigma_space, unit);
 
   Job job;
   smooth_ = run_filter(blurs, depths, nullptr,
@@ -65,7 +68,8 @@ void DepthSurface::find_normals() {
   normals_.resize(smooth_.rows(), 3);
   for (Index i = 0; i < smooth_.rows(); ++i) {
     const Index x = i % width, y = slab_.layers.begin + i / width;
-    normals_.row(i) = tangent(x, y, 1, 0).cross(tangent(x, y, 0, 1)).normalized();
+    normals_.row(i) =
+        tangent(x, y, 1, 0).stableNormalized().cross(tangent(x, y, 0, 1).stableNormalized()).stableNormalized();
   }
 }
 

@@ -31,33 +31,33 @@ GridStudy::GridStudy(const Slab& slab, const Signal& signal) : channels(signal.c
   MPI_Comm comm = slab.ranks.across_parts();
   const Probe probe(slab, signal);
   const std::vector<std::array<Index, 3>> places = probed_places(slab);
-  // Of all parts' numbers that are finite, the one that has `share` of them below it.
-  const auto order_statistics = [&](const std::vector<double>& own, std::initializer_list<double> shares) {
-    Signal all = concatenate(Signal::Map(own.data(), std::ssize(own), 1), comm);
-    std::vector<double> found;
-    for (const double share : shares) {
-      double* place = all.data() + Index(std::round(share * double(all.size() - 1)));
-      if (all.size() > 0) std::nth_element(all.data(), place, all.data() + all.size());
-      found.push_back(all.size() > 0 ? *place : 0);
-    }
-    return found;
+  const auto of_all_parts = [&](const std::vector<double>& own) {
+    return concatenate(Signal::Map(own.data(), std::ssize(own), 1), comm);
   };
   std::vector<bool> rough(places.size());
   for (Index c = 0; c < channels; ++c) {
     std::vector<double> values, roughnesses;
+    double whole_stencils = 0;
     for (const auto& place : places) {
-      const double value = probe.at(place, c), roughness = probe.roughness(place, c);
-      if (std::isfinite(value)) values.push_back(value);
-      if (!std::isfinite(roughness) || probe.near_flat(place, c)) continue;
+      if (std::isfinite(probe.at(place, c))) values.push_back(probe.at(place, c));
+      whole_stencils += std::isfinite(probe.roughness(place, c)) ? 1 : 0;
+    }
+    Signal all_values = of_all_parts(values);
+    middle_span = std::max(middle_span, span_without_outliers({all_values.data(), std::size_t(all_values.size())}));
+
+    const bool among_holes = 10 * reduced(whole_stencils, MPI_SUM, comm) < double(all_values.size());
+    for (std::size_t k = 0; k < places.size(); ++k) {
+      const double roughness = among_holes ? probe.roughness_along_x(places[k], c) : probe.roughness(places[k], c);
+      if (!std::isfinite(roughness) || probe.near_flat(places[k], c)) continue;
       roughnesses.push_back(std::abs(roughness));
-      rough[&place - places.data()] = true;
+      rough[k] = true;
     }
     // The few places in a drawing that are near nothing flat are corners, and not noise.
-    const bool noisy = reduced(100 * double(roughnesses.size()) - double(values.size()), MPI_SUM, comm) > 0;
-    constexpr double median_of_absolute_normal = 0.6745;
-    if (noisy) noise = std::hypot(noise, order_statistics(roughnesses, {0.5})[0] / median_of_absolute_normal);
-    const std::vector<double> middle = order_statistics(values, {0.005, 0.995});
-    middle_span = std::max(middle_span, middle[1] - middle[0]);
+    if (Signal all = of_all_parts(roughnesses); 100 * all.size() > all_values.size()) {
+      std::nth_element(all.data(), all.data() + all.size() / 2, all.data() + all.size());
+      constexpr double median_of_absolute_normal = 0.6745;
+      noise = std::hypot(noise, all(all.size() / 2) / median_of_absolute_normal);
+    }
     const auto [low, high] = finite_bounds(signal, c, comm);
     span = std::max(span, high - low);
   }
@@ -78,7 +78,9 @@ double usual_sigma_space(const Grid& grid, Method method, bool guided, bool upsa
 
 double GridStudy::sigma_range(Method method) const {
   const double reach = method == Method::mean_shift ? 1.4 : 2.4;
-  return noise > 0 || middle_span > 0 ? std::max(reach * noise, middle_span / 1000) : span > 0 ? span / 1000 : 1;
+  // Less than this is the rounding of a smooth signal.
+  if (noise > 1e-6 * middle_span) return reach * noise;
+  return middle_span > 0 ? middle_span / 1000 : span > 0 ? span / 1000 : 1;
 }
 
 double GridStudy::guide_sigma_range() const {

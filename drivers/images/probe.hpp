@@ -24,16 +24,25 @@ class Probe {
   }
 
   /// The second difference along one axis of those along another (Immerkær 1996), scaled to the deviation of white
-  /// noise. Slopes and straight edges add nothing to it. Among holes, it is the step to the next value along x.
-  double roughness(std::array<Index, 3> place, Index channel) const {
+  /// noise. Slopes and straight edges add nothing to it. Missing at a border, or next to a hole.
+  double roughness(const std::array<Index, 3>& place, Index channel) const {
     for (const int axis : axes_) {
       if (place[axis] == 0 || place[axis] + 1 == slab_.grid.size[axis]) return missing;
     }
-    const double own = at(place, channel);
-    double found = axes_.empty() ? missing : difference(place, channel, axes_.size());
-    for (int k = 0; k < 8 && !std::isfinite(found) && ++place[0] < slab_.grid.size[0]; ++k)
-      found = (at(place, channel) - own) / std::sqrt(2);
-    return found;
+    return axes_.empty() ? missing : difference(place, channel, axes_.size());
+  }
+
+  /// For use among holes: the same from the next two values along x, however far apart they lie.
+  double roughness_along_x(std::array<Index, 3> place, Index channel) const {
+    const double first = at(place, channel);
+    const Index start = place[0], end = std::min(start + 32, slab_.grid.size[0]);
+    const auto next = [&] {
+      while (++place[0] < end && !std::isfinite(at(place, channel))) continue;
+      return place[0] < end ? at(place, channel) : missing;
+    };
+    const double second = next(), gap = double(place[0] - start), third = next(),
+                 along = gap / double(place[0] - start);
+    return (second - (1 - along) * first - along * third) / std::hypot(1, along, 1 - along);
   }
 
   /// Whether four equal values in a row lie within four elements along x. Noise seldom makes them.

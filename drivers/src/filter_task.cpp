@@ -174,6 +174,20 @@ void fill_holes(const Blurs& blurs, Signal& signal, const SpaceView& space) {
   }
 }
 
+double span_without_outliers(std::span<double> values) {
+  if (values.empty()) return 0;
+  const auto at = [&](double share) {
+    const auto place = values.begin() + Index(std::round(share * double(values.size() - 1)));
+    std::nth_element(values.begin(), place, values.end());
+    return *place;
+  };
+  const double lower = at(0.25), upper = at(0.75), reach = upper > lower ? 10 * (upper - lower) : HUGE_VAL;
+  const auto outliers =
+      std::partition(values.begin(), values.end(), [&](double v) { return v >= lower - reach && v <= upper + reach; });
+  values = {values.begin(), outliers};
+  return at(0.995) - at(0.005);
+}
+
 double estimate_noise(const Laplacian& laplacian, const Signal& signal, Index channel) {
   std::vector<double> differences;
   differences.reserve(laplacian.edges.size());

@@ -209,7 +209,7 @@ class Filter(Case):
         self.refuse("filter clean.obj o.csv", "--signal")
         self.refuse("filter clean.obj o.csv --signal quality", "no 'quality'")
         self.refuse("filter clean.obj o.obj --signal values.csv", "cannot hold")
-        self.refuse("filter clean.obj o.obj --signal position --range interval", "position has 3")
+        self.refuse("filter clean.obj o.obj --signal position --range interval", "position, which has 3")
         self.refuse("filter clean.obj o.csv --signal x --method blur --sigma-range 1", "--sigma-range does not apply")
         self.refuse("filter clean.obj o.csv --signal x --method mean-shift --guide y", "--guide does not apply")
         self.refuse("filter clean.obj o.csv --signal x --laplacian dec", "--laplacian does not apply")

@@ -86,6 +86,13 @@ class Images(ImageCase):
             self.store("two.npy", npy(values, (HEIGHT, WIDTH, 3), "B"))
             error = rms(self.filtered("two.npy --range lab --sigma-range 6"), values)
             self.assertTrue(error == 0 if kept else error > 1, error)
+            self.put("floats.npy", values, (HEIGHT, WIDTH, 3))
+            self.put("step.npy", values[::3] if not kept else values[2::3])
+            error = rms(
+                self.filtered("step.npy --guide floats.npy --range lab --sigma-range 6"),
+                read_npy(self.load("step.npy")),
+            )
+            self.assertTrue(error < 0.01 if kept else error > 1, error)
         self.refuse("filter grey.npy out.npy --range lab", "needs red, green and blue")
 
     def test_many_channels_a_hot_pixel_and_a_huge_span_need_few_samples(self):
@@ -110,14 +117,12 @@ class Images(ImageCase):
         values = [0 if (x + 2 * y) % 7 == 0 else round(value) for (x, y), value in zip(PIXELS, noisy(DISC, 10))]
         self.store("holes.pgm", pgm(values, WIDTH))
         result = self.filtered("holes.pgm --missing 0")
-        self.assertEqual([value == 0 for value in result], [value == 0 for value in values])
+        self.assertTrue([value == 0 for value in result] == [value == 0 for value in values])
         self.assertLess(rms([after or clean for after, clean in zip(result, DISC)], DISC), 4)
 
         self.store("left.pgm", pgm([int(x < 32) for x, _ in PIXELS], WIDTH))
         result = self.filtered("holes.pgm --missing 0 --fill --mask left.pgm")
-        self.assertEqual(
-            [v for v, (x, _) in zip(result, PIXELS) if x >= 32], [v for v, (x, _) in zip(values, PIXELS) if x >= 32]
-        )
+        self.assertTrue(all(after == before for after, before, (x, _) in zip(result, values, PIXELS) if x >= 32))
         self.assertGreater(min(v for v, (x, _) in zip(result, PIXELS) if x < 32), 30)
 
     def test_alpha_and_remarks_are_kept_and_alpha_can_mask(self):
@@ -128,6 +133,35 @@ class Images(ImageCase):
         result = self.filtered("in.png --sigma-space 0 --mask alpha")
         self.assertEqual(result[:8], greys[:8])
         self.assertLess(max(abs(value - 105) for value in result[8:]), 2.5)
+
+    def test_outliers_and_holes_do_not_mislead_the_defaults(self):
+        self.filtered("colour.npy")
+        self.assertAlmostEqual(self.report["parameters"]["noise"], 10, delta=1)
+        self.put("wild.npy", [-3e38 if x < 2 else v for (x, _), v in zip(PIXELS, noisy(DISC, 10))])
+        self.assertLess(rms([a if a > -1e38 else b for a, b in zip(self.filtered("wild.npy"), DISC)], DISC), 4)
+        self.filtered("grey.npy --guide wild.npy")
+        self.assertLess(self.report["parameters"]["sigma-range"], 30)
+        for share in (0.1, 0.7):
+            draw = random.Random(3)
+            self.put(
+                "slope.npy", [math.nan if draw.random() < share else v for v in noisy([3 * x for x, _ in PIXELS], 1)]
+            )
+            self.filtered("slope.npy")
+            self.assertAlmostEqual(self.report["parameters"]["noise"], 1, delta=0.15)
+
+    def test_what_is_masked_or_missing_has_no_weight(self):
+        self.put("step.npy", [5 if x < 32 else 9 for x, _ in PIXELS])
+        self.put("left.npy", [x < 32 for x, _ in PIXELS])
+        self.assertAlmostEqual(self.filtered("step.npy --method blur --mask left.npy")[31], 5, places=4)
+        self.store("holes.pgm", pgm([0 if x < 9 else 200 + (x > 31) for x, _ in PIXELS], WIDTH))
+        self.filtered("holes.pgm --missing 0 --guide holes.pgm")
+        self.assertLess(self.report["parameters"]["sigma-range"], 1)
+        self.assertIn("matches nothing", self.succeed("filter holes.pgm out.npy --missing -1")["warnings"][0])
+
+    def test_a_normal_map_in_bytes_stays_one(self):
+        normals = [value for x, _ in PIXELS for value in ((51, 128, 230) if x < 32 else (204, 128, 230))]
+        self.store("map.npy", npy([round(v) for v in noisy(normals, 5)], (HEIGHT, WIDTH, 3), "B"))
+        self.assertLess(rms(self.filtered("map.npy --range sphere"), normals), 1.5)
 
     def test_ranks_and_threads_agree(self):
         for flags in ("", "--sigma-space 5 --solver sampled", "--blur heat"):
@@ -145,7 +179,7 @@ class Images(ImageCase):
             ("--guide cut.npy", "cut.npy"),
             ("--mask small.npy", "the mask is 32x24"),
             ("--mask alpha", "no alpha"),
-            ("--range sphere", "three channels"),
+            ("--range sphere", "which has 1 channel"),
             ("--heat-steps 2", "--heat-steps does not apply"),
             ("--intrinsics 1,1,0,0", "--intrinsics does not apply"),
             ("--spacing 1,0", "spacing must be positive"),
@@ -163,8 +197,13 @@ class Volumes(ImageCase):
         values = [0] * 15**3
         values[15**3 // 2] = 10000
         self.store("dot.nii", nifti(values, (15, 15, 15), (0.5, 1, 2)))
-        for sigma in ("3", "1.5u"):
-            result = self.filtered(f"dot.nii --method blur --sigma-space {sigma}")
+        self.store("even.nii", nifti(values, (15, 15, 15)))
+        for line in (
+            "dot.nii --sigma-space 3",
+            "dot.nii --sigma-space 1.5u",
+            "even.nii --sigma-space 3 --spacing 1,2,4",
+        ):
+            result = self.filtered(f"{line} --method blur")
             for stride, side in ((1, 0.5), (15, 1), (225, 2)):
                 ratio = result[15**3 // 2 + stride] / result[15**3 // 2]
                 self.assertAlmostEqual(ratio, math.exp(-(side**2) / 4.5), delta=0.03)
@@ -183,6 +222,14 @@ class Volumes(ImageCase):
         self.succeed("filter series.nii four.nii --domain-parts 4", 4)
         self.assertLess(rms(struct.unpack(f"<{3 * len(ball)}h", self.load("four.nii")[352:]), result), 0.05)
 
+    def test_each_frame_has_its_own_guide_and_a_finer_guide_halves_the_voxels(self):
+        steps = [100 * (k % 8 < 4) for k in range(512)] + [100 * (k < 256) for k in range(512)]
+        self.store("steps.nii", nifti(steps, (8, 8, 8, 2)))
+        self.assertLess(rms(self.filtered("steps.nii --guide steps.nii"), steps), 0.01)
+        self.store("fine.nii", nifti([0] * 16**3, (16, 16, 16)))
+        self.succeed("filter steps.nii out.nii --guide fine.nii")
+        self.assertEqual(struct.unpack_from("<3f", self.load("out.nii"), 80), (0.5, 0.5, 0.5))
+
 
 class Depths(ImageCase):
     def test_a_colour_guide_keeps_the_edges_and_fills_the_holes(self):
@@ -191,7 +238,7 @@ class Depths(ImageCase):
         self.put("depth.npy", holes)
         self.put("rgb.npy", noisy(COLOURS, 3), (HEIGHT, WIDTH, 3))
         result = self.filtered("depth.npy --guide rgb.npy")
-        self.assertEqual(list(map(math.isnan, result)), list(map(math.isnan, holes)))
+        self.assertTrue(list(map(math.isnan, result)) == list(map(math.isnan, holes)))
         self.assertLess(rms(self.filtered("depth.npy --guide rgb.npy --fill"), depths), 0.012)
         self.assertLess(rms(self.filtered("depth.npy --fill"), depths), 0.03)
 
@@ -218,8 +265,26 @@ class Depths(ImageCase):
             result = self.filtered(f"depth.npy --guide normals {flags}")
             self.assertLess(rms(result, clean), 0.35 * noise)
             self.assertLess(rms(result, clean), 0.6 * rms(self.filtered("depth.npy"), clean))
+            if flags:
+                self.assertGreater(rms(self.filtered("depth.npy --guide normals"), result), 0.02 * noise)
             parts = self.filtered(f"depth.npy --guide normals {flags} --domain-parts 2", 2)
             self.assertLess(rms(parts, result), 0.01 * noise)
+        self.put("depth.npy", [math.nan if (x, y) == (9, 9) else 4 for x, y in PIXELS])
+        self.assertAlmostEqual(self.filtered("depth.npy --guide normals --fill")[9 * WIDTH + 9], 4, places=4)
+
+    def test_a_guide_decides_which_side_fills_a_wide_hole(self):
+        self.put("depth.npy", [1 if x < 8 else 2 if x >= 30 else math.nan for x, _ in PIXELS])
+        self.put("guide.npy", [x < 28 for x, _ in PIXELS])
+        self.assertLess(
+            rms(self.filtered("depth.npy --guide guide.npy --fill"), [1 + (x >= 28) for x, _ in PIXELS]), 1e-3
+        )
+
+    def test_upsampling_makes_a_ramp_no_stairs(self):
+        self.put("coarse.npy", [x for _ in range(6) for x in range(8)], (6, 8))
+        self.put("flat.npy", [0] * len(PIXELS))
+        row = self.filtered("coarse.npy --guide flat.npy --sigma-space 0.6")[:WIDTH]
+        self.assertLess(rms(row[16:48], [(x - 3.5) / 8 for x in range(16, 48)]), 0.02)
+        self.assertAlmostEqual(self.filtered("coarse.npy --guide flat.npy --sigma-space 0.2")[18], 2, delta=0.01)
 
 
 if __name__ == "__main__":

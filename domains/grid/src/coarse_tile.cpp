@@ -1,16 +1,21 @@
 #include "coarse_tile.hpp"
 
+#include <fmt/format.h>
 #include <memory>
 #include <numeric>
 
 #include <selvage/detail/pack.hpp>
 #include <selvage/detail/threads.hpp>
+#include <selvage/error.hpp>
 
 namespace selvage::detail {
 namespace {
 
 /// Their rows should stay in the first cache.
 Index elements_at_once(Index panels) { return std::clamp<Index>(384 / panels, lane_count, run_length); }
+
+/// For the nodes of one tile. Each thread holds up to twice that.
+constexpr double most_tile_bytes = 1e9;
 
 struct WeightedRows {
   Lanes* rows;
@@ -52,8 +57,14 @@ void in_pieces(Run line, Index first_element, std::vector<int>& numbers, const W
 
 /// All panels at each node of a block.
 struct CoarseTile::Nodes {
-  Nodes(const Block& where, Index panel_count)
-      : block(where), panels(panel_count), rows(new Lanes[where.count() * panel_count]) {}
+  Nodes(const Block& where, Index panel_count) : block(where), panels(panel_count) {
+    const double bytes = double(block.count()) * double(panels) * sizeof(Lanes);
+    if (bytes > most_tile_bytes) {
+      throw InputError(fmt::format(
+          "one tile's samples need {:.1f} GB: use a larger range sigma, fewer samples or the direct sum", bytes / 1e9));
+    }
+    rows.reset(new Lanes[block.count() * panels]);  // NOLINT(modernize-make-unique): that would clear them
+  }
 
   Lanes* at(Index x, Index y, Index z) const { return &rows[block.place(x, y, z) * panels]; }
   Index line_length() const { return block[0].size() * panels; }

@@ -28,7 +28,9 @@ class GridStencil : public detail::Stencil {
   }
 
   void multiply(const Lanes* u, Run rows, Lanes* out) const override {
-    const std::array<float, 3> weights{float(weights_[0]), float(weights_[1]), float(weights_[2])};
+    std::array<float, 3> weights{};
+    for (int axis = 0; axis < 3; ++axis)
+      weights[axis] = weights_[axis] > 0 ? static_cast<float>(weights_[axis] / largest_eigenvalue()) : 0;
     for_each_line(rows, [&](const Line& line) {
       detail::vectorised([=]<class V>() {
         sweep<V>(line, u, weights, [&](Index i, const V& sum) { sum.store(out[i - rows.begin]); });

@@ -78,9 +78,10 @@ DirectSums::DirectSums(const RangeView& range, const LiftedSignal& lifted, const
   for (Tap& tap : taps_) tap.halvings = exact ? tap.halvings : (tap.halvings + rough_excess - 127) * mantissa;
   embedding_.emplace(range, patch.guide, exact ? 1 : 1 / std::sqrt(mantissa), patch.ranks);
   const Index dimension = embedding_->size(), size = patch.size();
-  relative_ = !exact && range.embedding_unit > 0 && &patch.signal == &patch.guide &&
-              lifted.space().origin == range.origin && (dimension == 1 || dimension == 3) &&
-              lifted.channels() == dimension + 1;
+  // Under a far wider kernel, the differences would vanish as floats.
+  relative_ = range.embedding_unit < 1e20 * lifted.reach() && range.embedding_unit > 0 &&
+              &patch.signal == &patch.guide && lifted.space().origin == range.origin &&
+              (dimension == 1 || dimension == 3) && lifted.channels() == dimension + 1;
 
   planes_.resize(dimension + (relative_ ? 0 : lifted.lifted_size()), size + lane_count);
   planes_.rightCols(lane_count) = 0;
@@ -107,7 +108,9 @@ void DirectSums::sum(Index first, RowsIn queries, RowsOut sums) {
     Targets at{queries_.data(), &planes_(0, first), &planes_(0, first), run_length, planes_.cols()};
     if constexpr (!std::is_same_v<Dimension, Index>) {
       if (relative_) {
-        sum_run<Dimension::value, false, true>(at, dimension, taps_, count, sums.data(), &sums(0, size), sums.cols());
+        (exact_ ? sum_run<Dimension::value, true, true, Dimension>
+                : sum_run<Dimension::value, false, true, Dimension>)(at, dimension, taps_, count, sums.data(),
+                                                                     &sums(0, size), sums.cols());
         return lifted_.add_centres(queries, range_.embedding_unit / embedding_->scale(), sums);
       }
     }

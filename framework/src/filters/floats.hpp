@@ -58,7 +58,7 @@ inline std::vector<double> middle(const Signal& probes) {
     std::nth_element(column.begin(), column.begin() + column.size() / 2, column.end());
     centre[c] = column[column.size() / 2];
     // Where the values span many orders of magnitude, the small ones would lose all their digits to it.
-    if (10 * (column.abs() < 1e-3 * std::abs(centre[c])).count() > column.size()) centre[c] = 0;
+    if ((column.abs() < 1e-3 * std::abs(centre[c])).count() > 1) centre[c] = 0;
   }
   return centre;
 }

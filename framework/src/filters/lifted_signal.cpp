@@ -136,6 +136,12 @@ void LiftedSignal::lift_all(const Ranks& ranks) {
   complete_rows(values_, values_.rows(), ranks);
 }
 
+double LiftedSignal::reach() const {
+  double widest = 0;
+  for (Index c = 0; c < size_; ++c) widest = std::max(widest, high_[c] - low_[c]);
+  return widest;
+}
+
 void LiftedSignal::lift_at(Index element, Value sample, std::span<double> out) const {
   space_.lift_at(row(signal_, element), sample, out.first(size_));
   if (!space_.ignores_scale) out[size_] = 1;

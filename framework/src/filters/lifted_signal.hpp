@@ -22,6 +22,8 @@ class LiftedSignal {
   Index channels() const { return size_ + (space_.ignores_scale ? 0 : 1); }
   /// The channels without the denominator's.
   Index lifted_size() const { return size_; }
+  /// The widest span of a lifted channel.
+  double reach() const;
   bool present(Index element) const { return present_[element] != 0; }
 
   /// The first element from `begin` on that is not present, or `end`.

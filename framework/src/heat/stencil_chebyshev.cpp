@@ -7,7 +7,7 @@ namespace selvage::detail {
 
 StencilChebyshev::StencilChebyshev(const Rows& rows, double time, double tolerance)
     : rows_(rows),
-      time_(time),
+
       spectrum_(1, 1 + time * rows.stencil->largest_eigenvalue()),
       plan_(spectrum_, tolerance) {}
 
@@ -43,19 +43,19 @@ void StencilChebyshev::solve(const Source& source, const Sink& sink, const Share
       std::array<Lanes, run_length> product;
       rows_.stencil->multiply(u, {begin, end}, product.data());
       Lanes squares[2];
-      vectorised(
-          [=, &squares, &product, right = panels[2], time = float(time_), momentum = plan_.momentum[s]]<class V>() {
-            V residuals, values;
-            for (Index i = begin; i < end; ++i) {
-              const V change = (V(right[i]) - u[i] - V(product[i - begin]) * time) * damping;
-              const V next = change + u[i], before = other[i];
-              residuals += change * change;
-              values += next * next;
-              ((next - before) * momentum + before).store(other[i]);
-            }
-            residuals.store(squares[0]);
-            values.store(squares[1]);
-          });
+      vectorised([=, &squares, &product, right = panels[2], time = float(spectrum_.high - 1),
+                  momentum = plan_.momentum[s]]<class V>() {
+        V residuals, values;
+        for (Index i = begin; i < end; ++i) {
+          const V change = (V(right[i]) - u[i] - V(product[i - begin]) * time) * damping;
+          const V next = change + u[i], before = other[i];
+          residuals += change * change;
+          values += next * next;
+          ((next - before) * momentum + before).store(other[i]);
+        }
+        residuals.store(squares[0]);
+        values.store(squares[1]);
+      });
       if (s + 1 < count) return;
       norms.add(ChebyshevPlan::last_residual, squares[0]);
       norms.add(ChebyshevPlan::solution, squares[1]);

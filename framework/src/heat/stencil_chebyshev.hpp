@@ -21,7 +21,7 @@ class StencilChebyshev : public PanelSolver {
 
  private:
   const Rows& rows_;
-  double time_;
+
   /// Of 1 + tL.
   Spectrum spectrum_;
   ChebyshevPlan plan_;

@@ -224,6 +224,41 @@ TEST_CASE("a grid's parts and groups give what one rank gives", "[mpi][parts][gr
   }
 }
 
+TEST_CASE("parts agree on the samples where those are few among many", "[mpi][parts][grid]") {
+  const Ranks ranks({.parts = world_size()});
+  const Signal colours = noisy_bands(small_image, 3, 2), own = slab_of(colours, small_image, ranks);
+  const Signal whole = Box(colours, {.sigma = 1}).samples(), shared = Box(own, {.sigma = 1}, ranks).samples();
+  CHECK(whole.rows() < 4 * colours.rows());
+  CHECK((shared.rows() == whole.rows() && (shared == whole).all()));
+}
+
+TEST_CASE("a hole is filled only where a thousandth of the weight reaches it", "[grid]") {
+  Signal signal = Signal::Constant(40, 1, NAN);
+  signal.topRows(10) = 7;
+  const Signal guide = Signal::Zero(40, 1);
+  const Signal filled = cross_bilateral(gaussian_alone({{40, 1, 1}}, 2), Interval(guide, {.sigma = 1}), signal, guide,
+                                        {.exact = true, .fill = true});
+  CHECK(largest(filled.topRows(16) - 7) < 1e-9);
+  CHECK(filled.bottomRows(24).isNaN().all());
+}
+
+TEST_CASE("small values keep their digits beside a wide field of large ones", "[grid]") {
+  const Grid grid{{64, 12, 1}};
+  const Signal noise = white_noise(grid.elements(), 1, 0.01);
+  const Signal dark = Signal::NullaryExpr(grid.elements(), 1, [](Index x, Index) { return x % 64 < 60 ? 0.0 : 1.0; });
+  for (const double spread : {1.0, 1e6}) {
+    const Signal signal = dark * noise + (1 - dark) * (1e9 + spread * noise);
+    const Signal expected = defining_sum(dense_gaussian(grid, 2), signal, signal, signal, gaussian(0.02));
+    const Interval range = spread == 1 ? Interval(signal, {.sigma = 0.02}) : Interval(0, 0, {.sigma = 0.02});
+    const Signal error = bilateral(gaussian_alone(grid, 2), range, signal, {.exact = true}) - expected;
+    CHECK(largest(spread == 1 ? error : dark * error) < 1e-5);
+  }
+  const Signal spike = dark * noise + 1e30 * (noise == noise.maxCoeff()).cast<double>();
+  CHECK(blur(gaussian_alone(grid, 1), spike).sum() == Approx(1e30).epsilon(1e-3));
+  CHECK(rms(bilateral(gaussian_alone(grid, 2), Interval(noise, {.sigma = 1e50}), noise) -
+            blur(gaussian_alone(grid, 2), noise)) < 2e-4);
+}
+
 TEST_CASE("a grid or a sigma that makes no sense is refused", "[grid]") {
   CHECK_THROWS_AS(gaussian_alone({{4, 0, 1}}, 1), InputError);
   CHECK_THROWS_AS(gaussian_alone({{4, 4, 1}, {1, -1, 1}}, 1), InputError);

@@ -54,6 +54,10 @@ inline Signal run_filter(const LaplaceOperator& laplacian, const Signal& signal,
 /// Gives each missing row the mean of those nearest to it, from the rims of the holes inward. Collective.
 void fill_holes(const Blurs& blurs, Signal& signal, const SpaceView& space);
 
+/// The span of finite values without their outliers: the outer hundredth, and any that lie over ten interquartile
+/// ranges beyond the quartiles. It reorders them.
+double span_without_outliers(std::span<double> values);
+
 /// The standard deviation of the noise in a channel, from the median difference between neighbours, which edges in the
 /// signal hardly move. Zero if most neighbours are equal.
 double estimate_noise(const Laplacian& laplacian, const Signal& signal, Index channel = 0);

@@ -19,7 +19,7 @@ struct GridStudy {
   /// The standard deviation of white noise, as the root mean square over the channels. Flat areas, such as a masked
   /// background, are left out. Zero if there is nothing else.
   double noise = 0;
-  /// The greatest over the channels: of all values, and of those that are not among the outer hundredth.
+  /// The greatest over the channels: of all values, and without outliers.
   double span = 0, middle_span = 0;
   Index channels;
   /// The x, y and z of elements from all over the grid, but for its flat areas.

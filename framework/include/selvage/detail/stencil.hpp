@@ -18,7 +18,7 @@ class Stencil {
   /// A bound, the same for all parts.
   virtual double largest_eigenvalue() const = 0;
 
-  /// Writes those rows of L·u, from out[0] on.
+  /// Writes those rows of L·u, from out[0] on. In floats they are divided by largest_eigenvalue(), so that they fit.
   virtual void multiply(const Lanes* u, Run rows, Lanes* out) const = 0;
   virtual void multiply(const double* u, Run rows, double* out) const = 0;
 
