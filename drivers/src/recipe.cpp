@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <utility>
 
+#include <selvage/detail/collectives.hpp>
 #include <selvage/detail/denoiser.hpp>
 #include <selvage/detail/group_work.hpp>
 #include <selvage/detail/quantile.hpp>
@@ -15,6 +16,15 @@ namespace {
 using Eigen::RowVector3d;
 
 RowVector3d vector_at(const Signal& signal, Index f) { return RowVector3d::Map(&signal(f, 0)); }
+
+/// How many times less the same noise turns these faces' normals than it turns triangles'. Collective.
+double steadiness_of(const MeshPart& part) {
+  const Faces& faces = part.mesh.faces;
+  double sums[] = {0, 3 * double(faces.size())};
+  for (Index f = 0; f < faces.size(); ++f) sums[0] += std::min(double(faces[f].size()), recipe::most_steadying_corners);
+  reduce(sums, MPI_SUM, part.ranks().across_parts());
+  return std::pow(sums[0] / sums[1], recipe::steadiness_power);
+}
 
 /// Signals on the faces of one part, and the blurs between them.
 class FaceFields {
@@ -33,10 +43,11 @@ class FaceFields {
     return signal;
   }
 
-  /// Normals as long as twice the area, in square edge lengths.
+  /// Normals as long as twice the area, in square edge lengths. A polygon's is that of one of its triangles.
   Signal area_normals(const Mesh& mesh) const {
     const double scale = 2 / (edge_length_ * edge_length_);
-    return make([&](Index f) -> RowVector3d { return area_normal(mesh, f) * scale; });
+    return make(
+        [&](Index f) -> RowVector3d { return area_normal(mesh, f) * (scale / double(mesh.faces[f].size() - 2)); });
   }
 
   HeatStep heat(double sigma, std::function<void(double)> progress = {}) const {
@@ -74,9 +85,9 @@ class FaceFields {
                     laplacian_.ranks().across_parts());
   }
 
-  double noise_level(Signal normals) const {
+  double noise_level(Signal normals, double steadiness) const {
     using namespace recipe;
-    const double first = turn_under_blur(normals, probe_sigma);
+    const double first = steadiness * turn_under_blur(normals, probe_sigma);
     if (first == 0) return 0;
     double last_but_one = 0, last = 0;
     for (const double sigma : later_probe_sigmas) last_but_one = std::exchange(last, turn_under_blur(normals, sigma));
@@ -105,7 +116,7 @@ double Denoiser::run_recipe(double strength, Job& job) {
 
   const FaceFields faces(*laplacian_, mean_edge_length_, job);
   const Signal input = faces.area_normals(part_->mesh);
-  const double found = faces.noise_level(input);
+  const double found = faces.noise_level(input, steadiness_of(*part_));
   const double level = std::max(found * strength, least_level);
   if (strength == 0) return found * deviation_at_level_one;
 

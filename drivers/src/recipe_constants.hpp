@@ -29,6 +29,11 @@ inline constexpr double turn_at_level_one = 0.25;
 inline constexpr double deviation_at_level_one = 0.2;
 inline constexpr double least_level = 0.02;
 
+// A polygon's normal averages the noise of more corners. So the first turn is multiplied by this power of a third of
+// the mean number of corners, which was fitted to generated noise on quads and hexagons.
+inline constexpr double steadiness_power = 1.75;
+inline constexpr double most_steadying_corners = 6;
+
 // A scanner's noise is often correlated: smooth from face to face, but still there a few faces on. Further blurs find
 // it. On a clean shape each turns the normals more than the last, and noise reverses that. So of the last blur but one,
 // take the turn that the last does not account for, over the first blur's. Independent noise gives under 0.08; beyond

@@ -2,6 +2,7 @@
 
 #include <Eigen/Geometry>
 #include <algorithm>
+#include <array>
 
 #include <selvage/detail/sides.hpp>
 
@@ -37,6 +38,13 @@ std::vector<double> ways_to_centres(const Mesh& mesh, const detail::Sides& sides
   return ways;
 }
 
+/// A regular polygon's area over the weight of one of its sides, for sides of length one. None with more corners than a
+/// hexagon tiles the plane, so larger ones only gain area.
+double uniform_mass(std::size_t corners) {
+  constexpr std::array regular{0.25, 1.0, 2.368};
+  return corners < 6 ? regular[corners - 3] : 4.5 * std::pow(double(corners) / 6, 2);
+}
+
 }  // namespace
 
 Laplacian detail::face_laplacian(const Mesh& mesh, const Sides& sides, DualWeights weights) {
@@ -48,9 +56,12 @@ Laplacian detail::face_laplacian(const Mesh& mesh, const Sides& sides, DualWeigh
   };
 
   Laplacian laplacian;
-  // Between equilateral triangles of side h, the area over the weight is h²/4.
-  laplacian.masses = uniform ? Eigen::ArrayXd::Constant(mesh.faces.size(), std::pow(mesh.mean_edge_length(), 2) / 4)
-                             : Eigen::ArrayXd(area_normals(mesh).rowwise().norm());
+  if (uniform) {
+    laplacian.masses.setConstant(mesh.faces.size(), std::pow(mesh.mean_edge_length(), 2));
+    for (Index f = 0; f < mesh.faces.size(); ++f) laplacian.masses[f] *= uniform_mass(mesh.faces[f].size());
+  } else {
+    laplacian.masses = area_normals(mesh).rowwise().norm();
+  }
   laplacian.edges.reserve(sides.size() / 2);
   for (Index s = 0; s < sides.size(); ++s) {
     // Three or more faces on an edge are joined in a ring.
