@@ -3,6 +3,9 @@ selvage_add_layer(mesh
   src/intrinsic_triangulation.cpp
   src/mesh.cpp
   src/mesh_part.cpp
+  src/polygon_laplacian.cpp
+  src/quadric_fit.cpp
+  src/quadric_projection.cpp
   src/sides.cpp
   src/surface.cpp
   src/vertex_fit.cpp

@@ -1,9 +1,9 @@
 #include <selvage/mesh_laplacian.hpp>
 
 #include <algorithm>
-#include <tuple>
 
 #include "intrinsic_triangulation.hpp"
+#include "merged_edges.hpp"
 
 namespace selvage {
 
@@ -20,20 +20,12 @@ Laplacian vertex_laplacian(const Mesh& mesh) {
     laplacian.masses[a] += cover.area(h) / 6;
     if (a < b) halves.push_back({a, b, std::max(cover.weight(h), 0.0) / 2});
   }
-  std::sort(halves.begin(), halves.end(),
-            [](const Edge& x, const Edge& y) { return std::tie(x.a, x.b) < std::tie(y.a, y.b); });
-  for (const Edge& half : halves) {
-    if (!laplacian.edges.empty() && laplacian.edges.back().a == half.a && laplacian.edges.back().b == half.b) {
-      laplacian.edges.back().weight += half.weight;
-    } else {
-      laplacian.edges.push_back(half);
-    }
-  }
+  laplacian.edges = detail::merged_edges(std::move(halves));
   return laplacian;
 }
 
 Signal mean_curvature(const Mesh& mesh) {
-  const Laplacian laplacian = vertex_laplacian(mesh);
+  const Laplacian laplacian = detail::has_polygons(mesh) ? polygon_laplacian(mesh) : vertex_laplacian(mesh);
   const Points normals = vertex_normals(mesh);
   Eigen::ArrayXd pull = Eigen::ArrayXd::Zero(mesh.vertices.rows());
   for (const auto& [a, b, weight] : laplacian.edges) {

@@ -18,6 +18,7 @@
 #include <selvage/partition.hpp>
 #include <selvage/product.hpp>
 #include <selvage/projective.hpp>
+#include <selvage/quadrics.hpp>
 #include <selvage/render.hpp>
 #include <selvage/runtime.hpp>
 #include <selvage/sampled_manifold.hpp>

@@ -3,8 +3,8 @@
 #include <selvage/laplacian.hpp>
 #include <selvage/mesh.hpp>
 
-/// A mesh's two domains. For both, sigma is in the mesh's units, no weight is negative, and faces are neighbours only
-/// if they name the same vertices. Both throw InputError for a mesh that `validate` refuses.
+/// A mesh's domains. For all, sigma is in the mesh's units, and faces are neighbours only if they name the same
+/// vertices. Only polygon_laplacian has negative weights. All throw InputError for a mesh that `validate` refuses.
 namespace selvage {
 
 /// The cotangent Laplacian of the intrinsic Delaunay triangulation, with a third of the adjacent areas as masses.
@@ -13,11 +13,16 @@ namespace selvage {
 /// next to a border whose triangles are obtuse.
 Laplacian vertex_laplacian(const Mesh& mesh);
 
+/// On vertices: Alexa and Wardetzky, "Discrete Laplacians on General Polygonal Meshes", with λ = 2. Polygons need not
+/// be flat or convex, and each shares its area equally among its corners. On triangles it is the plain cotangent
+/// Laplacian. It is positive semi-definite. Faces with next to no area or over 64 corners count as in vertex_laplacian.
+Laplacian polygon_laplacian(const Mesh& mesh);
+
 enum class DualWeights {
   /// An edge's length over the way from one face's centroid to the other's, with areas as masses.
   barycentric,
-  /// All weights and masses equal, as if all faces were equilateral triangles of the mean edge length. Noise cannot
-  /// disturb them, and the blur covers the same number of faces everywhere.
+  /// All weights equal, and masses as if all faces were regular, with sides of the mean edge length. Noise cannot
+  /// disturb them, and among faces of one kind the blur covers the same number everywhere.
   uniform,
   /// The paper's: an edge's length over the signed distance between circumcentres. That distance vanishes or turns
   /// negative wherever the mesh is not Delaunay, which would make the heat step indefinite, so it is held to at least a
@@ -29,9 +34,12 @@ enum class DualWeights {
 Laplacian face_laplacian(const Mesh& mesh, DualWeights weights = DualWeights::barycentric);
 
 /// The mean of the two principal curvatures at each vertex, as one channel: 1/r on a sphere that is wound outward.
+/// It comes from polygon_laplacian if any face has more than three corners, and else from vertex_laplacian.
 Signal mean_curvature(const Mesh& mesh);
 
 namespace detail {
+inline bool has_polygons(const Mesh& mesh) { return std::ssize(mesh.faces.corners()) > 3 * mesh.faces.size(); }
+
 struct Sides;
 Laplacian face_laplacian(const Mesh& mesh, const Sides& sides, DualWeights weights);
 }  // namespace detail

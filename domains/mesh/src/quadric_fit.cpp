@@ -1,0 +1,128 @@
+#include <selvage/quadrics.hpp>
+
+#include <Eigen/Cholesky>
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace selvage {
+namespace {
+
+using Eigen::RowVector3d;
+
+/// A neighbourhood grows by whole rings until it has enough vertices, but a hub's ring is cut short.
+constexpr std::size_t enough_neighbours = 16;
+constexpr std::size_t most_neighbours = 64;
+/// A neighbour's weight falls with the angle between the normals, by this deviation in radians.
+constexpr double fit_angle = 0.35;
+/// Draws slope and curvature to zero where the neighbours leave them open, as along a crease.
+constexpr double ridge = 1e-3;
+
+/// Finds the vertices that are fewest sides away from a vertex.
+class VertexRings {
+ public:
+  explicit VertexRings(const Mesh& mesh)
+      : starts_(mesh.vertices.rows() + 2, 0),
+        joined_(2 * mesh.faces.corners().size()),
+        seen_from_(mesh.vertices.rows(), -1) {
+    for (const int v : mesh.faces.corners()) starts_[v + 2] += 2;
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    for (Index f = 0; f < mesh.faces.size(); ++f) {
+      int previous = mesh.faces[f].back();
+      for (const int v : mesh.faces[f]) {
+        joined_[starts_[previous + 1]++] = v;
+        joined_[starts_[v + 1]++] = std::exchange(previous, v);
+      }
+    }
+  }
+
+  /// With v itself. Call it once for each vertex.
+  const std::vector<int>& round(int v) {
+    found_.assign(1, v);
+    seen_from_[v] = v;
+    for (std::size_t done = 0; done < found_.size() && found_.size() < enough_neighbours;) {
+      for (const std::size_t end = found_.size(); done < end; ++done) {
+        const int u = found_[done];
+        for (Index k = starts_[u]; k < starts_[u + 1] && found_.size() < most_neighbours; ++k) {
+          if (std::exchange(seen_from_[joined_[k]], v) != v) found_.push_back(joined_[k]);
+        }
+      }
+    }
+    return found_;
+  }
+
+ private:
+  std::vector<Index> starts_;
+  std::vector<int> joined_, seen_from_, found_;
+};
+
+/// The mesh's frame, with every quadric missing.
+Quadrics blank_quadrics(const Mesh& mesh) {
+  Eigen::AlignedBox3d box;
+  for (const int v : mesh.faces.corners()) box.extend(mesh.vertices.row(v).transpose());
+  Quadrics quadrics{Signal::Constant(mesh.vertices.rows(), 10, NAN)};
+  if (box.isEmpty() || box.diagonal().norm() == 0) return quadrics;
+  quadrics.centre = box.center();
+  quadrics.scale = box.diagonal().norm() / 2;
+  return quadrics;
+}
+
+/// Stores value + gradient·d + d·form·d, where d is the way from `point` in the frame's units.
+void set_quadric(Quadrics& quadrics, Index v, const RowVector3d& point, double value, const RowVector3d& gradient,
+                 const Eigen::Matrix3d& form) {
+  const RowVector3d p = (point - quadrics.centre) / quadrics.scale, linear = gradient - 2 * p * form;
+  quadrics.coefficients.row(v) << value - gradient.dot(p) + p.dot(p * form), linear[0], linear[1], linear[2],
+      form(0, 0), form(1, 1), form(2, 2), 2 * form(0, 1), 2 * form(0, 2), 2 * form(1, 2);
+}
+
+}  // namespace
+
+Quadrics fit_quadrics(const Mesh& mesh) {
+  using Terms = Eigen::Matrix<double, 6, 1>;
+  validate(mesh);
+  const Points normals = vertex_normals(mesh);
+  Quadrics quadrics = blank_quadrics(mesh);
+  VertexRings rings(mesh);
+  for (int v = 0; v < mesh.vertices.rows(); ++v) {
+    const RowVector3d origin = mesh.vertices.row(v), normal = normals.row(v);
+    if (normal.squaredNorm() == 0) continue;
+    const std::vector<int>& near = rings.round(v);
+    double reach = 0;
+    for (const int u : near) reach += (mesh.vertices.row(u) - origin).squaredNorm();
+    reach = std::sqrt(reach / double(near.size()));
+    if (reach == 0) continue;
+
+    // The height over the tangent plane, by weighted least squares, in units of the reach.
+    const RowVector3d east = normal.unitOrthogonal(), north = normal.cross(east);
+    Eigen::Matrix<double, 6, 6> gram = (ridge * Terms(0, 1, 1, 1, 1, 1)).asDiagonal();
+    Terms moments = Terms::Zero();
+    for (const int u : near) {
+      const RowVector3d way = (mesh.vertices.row(u) - origin) / reach;
+      const double x = way.dot(east), y = way.dot(north);
+      const double weight = std::exp((normal.dot(normals.row(u)) - 1) / (fit_angle * fit_angle));
+      const Terms terms(1, x, y, x * x, y * y, std::sqrt(2.0) * x * y);
+      gram += weight * terms * terms.transpose();
+      moments += weight * way.dot(normal) * terms;
+    }
+    const Terms height = gram.llt().solve(moments);
+
+    const RowVector3d gradient = normal - height[1] * east - height[2] * north;
+    const Eigen::Matrix3d twist = east.transpose() * north * (height[5] / std::sqrt(2.0));
+    const Eigen::Matrix3d form =
+        height[3] * east.transpose() * east + height[4] * north.transpose() * north + twist + twist.transpose();
+    const double unit = reach / quadrics.scale, slope = gradient.norm();
+    set_quadric(quadrics, v, origin, -height[0] * unit / slope, gradient / slope, -form / (unit * slope));
+  }
+  return quadrics;
+}
+
+Quadrics detail::planes_through(const Mesh& mesh, const Points& points, const Points& normals) {
+  Quadrics planes = blank_quadrics(mesh);
+  for (Index v = 0; v < points.rows(); ++v)
+    set_quadric(planes, v, points.row(v), 0, normals.row(v) / normals.row(v).norm(), Eigen::Matrix3d::Zero());
+  return planes;
+}
+
+}  // namespace selvage

@@ -1,0 +1,111 @@
+#include <selvage/quadrics.hpp>
+
+#include <fmt/format.h>
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <cmath>
+
+#include <selvage/error.hpp>
+
+namespace selvage {
+namespace {
+
+using Eigen::RowVector3d;
+
+constexpr int newton_steps = 3;
+/// A quadric's gradient is about one near its vertex. Where it is under this, opposite sheets have been averaged.
+constexpr double least_gradient = 0.25;
+/// A vertex takes a neighbour's quadric for a face only if that has less than this share of its own one's misfit.
+constexpr double clearly_better = 0.5;
+/// Nor may it miss the face's corners by more than this share of the face's sides, as all do on a very coarse mesh.
+constexpr double worst_fit = 0.2;
+/// A vertex does not move along a direction that its surfaces fix less firmly than this share of the firmest. Two
+/// planes count as meeting in a crease from about 25 degrees.
+constexpr double least_firmness = 0.05;
+/// Larger faces say little about the surface at one corner, and would cost the square of their corners.
+constexpr std::size_t most_judged_corners = 16;
+
+/// A quadric to first order, as seen from a point. The height is NaN if it is missing or has no gradient there.
+struct QuadricTangent {
+  QuadricTangent(const Quadrics& quadrics, int v, const RowVector3d& p) {
+    const auto c = quadrics.coefficients.row(v);
+    const RowVector3d linear(c[1], c[2], c[3]);
+    const RowVector3d bent(2 * c[4] * p[0] + c[7] * p[1] + c[8] * p[2], c[7] * p[0] + 2 * c[5] * p[1] + c[9] * p[2],
+                           c[8] * p[0] + c[9] * p[1] + 2 * c[6] * p[2]);
+    const double slope = (linear + bent).norm();
+    normal = (linear + bent) / slope;
+    height = slope >= least_gradient ? (c[0] + p.dot(linear + bent / 2)) / slope : NAN;
+  }
+
+  RowVector3d normal;
+  double height;
+};
+
+/// For each vertex and each of its faces, the vertex whose quadric stands for that face. On a crease a vertex's own
+/// is a blend that fits neither side, but its neighbours' fit one each.
+std::vector<std::vector<int>> choose_quadrics(const Faces& faces, const Points& points, const Quadrics& quadrics) {
+  std::vector<std::vector<int>> chosen(points.rows());
+  std::vector<double> misfits;
+  for (Index f = 0; f < faces.size(); ++f) {
+    const auto face = faces[f];
+    misfits.assign(face.size(), 0);
+    for (std::size_t k = 0; k < face.size() && face.size() <= most_judged_corners; ++k) {
+      for (const int v : face) misfits[k] += std::pow(QuadricTangent(quadrics, face[k], points.row(v)).height, 2);
+      if (std::isnan(misfits[k])) misfits[k] = HUGE_VAL;
+    }
+    const auto best = std::min_element(misfits.begin(), misfits.end()) - misfits.begin();
+    double squared_sides = 0;
+    for (std::size_t k = 0; k < face.size(); ++k)
+      squared_sides += (points.row(face[k]) - points.row(face[(k + 1) % face.size()])).squaredNorm();
+    const bool fits = misfits[best] < worst_fit * worst_fit * squared_sides;
+    for (std::size_t k = 0; k < face.size(); ++k)
+      chosen[face[k]].push_back(fits && misfits[best] < clearly_better * misfits[k] ? face[best] : face[k]);
+  }
+  return chosen;
+}
+
+/// The shortest step from `point` that brings it as near as can be to all the chosen quadrics.
+RowVector3d step_towards(const Quadrics& quadrics, const std::vector<int>& chosen, const RowVector3d& point) {
+  Eigen::Matrix3d firmness = Eigen::Matrix3d::Zero();
+  RowVector3d pull = RowVector3d::Zero(), step = RowVector3d::Zero();
+  for (const int v : chosen) {
+    const QuadricTangent tangent(quadrics, v, point);
+    if (!std::isfinite(tangent.height)) continue;
+    firmness += tangent.normal.transpose() * tangent.normal;
+    pull -= tangent.height * tangent.normal;
+  }
+  Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> axes;
+  axes.computeDirect(firmness);
+  for (int k = 0; k < 3; ++k) {
+    const RowVector3d axis = axes.eigenvectors().col(k);
+    const double firm = axes.eigenvalues()[k];
+    if (firm > least_firmness * axes.eigenvalues()[2]) step += axis * (axis.dot(pull) / firm);
+  }
+  return step;
+}
+
+}  // namespace
+
+Points project_onto_quadrics(const Mesh& mesh, const Quadrics& quadrics) {
+  validate(mesh);
+  const Signal& coefficients = quadrics.coefficients;
+  if (coefficients.rows() != mesh.vertices.rows() || coefficients.cols() != 10) {
+    throw InputError(fmt::format("the quadrics have {} rows of {} coefficients, but the mesh needs {} rows of 10",
+                                 coefficients.rows(), coefficients.cols(), mesh.vertices.rows()));
+  }
+  if (!(quadrics.scale > 0 && std::isfinite(quadrics.scale) && quadrics.centre.allFinite()))
+    throw InputError("the quadrics' frame must have a finite centre and a positive scale");
+
+  const Points points = (mesh.vertices.rowwise() - quadrics.centre) / quadrics.scale;
+  const std::vector<std::vector<int>> chosen = choose_quadrics(mesh.faces, points, quadrics);
+  Points result = mesh.vertices;
+  for (Index v = 0; v < points.rows(); ++v) {
+    if (!coefficients.row(v).allFinite()) continue;
+    RowVector3d moved = RowVector3d::Zero();
+    for (int k = 0; k < newton_steps; ++k) moved += step_towards(quadrics, chosen[v], points.row(v) + moved);
+    result.row(v) += quadrics.scale * moved;
+  }
+  return result;
+}
+
+}  // namespace selvage
