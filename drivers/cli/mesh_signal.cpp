@@ -5,6 +5,7 @@
 
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/mesh_field.hpp>
+#include <selvage/detail/shape_signal.hpp>
 #include <selvage/error.hpp>
 #include <selvage/mesh_file.hpp>
 #include <selvage/mesh_laplacian.hpp>
@@ -48,22 +49,50 @@ bool can_hold(const std::string& file, const detail::MeshField& field) {
                                                        [&](const std::string& name) { return kept.contains(name); });
 }
 
+/// Whether the signal is the shape itself, to be filtered as surfaces. Quadrics get normals as their default guide.
+std::optional<detail::ShapeSignal::Kind> take_shape_kind(const std::string& name, Request& request) {
+  using enum detail::ShapeSignal::Kind;
+  const std::string method = request.text("method").value_or("bilateral");
+  if (name == "quadrics") {
+    if (method == "mean-shift")
+      throw InputError("--method mean-shift does not apply to quadrics, whose coefficients cannot be their own guide");
+    if (method == "bilateral") request.given.try_emplace("guide", "normals");
+    return quadrics;
+  }
+  const bool by_normals =
+      request.has("guide") && ('+' + request.given.at("guide") + '+').find("+normals+") != std::string::npos;
+  return by_normals && (name == "position" || name == "x,y,z") ? std::optional(planes) : std::nullopt;
+}
+
+/// Whether it is the polygon Laplacian.
+bool take_vertex_laplacian(const Mesh& mesh, Request& request, Report& report) {
+  const std::vector<std::string_view> names{"polygon", "delaunay"};
+  const int chosen = request.choice("laplacian", names).value_or(detail::has_polygons(mesh) ? 0 : 1);
+  report.parameter("laplacian", std::string(names[chosen]));
+  return chosen == 0;
+}
+
 class MeshSignal : public SignalSource {
  public:
   MeshSignal(Request& request, Report& report)
       : out_(checked_output(request.files[1])), mesh_(read_surface(request.files[0])), surface_(mesh_) {
     const std::optional<std::string> name = request.text("signal");
     name_ = name ? *name : only_attribute(mesh_);
-    signal_ = find_field(mesh_, surface_, name_, take_elements(request));
+    const std::optional<Elements> on = take_elements(request);
+    const auto shape_kind = take_shape_kind(name_, request);
+    if (shape_kind && on == Elements::faces) throw InputError(fmt::format("'{}' does not live on the faces", name_));
+    signal_ = find_field(mesh_, surface_, shape_kind ? "position" : name_, on);
     if (!can_hold(out_, signal_))
       detail::refuse(out_, fmt::format("this format cannot hold '{}': write .ply, .csv or .npy", name_));
     report.parameter("on", elements());
     if (signal_.on == Elements::faces) weights_ = take_dual_weights(request, report);
+    if (signal_.on == Elements::vertices) polygons_ = take_vertex_laplacian(mesh_, request, report);
+    if (shape_kind) shape_.emplace(surface_, *shape_kind);
   }
 
   std::string elements() const override { return std::string(detail::name(signal_.on)); }
   Scale scale() const override { return {mesh_.mean_edge_length(), mesh_.diagonal()}; }
-  Field signal() const override { return {signal_.values, name_, signal_.directions}; }
+  Field signal() const override { return {shape_ ? shape_->values() : signal_.values, name_, signal_.directions}; }
 
   Field field(const std::string& name) const override {
     detail::MeshField found = find_field(mesh_, surface_, name, signal_.on);
@@ -71,8 +100,8 @@ class MeshSignal : public SignalSource {
   }
 
   Laplacian laplacian() override {
-    return signal_.on == Elements::vertices ? vertex_laplacian(surface_.mesh)
-                                            : face_laplacian(surface_.mesh, surface_.sides, weights_);
+    if (signal_.on == Elements::faces) return face_laplacian(surface_.mesh, surface_.sides, weights_);
+    return polygons_ ? polygon_laplacian(surface_.mesh) : vertex_laplacian(surface_.mesh);
   }
 
   std::vector<int> stand_ins() const override {
@@ -85,7 +114,7 @@ class MeshSignal : public SignalSource {
   }
 
   void write(const Signal& result, Report& report) override {
-    signal_.values = result;
+    signal_.values = shape_ ? Signal(shape_->positions(result)) : result;
     if (signal_.directions && signal_.on == Elements::faces) {
       for (const int f : surface_.reversed) signal_.values.row(f) *= -1;
     }
@@ -101,7 +130,10 @@ class MeshSignal : public SignalSource {
   detail::Surface surface_;
   std::string name_;
   detail::MeshField signal_;
+  /// If there is one, it is what gets filtered, and signal_ is the positions.
+  std::optional<detail::ShapeSignal> shape_;
   DualWeights weights_{};
+  bool polygons_ = false;
 };
 
 }  // namespace

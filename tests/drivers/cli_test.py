@@ -212,7 +212,7 @@ class Filter(Case):
         self.refuse("filter clean.obj o.obj --signal position --range interval", "position, which has 3")
         self.refuse("filter clean.obj o.csv --signal x --method blur --sigma-range 1", "--sigma-range does not apply")
         self.refuse("filter clean.obj o.csv --signal x --method mean-shift --guide y", "--guide does not apply")
-        self.refuse("filter clean.obj o.csv --signal x --laplacian dec", "--laplacian does not apply")
+        self.refuse("filter clean.obj o.csv --signal x --laplacian dec", "one of polygon, delaunay")
 
 
 class Tools(Case):
