@@ -8,6 +8,7 @@ add_executable(selvage_tests
   domains/grid/gaussian_blur_test.cpp
   domains/grid/grid_laplacian_test.cpp
   domains/mesh/laplacian_test.cpp
+  domains/mesh/polygon_test.cpp
   drivers/denoise_test.cpp
   framework/bilateral_test.cpp
   framework/heat_step_test.cpp
@@ -62,6 +63,7 @@ endforeach()
 foreach(name image_filter image_tools ranges)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/${name}_test.py)
 endforeach()
+add_test(NAME cli_surface COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/surface_test.py)
 
 # Tests may run as root, and with more ranks and threads than there are cores.
 get_property(all_tests DIRECTORY PROPERTY TESTS)
