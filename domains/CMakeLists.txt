@@ -1,2 +1,3 @@
+add_subdirectory(cells)
 add_subdirectory(grid)
 add_subdirectory(mesh)

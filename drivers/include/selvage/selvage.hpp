@@ -25,4 +25,6 @@
 #include <selvage/signal_file.hpp>
 #include <selvage/sphere.hpp>
 #include <selvage/statistics.hpp>
+#include <selvage/tet_laplacian.hpp>
+#include <selvage/tet_mesh_file.hpp>
 #include <selvage/version.hpp>

@@ -1,0 +1,77 @@
+#include <fmt/format.h>
+
+#include "legacy_vtk.hpp"
+
+namespace selvage::detail {
+namespace {
+
+std::string percent_encoded(std::string_view name) {
+  std::string word;
+  for (const unsigned char c : name)
+    word += c <= ' ' || c > '~' || c == '%' || c == '"' ? fmt::format("%{:02X}", c) : std::string(1, char(c));
+  return word;
+}
+
+/// Readers of version 4.2 do not agree on a name for 64-bit integers.
+NumberType portable_type(NumberType type) { return size_of(type) == 8 ? NumberType::float64 : type; }
+
+/// The arrays on `site` as a FIELD, which takes any width, and which VTK reads whole. It reads only the first SCALARS.
+std::string legacy_field(std::span<const FileArray> arrays, TetSite site, bool opens_section, BinaryOrder order,
+                         std::string_view newline) {
+  std::string body;
+  Index count = 0, rows = 0;
+  for (const FileArray& array : arrays) {
+    if (array.on != site) continue;
+    ++count;
+    rows = array.rows();
+    const NumberType type = portable_type(array.type);
+    body += fmt::format("{1} {2} {3} {4}{0}{5}{0}", newline, percent_encoded(array.name), array.columns, rows,
+                        legacy_vtk_types[int(type)], number_rows(array.values, array.columns, type, order, newline));
+  }
+  if (count == 0) return "";
+  const std::string section = fmt::format("{}_DATA {}{}", site == TetSite::points ? "POINT" : "CELL", rows, newline);
+  return fmt::format("{}FIELD FieldData {}{}{}", opens_section ? section : "", count, newline, body);
+}
+
+}  // namespace
+
+std::vector<ByteSplice> LegacyVtkSource::splices(const TetChanges& changes) const {
+  std::vector<ByteSplice> result;
+  NumberCursor cursor(file, bytes, order);
+  for (const auto& [k, array] : changes.replaced) result.push_back(cursor.rewrite(starts[k], array.values, array.type));
+
+  // A section that ends with the file must be added to before a new one is opened.
+  for (const bool opens : {false, true}) {
+    for (const TetSite site : {TetSite::points, TetSite::cells}) {
+      if (section_ends.contains(site) == opens) continue;
+      const std::size_t end = opens ? bytes.size() : section_ends.at(site);
+      const std::string field = legacy_field(changes.added, site, opens, order, newline());
+      if (!field.empty()) result.push_back({end, end, std::string(newline()) + field});
+    }
+  }
+  return result;
+}
+
+/// Version 4.2, which old readers know too, and binary, since VTK cannot read a NaN from text.
+std::string new_legacy_vtk(const std::vector<FileArray>& arrays, std::span<const int> corners) {
+  constexpr std::endian order = std::endian::big;
+  const FileArray& points = arrays[0];
+  const NumberType type = portable_type(points.type);
+  const std::size_t cells = corners.size() / 4;
+  std::string bytes = fmt::format(
+      "# vtk DataFile Version 4.2\nWritten by Selvage\nBINARY\nDATASET UNSTRUCTURED_GRID\nPOINTS {} {}\n{}\nCELLS {} "
+      "{}\n",
+      points.rows(), legacy_vtk_types[int(type)], number_rows(points.values, 3, type, order), cells, 5 * cells);
+  for (std::size_t k = 0; k < corners.size(); ++k) {
+    if (k % 4 == 0) append_number(bytes, 4, NumberType::int32, order);
+    append_number(bytes, corners[k], NumberType::int32, order);
+  }
+  bytes += fmt::format("\nCELL_TYPES {}\n", cells);
+  for (std::size_t c = 0; c < cells; ++c) append_number(bytes, vtk_tetrahedron, NumberType::int32, order);
+  bytes += '\n';
+  for (const TetSite site : {TetSite::points, TetSite::cells})
+    bytes += legacy_field(std::span(arrays).subspan(1), site, true, order, "\n");
+  return bytes;
+}
+
+}  // namespace selvage::detail

@@ -1,0 +1,156 @@
+#include <selvage/tet_mesh_file.hpp>
+
+#include <fmt/format.h>
+#include <algorithm>
+
+#include <selvage/detail/file.hpp>
+#include <selvage/error.hpp>
+
+#include "gmsh.hpp"
+#include "legacy_vtk.hpp"
+#include "vtu.hpp"
+
+namespace selvage {
+namespace {
+
+using detail::FileArray;
+using detail::NumberType;
+using detail::TetSource;
+
+std::string checked_extension(const std::filesystem::path& file) {
+  if (!is_tet_mesh_file(file)) detail::refuse(file, "a tetrahedral mesh's name must end in .vtu, .vtk or .msh");
+  return detail::lower_extension(file);
+}
+
+template <class Matrix>
+FileArray file_array(const std::string& name, TetSite on, const Matrix& values) {
+  return {name, on, {values.data(), values.data() + values.size()}, values.cols()};
+}
+
+/// The coordinates, and then the mesh's arrays, with rows for the tetrahedra only.
+std::vector<FileArray> file_arrays(const TetMesh& mesh) {
+  std::vector<FileArray> arrays{file_array("", TetSite::points, mesh.points)};
+  for (const TetArray& array : mesh.arrays) arrays.push_back(file_array(array.name, array.on, array.values));
+  return arrays;
+}
+
+/// The place of the array that has the same name, elements and width.
+std::optional<std::size_t> counterpart(const FileArray& array, const std::vector<FileArray>& others) {
+  for (std::size_t k = 0; k < others.size(); ++k) {
+    if (others[k].name == array.name && others[k].on == array.on && others[k].columns == array.columns) return k;
+  }
+  return std::nullopt;
+}
+
+bool holds_exactly(NumberType type, const std::vector<double>& values) {
+  return std::all_of(values.begin(), values.end(),
+                     [&](double value) { return detail::same_number(detail::nearest_in(type, value), value); });
+}
+
+bool can_update(const TetSource& source, const std::vector<FileArray>& arrays, std::span<const int> corners) {
+  return arrays[0].rows() == source.arrays[0].rows() &&
+         std::equal(corners.begin(), corners.end(), source.corners.begin(), source.corners.end()) &&
+         std::all_of(source.arrays.begin(), source.arrays.end(),
+                     [&](const FileArray& array) { return counterpart(array, arrays).has_value(); });
+}
+
+std::string updated(const TetSource& source, std::vector<FileArray> arrays, std::vector<std::string>& lost) {
+  detail::TetChanges changes;
+  for (FileArray& array : arrays) {
+    const std::optional<std::size_t> k = counterpart(array, source.arrays);
+    if (array.on == TetSite::cells) {
+      std::vector<double> all = k ? source.arrays[*k].values : std::vector<double>(source.cells * array.columns);
+      for (Index t = 0; t < array.rows(); ++t)
+        std::copy_n(array.row(t).begin(), array.columns, all.begin() + source.cell_of[t] * array.columns);
+      array.values = std::move(all);
+    }
+    if (!k) {
+      changes.added.push_back(std::move(array));
+      continue;
+    }
+    const FileArray& old = source.arrays[*k];
+    if (std::equal(old.values.begin(), old.values.end(), array.values.begin(), detail::same_number)) continue;
+    array.type = old.type;
+    if (is_integer(old.type) && !holds_exactly(old.type, array.values))
+      lost.push_back(fmt::format("the fractions of '{}', which holds integers", *k == 0 ? "position" : old.name));
+    changes.replaced.emplace(*k, std::move(array));
+  }
+  return detail::encode_text(detail::spliced(source.bytes, source.splices(changes)), source.encoding);
+}
+
+/// An array keeps its type of number where that loses nothing.
+void inherit_types(const TetSource& source, std::vector<FileArray>& arrays) {
+  for (FileArray& array : arrays) {
+    const std::optional<std::size_t> k = counterpart(array, source.arrays);
+    if (k && holds_exactly(source.arrays[*k].type, array.values)) array.type = source.arrays[*k].type;
+  }
+}
+
+}  // namespace
+
+bool is_tet_mesh_file(const std::filesystem::path& file) {
+  const std::string extension = detail::lower_extension(file);
+  return extension == ".vtu" || extension == ".vtk" || extension == ".msh";
+}
+
+TetMesh read_tet_mesh(const std::filesystem::path& file) {
+  const std::string extension = checked_extension(file);
+  std::shared_ptr<TetSource> source;
+  if (extension == ".vtu") source = std::make_shared<detail::VtuSource>();
+  if (extension == ".vtk") source = std::make_shared<detail::LegacyVtkSource>();
+  if (extension == ".msh") source = std::make_shared<detail::GmshSource>();
+  std::string bytes = detail::read_file(file);
+  source->file = file;
+  source->encoding = detail::detect_encoding(bytes);
+  source->bytes = detail::decode_text(file, std::move(bytes), source->encoding);
+  source->arrays = {{"", TetSite::points, {}, 3}};
+  source->parse();
+  if (source->corners.empty()) detail::refuse(file, fmt::format("it has {} cells but no tetrahedra", source->cells));
+
+  const FileArray& points = source->arrays[0];
+  TetMesh mesh{Points::Map(points.values.data(), points.rows(), 3),
+               Tetrahedra::Map(source->corners.data(), std::ssize(source->cell_of), 4),
+               {},
+               source};
+  for (const FileArray& array : std::span(source->arrays).subspan(1)) {
+    Signal values(mesh.size(array.on), array.columns);
+    for (Index r = 0; r < values.rows(); ++r)
+      std::copy_n(array.row(array.on == TetSite::cells ? source->cell_of[r] : r).begin(), array.columns, &values(r, 0));
+    mesh.arrays.push_back({array.name, array.on, std::move(values)});
+  }
+  try {
+    validate(mesh);
+  } catch (const InputError& error) {
+    detail::refuse(file, error.what());
+  }
+  return mesh;
+}
+
+std::vector<std::string> write_tet_mesh(const std::filesystem::path& file, const TetMesh& mesh) {
+  const std::string extension = checked_extension(file);
+  validate(mesh);
+  std::vector<FileArray> arrays = file_arrays(mesh);
+  const std::span<const int> corners(mesh.tetrahedra.data(), mesh.tetrahedra.size());
+  std::vector<std::string> lost;
+  if (const TetSource* source = mesh.source.get()) {
+    if (detail::lower_extension(source->file) == extension && can_update(*source, arrays, corners)) {
+      detail::write_file(file, updated(*source, std::move(arrays), lost));
+      return lost;
+    }
+    inherit_types(*source, arrays);
+    if (const Index others = detail::other_cells(mesh); others > 0)
+      lost.push_back(fmt::format("{} {} of lower dimension", others, others == 1 ? "cell" : "cells"));
+    lost.insert(lost.end(), source->extras.begin(), source->extras.end());
+  }
+  const auto write = extension == ".vtu"   ? detail::new_vtu
+                     : extension == ".vtk" ? detail::new_legacy_vtk
+                                           : detail::new_gmsh;
+  detail::write_file(file, write(arrays, corners));
+  return lost;
+}
+
+std::string detail::source_format(const TetMesh& mesh) { return mesh.source->format; }
+
+Index detail::other_cells(const TetMesh& mesh) { return mesh.source->cells - std::ssize(mesh.source->cell_of); }
+
+}  // namespace selvage

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <map>
+
+#include <selvage/tet_mesh.hpp>
+
+#include "number_cursor.hpp"
+
+namespace selvage::detail {
+
+/// An array as a file has it: one on cells has a row for every cell, of whatever kind.
+struct FileArray {
+  std::string name;
+  TetSite on = TetSite::points;
+  std::vector<double> values;
+  Index columns = 1;
+  NumberType type = NumberType::float64;
+
+  Index rows() const { return std::ssize(values) / columns; }
+  std::span<const double> row(Index r) const { return std::span(values).subspan(r * columns, columns); }
+};
+
+/// How a mesh differs from its file.
+struct TetChanges {
+  /// By their places in the source's arrays.
+  std::map<std::size_t, FileArray> replaced;
+  std::vector<FileArray> added;
+};
+
+/// A file's bytes and what was found in them. Each format adds where it found them.
+struct TetSource {
+  virtual ~TetSource() = default;
+
+  /// Fills in what follows `encoding`.
+  virtual void parse() = 0;
+  virtual std::vector<ByteSplice> splices(const TetChanges& changes) const = 0;
+
+  /// Gives the array a name of its own if another has taken it.
+  void add(FileArray array);
+  void note_extra(const std::string& what);
+  /// Takes the tetrahedra from VTK's lists, in which cell c has the corners up to ends[c]. `place` is for messages.
+  void take_vtk_cells(std::span<const double> types, std::span<const double> ends, std::span<const double> connectivity,
+                      const NumberCursor& cursor, std::size_t place);
+  /// The file's own line end.
+  std::string_view newline() const;
+
+  std::filesystem::path file;
+  std::string bytes;
+  Encoding encoding = Encoding::narrow;
+
+  std::string format;
+  /// The first holds the points' coordinates.
+  std::vector<FileArray> arrays;
+  /// Four for each tetrahedron.
+  std::vector<int> corners;
+  Index cells = 0;
+  /// For each tetrahedron, its place among all the cells.
+  std::vector<Index> cell_of;
+  /// What else the file has, and a conversion loses.
+  std::vector<std::string> extras;
+};
+
+/// The end of the message about a solid cell of another kind.
+inline constexpr std::string_view only_tetrahedra = "but the only solid cells that can be read are 4-node tetrahedra";
+
+inline constexpr int vtk_tetrahedron = 10;
+
+/// Each of these writes a whole file. The first array holds the points' coordinates.
+std::string new_vtu(const std::vector<FileArray>& arrays, std::span<const int> corners);
+std::string new_legacy_vtk(const std::vector<FileArray>& arrays, std::span<const int> corners);
+std::string new_gmsh(const std::vector<FileArray>& arrays, std::span<const int> corners);
+
+}  // namespace selvage::detail

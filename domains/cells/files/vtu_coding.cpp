@@ -1,0 +1,126 @@
+#include "vtu_coding.hpp"
+
+#include <fmt/format.h>
+#include <zlib.h>
+#include <array>
+#include <utility>
+
+#include <selvage/error.hpp>
+
+namespace selvage::detail {
+namespace {
+
+constexpr std::string_view base64_digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+constexpr auto base64_values = [] {
+  std::array<int, 256> values{};
+  values.fill(-1);
+  for (int k = 0; k < 64; ++k) values[static_cast<unsigned char>(base64_digits[k])] = k;
+  return values;
+}();
+
+std::string to_base64(std::string_view bytes) {
+  std::string text;
+  for (std::size_t k = 0; k < bytes.size(); k += 3) {
+    const std::size_t count = std::min<std::size_t>(3, bytes.size() - k);
+    unsigned bits = 0;
+    for (std::size_t j = 0; j < count; ++j) bits |= static_cast<unsigned char>(bytes[k + j]) << (16 - 8 * j);
+    for (std::size_t j = 0; j < 4; ++j) text += j <= count ? base64_digits[bits >> (18 - 6 * j) & 63] : '=';
+  }
+  return text;
+}
+
+/// Hands out bytes from raw data or base64. Some writers pad between the header and the data, and some do not.
+struct VtuStream {
+  std::string take(double wanted) {
+    if (wanted > double(text.size() - position + spare.size())) throw InputError("its data is cut off");
+    const auto size = std::size_t(wanted);
+    if (!base64) return std::string(text.substr(std::exchange(position, position + size), size));
+    std::string bytes = std::move(spare);
+    while (bytes.size() < size) decode_four(bytes);
+    spare = bytes.substr(size);
+    bytes.resize(size);
+    return bytes;
+  }
+
+  void decode_four(std::string& bytes) {
+    unsigned bits = 0;
+    int digits = 0;
+    for (int seen = 0; seen < 4; ++position) {
+      if (position == text.size()) throw InputError("its data is cut off");
+      const auto c = static_cast<unsigned char>(text[position]);
+      if (c <= ' ') continue;
+      if (c != '=' && base64_values[c] < 0) throw InputError(excerpt(text.substr(position, 1)) + " is not base64");
+      if (c != '=') bits |= base64_values[c] << (18 - 6 * digits++);
+      ++seen;
+    }
+    for (int j = 0; j + 1 < digits; ++j) bytes += char(bits >> (16 - 8 * j));
+  }
+
+  std::string_view text;
+  std::size_t& position;
+  bool base64;
+  std::string spare = {};
+};
+
+}  // namespace
+
+std::string VtuCoding::encode(std::string_view data) const {
+  std::string head, body;
+  const auto put = [&](std::size_t size) {
+    if (nearest_in(header, double(size)) != double(size)) throw InputError("an array is too large for a UInt32 header");
+    append_number(head, double(size), header, order);
+  };
+  if (!compressed) {
+    put(data.size());
+    head += data;
+    return base64 ? to_base64(head) : head;
+  }
+  constexpr std::size_t block_size = 1 << 15;
+  put((data.size() + block_size - 1) / block_size);
+  put(block_size);
+  put(data.size() % block_size);
+  std::vector<Bytef> packed(compressBound(block_size));
+  for (std::size_t start = 0; start < data.size(); start += block_size) {
+    const std::string_view block = data.substr(start, block_size);
+    uLongf size = packed.size();
+    if (compress2(packed.data(), &size, reinterpret_cast<const Bytef*>(block.data()), block.size(), Z_BEST_SPEED) !=
+        Z_OK)
+      throw Error("zlib could not compress an array");
+    put(size);
+    body.append(reinterpret_cast<const char*>(packed.data()), size);
+  }
+  return base64 ? to_base64(head) + to_base64(body) : head + body;
+}
+
+std::string VtuCoding::decode(std::string_view text, std::size_t& position, double size) const {
+  VtuStream stream{text, position, base64};
+  const std::size_t width = size_of(header);
+  const auto next = [&] { return load_number(stream.take(double(width)).data(), header, order); };
+  const auto require_size = [&](double found) {
+    if (found != size) throw InputError(fmt::format("it has {:.0f} bytes, but should have {:.0f}", found, size));
+  };
+  if (!compressed) {
+    require_size(next());
+    return stream.take(size);
+  }
+  const double blocks = next(), block_size = next(), rest = next(), last_size = rest == 0 ? block_size : rest;
+  require_size(blocks == 0 ? 0 : (blocks - 1) * block_size + last_size);
+  const std::string sizes = stream.take(blocks * double(width));
+  std::string data;
+  for (std::size_t k = 0; k < sizes.size(); k += width) {
+    const std::string packed = stream.take(load_number(&sizes[k], header, order));
+    const double wanted = k + width == sizes.size() ? last_size : block_size;
+    constexpr double best_deflate_ratio = 1032;
+    if (wanted > best_deflate_ratio * double(packed.size())) throw InputError("its compressed data is damaged");
+    const std::size_t start = data.size();
+    auto found = uLongf(wanted);
+    data.resize(start + found);
+    const int status = uncompress(reinterpret_cast<Bytef*>(&data[start]), &found,
+                                  reinterpret_cast<const Bytef*>(packed.data()), packed.size());
+    if (status != Z_OK || double(found) != wanted) throw InputError("its compressed data is damaged");
+  }
+  return data;
+}
+
+}  // namespace selvage::detail

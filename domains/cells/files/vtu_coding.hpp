@@ -1,0 +1,20 @@
+#pragma once
+
+#include "number_cursor.hpp"
+
+namespace selvage::detail {
+
+/// How a .vtu file wraps an array's bytes: a header of sizes, and then the bytes or their compressed blocks.
+struct VtuCoding {
+  std::endian order = std::endian::little;
+  NumberType header = NumberType::uint32;
+  bool compressed = false;
+  bool base64 = true;
+
+  std::string encode(std::string_view data) const;
+  /// The `size` bytes of the array that starts at `position` in `text`, which moves to its end.
+  /// Throws InputError with the cause alone.
+  std::string decode(std::string_view text, std::size_t& position, double size) const;
+};
+
+}  // namespace selvage::detail

@@ -1,0 +1,217 @@
+#include <fmt/format.h>
+#include <algorithm>
+#include <climits>
+#include <pugixml.hpp>
+
+#include <selvage/error.hpp>
+
+#include "vtu.hpp"
+
+namespace selvage::detail {
+namespace {
+
+using pugi::xml_node;
+
+/// The XML is parsed in place in a copy, so that each name and value points to its own offset in the file.
+class VtuParser {
+ public:
+  explicit VtuParser(VtuSource& source) : source_(source), bytes_(source.bytes), lines_(source.file, bytes_) {}
+
+  void run() {
+    const xml_node grid = load(), piece = child(grid, "Piece");
+    if (const xml_node second = piece.next_sibling("Piece"))
+      fail(second, "a second <Piece>: merge the pieces first, as ParaView's Merge Blocks does");
+    if (!grid.child("FieldData").first_child().empty()) source_.note_extra("the field data");
+    const Index points = count(piece, "NumberOfPoints"), cells = count(piece, "NumberOfCells");
+    if (cells == 0) return;
+
+    const xml_node coordinates = child(child(piece, "Points"), "DataArray");
+    source_.arrays[0] = read(coordinates, points, source_.places.emplace_back());
+    source_.arrays[0].name.clear();
+    if (source_.arrays[0].columns != 3) fail(coordinates, "points must have three components");
+    read_cells(child(piece, "Cells"), cells);
+    read_data(piece, "PointData", TetSite::points, points);
+    read_data(piece, "CellData", TetSite::cells, cells);
+  }
+
+ private:
+  std::size_t place(const char* text) const { return text - xml_.data(); }
+  [[noreturn]] void fail(xml_node node, std::string_view cause) const { lines_.fail(place(node.name()), cause); }
+
+  xml_node child(xml_node node, const char* name) const {
+    if (!node.child(name)) fail(node, fmt::format("<{}> has no <{}>", node.name(), name));
+    return node.child(name);
+  }
+
+  std::optional<VtuSource::Span> span(pugi::xml_attribute attribute) const {
+    if (*attribute.value() == 0) return std::nullopt;
+    const std::size_t begin = place(attribute.value());
+    return VtuSource::Span{begin, bytes_.find(bytes_[begin - 1], begin)};
+  }
+
+  /// The offset of the `>` that ends an element's opening tag.
+  std::size_t tag_end(xml_node node) const {
+    std::size_t k = place(node.name());
+    while (bytes_[k = bytes_.find_first_of("\"'>", k)] != '>') k = bytes_.find(bytes_[k], k + 1) + 1;
+    return k;
+  }
+
+  Index count(xml_node node, const char* name, Index most = INT_MAX) const {
+    const std::string_view text = node.attribute(name).value();
+    const std::optional<std::int64_t> value = parse_integer(TextScanner({}, text).word());
+    if (!value || *value < 0 || *value > most)
+      fail(node, fmt::format("{} is {}, but must be a whole number from 0 to {}", name, excerpt(text), most));
+    return *value;
+  }
+
+  /// Returns the grid.
+  xml_node load() {
+    // Raw appended data is not XML, so the parser must not see it.
+    const std::size_t appended = bytes_.find("<AppendedData");
+    if (appended == std::string::npos) {
+      xml_ = bytes_;
+    } else {
+      const std::size_t mark = bytes_.find('_', appended);
+      appended_end_ = bytes_.rfind("</AppendedData");
+      if (appended_end_ == std::string::npos || mark > appended_end_)
+        lines_.fail(appended, "the appended data is cut off");
+      source_.appended_start = mark + 1;
+      xml_ = std::string(bytes_.substr(0, mark)) + "</AppendedData></VTKFile>";
+    }
+    const auto result =
+        document_.load_buffer_inplace(xml_.data(), xml_.size(), pugi::parse_escapes, pugi::encoding_utf8);
+    if (!result) {
+      lines_.fail(std::min<std::size_t>(result.offset, bytes_.size()),
+                  "the XML is malformed or cut off: " + lower_case(result.description()));
+    }
+    const xml_node root = document_.child("VTKFile");
+    if (!root) lines_.fail(0, "there is no <VTKFile>");
+    const auto choice = [&](const char* name, std::string_view usual, std::string_view other) {
+      const std::string_view value = root.attribute(name).value();
+      if (!value.empty() && value != usual && value != other)
+        fail(root, fmt::format("the {} is {}, but must be {} or {}", name, excerpt(value), other, usual));
+      return value == other;
+    };
+    if (choice("byte_order", "LittleEndian", "BigEndian")) coding_.order = std::endian::big;
+    if (choice("header_type", "UInt32", "UInt64")) coding_.header = NumberType::uint64;
+    coding_.compressed = choice("compressor", "absent", "vtkZLibDataCompressor");
+    appended_raw_ = std::string_view(root.child("AppendedData").attribute("encoding").value()) == "raw";
+    for (const pugi::xpath_node& found : root.select_nodes("//*[@format='appended']")) {
+      const Index offset = count(found.node(), "offset", Index(appended_end_ - source_.appended_start));
+      source_.offsets.emplace_back(offset, *span(found.node().attribute("offset")));
+    }
+    source_.format = "vtu";
+    return child(root, "UnstructuredGrid");
+  }
+
+  static std::optional<NumberType> number_type(xml_node node) {
+    const auto found = std::find(vtu_types.begin(), vtu_types.end(), node.attribute("type").value());
+    return found == vtu_types.end() ? std::nullopt : std::optional(NumberType(found - vtu_types.begin()));
+  }
+
+  VtuSource::Place locate(xml_node node) const {
+    VtuSource::Place found{{}, {}, {span(node.attribute("RangeMin")), span(node.attribute("RangeMax"))}, {}};
+    for (const xml_node key : node.children("InformationKey")) {
+      if (!std::string_view(key.attribute("name").value()).ends_with("_RANGE") || !key.first_child()) continue;
+      const std::size_t begin = place(key.name()) - 1;
+      found.range_keys.push_back({begin, bytes_.find('>', bytes_.find("</InformationKey", begin)) + 1});
+    }
+    const std::string_view format = node.attribute("format").as_string("ascii");
+    if (format != "ascii" && format != "binary" && format != "appended")
+      fail(node, fmt::format("the format is {}, but must be ascii, binary or appended", excerpt(format)));
+    if (format != "ascii") found.coding = coding_;
+    if (format == "appended") {
+      found.coding->base64 = !appended_raw_;
+      found.data = {source_.appended_start + count(node, "offset", PTRDIFF_MAX), appended_end_};
+    } else {
+      found.data.begin = node.text().empty() ? tag_end(node) + 1 : place(node.text().get());
+      found.data.end = bytes_.find('<', found.data.begin);
+    }
+    return found;
+  }
+
+  FileArray read(xml_node node, Index rows, VtuSource::Place& found) const {
+    const std::string name = node.attribute("Name").value(), label = "the array " + excerpt(name);
+    const std::optional<NumberType> type = number_type(node);
+    if (!type) fail(node, fmt::format("{} has the unknown type {}", label, excerpt(node.attribute("type").value())));
+    const Index columns = *node.attribute("NumberOfComponents").value() != 0 ? count(node, "NumberOfComponents") : 1;
+    if (columns == 0) fail(node, label + " has no components");
+    FileArray array{name, TetSite::points, {}, columns, *type};
+    found = locate(node);
+    const std::string_view text = bytes_.substr(0, found.data.end);
+    if (!found.coding) {
+      NumberCursor cursor(source_.file, text);
+      cursor.seek(found.data.begin);
+      for (auto word = cursor.word_across_lines(); !word.empty(); word = cursor.word_across_lines())
+        array.values.push_back(cursor.number(word));
+      if (std::ssize(array.values) != rows * columns)
+        fail(node, fmt::format("{} has {} numbers, but should have {}", label, array.values.size(), rows * columns));
+      return array;
+    }
+    try {
+      found.data.end = found.data.begin;
+      const std::string data =
+          found.coding->decode(text, found.data.end, double(rows * columns) * double(size_of(*type)));
+      array.values.resize(rows * columns);
+      load_numbers({*type, found.coding->order}, {rows * columns, Index(size_of(*type))}, data.data(),
+                   array.values.data());
+    } catch (const InputError& error) {
+      fail(node, fmt::format("{}: {}", label, error.what()));
+    }
+    return array;
+  }
+
+  void read_cells(xml_node lists, Index cells) {
+    const auto list = [&](const char* name, Index rows) {
+      const xml_node node = lists.find_child_by_attribute("DataArray", "Name", name);
+      if (!node) fail(lists, fmt::format("<Cells> has no array '{}'", name));
+      VtuSource::Place unused;
+      FileArray array = read(node, rows, unused);
+      if (array.columns != 1) fail(node, fmt::format("the array '{}' must have one component", name));
+      return std::move(array.values);
+    };
+    const std::vector<double> types = list("types", cells), ends = list("offsets", cells);
+    if (!(ends.back() >= 0 && ends.back() <= INT_MAX)) fail(lists, fmt::format("the last offset is {}", ends.back()));
+    source_.take_vtk_cells(types, ends, list("connectivity", Index(ends.back())), lines_, place(lists.name()));
+  }
+
+  void read_data(xml_node piece, const std::string& tag, TetSite site, Index rows) {
+    const xml_node data = piece.child(tag.c_str());
+    const std::size_t opened = tag_end(data.empty() ? piece : data) + 1;
+    VtuSource::Slot& slot = source_.slots[site];
+    if (!data) {
+      slot = {{opened, opened}, "<" + tag + ">", "</" + tag + ">"};
+    } else if (bytes_[opened - 2] == '/') {
+      slot = {{opened - 2, opened}, ">", "</" + tag + ">"};
+    } else {
+      slot.span.begin = slot.span.end = bytes_.find("</" + tag, opened);
+    }
+    for (const xml_node node : data.children()) {
+      if (node.type() != pugi::node_element) continue;
+      const std::string_view type = node.attribute("type").value();
+      if (type == "String" || type == "Bit") {
+        source_.note_extra("the array " + excerpt(node.attribute("Name").value()));
+        continue;
+      }
+      if (!node.attribute("ComponentName0").empty()) source_.note_extra("the names of components");
+      FileArray array = read(node, rows, source_.places.emplace_back());
+      array.on = site;
+      source_.add(std::move(array));
+    }
+  }
+
+  VtuSource& source_;
+  std::string_view bytes_;
+  NumberCursor lines_;
+  std::string xml_;
+  pugi::xml_document document_;
+  std::size_t appended_end_ = 0;
+  VtuCoding coding_;
+  bool appended_raw_ = false;
+};
+
+}  // namespace
+
+void VtuSource::parse() { VtuParser(*this).run(); }
+
+}  // namespace selvage::detail

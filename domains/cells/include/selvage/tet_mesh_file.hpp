@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include <selvage/tet_mesh.hpp>
+
+namespace selvage {
+
+/// The cell array that holds each tetrahedron's physical group, if a Gmsh file has any.
+inline constexpr std::string_view gmsh_physical = "gmsh:physical";
+
+/// Whether the name ends in .vtu, .vtk or .msh, in any case.
+bool is_tet_mesh_file(const std::filesystem::path& file);
+
+/// Cells of lower dimension, and their data, stay in the mesh's `source`. Throws InputError, with the line or byte, if
+/// the file is malformed, has no tetrahedra, or has other solid cells.
+TetMesh read_tet_mesh(const std::filesystem::path& file);
+
+/// Writes the format that the extension names. If that is the source's, and the mesh still has the source's tetrahedra
+/// and arrays, only numbers that changed are replaced and new arrays added. A failure leaves an earlier file whole.
+/// Returns a phrase for each thing that the file could not keep.
+std::vector<std::string> write_tet_mesh(const std::filesystem::path& file, const TetMesh& mesh);
+
+namespace detail {
+
+/// Such as "vtu" or "msh 4.1 binary". These two need a mesh with a source.
+std::string source_format(const TetMesh& mesh);
+/// The source's points, lines and faces that are cells of their own.
+Index other_cells(const TetMesh& mesh);
+
+}  // namespace detail
+
+}  // namespace selvage
