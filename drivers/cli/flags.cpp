@@ -46,7 +46,7 @@ std::span<const Flag> flags() {
       {"spacing", "X,Y[,Z]", "filter",
        "The size of a pixel or a voxel, in place of the file's"},
       {"on", "WHAT", "filter render",
-       "vertices or faces, where the signal could be on either"},
+       "vertices or faces (or cells, among tetrahedra), where the signal could be on either"},
       {"sigma-space", "LENGTH", "denoise filter",
        "The blur's deviation: 3 pixels or edge lengths, 2% of the diagonal, or 1.5u in the file's units"},
       {"sigma-range", "X", "denoise filter",

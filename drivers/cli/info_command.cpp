@@ -6,6 +6,7 @@
 #include <selvage/detail/image_values.hpp>
 #include <selvage/detail/mesh_field.hpp>
 #include <selvage/mesh_file.hpp>
+#include <selvage/tet_mesh_file.hpp>
 
 #include "commands.hpp"
 #include "image_files.hpp"
@@ -91,6 +92,42 @@ void describe_mesh(Request& request, Report& report) {
   report.elements = mesh.faces.size();
 }
 
+void describe_tetrahedra(Request& request, Report& report) {
+  request.refuse_the_rest("a tetrahedral mesh");
+  const TetMesh mesh = read_tet_mesh(request.files[0]);
+
+  report.enter(Report::filter);
+  Facts facts{report};
+  const auto corner = [](const Eigen::RowVector3d& point) { return std::vector(point.begin(), point.end()); };
+  std::vector<bool> used(mesh.points.rows());
+  for (Index k = 0; k < mesh.tetrahedra.size(); ++k) used[mesh.tetrahedra.data()[k]] = true;
+  const Eigen::ArrayXd volumes = signed_volumes(mesh);
+  const std::string format = detail::source_format(mesh);
+  facts.tell("format", format, format);
+  facts.count("vertices", mesh.points.rows());
+  facts.count("tetrahedra", mesh.tetrahedra.rows());
+  facts.count("other_cells", detail::other_cells(mesh));
+  facts.count("unused_vertices", std::count(used.begin(), used.end(), false));
+  facts.count("inverted", (volumes < 0).count());
+  facts.count("flat", (volumes == 0).count());
+  facts.amounts("minimum", corner(mesh.points.colwise().minCoeff()));
+  facts.amounts("maximum", corner(mesh.points.colwise().maxCoeff()));
+  facts.amount("diagonal", mesh.diagonal());
+  facts.amount("mean_edge_length", mesh.mean_edge_length());
+  facts.amount("volume", volumes.abs().sum());
+  for (const TetSite on : {TetSite::points, TetSite::cells}) {
+    std::vector<std::string> names, labels;
+    for (const TetArray& array : mesh.arrays) {
+      if (array.on != on) continue;
+      names.push_back(array.name);
+      labels.push_back(array.values.cols() == 1 ? array.name : fmt::format("{} ({})", array.name, array.values.cols()));
+    }
+    facts.tell(on == TetSite::points ? "vertex_attributes" : "cell_attributes", names,
+               names.empty() ? "none" : fmt::format("{}", fmt::join(labels, ", ")));
+  }
+  report.elements = mesh.tetrahedra.rows();
+}
+
 /// A slab at a time, so that a file need not fit in memory as doubles.
 ImageStatistics tally_file(const detail::ImageReader& reader, std::optional<double> mark) {
   constexpr Index slab_values = Index{1} << 22;
@@ -139,6 +176,7 @@ void describe_image(Request& request, Report& report) {
 }  // namespace
 
 void info_command(Request& request, Report& report) {
+  if (is_tet_mesh_file(request.files[0])) return describe_tetrahedra(request, report);
   is_image(request.files[0]) ? describe_image(request, report) : describe_mesh(request, report);
 }
 
