@@ -5,6 +5,7 @@ set(SELVAGE_SHARED_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Public 
 add_executable(selvage_tests
   domains.cpp
   main.cpp
+  domains/cells/tet_mesh_test.cpp
   domains/grid/gaussian_blur_test.cpp
   domains/grid/grid_laplacian_test.cpp
   domains/mesh/laplacian_test.cpp
@@ -61,6 +62,8 @@ foreach(case Denoise Filter Tools Failures)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli_test.py ${case})
 endforeach()
 foreach(name image_filter image_tools ranges)
+add_test(NAME cli_tetrahedra COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/tetrahedra_test.py)
+foreach(name image_filter image_tools)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/${name}_test.py)
 endforeach()
 add_test(NAME cli_surface COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/surface_test.py)
