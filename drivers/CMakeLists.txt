@@ -1,7 +1,5 @@
 selvage_add_layer(selvage src/denoiser.cpp src/filter_task.cpp src/mesh_field.cpp src/range_choice.cpp
-  src/recipe.cpp src/version.cpp)
-selvage_add_layer(selvage src/denoiser.cpp src/filter_task.cpp src/mesh_field.cpp src/recipe.cpp src/version.cpp)
-target_sources(selvage_selvage PRIVATE src/shape_signal.cpp)
+  src/recipe.cpp src/shape_signal.cpp src/version.cpp)
 set_target_properties(selvage_selvage PROPERTIES OUTPUT_NAME selvage)
 set_source_files_properties(src/version.cpp PROPERTIES COMPILE_DEFINITIONS SELVAGE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(selvage_selvage PUBLIC Selvage::framework Selvage::grid Selvage::mesh Selvage::ranges)
