@@ -1,4 +1,5 @@
-target_sources(selvage_framework PRIVATE binary_number.cpp file.cpp npy.cpp signal_file.cpp
+target_sources(selvage_framework PRIVATE binary_number.cpp file.cpp line_reader.cpp npy.cpp record_reader.cpp
+                                         signal_file.cpp
                                          table_cells.cpp table_reader.cpp table_separator.cpp table_writer.cpp
                                          text_encoding.cpp text_scanner.cpp text_words.cpp)
 

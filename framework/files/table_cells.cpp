@@ -1,19 +1,16 @@
-#include "table_cells.hpp"
+#include <selvage/detail/table_cells.hpp>
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <limits>
 
 namespace selvage::detail {
-namespace {
 
-/// The quote that closes the one at the start of `text`.
 std::size_t closing_quote(std::string_view text) {
   std::size_t quote = text.find('"', 1);
   while (quote != std::string_view::npos && text.substr(quote).starts_with("\"\"")) quote = text.find('"', quote + 2);
   return quote;
 }
-
-}  // namespace
 
 std::optional<double> Cell::value() const {
   if (const auto number = parse_number(text)) return number;
@@ -56,6 +53,29 @@ void split_cells(std::string_view line, char separator, std::vector<Cell>& cells
     if (end == line.size()) return;
     line.remove_prefix(end + 1);
   }
+}
+
+void DecimalMarks::add(std::string_view number, std::size_t place) {
+  if (point_.empty() && number.find('.') != std::string_view::npos) point_ = number;
+  const std::size_t comma = number.find(',');
+  if (comma == std::string_view::npos) return;
+  if (comma_.empty()) {
+    comma_ = number;
+    place_ = place;
+  }
+  const std::size_t first = number.find_first_of("0123456789");
+  may_group_ = may_group_ && number.size() - comma == 4 && comma - first <= 3 && number[first] != '0';
+}
+
+// Semicolons are what spreadsheets write where the comma is the decimal mark, so they settle the doubt.
+std::optional<std::string> DecimalMarks::doubt(char separator) const {
+  if (comma_.empty()) return std::nullopt;
+  if (!point_.empty()) {
+    return fmt::format("{} has a comma but {} a point; use one decimal mark and do not group digits", excerpt(comma_),
+                       excerpt(point_));
+  }
+  if (!may_group_ || separator == ';') return std::nullopt;
+  return fmt::format("the comma in {} may mark decimals or group thousands; use decimal points", excerpt(comma_));
 }
 
 }  // namespace selvage::detail

@@ -3,14 +3,12 @@
 #include <utility>
 
 #include <selvage/detail/file.hpp>
+#include <selvage/detail/table_cells.hpp>
 
-#include "table_cells.hpp"
 #include "text_table.hpp"
 
 namespace selvage::detail {
 namespace {
-
-bool is_vacant(const Cell& cell) { return cell.text.empty() && !cell.quoted; }
 
 bool is_textless(const Cell& cell) { return cell.text.empty(); }
 
@@ -28,40 +26,9 @@ bool is_padded_title(const std::vector<std::string>& names) {
   return names.size() > 1 && std::all_of(names.begin() + 1, names.end(), [](const auto& name) { return name.empty(); });
 }
 
-/// Watches for commas that may group thousands rather than mark decimals.
-class DecimalMarks {
- public:
-  void add(std::string_view number) {
-    if (number.find('.') != std::string_view::npos) point_ = number;
-    const std::size_t comma = number.find(',');
-    if (comma == std::string_view::npos) return;
-    if (comma_.empty()) comma_ = number;
-    const std::size_t first = number.find_first_of("0123456789");
-    may_group_ = may_group_ && number.size() - comma == 4 && comma - first <= 3 && number[first] != '0';
-  }
-
-  /// Semicolons are what spreadsheets write where the comma is the decimal mark, so they settle the doubt.
-  void check(const TextScanner& scanner, char separator) const {
-    if (comma_.empty()) return;
-    if (!point_.empty()) {
-      scanner.refuse(comma_, fmt::format("{} has a comma but {} a point; use one decimal mark and do not group digits",
-                                         excerpt(comma_), excerpt(point_)));
-    }
-    if (may_group_ && separator != ';') {
-      scanner.refuse(comma_, fmt::format("the comma in {} may mark decimals or group thousands; use decimal points",
-                                         excerpt(comma_)));
-    }
-  }
-
- private:
-  std::string_view point_;
-  std::string_view comma_;
-  bool may_group_ = true;
-};
-
 class TableReader {
  public:
-  TableReader(const std::filesystem::path& file, std::string_view text) : scanner_(file, text) {
+  TableReader(const std::filesystem::path& file, std::string_view text) : text_(text), scanner_(file, text) {
     scanner_.require_plain_text();
     while (!scanner_.at_end()) {
       const std::string_view line = scanner_.rest_of_line();
@@ -89,11 +56,11 @@ class TableReader {
         const auto value = cells_[c].value();
         if (!value) scanner_.refuse_word(cells_[c].text, "a number");
         values.push_back(*value);
-        marks.add(cells_[c].text);
+        marks.add(cells_[c].text, scanner_.offset(cells_[c].text));
         if (!is_vacant(cells_[c])) used[c] = true;
       }
     }
-    marks.check(scanner_, separator_);
+    if (const auto doubt = marks.doubt(separator_)) scanner_.refuse(text_.substr(marks.place()), *doubt);
     const Eigen::Map<const Signal> all(values.data(), std::ssize(values) / columns_, columns_);
     return without_padding(all, used);
   }
@@ -191,6 +158,7 @@ class TableReader {
     return {all(Eigen::all, kept), std::move(names)};
   }
 
+  std::string_view text_;
   TextScanner scanner_;
   std::vector<std::string_view> lines_;
   char separator_ = no_separator;

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 #include <algorithm>
 
-#include "table_cells.hpp"
+#include <selvage/detail/table_cells.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -90,6 +90,23 @@ char detect_separator(const TextScanner& scanner, std::span<const std::string_vi
   if (clues.spaces) return ' ';
   if (clues.tab) return '\t';
   return clues.comma && !commas_are_decimal(scanner, rows, above) ? ',' : no_separator;
+}
+
+char detect_separator_among_names(std::span<const std::string> lines) {
+  std::vector<Cell> cells;
+  // From the least likely to stand within a cell to the most.
+  for (const char separator : {'\t', ';', ',', '|', ' '}) {
+    const auto split = std::count_if(lines.begin(), lines.end(), [&](const std::string& line) {
+      split_cells(line, separator, cells);
+      const bool padding = separator == '\t' && (cells[0].text.ends_with(',') || cells[0].text.ends_with(';'));
+      // A tab at either end of a line with another separator is an indent or a slip.
+      const bool stray = separator == '\t' && trim_blanks(line).find('\t') == std::string_view::npos &&
+                         line.find_first_of(",; ") != std::string::npos;
+      return cells.size() > 1 && !padding && !stray;
+    });
+    if (2 * split > std::ssize(lines) || (split == 1 && lines.size() == 2 && separator == ',')) return separator;
+  }
+  return no_separator;
 }
 
 }  // namespace selvage::detail

@@ -3,7 +3,8 @@
 #include <array>
 #include <cmath>
 
-#include "table_cells.hpp"
+#include <selvage/detail/table_cells.hpp>
+
 #include "text_table.hpp"
 
 namespace selvage::detail {

@@ -87,4 +87,15 @@ std::string encode_text(std::string text, Encoding encoding) {
   return bytes;
 }
 
+std::string as_utf8(std::string text) {
+  std::string again;
+  for (std::string_view rest = text; !rest.empty();) append_utf8(again, take_utf8(rest));
+  if (again == text) return text;
+  // Where Windows-1252 departs from Latin-1.
+  constexpr std::u32string_view from_0x80 = U"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+  again.clear();
+  for (const unsigned char c : text) append_utf8(again, c >= 0x80 && c < 0xa0 ? from_0x80[c - 0x80] : c);
+  return again;
+}
+
 }  // namespace selvage::detail

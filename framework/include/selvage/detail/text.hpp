@@ -19,6 +19,9 @@ Encoding detect_encoding(std::string_view bytes);
 std::string decode_text(const std::filesystem::path& file, std::string bytes, Encoding encoding);
 std::string encode_text(std::string text, Encoding encoding);
 
+/// Narrow text that is not UTF-8 is taken for Windows-1252. That is a guess, and fit only for matching names.
+std::string as_utf8(std::string text);
+
 /// The whole word as a number, in any locale. It may have a leading plus, a decimal comma, or be a NaN or an infinity.
 std::optional<double> parse_number(std::string_view word);
 
