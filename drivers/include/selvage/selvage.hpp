@@ -1,6 +1,7 @@
 #pragma once
 
-/// The whole public interface, but for <selvage/petsc.hpp>, which needs PETSc's headers.
+/// The whole public interface, but for <selvage/petsc.hpp>, which needs PETSc's headers, and
+/// <selvage/boost_graph.hpp>, which needs Boost's.
 
 #include <selvage/box.hpp>
 #include <selvage/circle.hpp>
@@ -8,6 +9,7 @@
 #include <selvage/denoise.hpp>
 #include <selvage/error.hpp>
 #include <selvage/filters.hpp>
+#include <selvage/graph.hpp>
 #include <selvage/grid_blur.hpp>
 #include <selvage/heat_step.hpp>
 #include <selvage/image_file.hpp>

@@ -1,0 +1,115 @@
+#include <fmt/format.h>
+#include <algorithm>
+
+#include <selvage/detail/graph_files.hpp>
+
+#include "edge_collector.hpp"
+
+namespace selvage::detail {
+namespace {
+
+using Keywords = std::initializer_list<std::string_view>;
+
+std::optional<std::size_t> column_named(const std::vector<std::string>& names, Keywords keywords) {
+  for (const std::string_view keyword : keywords) {
+    const auto found =
+        std::find_if(names.begin(), names.end(), [&](const auto& name) { return is_keyword(name, keyword); });
+    if (found != names.end()) return found - names.begin();
+  }
+  return std::nullopt;
+}
+
+/// Whether a name is the first node's but for its number, as n99 is n1's.
+bool is_like_a_node(std::string_view name, const NodeNames& nodes) {
+  const auto stem = [](std::string_view text) { return text.substr(0, text.find_first_of("0123456789")); };
+  return stem(name) != name && stem(nodes[0]) != nodes[0] && stem(name) == stem(nodes[0]);
+}
+
+/// Names are any text, so only the nodes can tell an edge from a header.
+bool is_row_of_edges(std::span<const Cell> cells, bool fits, const NodeNames& nodes) {
+  if (cells.size() > 1 && is_keyword(cells[0].text, "source") && is_keyword(cells[1].text, "target")) return false;
+  const bool named_weights = fits && cells.size() == 3 && is_keyword(cells[2].text, "weight");
+  if (nodes.find(cells[0]) >= 0) return !named_weights;
+  if (!fits || cells.size() < 2 || named_weights) return false;
+  return nodes.find(cells[1]) >= 0 || is_like_a_node(cells[0].text, nodes) ||
+         std::any_of(cells.begin(), cells.end(), [](const Cell& cell) { return parse_number(cell.text); });
+}
+
+struct EdgeColumns {
+  std::size_t source = 0, target = 1;
+  std::optional<std::size_t> weight;
+};
+
+EdgeColumns find_edge_columns(const RecordReader& reader, const WeightsName& weights,
+                              std::vector<std::string>& warnings) {
+  const std::vector<std::string>& names = reader.names();
+  const std::string file = reader.lines().file().string();
+  // pandas and R put row numbers first, under no name.
+  const std::size_t first = names.size() > 2 && names[0].empty() ? 1 : 0;
+  EdgeColumns columns{first, first + 1, column_named(names, {"weight"})};
+  const auto source = column_named(names, {"source", "from", "src", "node1", "u"});
+  const auto target = column_named(names, {"target", "to", "dst", "node2", "v"});
+  if (source && target) {
+    std::tie(columns.source, columns.target) = std::pair(*source, *target);
+  } else if (names.size() == 2) {
+    warnings.push_back(fmt::format("{}: {} and {} are not nodes, and were taken for a header", file, excerpt(names[0]),
+                                   excerpt(names[1])));
+  }
+
+  if (weights == "none") {
+    columns.weight.reset();
+  } else if (weights) {
+    const std::int64_t number = parse_integer(*weights).value_or(0);
+    columns.weight = column_named(names, {lower_case(*weights)});
+    if (!columns.weight && number >= 1 && std::size_t(number) <= reader.columns()) columns.weight = number - 1;
+    if (!columns.weight) refuse(file, fmt::format("the edges have no column {}", excerpt(*weights)));
+  } else if (!columns.weight && reader.columns() > first + 2) {
+    if (names.empty() || (names.size() == first + 3 && std::max(columns.source, columns.target) < first + 2)) {
+      columns.weight = first + 2;
+    } else {
+      warnings.push_back(fmt::format("{}: no column is named weight, so all edges count alike", file));
+    }
+  }
+  return columns;
+}
+
+}  // namespace
+
+std::optional<std::string> weight_fault(std::string_view word, std::optional<double> value) {
+  if (!value || !std::isfinite(*value))
+    return fmt::format("expected a weight, found {}", word.empty() ? "none" : excerpt(word));
+  if (*value < 0) return fmt::format("the weight {} is negative", excerpt(word));
+  return std::nullopt;
+}
+
+std::vector<Edge> read_edge_list(const std::filesystem::path& file, const NodeNames& nodes, const WeightsName& weights,
+                                 std::vector<std::string>& warnings) {
+  RecordReader reader(file,
+                      [&](std::span<const Cell> cells, bool fits) { return is_row_of_edges(cells, fits, nodes); });
+  if (reader.columns() == 0) refuse(file, "the file is empty");
+  if (reader.columns() == 1) refuse(file, "the table has one column, but an edge is source,target[,weight]");
+  const EdgeColumns columns = find_edge_columns(reader, weights, warnings);
+  const LineReader& lines = reader.lines();
+
+  return EdgeCollector::run(nodes, lines, reader.expected_rows() * 9 / 8, [&](EdgeCollector& edges) {
+    DecimalMarks marks;
+    bool weighted = columns.weight.has_value();
+    while (reader.next()) {
+      const Cell &source = reader.cells()[columns.source], &target = reader.cells()[columns.target];
+      const std::string_view word = columns.weight ? reader.cells()[*columns.weight].text : "";
+      if (edges.size() == 0 && reader.names().empty()) {
+        // A spreadsheet fills a title's row with empty cells, and a separator at each line's end makes an empty column.
+        if (is_vacant(target) && nodes.find(source) < 0) continue;
+        weighted = !word.empty();
+      }
+      if (!weighted && !word.empty()) lines.refuse("this edge has a weight, but the first has none");
+      const std::optional<double> weight = weighted ? parse_number(word) : 1;
+      edges.add(source, target, weight.value_or(1));
+      if (const auto fault = weight_fault(word, weight)) lines.refuse(*fault);
+      marks.add(word, lines.number());
+    }
+    if (const auto doubt = marks.doubt(reader.separator())) refuse_line(file, marks.place(), *doubt);
+  });
+}
+
+}  // namespace selvage::detail

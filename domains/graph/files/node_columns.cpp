@@ -1,0 +1,71 @@
+#include <selvage/detail/node_columns.hpp>
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <numeric>
+
+namespace selvage::detail {
+
+std::optional<ColumnList> NodeColumns::find(std::string_view list) const {
+  const auto column = [&](std::string_view word) -> std::optional<int> {
+    if (word.empty()) return std::nullopt;
+    auto named = std::find(names().begin(), names().end(), word);
+    if (named == names().end()) {
+      named = std::find_if(names().begin(), names().end(),
+                           [&](const std::string& name) { return is_keyword(name, lower_case(word)); });
+    }
+    const std::int64_t number = named != names().end() ? named - names().begin() + 1 : parse_integer(word).value_or(0);
+    return number >= 1 && number <= std::ssize(names()) ? std::optional(int(number - 1)) : std::nullopt;
+  };
+  if (const auto whole = column(list)) return ColumnList{*whole};
+  std::vector<Cell> words;
+  split_cells(list, ',', words);
+  ColumnList columns;
+  for (const Cell& word : words) {
+    const auto found = column(word.name());
+    if (!found) return std::nullopt;
+    if (std::find(columns.begin(), columns.end(), *found) == columns.end()) columns.push_back(*found);
+  }
+  return columns;
+}
+
+ColumnList NodeColumns::require(std::string_view list) const {
+  if (const auto found = find(list)) return *found;
+  ColumnList all(names().size());
+  std::iota(all.begin(), all.end(), 0);
+  refuse(file(),
+         fmt::format("the nodes have no {}; they have {}", excerpt(list), all.empty() ? "no values" : describe(all)));
+}
+
+std::string NodeColumns::describe(const ColumnList& columns) const {
+  std::vector<std::string> words;
+  for (const int c : columns) words.push_back(names()[c].empty() ? std::to_string(c + 1) : names()[c]);
+  return fmt::format("{}", fmt::join(words, ","));
+}
+
+void write_node_table(const std::filesystem::path& out, const NodeColumns& source, const ColumnList& columns,
+                      const Signal& values) {
+  const std::string extension = lower_extension(out);
+  const char separator = extension == ".csv" ? ',' : extension == ".tsv" ? '\t' : ' ';
+  std::string text = "node";
+  const auto append_name = [&](std::string_view name) {
+    const std::string_view quote = name.find_first_of(",;|\" \t\r\n#%") == std::string_view::npos ? "" : "\"";
+    text += quote;
+    for (const char c : name) text.append(c == '"' ? 2 : 1, c);
+    text += quote;
+  };
+  for (const int c : columns) {
+    text += separator;
+    append_name(source.names()[c]);
+  }
+  const NodeNames nodes = source.nodes();
+  for (Index node = 0; node < nodes.size(); ++node) {
+    text += '\n';
+    append_name(nodes[node]);
+    for (const double value : values.row(node))
+      text.append(1, separator).append(std::isnan(value) ? "NaN" : fmt::to_string(value));
+  }
+  write_file(out, text + '\n');
+}
+
+}  // namespace selvage::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <vector>
+
+#include <selvage/laplacian.hpp>
+
+namespace selvage {
+
+/// A graph whose nodes are numbered from zero. A larger weight is a closer tie.
+struct EdgeList {
+  Index nodes = 0;
+  std::vector<Edge> edges = {};
+};
+
+enum class GraphLaplacian {
+  /// A node's mass is half the sum of its edges' weights. So sigma counts hops, whatever the scale of the weights.
+  random_walk,
+  /// Unit masses. The blur keeps the plain sum of the values, and is quicker where the ties are many or strong.
+  combinatorial,
+};
+
+struct GraphOptions {
+  GraphLaplacian kind = GraphLaplacian::random_walk;
+};
+
+/// Directions are ignored, and a pair that is listed several times is one edge with the largest of its weights.
+/// Self-loops and edges of weight zero are dropped. A node with no edge keeps its value under every filter.
+/// Throws InputError for a node out of range, or a weight that is negative or not finite.
+/// <selvage/boost_graph.hpp> has the same for Boost's graphs.
+Laplacian graph_laplacian(EdgeList graph, const GraphOptions& options = {});
+
+/// Joins each row to the `k` nearest to it, or to all if there are fewer. A pair is listed once, whichever chose the
+/// other. Its weight is exp(−2d²/(r² + s²)), where r and s are the distances from each to its k-th neighbour, and 1 if
+/// the rows are equal. A row that is not finite gets no edge. Throws InputError unless there is a column and k > 0.
+EdgeList knn_graph(const Signal& features, Index k);
+
+namespace detail {
+/// The longest shortest path that two searches of each component find: exact on a tree, and at least half the truth.
+Index hop_diameter(const Laplacian& laplacian);
+}  // namespace detail
+
+}  // namespace selvage
