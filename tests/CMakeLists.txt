@@ -6,6 +6,7 @@ add_executable(selvage_tests
   domains.cpp
   main.cpp
   domains/cells/tet_mesh_test.cpp
+  domains/graph/graph_test.cpp
   domains/grid/gaussian_blur_test.cpp
   domains/grid/grid_laplacian_test.cpp
   domains/mesh/laplacian_test.cpp
@@ -65,6 +66,7 @@ foreach(name image_filter image_tools ranges tetrahedra)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/${name}_test.py)
 endforeach()
 add_test(NAME cli_surface COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/surface_test.py)
+add_test(NAME cli_graph COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/graph_test.py)
 
 # Tests may run as root, and with more ranks and threads than there are cores.
 get_property(all_tests DIRECTORY PROPERTY TESTS)

@@ -12,6 +12,7 @@ add_executable(selvage_cli
   filter_image.cpp
   filter_source.cpp
   flags.cpp
+  graph_signal.cpp
   heap.cpp
   image_commands.cpp
   image_files.cpp

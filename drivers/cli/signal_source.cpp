@@ -3,12 +3,14 @@
 #include <selvage/tet_mesh_file.hpp>
 
 #include "cell_signal.hpp"
+#include "graph_signal.hpp"
 #include "mesh_signal.hpp"
 
 namespace selvage::cli {
 
 std::unique_ptr<SignalSource> open_source(Request& request, Report& report) {
   if (is_tet_mesh_file(request.files[0])) return open_cell_signal(request, report);
+  if (is_graph(request)) return open_graph_signal(request, report);
   return open_mesh_signal(request, report);
 }
 
