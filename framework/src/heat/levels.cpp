@@ -22,6 +22,7 @@ Levels::Levels(const Neighbours& graph, bool from_ghosts) {
       if (keep_blocks) widest = std::max(widest, level_end - next);
       if (keep_blocks && level_end - blocks.back() >= run_length) blocks.push_back(level_end);
       for (; next < level_end; ++next) {
+        graph.prefetch(order, next, false);
         for (Index k = graph.start[order[next]]; k < graph.start[order[next] + 1]; ++k) visit(graph.column[k]);
       }
     }

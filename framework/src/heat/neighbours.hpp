@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include <selvage/laplacian.hpp>
@@ -13,6 +14,18 @@ struct Neighbours {
   std::vector<double> weight;
 
   Index size() const { return std::ssize(start) - 1; }
+
+  /// Fetches the lists that follow place `next` of `order`. Those of a graph that is numbered at random lie far apart.
+  [[gnu::always_inline]] void prefetch(const std::vector<int>& order, Index next, bool weights) const {
+    constexpr Index ahead = 8;
+    if (next + 2 * ahead >= std::ssize(order)) return;
+    __builtin_prefetch(&start[order[next + 2 * ahead]]);
+    const Index first = start[order[next + ahead]], last = std::min(start[order[next + ahead] + 1], first + 64);
+    for (Index k = first; k < last; k += 8) {
+      __builtin_prefetch(&column[k]);
+      if (weights) __builtin_prefetch(&weight[k]);
+    }
+  }
 };
 
 /// Rows are numbered in 32 bits within a part. Throws InputError for a part that has more.

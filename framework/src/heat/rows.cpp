@@ -23,6 +23,7 @@ void reorder(const Neighbours& lists, const std::vector<int>& row_of, Rows& rows
   rows.column.resize(rows.start.back());
   rows.weight.resize(rows.start.back());
   for_each_index(size, rows.ranks.threads(), [&](Index i) {
+    lists.prefetch(rows.element, i, true);
     Index from = lists.start[rows.element[i]];
     const Index end = lists.start[rows.element[i] + 1];
     for (Index k = rows.start[i]; k < rows.start[i + 1]; ++k, ++from) {
