@@ -1,4 +1,5 @@
 add_subdirectory(cells)
 add_subdirectory(graph)
+add_subdirectory(complex)
 add_subdirectory(grid)
 add_subdirectory(mesh)

@@ -5,6 +5,8 @@ set_source_files_properties(src/version.cpp PROPERTIES COMPILE_DEFINITIONS SELVA
 target_link_libraries(selvage_selvage PUBLIC Selvage::framework Selvage::grid Selvage::mesh Selvage::ranges)
 target_link_libraries(selvage_selvage PUBLIC Selvage::cells)
 target_link_libraries(selvage_selvage PUBLIC Selvage::graph)
+target_sources(selvage_selvage PRIVATE src/cochain.cpp)
+target_link_libraries(selvage_selvage PUBLIC Selvage::complex)
 add_subdirectory(images)
 add_subdirectory(measures)
 add_subdirectory(picture)

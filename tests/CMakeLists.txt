@@ -7,6 +7,7 @@ add_executable(selvage_tests
   main.cpp
   domains/cells/tet_mesh_test.cpp
   domains/graph/graph_test.cpp
+  domains/complex/complex_test.cpp
   domains/grid/gaussian_blur_test.cpp
   domains/grid/grid_laplacian_test.cpp
   domains/mesh/laplacian_test.cpp

@@ -5,7 +5,9 @@
 
 #include <selvage/box.hpp>
 #include <selvage/circle.hpp>
+#include <selvage/cochain.hpp>
 #include <selvage/compare.hpp>
+#include <selvage/complex_laplacian.hpp>
 #include <selvage/denoise.hpp>
 #include <selvage/error.hpp>
 #include <selvage/filters.hpp>
