@@ -68,6 +68,7 @@ foreach(name image_filter image_tools ranges tetrahedra)
 endforeach()
 add_test(NAME cli_surface COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/surface_test.py)
 add_test(NAME cli_graph COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/graph_test.py)
+add_test(NAME cli_complex COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/complex_test.py)
 
 # Tests may run as root, and with more ranks and threads than there are cores.
 get_property(all_tests DIRECTORY PROPERTY TESTS)

@@ -5,6 +5,7 @@ find_package(nlohmann_json 3.11 REQUIRED)
 add_executable(selvage_cli
   colour_coding.cpp
   cell_signal.cpp
+  complex_signal.cpp
   denoise_command.cpp
   ending.cpp
   filter_command.cpp

@@ -75,6 +75,9 @@ std::span<const Flag> flags() {
        "Weights between faces: barycentric (the default), uniform or dec; between vertices: polygon or delaunay"},
        "Weights between faces: barycentric (the default), uniform or dec"
        "; on a graph: random-walk (the default) or combinatorial"},
+       "Weights between faces: barycentric (the default), uniform or dec"},
+      {"normalise", "KIND", "filter",
+       "What a cochain is divided by, with --laplacian hodge: partition (the default) or blur"},
       {"iterations", "N", "denoise filter",
        "The most iterations of mean shift (default 100)"},
       {"vertex-iterations", "N", "denoise",
