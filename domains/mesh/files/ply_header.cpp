@@ -98,7 +98,8 @@ PlyHeader parse_ply_header(TextScanner text, std::size_t file_size) {
       header.binary = parse_ply_format(text);
       has_format = true;
     } else if (is_keyword(text.word(), "texturefile")) {
-      header.names_texture = true;
+      std::string& name = header.texture_files.emplace_back();
+      for (auto part = text.word(); !part.empty(); part = text.word()) (name += name.empty() ? "" : " ") += part;
     } else if (word.find("property") != std::string_view::npos) {
       // Passing over a damaged property would shift every number after it.
       text.refuse_word(word, "'property', then a space");

@@ -27,7 +27,7 @@ struct PlyElement {
 struct PlyHeader {
   std::optional<std::endian> binary;
   std::vector<PlyElement> elements;
-  bool names_texture = false;
+  std::vector<std::string> texture_files;
   std::size_t data_offset = 0;
 };
 

@@ -105,7 +105,8 @@ class PlyMapper {
       }
     }
     cursor_.end_data();
-    if (header.names_texture) source_.note_extra("materials");
+    source_.texture_files = header.texture_files;
+    if (!header.texture_files.empty()) source_.note_extra("materials");
     find_normals(Elements::vertices, StoredNormals::Per::vertex);
     find_normals(Elements::faces, StoredNormals::Per::face);
   }
@@ -125,9 +126,23 @@ class PlyMapper {
     refuse_element(element, "list named 'vertex_indices'");
   }
 
+  static const PlyProperty* texcoord_list(const PlyElement& element) {
+    for (const PlyProperty& property : element.properties) {
+      if (is_keyword(property.name, "texcoord") && property.length_type) return &property;
+    }
+    return nullptr;
+  }
+
+  void mark_texcoords(NumberType type, std::int64_t length) {
+    source_.texcoords.type = type;
+    for (std::int64_t k = 0; k < length; ++k) source_.texcoords.offsets.push_back(cursor_.skip(type));
+    source_.texcoord_ends.push_back(source_.texcoords.offsets.size());
+  }
+
   /// Returns where each scalar property lies, if the caller asks for the `record_ends`.
   std::vector<Offsets> walk(const PlyElement& element, const PlyProperty* corners, Offsets* record_ends) {
     std::vector<Offsets> offsets(element.properties.size());
+    const PlyProperty* texcoords = &element == faces_ ? texcoord_list(element) : nullptr;
     for (std::int64_t record = 0; record < element.count; ++record) {
       cursor_.start_record(element, record);
       for (std::size_t p = 0; p < offsets.size(); ++p) {
@@ -141,6 +156,8 @@ class PlyMapper {
         if (length < 0) source_.refuse(cursor_.position() - 1, fmt::format("a list has length {}", length));
         if (&property == corners) {
           read_corners(property.type, length, &element == strips_);
+        } else if (&property == texcoords) {
+          mark_texcoords(property.type, length);
         } else {
           for (std::int64_t k = 0; k < length; ++k) cursor_.skip(property.type);
         }

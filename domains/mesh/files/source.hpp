@@ -68,6 +68,10 @@ class MeshSource {
   std::vector<std::string> extras;  ///< Phrases for what the file holds and a Mesh does not.
   std::vector<Field> reserved;      ///< Names in use that are not attributes, such as a PLY list.
 
+  Field texcoords;                         ///< The `texcoord` lists of a PLY's faces, end to end.
+  std::vector<std::size_t> texcoord_ends;  ///< Where each face's list ends among them.
+  std::vector<std::string> texture_files;  ///< Those that a PLY's header names.
+
   /// The mesh as it was read. Its faces are then handed on, and only their fingerprint stays.
   Points vertices;
   Faces faces;
