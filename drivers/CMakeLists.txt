@@ -11,6 +11,7 @@ add_subdirectory(images)
 add_subdirectory(measures)
 add_subdirectory(picture)
 add_subdirectory(shapes)
+add_subdirectory(texture)
 
 add_subdirectory(cli)
 add_subdirectory(examples)

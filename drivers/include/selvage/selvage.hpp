@@ -18,6 +18,7 @@
 #include <selvage/interval.hpp>
 #include <selvage/mesh_file.hpp>
 #include <selvage/mesh_laplacian.hpp>
+#include <selvage/mesh_texture.hpp>
 #include <selvage/noise.hpp>
 #include <selvage/partition.hpp>
 #include <selvage/product.hpp>
@@ -31,4 +32,5 @@
 #include <selvage/statistics.hpp>
 #include <selvage/tet_laplacian.hpp>
 #include <selvage/tet_mesh_file.hpp>
+#include <selvage/texture.hpp>
 #include <selvage/version.hpp>

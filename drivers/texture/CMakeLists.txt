@@ -1,0 +1,2 @@
+target_sources(selvage_selvage PRIVATE atlas.cpp ears.cpp mipmap_blur.cpp texel_cell.cpp texture_laplacian.cpp
+                                       texture_map.cpp)

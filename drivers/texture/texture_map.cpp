@@ -1,0 +1,88 @@
+#include <fmt/format.h>
+#include <Eigen/Geometry>
+
+#include <selvage/error.hpp>
+
+#include "atlas.hpp"
+
+namespace selvage {
+namespace {
+
+void check_texture_rows(const Signal& image, const detail::Atlas& atlas) {
+  if (image.rows() != atlas.width * atlas.height)
+    throw InputError(fmt::format("{} rows of values for a texture of {}x{}", image.rows(), atlas.width, atlas.height));
+}
+
+}  // namespace
+
+TextureMap::TextureMap(const Mesh& mesh, const CornerCoordinates& corners, std::span<const int> faces,
+                       const Grid& image)
+    : atlas_(std::make_shared<detail::Atlas>(mesh, corners, faces, image)) {}
+
+std::span<const int> TextureMap::texels() const { return atlas_->texels; }
+double TextureMap::texel_size() const { return atlas_->texel_size; }
+
+Signal TextureMap::positions() const {
+  const detail::Atlas& atlas = *atlas_;
+  Signal result(std::ssize(atlas.texels), 3);
+  for (int t = 0; t < std::ssize(atlas.triangles); ++t) {
+    const detail::AtlasTriangle& triangle = atlas.triangles[t];
+    atlas.for_each_site(t, [&](const detail::TexelSite& site) {
+      const int element = atlas.element_of[atlas.texel(site.at)];
+      if (atlas.owners[element] != t) return;
+      Eigen::Vector3d point = atlas.corner(triangle, 0);
+      for (const int k : {1, 2}) {
+        const double share = detail::cross_2d(triangle.uv[(k + 1) % 3] - site.at, triangle.uv[(k + 2) % 3] - site.at);
+        point += share / triangle.turn() * (atlas.corner(triangle, k) - atlas.corner(triangle, 0));
+      }
+      result.row(element) = point.transpose();
+    });
+  }
+  return result;
+}
+
+Signal TextureMap::normals() const {
+  Signal result(std::ssize(atlas_->texels), 3);
+  for (Index x = 0; x < result.rows(); ++x) {
+    const auto corner = [&](int k) { return atlas_->corner(atlas_->triangles[atlas_->owners[x]], k); };
+    result.row(x) = (corner(1) - corner(0)).cross(corner(2) - corner(0)).normalized().transpose();
+  }
+  return result;
+}
+
+Signal TextureMap::gather(const Signal& image) const {
+  check_texture_rows(image, *atlas_);
+  Signal result(std::ssize(atlas_->texels), image.cols());
+  for (Index x = 0; x < result.rows(); ++x) result.row(x) = image.row(atlas_->texels[x]);
+  return result;
+}
+
+void TextureMap::scatter(const Signal& values, Signal& image, int gutter) const {
+  const detail::Atlas& atlas = *atlas_;
+  check_texture_rows(image, atlas);
+  if (values.rows() != std::ssize(atlas.texels) || values.cols() != image.cols()) {
+    throw InputError(fmt::format("{}x{} values for {} covered texels of {} channels", values.rows(), values.cols(),
+                                 atlas.texels.size(), image.cols()));
+  }
+  // The charts grow a ring at a time: first straight, and then at their corners, so that the nearer texel wins.
+  constexpr int steps[2][4][2] = {{{1, 0}, {-1, 0}, {0, 1}, {0, -1}}, {{1, 1}, {-1, 1}, {1, -1}, {-1, -1}}};
+  std::vector<int> follows = atlas.element_of, ring = atlas.texels, next;
+  for (int distance = 0; distance < gutter && !ring.empty(); ++distance, ring.swap(next)) {
+    next.clear();
+    for (const auto& four : steps) {
+      for (const int from : ring) {
+        for (const auto& step : four) {
+          const int to = atlas.texel(from % atlas.width + step[0], from / atlas.width + step[1]);
+          if (follows[to] >= 0) continue;
+          follows[to] = follows[from];
+          next.push_back(to);
+        }
+      }
+    }
+  }
+  for (Index texel = 0; texel < image.rows(); ++texel) {
+    if (follows[texel] >= 0 && values.row(follows[texel]).allFinite()) image.row(texel) = values.row(follows[texel]);
+  }
+}
+
+}  // namespace selvage
