@@ -30,6 +30,8 @@ add_executable(selvage_cli
   request.cpp
   signal_source.cpp
   source_inputs.cpp
+  texture_mipmap.cpp
+  texture_signal.cpp
   tool_commands.cpp)
 set_target_properties(selvage_cli PROPERTIES OUTPUT_NAME selvage INSTALL_RPATH_USE_LINK_PATH ON)
 selvage_compile_options(selvage_cli)

@@ -8,6 +8,7 @@
 
 #include "complex_signal.hpp"
 #include "mesh_signal.hpp"
+#include "texture_signal.hpp"
 
 namespace selvage::cli {
 
@@ -16,6 +17,7 @@ std::unique_ptr<SignalSource> open_source(Request& request, Report& report) {
   if (is_graph(request)) return open_graph_signal(request, report);
   if (detail::lower_extension(request.files[0]) == ".simplices") return open_simplices_signal(request, report);
   if (request.has("on") && request.given.at("on") == "edges") return open_mesh_edge_signal(request, report);
+  if (request.has("mesh")) return std::make_unique<TextureSignal>(request, report);
   return open_mesh_signal(request, report);
 }
 
