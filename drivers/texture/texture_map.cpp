@@ -13,6 +13,28 @@ void check_texture_rows(const Signal& image, const detail::Atlas& atlas) {
     throw InputError(fmt::format("{} rows of values for a texture of {}x{}", image.rows(), atlas.width, atlas.height));
 }
 
+/// For each texel, the nearest element within `gutter` steps, or -1.
+std::vector<int> grown_charts(const detail::Atlas& atlas, int gutter, bool wrap) {
+  // A ring at a time: first straight, and then at the corners, so that the nearer texel wins.
+  constexpr int steps[2][4][2] = {{{1, 0}, {-1, 0}, {0, 1}, {0, -1}}, {{1, 1}, {-1, 1}, {1, -1}, {-1, -1}}};
+  std::vector<int> follows = atlas.element_of, ring = atlas.texels, next;
+  for (int distance = 0; distance < gutter && !ring.empty(); ++distance, ring.swap(next)) {
+    next.clear();
+    for (const auto& four : steps) {
+      for (const int from : ring) {
+        for (const auto& step : four) {
+          const Index x = from % atlas.width + step[0], y = from / atlas.width + step[1];
+          const int to = atlas.texel(x, y);
+          if (follows[to] >= 0 || (!wrap && (x != to % atlas.width || y != to / atlas.width))) continue;
+          follows[to] = follows[from];
+          next.push_back(to);
+        }
+      }
+    }
+  }
+  return follows;
+}
+
 }  // namespace
 
 TextureMap::TextureMap(const Mesh& mesh, const CornerCoordinates& corners, std::span<const int> faces,
@@ -64,21 +86,12 @@ void TextureMap::scatter(const Signal& values, Signal& image, int gutter) const 
     throw InputError(fmt::format("{}x{} values for {} covered texels of {} channels", values.rows(), values.cols(),
                                  atlas.texels.size(), image.cols()));
   }
-  // The charts grow a ring at a time: first straight, and then at their corners, so that the nearer texel wins.
-  constexpr int steps[2][4][2] = {{{1, 0}, {-1, 0}, {0, 1}, {0, -1}}, {{1, 1}, {-1, 1}, {1, -1}, {-1, -1}}};
-  std::vector<int> follows = atlas.element_of, ring = atlas.texels, next;
-  for (int distance = 0; distance < gutter && !ring.empty(); ++distance, ring.swap(next)) {
-    next.clear();
-    for (const auto& four : steps) {
-      for (const int from : ring) {
-        for (const auto& step : four) {
-          const int to = atlas.texel(from % atlas.width + step[0], from / atlas.width + step[1]);
-          if (follows[to] >= 0) continue;
-          follows[to] = follows[from];
-          next.push_back(to);
-        }
-      }
-    }
+  // A chart within the image comes before one beyond its border, or a sphere's north pole would take its south's
+  // colour.
+  std::vector<int> follows = grown_charts(atlas, gutter, false);
+  const std::vector<int> wrapped = grown_charts(atlas, gutter, true);
+  for (std::size_t texel = 0; texel < follows.size(); ++texel) {
+    if (follows[texel] < 0) follows[texel] = wrapped[texel];
   }
   for (Index texel = 0; texel < image.rows(); ++texel) {
     if (follows[texel] >= 0 && values.row(follows[texel]).allFinite()) image.row(texel) = values.row(follows[texel]);
