@@ -28,6 +28,7 @@ add_subdirectory(domains/mesh/files)
 add_subdirectory(drivers/measures)
 add_subdirectory(drivers/picture)
 add_subdirectory(drivers/shapes)
+add_subdirectory(drivers/texture)
 add_subdirectory(framework/files)
 selvage_compile_options(selvage_tests)
 # Catch2's macros take long to optimise, and the work is in the libraries.
@@ -69,6 +70,7 @@ endforeach()
 add_test(NAME cli_surface COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/surface_test.py)
 add_test(NAME cli_graph COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/graph_test.py)
 add_test(NAME cli_complex COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/complex_test.py)
+add_test(NAME cli_texture COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/texture_test.py)
 
 # Tests may run as root, and with more ranks and threads than there are cores.
 get_property(all_tests DIRECTORY PROPERTY TESTS)

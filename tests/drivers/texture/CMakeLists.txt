@@ -1,0 +1,1 @@
+target_sources(selvage_tests PRIVATE texture_test.cpp)
