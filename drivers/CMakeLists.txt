@@ -1,12 +1,9 @@
-selvage_add_layer(selvage src/denoiser.cpp src/filter_task.cpp src/mesh_field.cpp src/range_choice.cpp
+selvage_add_layer(selvage src/cochain.cpp src/denoiser.cpp src/filter_task.cpp src/mesh_field.cpp src/range_choice.cpp
   src/recipe.cpp src/shape_signal.cpp src/version.cpp)
 set_target_properties(selvage_selvage PROPERTIES OUTPUT_NAME selvage)
 set_source_files_properties(src/version.cpp PROPERTIES COMPILE_DEFINITIONS SELVAGE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(selvage_selvage PUBLIC Selvage::framework Selvage::grid Selvage::mesh Selvage::ranges)
-target_link_libraries(selvage_selvage PUBLIC Selvage::cells)
-target_link_libraries(selvage_selvage PUBLIC Selvage::graph)
-target_sources(selvage_selvage PRIVATE src/cochain.cpp)
-target_link_libraries(selvage_selvage PUBLIC Selvage::complex)
+target_link_libraries(selvage_selvage PUBLIC Selvage::framework Selvage::ranges Selvage::cells Selvage::complex
+                                             Selvage::graph Selvage::grid Selvage::mesh)
 add_subdirectory(images)
 add_subdirectory(measures)
 add_subdirectory(picture)

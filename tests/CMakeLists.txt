@@ -12,6 +12,7 @@ add_executable(selvage_tests
   domains/grid/grid_laplacian_test.cpp
   domains/mesh/laplacian_test.cpp
   domains/mesh/polygon_test.cpp
+  drivers/conformance_test.cpp
   drivers/denoise_test.cpp
   framework/bilateral_test.cpp
   framework/heat_step_test.cpp
@@ -64,13 +65,9 @@ foreach(case Denoise Filter Tools Failures)
   string(TOLOWER ${case} name)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli_test.py ${case})
 endforeach()
-foreach(name image_filter image_tools ranges tetrahedra)
+foreach(name complex graph image_filter image_tools ranges surface tetrahedra texture)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/${name}_test.py)
 endforeach()
-add_test(NAME cli_surface COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/surface_test.py)
-add_test(NAME cli_graph COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/graph_test.py)
-add_test(NAME cli_complex COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/complex_test.py)
-add_test(NAME cli_texture COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/texture_test.py)
 
 # Tests may run as root, and with more ranks and threads than there are cores.
 get_property(all_tests DIRECTORY PROPERTY TESTS)

@@ -5,5 +5,3 @@ selvage_add_layer(complex
   src/complex.cpp
   src/complex_laplacian.cpp)
 target_link_libraries(selvage_complex PUBLIC Selvage::framework)
-# For table_cells.hpp.
-target_include_directories(selvage_complex PRIVATE ${PROJECT_SOURCE_DIR}/framework/files)

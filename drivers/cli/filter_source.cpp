@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <selvage/cochain.hpp>
 #include <selvage/error.hpp>
 #include <selvage/partition.hpp>
 
@@ -24,6 +25,29 @@ struct WholeProblem {
   Laplacian laplacian;
   Signal signal, guide;
 };
+
+/// The span of a guide, and the range sigma that its noise calls for.
+RangeScale study_guide(const Laplacian& laplacian, const Signal& guide, detail::Method method) {
+  // Outliers do not move the span of the middle values.
+  double span = 0, middle = 0, noise = 0;
+  for (Index c = 0; c < guide.cols(); ++c) {
+    std::vector<double> values;
+    std::copy_if(guide.col(c).begin(), guide.col(c).end(), std::back_inserter(values),
+                 [](double v) { return std::isfinite(v); });
+    if (values.empty()) continue;
+    const auto [low, high] = std::minmax_element(values.begin(), values.end());
+    span = std::max(span, *high - *low);
+    middle = std::max(middle, detail::span_without_outliers(values));
+    noise = std::hypot(noise, detail::estimate_noise(laplacian, guide, c));
+  }
+
+  // The bilateral must reach across the noise in one go. Mean shift gets there in steps, so it can be more choosy.
+  const double from_noise = (method == detail::Method::mean_shift ? 2 : 3) * noise / std::sqrt(double(guide.cols()));
+  // A smooth guide has tiny steps between neighbours, which would call for thousands of samples. One that is constant
+  // in pieces has none at all.
+  const double least = middle / (guide.cols() == 1 ? 100 : 20);
+  return {span, from_noise > 0 ? std::max(from_noise, least) : middle > 0 ? middle / 10 : span > 0 ? span / 10 : 1};
+}
 
 /// Deals the problem out, filters it, and gathers the result on the first rank.
 Signal solve_in_parts(WholeProblem whole, const SourcePlan& plan, const Ranks& ranks, detail::Job& job,
@@ -67,7 +91,7 @@ void filter_source(Request& request, Method method, Report& report) {
       if (world.rank() == 0) work();
     });
   };
-  on_first_rank([&] { inputs.emplace(request, method, report); });
+  on_first_rank([&] { inputs.emplace(open_source(request, report), request, method, report); });
 
   report.enter(Report::setup);
   progress(0);
@@ -83,9 +107,8 @@ void filter_source(Request& request, Method method, Report& report) {
             inputs->source().scale(),
             whole.guide.cols() > 0,
             false};
-    distances = inputs->take_ranges(request, whole.laplacian, whole.signal, whole.guide, plan.task, report);
-    take_filter_flags(request, plan.scale, plan.task, report);
-    report.parameter("fill", plan.task.fill = request.is_set("fill"));
+    const auto study = [&](const Signal& values) { return study_guide(whole.laplacian, values, method); };
+ distances = inputs->take_task(request, study, whole.signal, whole.guide, plan.task, report);
     if (auto orientation = inputs->source().orientation())
       weights = prepare_cochain(std::move(*orientation), whole, plan);
   });
@@ -106,7 +129,7 @@ void filter_source(Request& request, Method method, Report& report) {
   if (plan.cochain) {
     detail::Job unreported = job;
     const Signal denominators = solve_in_parts(std::move(weights), plan, ranks, unreported, report);
-    if (inputs) result.colwise() /= (denominators.col(0) > 0).select(denominators.col(0), detail::missing);
+    if (inputs) result.colwise() /= (denominators.col(0) > detail::least_cochain_weight).select(denominators.col(0), detail::missing);
   }
   close_job(job, ranks, report);
 

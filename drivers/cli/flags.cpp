@@ -9,7 +9,7 @@ std::span<const Command> commands() {
   static const std::vector<Command> all{
       {"denoise", {"IN", "OUT"}, "Remove noise from a mesh's shape and keep its creases; needs no flag",
        "selvage denoise scan.ply clean.ply", true, denoise_command},
-      {"filter", {"IN", "OUT"}, "Smooth an image, a volume or a signal on a mesh, and keep its edges",
+      {"filter", {"IN", "OUT"}, "Smooth an image, a volume, or a signal on a mesh, a graph or a complex, and keep its edges",
        "selvage filter photo.png clean.png", true, filter_command},
       {"noise", {"IN", "OUT"}, "Add seeded noise to an image, a volume or a mesh's vertices",
        "selvage noise part.obj noisy.obj --sigma 0.3 --seed 1", false, noise_command},
@@ -52,8 +52,7 @@ std::span<const Flag> flags() {
       {"spacing", "X,Y[,Z]", "filter",
        "The size of a pixel or a voxel, in place of the file's"},
       {"on", "WHAT", "filter render",
-       "vertices or faces (or cells, among tetrahedra), where the signal could be on either"},
-       "vertices or faces, where the signal could be on either"},
+       "vertices, edges, faces or cells, where the signal could be on several; in a complex, also a dimension"},
       {"columns", "A,B", "filter",
        "On a graph: the columns of the --signal table to filter, by name or number (default: all that hold numbers)"},
       {"weights", "NAME", "filter",
@@ -78,10 +77,8 @@ std::span<const Flag> flags() {
       {"partition", "KIND", "denoise filter",
        "The sphere's partition of unity: smooth (the default) or hats"},
       {"laplacian", "KIND", "denoise filter",
-       "Weights between faces: barycentric (the default), uniform or dec; between vertices: polygon or delaunay"},
-       "Weights between faces: barycentric (the default), uniform or dec"
-       "; on a graph: random-walk (the default) or combinatorial"},
-       "Weights between faces: barycentric (the default), uniform or dec"},
+       "On faces: barycentric, uniform or dec; on vertices: polygon or delaunay; on a graph: random-walk or "
+       "combinatorial; on simplices: adjacency, or hodge for a flow"},
       {"normalise", "KIND", "filter",
        "What a cochain is divided by, with --laplacian hodge: partition (the default) or blur"},
       {"iterations", "N", "denoise filter",

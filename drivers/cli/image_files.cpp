@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <selvage/detail/file.hpp>
 #include <selvage/detail/image_slabs.hpp>
 #include <selvage/mesh_file.hpp>
+#include <selvage/signal_file.hpp>
 
 namespace selvage::cli {
 
@@ -11,6 +13,9 @@ bool is_image(const std::string& file) {
   if (is_image_file(file)) return true;
   // A look at a pipe would use up its bytes.
   std::error_code ignored;
+  // A list of names may begin as a PGM does.
+  const std::string extension = detail::lower_extension(file);
+  if (extension == ".simplices" || is_signal_file(file)) return false;
   return !is_mesh_file(file) && std::filesystem::is_regular_file(file, ignored) && detail::begins_as_image(file);
 }
 

@@ -9,8 +9,8 @@ namespace selvage::cli {
 /// rank.
 class SourceInputs {
  public:
-  /// Takes the flags that name them, and reads the files.
-  SourceInputs(Request& request, detail::Method method, Report& report);
+  /// Takes the flags that name the guide and the mask, and reads them.
+  SourceInputs(std::unique_ptr<SignalSource> source, Request& request, detail::Method method, Report& report);
 
   SignalSource& source() const { return *source_; }
 
@@ -19,8 +19,8 @@ class SourceInputs {
   /// Empty if there is none.
   Signal guide() const { return guide_parts_.empty() ? Signal() : merged(guide_.values); }
 
-  /// Sets the task's ranges, given what the two calls above returned. Returns what take_ranges does.
-  Signal take_ranges(Request& request, const Laplacian& laplacian, const Signal& signal, const Signal& guide,
+  /// Completes a task whose method is set, given what the two calls above returned. Returns what take_ranges does.
+  Signal take_task(Request& request, const std::function<RangeScale(const Signal&)>& study, const Signal& signal, const Signal& guide,
                      detail::FilterTask& task, Report& report) const;
 
   /// An element that is masked, or has no result, keeps its value. So does a missing one, unless `fill`.

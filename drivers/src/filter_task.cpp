@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include <selvage/box.hpp>
+#include <selvage/cochain.hpp>
 #include <selvage/error.hpp>
 #include <selvage/sampled_manifold.hpp>
 
@@ -13,9 +14,7 @@ namespace {
 /// How often the blur is doubled to fill holes along a guide. Farther off, a like colour says little.
 constexpr int guided_doublings = 3;
 
-struct Linear : Euclidean {
-  static constexpr bool ignores_scale = true;
-};
+
 
 bool has_holes(const Signal& signal, const Ranks& ranks) {
   return reduced(signal.isFinite().all() ? 0 : 1, MPI_MAX, ranks.all()) > 0;

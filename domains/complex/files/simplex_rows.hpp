@@ -2,7 +2,7 @@
 
 #include <selvage/detail/complex_files.hpp>
 
-#include "table_cells.hpp"
+#include <selvage/detail/table_cells.hpp>
 
 namespace selvage::detail {
 

@@ -24,6 +24,9 @@ struct BlurInParts {
 };
 
 namespace detail {
+/// The errors of the two solves do not cancel, so a smaller denominator means little.
+inline constexpr double least_cochain_weight = 1e-3;
+
 Signal filter_cochain(BlurInParts hodge, BlurInParts normaliser, const RangeView& range, const Signal& cochain,
                       const Signal& guide, const CochainOptions& options);
 Signal filter_cochain(const Blur& hodge, const Blur& normaliser, const RangeView& range, const Signal& cochain,

@@ -14,7 +14,9 @@ namespace {
 /// Iterate s lies in workspace panel s mod 2, and own·f in this one.
 constexpr int right_side_panel = 2;
 
-constexpr Index short_row = 32;
+constexpr Index short_row = 32, rows_ahead = 3;
+/// Of a panel, in the second cache.
+constexpr Index cached_rows = 16384;
 
 /// Σ pull·u over the row of a hub. A running sum of floats would lose most digits of each term, so it adds short pieces
 /// with Kahan's compensation.
@@ -83,7 +85,7 @@ template <bool measured>
 void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
   Lanes squares[2];
   const auto sweep = [&](auto three_wide) {
-    vectorised([=, &squares, start = rows_.start.data(), column = rows_.column.data(), pull = pull_.data(),
+    vectorised([=, &squares, size = rows_.size(), scattered = rows_.widest_level > cached_rows, start = rows_.start.data(), column = rows_.column.data(), pull = pull_.data(),
                 weight = norm_weight_.data(), stay = stay_, momentum = plan_.momentum[s], u = rows_.workspace[s % 2],
                 other = rows_.workspace[1 - s % 2], right = rows_.workspace[right_side_panel]]<class V>() {
       V residuals, values;
@@ -91,6 +93,11 @@ void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
         V jacobi = three_wide ? V(right[i]) : V(u[i]) * stay + right[i];
         const Index first = three_wide ? 3 * i : start[i];
         const Index count = three_wide ? 3 : start[i + 1] - first;
+        // A graph's neighbours lie anywhere in memory, so those of a later row are fetched now.
+        if (!three_wide && scattered && i + rows_ahead < size) {
+          const Index next = start[i + rows_ahead], stop = std::min(start[i + rows_ahead + 1], next + short_row);
+          for (Index k = next; k < stop; ++k) __builtin_prefetch(u + column[k]);
+        }
         if (count <= short_row) {
           for (Index k = 0; k < count; ++k) jacobi += V(u[column[first + k]]) * pull[first + k];
         } else {
