@@ -5,9 +5,6 @@
 namespace selvage::detail {
 namespace {
 
-/// The two sums come from different solves, whose errors do not cancel. A smaller denominator would magnify them.
-constexpr double least_denominator = 1e-3;
-
 Signal linear_sum(const Blur& heat, const RangeView& range, const Signal& signal, const Signal& guide,
                   const CochainOptions& options) {
   const Linear linear;
@@ -23,7 +20,7 @@ Signal ones_where_present(const Signal& cochain) {
 
 Signal guarded_quotient(Signal sums, const Signal& denominators, const Signal& cochain) {
   for (Index x = 0; x < sums.rows(); ++x) {
-    if (denominators(x, 0) >= least_denominator) {
+    if (denominators(x, 0) >= least_cochain_weight) {
       sums.row(x) /= denominators(x, 0);
     } else {
       sums.row(x) = cochain.row(x);

@@ -125,3 +125,22 @@ def depth_maps() -> None:
     rows.append(["quarter size, resized by OpenCV", error(cv2.resize(coarse, truth.shape[::-1]))])
     rows.append(["quarter size, `filter --guide guide.npy`", error(filtered(coarse, "--guide guide.npy")[0])])
     print_table(["job", "error (pixels)"], rows)
+
+
+def textures() -> None:
+    """Seconds for a 1024x1024 colour texture on a cube of six charts, on one thread."""
+    lines = []
+    for face, (axis, sign) in enumerate(product(range(3), (-1, 1))):
+        for s, t in ((0, 0), (1, 0), (1, 1), (0, 1)):
+            point = numpy.roll([sign, sign * (2 * s - 1), 2 * t - 1], axis)
+            u, v = (face % 3 + 0.05 + 0.9 * s) / 3, (face // 3 + 0.05 + 0.9 * t) / 2
+            lines += [f"v {' '.join(map(str, point))}", f"vt {u} {v}"]
+        lines.append("f " + " ".join(f"{k}/{k}" for k in range(4 * face + 1, 4 * face + 5)))
+    (WORK / "cube.obj").write_text("\n".join(lines) + "\n")
+    image, rows = noisy(numpy.tile(photograph("astronaut"), (2, 2, 1)), 15), []
+    for flags in ("--sigma-space 3 --sigma-range 40", "--method blur --sigma-space 20"):
+        heat, mipmap = (
+            filtered(image, f"--mesh cube.obj --blur {blur} {flags}")[1].seconds for blur in ("heat", "mipmap")
+        )
+        rows.append([f"`{flags}`", f"{heat:.3g}", f"{mipmap:.3g}", f"{heat / mipmap:.1f}"])
+    print_table(["job", "heat step", "MIP map", "times as fast"], rows)

@@ -4,7 +4,7 @@ import sys
 
 from graphs import graph_quality, graph_scale
 from harness import WORK, Skipped
-from images import depth_maps, image_accuracy, image_defaults, image_speed
+from images import depth_maps, image_accuracy, image_defaults, image_speed, textures
 from one_core import against_petsc, quality, solvers
 from scaling import memory, two_cores
 from traffic import traffic
@@ -13,7 +13,7 @@ from volumes import volume_parts, volume_speed
 
 def main(names: list[str]) -> None:
     meshes = (quality, against_petsc, solvers, two_cores, memory, traffic)
-    grids = (image_accuracy, image_speed, image_defaults, depth_maps, volume_speed, volume_parts)
+    grids = (image_accuracy, image_speed, image_defaults, depth_maps, volume_speed, volume_parts, textures)
     graphs = (graph_quality, graph_scale)
     known = {each.__name__: each for each in meshes + grids + graphs}
     if not set(names) <= set(known):

@@ -149,6 +149,22 @@ class Cochains(ComplexCase):
         self.assertEqual(results[0], results[1])
         self.assertGreater(rms(results[0], flow), 0.3)
 
+    def test_a_flow_round_a_ring_keeps_its_jump_on_any_ranks(self):
+        self.write("ring.simplices", lines(((f"P{v + 1}", f"P{(v + 1) % 40 + 1}") for v in range(40)), " "))
+        flow = [1 + 2 * (v >= 20) for v in range(40)]
+        rows = [(f"P{v + 1}", f"P{(v + 1) % 40 + 1}", flow[v], v // 20) for v in range(40)]
+        self.write("in.csv", lines([("a", "b", "flow", "side")] + rows))
+        line = "filter ring.simplices out.csv --signal in.csv --laplacian hodge"
+        for ranks, flags in ((0, ""), (3, "--domain-parts 3")):
+            self.succeed(f"{line} --guide side --sigma-range 0.1 --normalise blur {flags}", ranks)
+            self.assertLess(rms(self.column("out.csv", 2), flow), 0.01)
+        self.succeed(f"{line} --guide side --sigma-range 0.1")
+        result = self.column("out.csv", 2)
+        self.assertAlmostEqual(result[10], 1, places=2)
+        self.assertLess(result[19], 0.8)
+        self.refuse(line, "--guide that has no orientation")
+        self.refuse(f"{line} --method mean-shift", "--guide that has no orientation")
+
 
 if __name__ == "__main__":
     unittest.main()

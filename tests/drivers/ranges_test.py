@@ -4,6 +4,7 @@ import math
 import random
 import unittest
 
+from image_files import read_npy
 from image_filter_test import HEIGHT, PIXELS, WIDTH, ImageCase, noisy
 from running import rms
 
@@ -57,6 +58,13 @@ class Ranges(ImageCase):
         self.refuse(f"filter {line.replace(' ', ' out.npy ', 1)} 10", "one for each range")
         self.refuse("filter guide.npy out.npy --range sphere+circle", "does not fit guide.npy, which has 3 channels")
         self.refuse("filter in.npy out.npy --range circel", "did you mean circle?")
+
+    def test_two_guides_join_and_a_hole_is_filled_on_a_graph(self):
+        self.write("edges.csv", "".join(f"{k},{k + 1}\n" for k in range(39)))
+        rows = "".join(f"{k},{'' if k == 5 else k // 10},{k // 20},{k // 10 % 2}\n" for k in range(40))
+        self.write("values.csv", "node,value,half,stripe\n" + rows)
+        self.succeed("filter edges.csv out.npy --signal values.csv --guide half+stripe --sigma-range 0.1,0.1 --fill", 2)
+        self.assertLess(rms(read_npy(self.load("out.npy")), [k // 10 for k in range(40)]), 1e-3)
 
     def test_a_table_of_distances_is_a_range(self):
         self.write(

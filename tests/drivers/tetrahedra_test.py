@@ -30,6 +30,13 @@ class Tetrahedra(CommandCase):
                     rms(self.filtered(f"{flags} --sigma-range 0.25 --domain-parts 2", ranks=2), alone), 1e-3
                 )
 
+    def test_values_on_edges_are_filtered_as_on_any_complex(self):
+        edges = sorted({edge for corners in TETRAHEDRA for edge in itertools.combinations(sorted(corners), 2)})
+        self.write("edges.csv", "a,b,v\n" + "".join(f"{a},{b},{k % 2}\n" for k, (a, b) in enumerate(edges)))
+        report = self.succeed("filter in.vtu out.csv --on edges --signal edges.csv --method blur")
+        self.assertEqual(report["elements"], len(edges))
+        self.assertLess(max(abs(float(line.split(",")[2]) - 0.5) for line in self.read("out.csv").split()[1:]), 0.4)
+
     def test_every_form_changes_only_in_the_filtered_numbers(self):
         heat = self.filtered("--signal heat")
         stress = STRESS[: len(OTHERS)] + self.filtered("--signal stress")
@@ -94,7 +101,7 @@ class Tetrahedra(CommandCase):
         self.write("short.csv", "1\n2\n")
         for flags, cause in [
             ("a.vtu", "--signal: heat, side, stress, position"),
-            ("a.vtu --signal heat --on edges", "one of vertices, cells"),
+            ("a.vtu --signal heat --on corners", "one of vertices, cells"),
             ("a.vtu --signal heat --guide stress", "'stress' does not live on the vertices"),
             ("a.vtu --signal heat --laplacian dec", "does not apply"),
             ("a.vtu --signal short.csv", "2 rows, but the mesh has 126 vertices and 384 tetrahedra"),

@@ -21,7 +21,7 @@ void ColourMarker::mark(TextScanner& text, std::size_t others) {
     return;
   }
   for (std::size_t c = 0; c < channels; ++c) {
-    offsets_[c].resize(vertex, Field::absent);
+    offsets_[c].resize(vertex, StoredField::absent);
     offsets_[c].push_back(text.offset(words_[c]));
     all_integers_ = all_integers_ && words_[c].find_first_not_of("0123456789") == std::string_view::npos;
   }
@@ -30,7 +30,7 @@ void ColourMarker::mark(TextScanner& text, std::size_t others) {
 void ColourMarker::finish() {
   double brightest = 0;
   for (std::size_t c = 0; c < offsets_.size() && !offsets_[c].empty(); ++c) {
-    offsets_[c].resize(line_ends_.size(), Field::absent);
+    offsets_[c].resize(line_ends_.size(), StoredField::absent);
     source_.attributes.push_back(
         {.name = std::string(colour_names[c]), .type = NumberType::float32, .offsets = std::move(offsets_[c])});
     if (!all_integers_) continue;
@@ -38,7 +38,7 @@ void ColourMarker::finish() {
   }
   // Neither format declares the type. `1 0 0` is full red, not a byte that is nearly black.
   if (brightest > 1) {
-    for (Field& field : source_.attributes) field.type = brightest > 255 ? NumberType::uint16 : NumberType::uint8;
+    for (StoredField& field : source_.attributes) field.type = brightest > 255 ? NumberType::uint16 : NumberType::uint8;
   }
   if (all_bare_) source_.opening(Elements::vertices).record_ends = std::move(line_ends_);
 }
@@ -54,7 +54,7 @@ VertexColours::VertexColours(const Mesh& mesh) {
   if (channels_.size() < 3) channels_.clear();
 
   // Only the file's type or the values can tell the scale. The margins allow for a filter's overshoot.
-  const Field* stored = mesh.source ? mesh.source->find_attribute("red", Elements::vertices) : nullptr;
+  const StoredField* stored = mesh.source ? mesh.source->find_attribute("red", Elements::vertices) : nullptr;
   double brightest = 0;
   for (const Attribute* channel : channels_) {
     for (const double value : channel->values) brightest = std::fmax(brightest, value);

@@ -67,7 +67,7 @@ void map_off_vertices(MeshSource& source, TextScanner& text, const OffHeader& he
   }
   colours.finish();
   Opening& opening = source.opening(Elements::vertices);
-  if (opening.declaration == Field::absent) opening.record_ends = {};
+  if (opening.declaration == StoredField::absent) opening.record_ends = {};
 }
 
 void map_off_faces(MeshSource& source, TextScanner& text, const OffHeader& header) {

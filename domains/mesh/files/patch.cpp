@@ -12,7 +12,7 @@ void TextPatch::edit_header(std::size_t offset, std::size_t size, std::string te
   header_edits_.insert(later, {offset, size, std::move(text)});
 }
 
-void TextPatch::rewrite(const Field& field, Eigen::ArrayXd values, Spelling spelling) {
+void TextPatch::rewrite(const StoredField& field, Eigen::ArrayXd values, Spelling spelling) {
   const Eigen::ArrayXd stored = source_.values(field);
   const bool resized = source_.binary && spelling.type != field.type;
   const bool holds_nan = source_.format == MeshFormat::ply && !is_integer(spelling.type);
@@ -20,7 +20,7 @@ void TextPatch::rewrite(const Field& field, Eigen::ArrayXd values, Spelling spel
   for (Index row = 0; row < values.size(); ++row) {
     const double value = values[row];
     const bool keep = std::isnan(value) ? !holds_nan || std::isnan(stored[row]) : value == stored[row];
-    wanted[row] = field.offsets[row] != Field::absent && (resized || !keep);
+    wanted[row] = field.offsets[row] != StoredField::absent && (resized || !keep);
   }
   if (std::find(wanted.begin(), wanted.end(), true) == wanted.end()) return;
   columns_.push_back({field.offsets, std::move(values), std::move(wanted), spelling, field.type});
@@ -34,7 +34,7 @@ void TextPatch::extend(const Opening& opening, Eigen::ArrayXd values, Spelling s
 bool TextPatch::has_decimal_commas() const {
   if (source_.binary || source_.bytes.find(',', source_.position[0].offsets.front()) == std::string::npos) return false;
   TextScanner text = source_.scanner();
-  for (const Field& axis : source_.position) {
+  for (const StoredField& axis : source_.position) {
     for (const std::size_t offset : axis.offsets) {
       text.seek(offset);
       const std::string_view word = text.word();
@@ -64,8 +64,8 @@ std::string TextPatch::apply() const {
   const auto find_wanted = [&](std::size_t c) {
     const Column& column = columns_[c];
     while (rows[c] < column.offsets.size() && !column.wanted[rows[c]]) ++rows[c];
-    ranks[c] =
-        rows[c] == column.offsets.size() ? Field::absent : 2 * column.offsets[rows[c]] + (column.replaces ? 1 : 0);
+    ranks[c] = rows[c] == column.offsets.size() ? StoredField::absent
+                                                : 2 * column.offsets[rows[c]] + (column.replaces ? 1 : 0);
   };
   for (std::size_t c = 0; c < columns_.size(); ++c) find_wanted(c);
 
@@ -73,7 +73,7 @@ std::string TextPatch::apply() const {
   TextScanner text = source_.scanner();
   while (!columns_.empty()) {
     const std::size_t next = std::min_element(ranks.begin(), ranks.end()) - ranks.begin();
-    if (ranks[next] == Field::absent) break;
+    if (ranks[next] == StoredField::absent) break;
     const Column& column = columns_[next];
     const std::size_t offset = column.offsets[rows[next]];
     const double value = column.values[static_cast<Index>(rows[next]++)];

@@ -21,7 +21,7 @@ class TextPatch {
 
   /// Replaces those numbers of `field` that differ from `values`. If the spelling has another type than the field,
   /// the caller declares that. A NaN is written only where the format has a place for one.
-  void rewrite(const Field& field, Eigen::ArrayXd values, Spelling spelling);
+  void rewrite(const StoredField& field, Eigen::ArrayXd values, Spelling spelling);
 
   /// Adds a number to each record, after those that earlier calls added.
   void extend(const Opening& opening, Eigen::ArrayXd values, Spelling spelling);

@@ -21,7 +21,7 @@ class PlyCursor {
   void start_record(const PlyElement& element, std::int64_t record) {
     element_ = &element;
     record_ = record;
-    record_start_ = Field::absent;
+    record_start_ = StoredField::absent;
   }
 
   /// Passes over a number and returns where it lies.
@@ -201,7 +201,7 @@ class PlyMapper {
   void adopt(const PlyElement& element, const PlyProperty* corners, Elements on, std::vector<Offsets> offsets) {
     for (std::size_t p = 0; p < offsets.size(); ++p) {
       const PlyProperty& property = element.properties[p];
-      Field field{std::string(property.name), on, property.type, std::move(offsets[p]), property.type_offset};
+      StoredField field{std::string(property.name), on, property.type, std::move(offsets[p]), property.type_offset};
       const std::size_t axis = field.name.size() == 1 ? std::string_view("xyz").find(lower_case(field.name)) : 3;
       const bool is_coordinate = on == Elements::vertices && axis < 3;
       const bool repeated =
@@ -223,9 +223,9 @@ class PlyMapper {
 
   void find_normals(Elements on, StoredNormals::Per per) {
     for (const std::string prefix : {"n", "normal_"}) {
-      const Field* x = source_.find_attribute(prefix + 'x', on);
-      const Field* y = source_.find_attribute(prefix + 'y', on);
-      const Field* z = source_.find_attribute(prefix + 'z', on);
+      const StoredField* x = source_.find_attribute(prefix + 'x', on);
+      const StoredField* y = source_.find_attribute(prefix + 'y', on);
+      const StoredField* z = source_.find_attribute(prefix + 'z', on);
       if (x != nullptr && y != nullptr && z != nullptr) source_.normals.push_back({.per = per, .axes = {*x, *y, *z}});
     }
   }

@@ -127,7 +127,7 @@ Mesh read_mesh(const std::filesystem::path& file) {
 
   source->faces_fingerprint = detail::fingerprint(source->faces);
   Mesh mesh{.vertices = source->vertices, .faces = std::exchange(source->faces, {}), .source = source};
-  for (const detail::Field& field : source->attributes) {
+  for (const detail::StoredField& field : source->attributes) {
     mesh.attributes.push_back({field.name, field.on, source->values(field)});
   }
   return mesh;

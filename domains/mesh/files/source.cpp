@@ -13,18 +13,18 @@ std::size_t fingerprint(const Faces& faces) {
   return hash;
 }
 
-const Field* MeshSource::find_attribute(std::string_view name, Elements on) const {
+const StoredField* MeshSource::find_attribute(std::string_view name, Elements on) const {
   const auto found = std::find_if(attributes.begin(), attributes.end(),
-                                  [&](const Field& field) { return field.name == name && field.on == on; });
+                                  [&](const StoredField& field) { return field.name == name && field.on == on; });
   return found == attributes.end() ? nullptr : &*found;
 }
 
-Eigen::ArrayXd MeshSource::values(const Field& field) const {
+Eigen::ArrayXd MeshSource::values(const StoredField& field) const {
   Eigen::ArrayXd numbers(field.offsets.size());
   TextScanner text = scanner();
   for (Index row = 0; row < numbers.size(); ++row) {
     const std::size_t offset = field.offsets[row];
-    if (offset == Field::absent) {
+    if (offset == StoredField::absent) {
       numbers[row] = std::numeric_limits<double>::quiet_NaN();
     } else if (binary) {
       numbers[row] = load_number(&bytes[offset], field.type, *binary);
@@ -36,14 +36,14 @@ Eigen::ArrayXd MeshSource::values(const Field& field) const {
   return numbers;
 }
 
-Points MeshSource::values(const std::array<Field, 3>& axes) const {
+Points MeshSource::values(const std::array<StoredField, 3>& axes) const {
   Points points(axes[0].offsets.size(), 3);
   for (int axis = 0; axis < 3; ++axis) points.col(axis) = values(axes[axis]);
   return points;
 }
 
-void MeshSource::mark_triple(TextScanner& text, std::array<Field, 3>& axes) {
-  for (Field& axis : axes) {
+void MeshSource::mark_triple(TextScanner& text, std::array<StoredField, 3>& axes) {
+  for (StoredField& axis : axes) {
     const std::string_view word = text.word();
     if (word.empty()) text.refuse_word(word, "another of three coordinates");
     axis.offsets.push_back(text.offset(word));

@@ -22,7 +22,7 @@ enum class MeshFormat { obj, off, ply, stl };
 constexpr std::int64_t most_vertices = std::numeric_limits<int>::max();
 
 /// A column of numbers in a file: where each lies, and how it is stored.
-struct Field {
+struct StoredField {
   /// The offset of a row that has no such number, as an OBJ vertex may have no colour.
   static constexpr std::size_t absent = std::string::npos;
 
@@ -37,13 +37,13 @@ struct StoredNormals {
   enum class Per { vertex, face, corner };
 
   Per per = Per::vertex;
-  std::array<Field, 3> axes = {};
+  std::array<StoredField, 3> axes = {};
   std::vector<int> of_corner = {};  ///< For Per::corner: the normal that each corner uses, or -1.
 };
 
 /// Where a new attribute of vertices or of faces can go.
 struct Opening {
-  std::size_t declaration = Field::absent;
+  std::size_t declaration = StoredField::absent;
   std::vector<std::size_t> record_ends = {};
 };
 
@@ -61,14 +61,14 @@ class MeshSource {
   TextSyntax syntax;
   std::optional<std::endian> binary;  ///< The byte order, unless the numbers are text.
 
-  std::array<Field, 3> position;  ///< A row per vertex; in STL, a row per corner.
-  std::vector<Field> attributes;
+  std::array<StoredField, 3> position;  ///< A row per vertex; in STL, a row per corner.
+  std::vector<StoredField> attributes;
   std::vector<StoredNormals> normals;
-  std::array<Opening, 2> openings;  ///< For vertices, then faces.
-  std::vector<std::string> extras;  ///< Phrases for what the file holds and a Mesh does not.
-  std::vector<Field> reserved;      ///< Names in use that are not attributes, such as a PLY list.
+  std::array<Opening, 2> openings;    ///< For vertices, then faces.
+  std::vector<std::string> extras;    ///< Phrases for what the file holds and a Mesh does not.
+  std::vector<StoredField> reserved;  ///< Names in use that are not attributes, such as a PLY list.
 
-  Field texcoords;                         ///< The `texcoord` lists of a PLY's faces, end to end.
+  StoredField texcoords;                   ///< The `texcoord` lists of a PLY's faces, end to end.
   std::vector<std::size_t> texcoord_ends;  ///< Where each face's list ends among them.
   std::vector<std::string> texture_files;  ///< Those that a PLY's header names.
 
@@ -80,14 +80,14 @@ class MeshSource {
   TextScanner scanner() const { return {file, bytes, syntax}; }
   Opening& opening(Elements on) { return openings[on == Elements::faces ? 1 : 0]; }
   const Opening& opening(Elements on) const { return openings[on == Elements::faces ? 1 : 0]; }
-  const Field* find_attribute(std::string_view name, Elements on) const;
+  const StoredField* find_attribute(std::string_view name, Elements on) const;
 
   /// NaN where absent. Throws InputError for a word that is not a number.
-  Eigen::ArrayXd values(const Field& field) const;
-  Points values(const std::array<Field, 3>& axes) const;
+  Eigen::ArrayXd values(const StoredField& field) const;
+  Points values(const std::array<StoredField, 3>& axes) const;
 
   /// Takes the next three words on the line for a row of `axes`.
-  static void mark_triple(TextScanner& text, std::array<Field, 3>& axes);
+  static void mark_triple(TextScanner& text, std::array<StoredField, 3>& axes);
   void note_extra(std::string_view phrase);
 
   /// Throws InputError that names the line or the byte, whichever suits the file.

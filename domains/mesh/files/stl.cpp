@@ -34,7 +34,7 @@ void map_stl_facet(MeshSource& source, TextScanner& text, std::vector<int>& corn
     MeshSource::mark_triple(text, normal);
     word = text.word_across_lines();
   } else {
-    for (Field& axis : normal) axis.offsets.push_back(Field::absent);
+    for (StoredField& axis : normal) axis.offsets.push_back(StoredField::absent);
   }
   expect_stl_keyword(text, word, "outer");
   expect_stl_keyword(text, text.word_across_lines(), "loop");
@@ -96,14 +96,14 @@ void map_binary_stl(MeshSource& source) {
   }
 
   source.normals.push_back({.per = StoredNormals::Per::face});
-  const auto mark = [](std::array<Field, 3>& axes, std::size_t offset) {
+  const auto mark = [](std::array<StoredField, 3>& axes, std::size_t offset) {
     for (std::size_t axis = 0; axis < 3; ++axis) {
       axes[axis].type = NumberType::float32;
       axes[axis].offsets.push_back(offset + 4 * axis);
     }
   };
-  for (Field& axis : source.position) axis.offsets.reserve(3 * count);
-  for (Field& axis : source.normals.front().axes) axis.offsets.reserve(count);
+  for (StoredField& axis : source.position) axis.offsets.reserve(3 * count);
+  for (StoredField& axis : source.normals.front().axes) axis.offsets.reserve(count);
   source.faces.reserve(static_cast<Index>(count), static_cast<Index>(3 * count));
   std::vector<int> corners(3);
   for (std::size_t facet = stl_header_size; facet < end; facet += stl_facet_size) {

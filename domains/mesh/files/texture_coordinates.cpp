@@ -96,7 +96,7 @@ void read_vertex_texture(const Mesh& mesh, CornerCoordinates& corners) {
                           attribute_named(mesh, names.second, Elements::vertices)};
     if (axes[0] == nullptr || axes[1] == nullptr) continue;
     for (int axis = 0; axis < 2; ++axis) {
-      const detail::Field* stored =
+      const detail::StoredField* stored =
           mesh.source ? mesh.source->find_attribute(axes[axis]->name, Elements::vertices) : nullptr;
       for (Index c = 0; c < corners.rows(); ++c) {
         const int v = mesh.faces.corners()[c];

@@ -15,11 +15,11 @@ constexpr Spelling unit_spelling{.decimals = 6};
 void update_positions(TextPatch& patch, const Mesh& mesh) {
   const MeshSource& source = *mesh.source;
   const Precision precision(mesh);
-  const bool widen = std::any_of(source.position.begin(), source.position.end(), [&](const Field& axis) {
-    return axis.type_offset != Field::absent && !precision.fits(axis.type, mesh.vertices);
+  const bool widen = std::any_of(source.position.begin(), source.position.end(), [&](const StoredField& axis) {
+    return axis.type_offset != StoredField::absent && !precision.fits(axis.type, mesh.vertices);
   });
   for (int axis = 0; axis < 3; ++axis) {
-    const Field& field = source.position[axis];
+    const StoredField& field = source.position[axis];
     if (widen && field.type != NumberType::float64) {
       TextScanner header = source.scanner();
       header.seek(field.type_offset);
@@ -35,7 +35,7 @@ void update_positions(TextPatch& patch, const Mesh& mesh) {
   }
 }
 
-bool caller_changed(const Mesh& mesh, const Field& field) {
+bool caller_changed(const Mesh& mesh, const StoredField& field) {
   return std::any_of(mesh.attributes.begin(), mesh.attributes.end(), [&](const Attribute& attribute) {
     if (field.name.empty() || attribute.name != field.name || attribute.on != field.on) return false;
     const Eigen::ArrayXd stored = mesh.source->values(field);
@@ -45,7 +45,8 @@ bool caller_changed(const Mesh& mesh, const Field& field) {
 
 void update_normals(TextPatch& patch, const Mesh& mesh, const StoredNormals& stored) {
   const auto& axes = stored.axes;
-  if (std::any_of(axes.begin(), axes.end(), [&](const Field& axis) { return caller_changed(mesh, axis); })) return;
+  if (std::any_of(axes.begin(), axes.end(), [&](const StoredField& axis) { return caller_changed(mesh, axis); }))
+    return;
   const Points normals = refreshed_normals(mesh, stored);
   for (int axis = 0; axis < 3; ++axis) {
     const bool as_stored = mesh.source->binary || is_integer(axes[axis].type);
@@ -74,7 +75,7 @@ void add_vertex_colours(TextPatch& patch, const MeshSource& source, const Vertex
   }
 }
 
-const Field* stored_field(const MeshSource& source, const Attribute& attribute) {
+const StoredField* stored_field(const MeshSource& source, const Attribute& attribute) {
   return source.find_attribute(ply_property_name(attribute), attribute.on);
 }
 
@@ -87,9 +88,9 @@ bool can_update_source(const Mesh& mesh, MeshFormat format) {
 
 bool source_can_hold(const Mesh& mesh, const Attribute& attribute) {
   const MeshSource& source = *mesh.source;
-  if (const Field* field = stored_field(source, attribute)) {
+  if (const StoredField* field = stored_field(source, attribute)) {
     for (Index row = 0; row < attribute.values.size(); ++row) {
-      if (field->offsets[row] == Field::absent && !std::isnan(attribute.values[row])) return false;
+      if (field->offsets[row] == StoredField::absent && !std::isnan(attribute.values[row])) return false;
     }
     return true;
   }
@@ -97,7 +98,7 @@ bool source_can_hold(const Mesh& mesh, const Attribute& attribute) {
   if (source.format != MeshFormat::ply) {
     return VertexColours(mesh).includes(attribute) && (source.format == MeshFormat::off || attribute.name != "alpha");
   }
-  return std::none_of(source.reserved.begin(), source.reserved.end(), [&](const Field& taken) {
+  return std::none_of(source.reserved.begin(), source.reserved.end(), [&](const StoredField& taken) {
     return taken.name == ply_property_name(attribute) && taken.on == attribute.on;
   });
 }
@@ -110,7 +111,7 @@ std::string update_source(const Mesh& mesh) {
     for (const StoredNormals& stored : source.normals) update_normals(patch, mesh, stored);
   }
   for (const Attribute& attribute : mesh.attributes) {
-    if (const Field* field = stored_field(source, attribute)) {
+    if (const StoredField* field = stored_field(source, attribute)) {
       patch.rewrite(*field, attribute.values, {.type = field->type});
     } else if (source.format == MeshFormat::ply && source_can_hold(mesh, attribute)) {
       add_ply_property(patch, source, attribute);
