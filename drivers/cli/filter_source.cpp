@@ -108,7 +108,7 @@ void filter_source(Request& request, Method method, Report& report) {
             whole.guide.cols() > 0,
             false};
     const auto study = [&](const Signal& values) { return study_guide(whole.laplacian, values, method); };
- distances = inputs->take_task(request, study, whole.signal, whole.guide, plan.task, report);
+    distances = inputs->take_task(request, study, whole.signal, whole.guide, plan.task, report);
     if (auto orientation = inputs->source().orientation())
       weights = prepare_cochain(std::move(*orientation), whole, plan);
   });
@@ -129,7 +129,9 @@ void filter_source(Request& request, Method method, Report& report) {
   if (plan.cochain) {
     detail::Job unreported = job;
     const Signal denominators = solve_in_parts(std::move(weights), plan, ranks, unreported, report);
-    if (inputs) result.colwise() /= (denominators.col(0) > detail::least_cochain_weight).select(denominators.col(0), detail::missing);
+    if (inputs)
+      result.colwise() /=
+          (denominators.col(0) > detail::least_cochain_weight).select(denominators.col(0), detail::missing);
   }
   close_job(job, ranks, report);
 

@@ -39,7 +39,8 @@ void Report::finish() {
 double Report::seconds() const { return std::accumulate(seconds_.begin(), seconds_.end(), 0.0); }
 
 void Report::parameter(const std::string& name, const Value& value) {
-  const auto same = std::find_if(parameters_.begin(), parameters_.end(), [&](const auto& entry) { return entry.first == name; });
+  const auto same =
+      std::find_if(parameters_.begin(), parameters_.end(), [&](const auto& entry) { return entry.first == name; });
   (same != parameters_.end() ? *same : parameters_.emplace_back(name, nullptr)).second = value;
 }
 void Report::result(const std::string& name, const Value& value) { results_.emplace_back(name, value); }

@@ -7,7 +7,8 @@
 
 namespace selvage::cli {
 
-SourceInputs::SourceInputs(std::unique_ptr<SignalSource> source, Request& request, detail::Method method, Report& report)
+SourceInputs::SourceInputs(std::unique_ptr<SignalSource> source, Request& request, detail::Method method,
+                           Report& report)
     : source_(std::move(source)),
       signal_(source_->signal()),
       stand_ins_(source_->stand_ins()),
@@ -45,15 +46,15 @@ Signal SourceInputs::merged(const Signal& values) const {
   return sums.colwise() / counts;
 }
 
-Signal SourceInputs::take_task(Request& request, const std::function<RangeScale(const Signal&)>& study, const Signal& signal,
-                                 const Signal& guide, detail::FilterTask& task, Report& report) const {
+Signal SourceInputs::take_task(Request& request, const std::function<RangeScale(const Signal&)>& study,
+                               const Signal& signal, const Signal& guide, detail::FilterTask& task,
+                               Report& report) const {
   const FieldsInUse edges{guide, guide_.name, guide_parts_};
-  Signal distances = take_ranges(
-      request, {signal, signal_.name, {{signal.cols(), signal_.directions}}}, guide_parts_.empty() ? nullptr : &edges,
-      study, false, task, report);
- take_filter_flags(request, source_->scale(), task, report);
- report.parameter("fill", task.fill = request.is_set("fill"));
- return distances;
+  Signal distances = take_ranges(request, {signal, signal_.name, {{signal.cols(), signal_.directions}}},
+                                 guide_parts_.empty() ? nullptr : &edges, study, false, task, report);
+  take_filter_flags(request, source_->scale(), task, report);
+  report.parameter("fill", task.fill = request.is_set("fill"));
+  return distances;
 }
 
 void SourceInputs::write(const Signal& filtered, const detail::FilterTask& task, Report& report) {

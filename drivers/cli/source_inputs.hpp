@@ -20,8 +20,8 @@ class SourceInputs {
   Signal guide() const { return guide_parts_.empty() ? Signal() : merged(guide_.values); }
 
   /// Completes a task whose method is set, given what the two calls above returned. Returns what take_ranges does.
-  Signal take_task(Request& request, const std::function<RangeScale(const Signal&)>& study, const Signal& signal, const Signal& guide,
-                     detail::FilterTask& task, Report& report) const;
+  Signal take_task(Request& request, const std::function<RangeScale(const Signal&)>& study, const Signal& signal,
+                   const Signal& guide, detail::FilterTask& task, Report& report) const;
 
   /// An element that is masked, or has no result, keeps its value. So does a missing one, unless `fill`.
   void write(const Signal& filtered, const detail::FilterTask& task, Report& report);

@@ -17,7 +17,9 @@ void filter_by_mipmap(Request& request, detail::Method method, Report& report) {
   if (request.integer("domain-parts", 1, 1'000'000).value_or(1) != 1)
     throw InputError("--blur mipmap needs the texture in one part, so --domain-parts must be 1");
   std::optional<SourceInputs> inputs;
-  world.together([&] { inputs.emplace(std::make_unique<TextureSignal>(request, report, world.rank() == 0), request, method, report); });
+  world.together([&] {
+    inputs.emplace(std::make_unique<TextureSignal>(request, report, world.rank() == 0), request, method, report);
+  });
   const auto& texture = static_cast<const TextureSignal&>(inputs->source());
 
   report.enter(Report::setup);

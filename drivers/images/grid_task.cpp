@@ -59,14 +59,16 @@ void Refinement::for_each_element(const Visit& visit) const {
     const Run own = across_layers ? Run(fine_.layers) : Run{0, fine_size};
     for (Index i = own.begin; i < own.end; ++i) {
       const Index source = covering(i, fine_size, size);
-      sources[axis].push_back({source - (across_layers ? layers().begin : 0), std::abs((2 * i + 1) * size - (2 * source + 1) * fine_size) <= size});
+      sources[axis].push_back({source - (across_layers ? layers().begin : 0),
+                               std::abs((2 * i + 1) * size - (2 * source + 1) * fine_size) <= size});
     }
   }
   Index next = 0;
   for (const Source z : sources[2]) {
     for (const Source y : sources[1]) {
       for (const Source x : sources[0])
-        visit(next++, (z.place * coarse_.size[1] + y.place) * coarse_.size[0] + x.place, x.central && y.central && z.central);
+        visit(next++, (z.place * coarse_.size[1] + y.place) * coarse_.size[0] + x.place,
+              x.central && y.central && z.central);
     }
   }
 }

@@ -14,8 +14,6 @@ namespace {
 /// How often the blur is doubled to fill holes along a guide. Farther off, a like colour says little.
 constexpr int guided_doublings = 3;
 
-
-
 bool has_holes(const Signal& signal, const Ranks& ranks) {
   return reduced(signal.isFinite().all() ? 0 : 1, MPI_MAX, ranks.all()) > 0;
 }

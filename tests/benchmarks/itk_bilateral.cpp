@@ -17,7 +17,8 @@ int main(int argc, char** argv) {
   const auto volume = Volume::New();
   volume->SetRegions(Volume::SizeType{{side, side, side}});
   volume->Allocate();
-  if (!std::ifstream(argv[1], std::ios::binary).read(reinterpret_cast<char*>(volume->GetBufferPointer()), bytes)) return 1;
+  if (!std::ifstream(argv[1], std::ios::binary).read(reinterpret_cast<char*>(volume->GetBufferPointer()), bytes))
+    return 1;
 
   itk::MultiThreaderBase::SetGlobalDefaultNumberOfThreads(1);
   const auto filter = itk::BilateralImageFilter<Volume, Volume>::New();

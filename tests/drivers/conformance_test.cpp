@@ -54,7 +54,8 @@ std::vector<std::vector<int>> cube_tetrahedra(const std::vector<int>& order) {
 
 TetMesh cube_of_tetrahedra(const std::vector<int>& order) {
   const auto tops = cube_tetrahedra(order);
-  return {shaken_cube(order), Tetrahedra::NullaryExpr(std::ssize(tops), 4, [&](Index t, Index k) { return tops[t][k]; })};
+  return {shaken_cube(order),
+          Tetrahedra::NullaryExpr(std::ssize(tops), 4, [&](Index t, Index k) { return tops[t][k]; })};
 }
 
 /// A bumpy sheet of 8 by 8 points.
@@ -74,7 +75,8 @@ Mesh bumpy_sheet(const std::vector<int>& order, bool quads) {
 Laplacian sheet_texture(const std::vector<int>& order) {
   const Mesh mesh = bumpy_sheet(order, false);
   CornerCoordinates corners(mesh.faces.corners().size(), 2);
-  for (Index k = 0; k < corners.rows(); ++k) corners.row(k) = (mesh.vertices.row(mesh.faces.corners()[k]).head<2>().array() + 1) / 9;
+  for (Index k = 0; k < corners.rows(); ++k)
+    corners.row(k) = (mesh.vertices.row(mesh.faces.corners()[k]).head<2>().array() + 1) / 9;
   std::vector<int> faces(mesh.faces.size());
   std::iota(faces.begin(), faces.end(), 0);
   return TextureMap(mesh, corners, faces, {{12, 14, 1}}).laplacian();
@@ -95,12 +97,14 @@ std::vector<DomainCase> every_domain() {
 }
 
 /// Runs a task on all ranks, and gives the first the result.
-Signal run_in_parts(const Laplacian& laplacian, const Signal& signal, const Signal* guide, const detail::FilterTask& task, const Ranks& ranks) {
+Signal run_in_parts(const Laplacian& laplacian, const Signal& signal, const Signal* guide,
+                    const detail::FilterTask& task, const Ranks& ranks) {
   const Partition partition(laplacian, ranks);
   const Signal own_guide = guide != nullptr ? partition.scatter(*guide) : Signal();
   detail::Job job;
   job.heat.tolerance = 1e-5;
-  Signal result = partition.gather(run_filter(partition.laplacian(), partition.scatter(signal), guide != nullptr ? &own_guide : nullptr, task, job));
+  Signal result = partition.gather(
+      run_filter(partition.laplacian(), partition.scatter(signal), guide != nullptr ? &own_guide : nullptr, task, job));
   detail::broadcast_rows(result, 0, ranks.all());
   return result;
 }
@@ -112,7 +116,8 @@ void check_blur(const detail::Blur& heat, const Eigen::ArrayXd& masses, double t
   CHECK(largest(blur(heat, Signal::Constant(heat.size(), 1, 7)) - 7) < 1e-9);
   CHECK(rms(blurred - 3) < 0.7);
   CHECK((blurred.col(0) * masses).sum() == Approx((fields.col(0) * masses).sum()).epsilon(tolerance));
-  CHECK((blurred.col(0) * fields.col(1) * masses).sum() == Approx((fields.col(0) * blurred.col(1) * masses).sum()).epsilon(tolerance));
+  CHECK((blurred.col(0) * fields.col(1) * masses).sum() ==
+        Approx((fields.col(0) * blurred.col(1) * masses).sum()).epsilon(tolerance));
 }
 
 }  // namespace
@@ -121,7 +126,8 @@ TEST_CASE("every domain keeps constants and mass, and is symmetric", "[conforman
   for (const DomainCase& domain : every_domain()) {
     CAPTURE(domain.name);
     const Laplacian laplacian = domain.build(domain.order(false));
-    check_blur(HeatStep(LaplaceOperator(laplacian, alone()), {.sigma = domain.sigma, .tolerance = 1e-6}), laplacian.masses, 1e-5);
+    check_blur(HeatStep(LaplaceOperator(laplacian, alone()), {.sigma = domain.sigma, .tolerance = 1e-6}),
+               laplacian.masses, 1e-5);
   }
   const Grid grid{{9, 8, 7}, {1, 0.8, 2}};
   check_blur(HeatStep(grid_laplacian(grid, alone()), {.sigma = 2, .tolerance = 1e-6}), Eigen::ArrayXd::Ones(504), 1e-5);
@@ -135,7 +141,8 @@ TEST_CASE("on every domain, ranks agree and renumbering changes nothing", "[mpi]
     detail::FilterTask own = task;
     own.sigma_space = domain.sigma;
     const Laplacian laplacian = domain.build(domain.order(false));
-    const Signal signal = white_noise(laplacian.masses.size(), 1), expected = run_in_parts(laplacian, signal, nullptr, own, alone());
+    const Signal signal = white_noise(laplacian.masses.size(), 1),
+                 expected = run_in_parts(laplacian, signal, nullptr, own, alone());
     CHECK(largest(run_in_parts(laplacian, signal, nullptr, own, Ranks()) - expected) < 1e-3);
 
     const std::vector<int> order = domain.order(true);
@@ -158,11 +165,14 @@ TEST_CASE("every domain works with every range and every filter", "[mpi][conform
         const Signal result = run(noisy, nullptr, detail::FilterTask{.method = method, .range = each.choice});
         CHECK(rms_distance(measure, result, clean) < 0.7 * rms_distance(measure, noisy, clean));
       }
-      CHECK(rms(run(sides + white_noise(size, 1, 0.3, 2), &noisy, detail::FilterTask{.range = each.choice}) - sides) < 0.21);
+      CHECK(rms(run(sides + white_noise(size, 1, 0.3, 2), &noisy, detail::FilterTask{.range = each.choice}) - sides) <
+            0.21);
     }
     const Signal distances = Signal::NullaryExpr(9, 9, [](Index a, Index b) { return double(std::abs(a - b)); });
     const Signal labels = (6 * sides + 1 + white_noise(size, 1, 0.45).max(-1).min(1)).round();
-    const detail::FilterTask climb{.method = detail::Method::mean_shift, .range = detail::Factor{detail::RangeKind::samples, 1}, .distances = &distances};
+    const detail::FilterTask climb{.method = detail::Method::mean_shift,
+                                   .range = detail::Factor{detail::RangeKind::samples, 1},
+                                   .distances = &distances};
     CHECK(rms(run(labels, nullptr, climb) - (6 * sides + 1)) < 0.7 * rms(labels - (6 * sides + 1)));
   };
   for (const DomainCase& domain : every_domain()) {
@@ -176,7 +186,9 @@ TEST_CASE("every domain works with every range and every filter", "[mpi][conform
     });
   }
   for (const Summation summation : {Summation::direct, Summation::sampled}) {
-    const detail::Blurs gaussians{[&](double sigma) { return std::make_unique<GaussianBlur>(Grid{{10, 12, 1}}, GaussianOptions{sigma, summation}, ranks); }};
+    const detail::Blurs gaussians{[&](double sigma) {
+      return std::make_unique<GaussianBlur>(Grid{{10, 12, 1}}, GaussianOptions{sigma, summation}, ranks);
+    }};
     check(120, [&](const Signal& signal, const Signal* guide, detail::FilterTask task) {
       detail::Job job;
       task.sigma_space = 3;

@@ -85,7 +85,8 @@ template <bool measured>
 void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
   Lanes squares[2];
   const auto sweep = [&](auto three_wide) {
-    vectorised([=, &squares, size = rows_.size(), scattered = rows_.widest_level > cached_rows, start = rows_.start.data(), column = rows_.column.data(), pull = pull_.data(),
+    vectorised([=, &squares, size = rows_.size(), scattered = rows_.widest_level > cached_rows,
+                start = rows_.start.data(), column = rows_.column.data(), pull = pull_.data(),
                 weight = norm_weight_.data(), stay = stay_, momentum = plan_.momentum[s], u = rows_.workspace[s % 2],
                 other = rows_.workspace[1 - s % 2], right = rows_.workspace[right_side_panel]]<class V>() {
       V residuals, values;

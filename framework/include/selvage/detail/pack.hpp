@@ -19,8 +19,8 @@ struct Register {
 };
 
 /// The sixteen lanes in registers of `width` floats. GCC makes slow code of a vector wider than the machine's. In code
-/// that is inlined into another instruction set, it also does so of comparisons (but for an integer maximum), and of a vector built from one float.
-/// So none of these appears here.
+/// that is inlined into another instruction set, it also does so of comparisons (but for an integer maximum), and of a
+/// vector built from one float. So none of these appears here.
 template <int width>
 struct Pack {
   using Floats = typename Register<float, width>::Type;
