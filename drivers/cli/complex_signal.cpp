@@ -36,12 +36,6 @@ std::string take_values_file(Request& request) {
       "say what to filter with --signal: a table whose rows have a simplex's vertices and then its values");
 }
 
-std::vector<std::string> split_at(const std::string& text, char separator) {
-  std::vector<std::string> pieces(1);
-  for (const char c : text) c == separator ? void(pieces.emplace_back()) : pieces.back().push_back(c);
-  return pieces;
-}
-
 class ComplexSignal : public SignalSource {
  public:
   ComplexSignal(detail::TopSimplices simplices, Request& request, Report& report)

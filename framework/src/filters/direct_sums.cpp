@@ -96,7 +96,7 @@ DirectSums::DirectSums(const RangeView& range, const LiftedSignal& lifted, const
   queries_.resize(dimension, run_length);
 }
 
-void DirectSums::sum(Index first, RowsIn queries, RowsOut sums) {
+void DirectSums::sum(Index first, const RowsIn& queries, RowsOut sums) {
   std::fill_n(sums.data(), sums.size(), 0);
   if (!embedding_) return sum_plainly(first, queries, sums);
   const Index size = lifted_.lifted_size(), count = queries.rows();
@@ -126,7 +126,7 @@ void DirectSums::sum(Index first, RowsIn queries, RowsOut sums) {
   });
 }
 
-void DirectSums::sum_plainly(Index first, RowsIn queries, RowsOut sums) const {
+void DirectSums::sum_plainly(Index first, const RowsIn& queries, RowsOut sums) const {
   std::vector<double> lift(sums.cols());
   for (Index i = 0; i < queries.rows(); ++i) {
     const Value query = row(queries, i);

@@ -16,10 +16,10 @@ class DirectSums {
 
   /// For targets from `first` on, one to a query, writes Σ weight · K(guide, query) · lifted signal. They come sixteen
   /// at a time for the price of one, and at most run_length in a call.
-  void sum(Index first, RowsIn queries, RowsOut sums);
+  void sum(Index first, const RowsIn& queries, RowsOut sums);
 
  private:
-  void sum_plainly(Index first, RowsIn queries, RowsOut sums) const;
+  void sum_plainly(Index first, const RowsIn& queries, RowsOut sums) const;
 
   const RangeView& range_;
   const LiftedSignal& lifted_;

@@ -18,7 +18,7 @@ Embedding::Embedding(const RangeView& range, const Signal& signal, double width,
   centre_ = middle(probe_rows(signal.rows(), size(), get, ranks, ranks.across_parts()));
 }
 
-void Embedding::place(RowsIn values, const Points& points, float beyond) const {
+void Embedding::place(const RowsIn& values, const Points& points, float beyond) const {
   ScratchRows embedded(values.rows(), size());
   range_.embed(values, embedded.out());
   with_width(size(), [&](auto width) {

@@ -29,7 +29,7 @@ class Embedding {
 
   /// A missing value has `beyond` for every coordinate. Give a different multiple of `farthest` to each side of a
   /// distance.
-  void place(RowsIn values, const Points& points, float beyond) const;
+  void place(const RowsIn& values, const Points& points, float beyond) const;
 
  private:
   const RangeView& range_;

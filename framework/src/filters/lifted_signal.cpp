@@ -16,7 +16,7 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double largest_float = 1e12, leeway = 1e6;
 
 /// Clears the mark of each row that is missing.
-void mark_missing(RowsIn rows, std::uint8_t* present) {
+void mark_missing(const RowsIn& rows, std::uint8_t* present) {
   if (surely_present(rows)) return;
   for (Index i = 0; i < rows.rows(); ++i) present[i] &= is_present(row(rows, i)) ? 1 : 0;
 }
@@ -42,7 +42,8 @@ LiftedSignal::LiftedSignal(const SpaceView& space, const Signal& signal, const S
 
 // True if it has widened the bounds.
 template <class Size>
-bool LiftedSignal::convert_run(Index first, RowsIn lifted, Size size, std::span<double> low, std::span<double> high) {
+bool LiftedSignal::convert_run(Index first, const RowsIn& lifted, Size size, std::span<double> low,
+                               std::span<double> high) {
   const Index count = lifted.rows();
   std::int64_t outside = 0;
   const auto loop = [&](auto stride) {
@@ -147,7 +148,7 @@ void LiftedSignal::lift_at(Index element, Value sample, std::span<double> out) c
   if (!space_.ignores_scale) out[size_] = 1;
 }
 
-void LiftedSignal::add_centres(RowsIn centres, double unit, RowsOut sums) const {
+void LiftedSignal::add_centres(const RowsIn& centres, double unit, RowsOut sums) const {
   ScratchRows lifted(centres.rows(), size_);
   space_.lift(centres, lifted.out());
   with_width(size_, [&](auto size) {

@@ -39,7 +39,7 @@ class LiftedSignal {
   void lift_at(Index element, Value sample, std::span<double> out) const;
 
   /// Turns sums of the lifts' differences from those of `centres`, measured in `unit`, into sums of the channels.
-  void add_centres(RowsIn centres, double unit, RowsOut sums) const;
+  void add_centres(const RowsIn& centres, double unit, RowsOut sums) const;
 
   /// Writes a value for each row of `sums`, which it uses up. A value is missing where no weight reached the element.
   void project(RowsOut sums, RowsOut out) const;
@@ -49,7 +49,7 @@ class LiftedSignal {
   /// Lifts into `values_` with the present centres and units, and finds the bounds.
   void convert(const Ranks& ranks);
   template <class Size>
-  bool convert_run(Index first, RowsIn lifted, Size size, std::span<double> low, std::span<double> high);
+  bool convert_run(Index first, const RowsIn& lifted, Size size, std::span<double> low, std::span<double> high);
 
   const SpaceView& space_;
   const Signal& signal_;

@@ -42,7 +42,7 @@ struct Climb {
   }
 
   /// Takes a step with each element from `first` on that is moving, given a row of sums for each. False if all stop.
-  bool step(Index first, RowsOut sums, Signal& next) {
+  bool step(Index first, const RowsOut& sums, Signal& next) {
     lifted.project(sums, rows_out(next, 0, sums.rows()));
     bool any = false;
     for (Index i = 0, x = first; i < sums.rows(); ++i, ++x) {
@@ -106,7 +106,7 @@ void climb_samples(Climb& climb) {
 // Each iteration is an exact bilateral filter, read at the last iterate.
 void climb_exactly(Climb& climb) {
   while (climb.any_moving()) {
-    Sampling(climb.range, climb.lifted, climb.patch, climb.query, true).sum([&](Index first, RowsOut sums) {
+    Sampling(climb.range, climb.lifted, climb.patch, climb.query, true).sum([&](Index first, const RowsOut& sums) {
       Signal next(sums.rows(), climb.modes.cols());
       climb.step(first, sums, next);
     });

@@ -46,14 +46,16 @@ inline RowsOut rows_out(Signal& signal, Index begin, Index end) {
 inline Value row(const RowsIn& rows, Index i) { return {rows.data() + i * rows.cols(), std::size_t(rows.cols())}; }
 
 /// A quick test. It is also false for values so large that their sum overflows.
-inline bool surely_present(RowsIn rows) { return std::isfinite(Eigen::ArrayXd::Map(rows.data(), rows.size()).sum()); }
+inline bool surely_present(const RowsIn& rows) {
+  return std::isfinite(Eigen::ArrayXd::Map(rows.data(), rows.size()).sum());
+}
 
 /// Writes a row for each row. A missing one stays missing.
-using RowMap = std::function<void(RowsIn, RowsOut)>;
+using RowMap = std::function<void(const RowsIn&, RowsOut)>;
 
 template <class Function>
 RowMap row_by_row(Function function) {
-  return [function](RowsIn in, RowsOut out) {
+  return [function](const RowsIn& in, RowsOut out) {
     const auto loop = [&function, count = in.rows()](const double* __restrict from, auto in_width,
                                                      double* __restrict to, auto out_width, auto checked) {
       for (Index i = 0; i < count; ++i) {
@@ -92,7 +94,7 @@ struct SpaceView {
 };
 
 template <Range R>
-void partition_rows(const R& range, RowsIn queries, std::vector<SampleWeight>& weights, Index* ends) {
+void partition_rows(const R& range, const RowsIn& queries, std::vector<SampleWeight>& weights, Index* ends) {
   const bool checked = surely_present(queries);
   if constexpr (requires { range.simplex_size(); }) {
     const Index size = range.simplex_size();
@@ -121,7 +123,7 @@ struct RangeView {
       : origin(&range),
         samples(range.samples()),
         distance([&range](Value p, Value q) { return range.distance(p, q); }),
-        partition([&range](RowsIn queries, std::vector<SampleWeight>& weights, Index* ends) {
+        partition([&range](const RowsIn& queries, std::vector<SampleWeight>& weights, Index* ends) {
           partition_rows(range, queries, weights, ends);
         }) {
     if constexpr (requires { range.simplex_size(); }) simplex_size = range.simplex_size();
@@ -143,7 +145,7 @@ struct RangeView {
   std::function<double(Value, Value)> distance;
   /// Sets `weights` to the terms of each query in turn, and `ends` to where each one's end. A missing one has no
   /// weight.
-  std::function<void(RowsIn queries, std::vector<SampleWeight>& weights, Index* ends)> partition;
+  std::function<void(const RowsIn& queries, std::vector<SampleWeight>& weights, Index* ends)> partition;
   std::function<double(Value, Value)> kernel;
   /// Empty unless the kernel is the Gaussian of the embedding.
   RowMap embed;

@@ -100,7 +100,7 @@ TEST_CASE("A picture loses metadata only if it had some", "[image files][picture
     write_image(scratch / name, {{{2, 1, 1}}, column_of({3, 200})});
     return scratch / name;
   };
-  for (const char* name : {"a.png", "a.jpg", "a.tif", "a.pgm"}) CHECK(losses(plain(name)) == Phrases{});
+  for (const char* name : {"a.png", "a.jpg", "a.tif", "a.pgm"}) CHECK(losses(plain(name)).empty());
 
   using namespace std::string_literals;
   const std::string png = read_file(plain("a.png")).insert(33, "\0\0\0\1sRGB\0\xAE\xCE\x1C\xE9"s);
