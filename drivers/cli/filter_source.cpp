@@ -122,7 +122,7 @@ void filter_source(Request& request, Method method, Report& report) {
   on_first_rank([&] {
     request.refuse_the_rest(fmt::format("--method {}{} on {}{}", name(method), plan.task.exact ? " with --exact" : "",
                                         inputs->source().elements(),
-                                        method == Method::blur ? "" : ", with this guide"));
+                                        method == Method::bilateral ? ", with this guide" : ""));
   });
 
   Signal result = solve_in_parts(std::move(whole), plan, ranks, job, report);
