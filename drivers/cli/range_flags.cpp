@@ -35,6 +35,7 @@ const std::array<KindOfRange, 6> range_kinds{{{"interval", 1},
 
 RangeKind kind_named(const std::string& flag, const std::string& word) {
   std::vector<std::string> names;
+  names.reserve(range_kinds.size());
   for (const KindOfRange& kind : range_kinds) names.push_back(kind.name);
   const auto found = std::find(names.begin(), names.end(), word);
   if (found != names.end()) return static_cast<RangeKind>(found - names.begin());
