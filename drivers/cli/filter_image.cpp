@@ -52,11 +52,11 @@ Signal take_image_ranges(Request& request, const detail::Slab& slab, const Image
   const FieldsInUse guide = fields(frame.guide, "the guide");
   const auto study = [&](const Signal& values) -> RangeScale {
     const detail::GridStudy found(slab, values);
-    if (&values != &frame.signal && &values != &frame.guide)
-      return {found.span, guided ? found.guide_sigma_range() : found.sigma_range(task.method)};
-    report.parameter("noise", found.noise);
+    // Otherwise they are one factor of a product, or a manifold's embedding.
+    const bool as_read = &values == &frame.signal || &values == &frame.guide;
+    if (as_read) report.parameter("noise", found.noise);
     if (guided) return {found.span, found.guide_sigma_range()};
-    if (task.method != Method::bilateral || request.has("sigma-space") || request.has("sigma-range"))
+    if (!as_read || task.method != Method::bilateral || request.has("sigma-space") || request.has("sigma-range"))
       return {found.span, found.sigma_range(task.method)};
     const detail::Sigmas best = least_risk(slab, values, found);
     scale.usual_sigma = best.space / scale.spacing;

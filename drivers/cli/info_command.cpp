@@ -55,13 +55,14 @@ struct Facts {
   Report& report;
 };
 
+std::vector<double> corner(const Eigen::RowVector3d& point) { return {point.begin(), point.end()}; }
+
 void describe_mesh(Request& request, Report& report) {
   request.refuse_the_rest("a mesh");
   const Mesh mesh = read_mesh(request.files[0]);
 
   report.enter(Report::filter);
   Facts facts{report};
-  const auto corner = [](const Eigen::RowVector3d& point) { return std::vector(point.begin(), point.end()); };
   const detail::Surface surface(mesh);
   const Topology topology(surface);
   const std::string format(detail::format_name(mesh));
@@ -98,7 +99,6 @@ void describe_tetrahedra(Request& request, Report& report) {
 
   report.enter(Report::filter);
   Facts facts{report};
-  const auto corner = [](const Eigen::RowVector3d& point) { return std::vector(point.begin(), point.end()); };
   std::vector<bool> used(mesh.points.rows());
   for (Index k = 0; k < mesh.tetrahedra.size(); ++k) used[mesh.tetrahedra.data()[k]] = true;
   const Eigen::ArrayXd volumes = signed_volumes(mesh);

@@ -36,18 +36,18 @@ GridStudy::GridStudy(const Slab& slab, const Signal& signal) : channels(signal.c
   };
   std::vector<bool> rough(places.size());
   for (Index c = 0; c < channels; ++c) {
-    std::vector<double> values, roughnesses;
+    std::vector<double> values, roughnesses, of_stencils;
     double whole_stencils = 0;
     for (const auto& place : places) {
       if (std::isfinite(probe.at(place, c))) values.push_back(probe.at(place, c));
-      whole_stencils += std::isfinite(probe.roughness(place, c)) ? 1 : 0;
+      whole_stencils += std::isfinite(of_stencils.emplace_back(probe.roughness(place, c))) ? 1 : 0;
     }
     Signal all_values = of_all_parts(values);
     middle_span = std::max(middle_span, span_without_outliers({all_values.data(), std::size_t(all_values.size())}));
 
     const bool among_holes = 10 * reduced(whole_stencils, MPI_SUM, comm) < double(all_values.size());
     for (std::size_t k = 0; k < places.size(); ++k) {
-      const double roughness = among_holes ? probe.roughness_along_x(places[k], c) : probe.roughness(places[k], c);
+      const double roughness = among_holes ? probe.roughness_along_x(places[k], c) : of_stencils[k];
       if (!std::isfinite(roughness) || probe.near_flat(places[k], c)) continue;
       roughnesses.push_back(std::abs(roughness));
       rough[k] = true;
