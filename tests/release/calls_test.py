@@ -10,10 +10,13 @@ import unittest
 from pathlib import Path
 
 from pages import words
+from records import check, digest
 from samples import Samples
+from stored_numbers import columns_in
 
 HERE = Path(__file__).resolve().parent
 SHARED_KEYS = {"elements", "samples", "ranks", "solver", "parameters", "warnings", "seconds"}
+MEASURES = r"(^|^input_)(mean_|rms_|psnr|ssim|sted)|sigma|^elements|^samples"
 
 
 def promises(name):
@@ -25,6 +28,13 @@ def promises(name):
 def flags_in(call):
     """With their values, which are empty for a switch."""
     return re.findall(r"--([a-z-]+)(?: (?!--)(\S+))?", call)
+
+
+def results_in(report):
+    """Without what follows from the machine, and without the warnings' wording."""
+    kept = {key: value for key, value in report.items() if key not in ("seconds", "solver")}
+    parameters = {key: value for key, value in report["parameters"].items() if key != "threads"}
+    return {**kept, "parameters": parameters, "warnings": len(report["warnings"])}
 
 
 class Promises(unittest.TestCase):
@@ -41,13 +51,28 @@ class Promises(unittest.TestCase):
         self.assertEqual(done.returncode, status, done.stderr)
         return done.stdout or done.stderr
 
-    def test_each_call_works_and_keeps_its_keys(self):
+    def take_outputs(self, inputs):
+        """The digests of the files that a call has written, which are then removed."""
+        outputs = sorted(file for file in set(self.folder.iterdir()) - inputs if file.is_file())
+        digests = {file.name: [digest(column) for column in columns_in(file)] for file in outputs}
+        for file in outputs:
+            file.unlink()
+        return digests
+
+    def test_each_call_keeps_its_keys_and_its_results(self):
+        inputs, computed = set(self.folder.iterdir()), {}
         for call, keys in promises("promised_calls.txt").items():
             with self.subTest(call):
                 report = json.loads(self.call(call + " --json"))
+                computed[call] = {"report": results_in(report), "files": self.take_outputs(inputs)}
                 found = {*report, *("." + name for name in report["parameters"])}
                 self.assertEqual((keys | SHARED_KEYS | {"." + flag for flag, _ in flags_in(call)}) - found, set())
                 self.assertLessEqual({"read", "setup", "filter", "write"}, set(report["seconds"]))
+        with open(self.folder / "results/results.csv", newline="") as file:
+            for row in csv.DictReader(file):
+                figures = {key: float(cell) for key, cell in row.items() if re.search(MEASURES, key) and cell}
+                computed[f"promised.toml {row['study']} {row['case']}"] = figures
+        check(self, "calls.jsonl", computed)
 
     def test_each_command_takes_its_flags_and_has_none_that_is_not_promised(self):
         promised = promises("promised_flags.txt")

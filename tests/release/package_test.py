@@ -8,6 +8,7 @@ import unittest
 from pathlib import Path
 
 from pages import ROOT, program
+from records import check, digest
 from samples import Samples
 
 CMAKE = os.environ["CMAKE"]
@@ -31,7 +32,8 @@ class Package(unittest.TestCase):
     def build_and_run(self, *options):
         self.call(CMAKE, "-S", "project", "-B", "built", "-G", "Ninja", *options)
         self.call(CMAKE, "--build", "built", "--parallel", str(os.cpu_count()))
-        self.call("built/promised")
+        printed = [line.split("\t") for line in self.call("built/promised").splitlines()]
+        check(self, "api.jsonl", {name: digest([float(word) for word in values]) for name, *values in printed})
         self.call("built/manual")
         self.assertNotEqual((self.folder / "clean.ply").read_bytes(), (self.folder / "scan.ply").read_bytes())
 

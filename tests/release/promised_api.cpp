@@ -1,8 +1,10 @@
 // Uses every public function, class and option, as a released program may. Add to it; change nothing that is here.
+// It prints what they compute.
 
 #include <boost/graph/adjacency_list.hpp>
 #include <cstdio>
 #include <cstdlib>
+#include <map>
 
 #include <selvage/boost_graph.hpp>
 #include <selvage/petsc.hpp>
@@ -18,7 +20,37 @@ void expect(bool holds, int line = __builtin_LINE()) {
   std::exit(1);
 }
 
+/// What the results that `fits` sees are recorded under.
+std::string topic;
+
+/// Prints values for package_test.py, which compares them with recorded/api.jsonl. A name that repeats is numbered.
+void record(const std::string& name, const Signal& values) {
+  static std::map<std::string, int> uses;
+  std::printf("%s %d", name.c_str(), ++uses[name]);
+  for (const double value : std::span(values.data(), values.size())) std::printf("\t%.17g", value);
+  std::printf("\n");
+}
+
+void record(const std::string& name, std::initializer_list<double> figures) {
+  for (const double figure : figures) record(name, Signal::Constant(1, 1, figure));
+}
+
+void record(const std::string& name, const Laplacian& laplacian) {
+  Signal degrees = Signal::Zero(laplacian.masses.size(), 1);
+  for (const Edge& edge : laplacian.edges) {
+    for (const Index end : {edge.a, edge.b}) degrees(end, 0) += edge.weight;
+  }
+  record(name + " masses", laplacian.masses);
+  record(name + " degrees", degrees);
+}
+
+void record(const std::string& name, const Picture& picture) {
+  record(name, Eigen::ArrayX<std::uint8_t>::Map(picture.rgb.data(), std::ssize(picture.rgb)).cast<double>());
+}
+
 bool fits(const Signal& result, const Signal& input) {
+  // A line or a rotation has either sign.
+  record(topic, topic == "range" ? Signal(result.abs()) : result);
   return result.rows() == input.rows() && result.cols() == input.cols() && result.allFinite();
 }
 
@@ -61,6 +93,7 @@ void use_plain_arrays() {
   const Eigen::MatrixXf vertices = scan.vertices.cast<float>();
   const Eigen::MatrixXi faces = Eigen::MatrixXi::Map(scan.faces.corners().data(), 3, scan.faces.size()).transpose();
   const Eigen::MatrixXf clean = denoise(vertices, faces);
+  record("denoise arrays", (clean - vertices).cast<double>());
   const Mesh truth = read_mesh("part.obj");
   expect(compare(Mesh{clean.cast<double>(), faces}, truth).mean_angle < compare(scan, truth).mean_angle / 2);
   expect(denoise(vertices, faces, {.strength = 0}) == vertices);
@@ -101,6 +134,7 @@ void use_filters(const Blur& heat) {
   const Interval range(step, IntervalOptions{.sigma = 0.2, .samples = 0, .spacing = 0.5}, heat.ranks());
   expect(heat.size() == 6 && fits(blur(heat, step), step) && fits(blur(heat, step, Euclidean{}), step));
   expect(bilateral(heat, TwoLevels(), step)(2, 0) < 0.1);
+  record(topic, bilateral(heat, TwoLevels(), step));
   const BilateralOptions options{.query = &step, .exact = true, .fill = true};
   expect(fits(bilateral(heat, range, step, options), step));
   expect(fits(cross_bilateral(heat, range, step, step, options, Euclidean{}), step));
@@ -109,10 +143,12 @@ void use_filters(const Blur& heat) {
       heat, range, step,
       MeanShiftOptions{.iterations = 50, .tolerance = 0.01, .exact = false, .report = &report, .start = &step});
   expect(report.mean_iterations > 0 && report.unconverged == 0);
+  record(topic, modes);
   expect(label_regions(PathOfSix().laplacian(), range, modes).maxCoeff() == 2);
 
   const Histograms counts = local_histograms(heat, Interval(-1, 2, {.sigma = 0.2}), step);
   expect(counts.densities.cols() == counts.samples.rows() && counts.measures.size() == counts.samples.rows());
+  record(topic, counts.densities);
   const HistogramFilterOptions ranking{.sigma = 0.1, .samples = 0};
   for (const Signal& result :
        {median(heat, step, ranking), percentile(heat, step, 5, ranking), closest_mode(heat, step, ranking),
@@ -127,6 +163,7 @@ void use_filters(const Blur& heat) {
 }
 
 void use_blurs() {
+  topic = "heat step";
   for (const Solver solver : {Solver::automatic, Solver::chebyshev, Solver::factorisation, Solver::multigrid}) {
     const HeatStep heat(
         PathOfSix(),
@@ -138,6 +175,7 @@ void use_blurs() {
   const Grid grid{.size = {6, 1, 1}, .spacing = {1, 1, 1}};
   expect(grid.elements() == grid.layers() * grid.layer_size() && grid.dimension() == 2);
   expect(grid.shortest_side() == 1 && grid.diagonal() > 1);
+  topic = "grid";
   use_filters(HeatStep(grid_laplacian(grid, Ranks()), {.sigma = 1}));
   for (const Summation way : {Summation::automatic, Summation::direct, Summation::sampled})
     use_filters(GaussianBlur(grid, GaussianOptions{.sigma = 1, .summation = way, .progress = ignore}, Ranks()));
@@ -155,6 +193,7 @@ void use_range(const R& range) {
 }
 
 void use_ranges() {
+  topic = "range";
   const Circle circle(CircleOptions{.sigma = 30, .samples = 24, .period = 360, .centre = 180});
   use_range(circle);
   use_range(Box(step, BoxOptions{.sigma = 0.2, .samples = 8}, Ranks()));
@@ -196,6 +235,16 @@ void use_meshes() {
   expect(local_descriptors(heat, vertex_normals(mesh), {.sigma = 0.8}).densities.allFinite());
   const Quadrics fitted = fit_quadrics(mesh);
   const Quadrics copy{.coefficients = fitted.coefficients, .centre = fitted.centre, .scale = fitted.scale};
+  for (const FaceLaplacian kind : {FaceLaplacian::barycentric, FaceLaplacian::uniform, FaceLaplacian::dec})
+    record("face_laplacian", face_laplacian(mesh, kind));
+  record("vertex_laplacian", vertex_laplacian(mesh));
+  record("polygon_laplacian", polygon_laplacian(mesh));
+  record("mesh sizes", {mesh.mean_edge_length(), mesh.diagonal()});
+  for (const Points& normals : {area_normals(mesh), face_normals(mesh), vertex_normals(mesh)})
+    record("mesh normals", normals);
+  record("mean_curvature", mean_curvature(mesh));
+  record("local_descriptors", local_descriptors(heat, vertex_normals(mesh), {.sigma = 0.8}).densities);
+  record("mesh quadrics", project_onto_quadrics(mesh, copy) - mesh.vertices);
   expect(project_onto_quadrics(mesh, copy).allFinite());
 
   const Holds holds{.pinned = {0}, .fix_boundary = true, .max_move = 0.5};
@@ -205,10 +254,13 @@ void use_meshes() {
       denoise(noisy, DenoiseOptions{.strength = 1, .ranks = Ranks(), .progress = ignore, .holds = holds}), mesh);
   expect(error.mean_angle < error.max_angle && error.rms_distance < error.max_distance && error.flipped_faces == 0);
   expect(std::abs(error.volume_change) < 0.1 && error.sted > 0);
+  record("mesh noise", noisy.vertices - mesh.vertices);
+  record("denoise mesh", {error.mean_angle, error.max_angle, error.rms_distance, error.max_distance, error.sted});
 
   const RenderOptions view{
       .width = 32, .height = 16, .azimuth = 0, .elevation = 0, .caption = "a", .frame = &mesh, .limits = {{0, 1}}};
   const Picture both = side_by_side(render(mesh, view), render(mesh, height, view));
+  record("render mesh", both);
   expect(std::ssize(both.rgb) == 3 * both.width * both.height && encode_png(both).substr(1, 3) == "PNG");
 }
 
@@ -225,6 +277,11 @@ void use_clouds() {
   write_skeleton("promised.obj", curve_skeleton(cloud.points));
   const Skeleton read = read_skeleton("promised.obj"), curves{.nodes = read.nodes, .edges = read.edges};
   validate(curves);
+  record("cloud normals", cloud.normals);
+  record("cloud quadrics", project_onto_quadrics(cloud, fit_quadrics(cloud)) - cloud.points);
+  record("curve_skeleton", curves.nodes);
+  for (const CloudLaplacian kind : {CloudLaplacian::belkin, CloudLaplacian::nearest})
+    record("cloud_laplacian", along_skeleton(cloud_laplacian(cloud, kind), cloud.points, curves));
   for (const CloudLaplacian kind : {CloudLaplacian::belkin, CloudLaplacian::nearest})
     expect(along_skeleton(cloud_laplacian(cloud, kind), cloud.points, curves).masses.size() == cloud.points.rows());
 
@@ -236,6 +293,10 @@ void use_clouds() {
   const SurfaceDifference off = compare(cloud, part);
   expect(off.mean_signed_distance == -compare(part, cloud).mean_signed_distance);
   expect(off.distance.max < 2 * cloud.diagonal() && off.angle.max <= 90);
+  record("denoise cloud", {error.distance.rms, error.plane_distance.rms, error.angle.rms, error.reverse_distance.rms,
+                           error.reverse_plane_distance.rms, error.row_distance.rms, error.row_angle.rms});
+  record("compare cloud and mesh", {off.distance.rms, off.angle.rms, off.mean_signed_distance});
+  record("render cloud", render(cloud, cloud.attributes.at(0), {16, 16}));
   expect(render(cloud, {.width = 16, .height = 16}).rgb != render(cloud, cloud.attributes.at(0), {16, 16}).rgb);
 }
 
@@ -247,6 +308,9 @@ void use_images() {
       compare(read_image("promised.tif"), image, ImageCompareOptions{.peak = 2, .missing = -9});
   expect(is_image_file("promised.tif") && error.psnr > 30 && error.ssim > 0.9 && error.rms_error < error.max_error);
   expect(error.peak == 2 && error.missing + error.missing_in_one == 0);
+  record("compare images", {error.psnr, error.ssim, error.rms_error, error.max_error});
+  record("render image", render(image, {.width = 32, .height = 16}));
+  topic = "texture";
   expect(render(image, ImageRenderOptions{.width = 32, .height = 16, .caption = "", .missing = -9}).width == 32);
 
   const Mesh mesh = read_mesh("model.obj");
@@ -260,12 +324,16 @@ void use_images() {
   expect(fits(map.positions(), colours) && fits(map.normals(), colours));
   const MipmapBlur quick(map, MipmapOptions{.sigma = map.texel_size(), .progress = ignore}, Ranks());
   map.scatter(blur(quick, colours), texture.values, 2);
+  record("texture laplacian", map.laplacian());
+  record("mipmap", texture.values);
   expect(!(map.gather(texture.values) == colours).all());
 }
 
 void use_graphs_and_tables() {
   write_signal("promised.csv", Table{.values = add_noise(step, some_noise()), .names = {"level"}});
   expect(is_signal_file("promised.csv") && read_signal("promised.csv").names.at(0) == "level");
+  record("table noise", read_signal("promised.csv").values);
+  record("knn_graph", graph_laplacian(knn_graph(step, 2)));
   expect(graph_laplacian(EdgeList{.nodes = 2, .edges = {{0, 1, 4}}}, GraphLaplacian::random_walk).masses[0] == 2);
   expect(graph_laplacian(knn_graph(step, 2), GraphLaplacian::combinatorial).masses.sum() == 6);
   using Weighted = boost::property<boost::edge_weight_t, double>;
@@ -286,6 +354,8 @@ void use_complexes() {
   const HeatStep normaliser(unsigned_laplacian(hodge_laplacian(complex, 1)), {.sigma = 1});
   const Interval range(step, {.sigma = 0.2});
   const BlurInParts in_parts{.partition = parts, .heat = hodge};
+  record("adjacency_laplacian", adjacency_laplacian(complex, 1));
+  topic = "cochain";
   expect(fits(blur(hodge, step, Linear{}), step) && fits(filter_cochain(in_parts, in_parts, range, step, step), step));
   expect(fits(filter_cochain(hodge, normaliser, range, step, step, CochainOptions{.exact = true}), step));
 }
@@ -300,6 +370,8 @@ void use_tetrahedra() {
   expect(is_tet_mesh_file("promised.vtk") && read_tet_mesh("promised.vtk").find("ones", TetElements::cells) != nullptr);
   expect(vertex_laplacian(mesh).masses.size() == mesh.size(TetElements::vertices));
   expect(cell_laplacian(mesh).masses.size() == cells.rows() && mesh.mean_edge_length() < mesh.diagonal());
+  record("tetrahedra", vertex_laplacian(mesh));
+  record("tetrahedra", cell_laplacian(mesh));
 }
 
 }  // namespace
