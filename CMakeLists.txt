@@ -16,6 +16,11 @@ include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
+# Header-only, so the installed package does not depend on them.
+find_package(Boost 1.74 REQUIRED CONFIG)
+find_package(FastFloat REQUIRED)
+find_package(nanoflann REQUIRED)
+
 add_subdirectory(framework)
 add_subdirectory(ranges)
 add_subdirectory(domains)

@@ -6,15 +6,20 @@ function(selvage_compile_options target)
                                            $<$<BOOL:${SELVAGE_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()
 
-# A layer is a library that sees only its own include/ folder and those of the layers that it links.
+# A layer is a library of all the sources under the present folder, but for the programs in training/. It sees only its
+# own headers, and the include/ folders of the layers that it USES. So the build refuses any other dependency.
 function(selvage_add_layer name)
-  add_library(selvage_${name} STATIC ${ARGN})
+  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;LINKS")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+  list(FILTER sources EXCLUDE REGEX "^training/")
+  add_library(selvage_${name} STATIC ${sources})
   add_library(Selvage::${name} ALIAS selvage_${name})
   set_target_properties(selvage_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
   selvage_compile_options(selvage_${name})
-  target_include_directories(selvage_${name} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
-                                                    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_link_libraries(selvage_${name} PRIVATE fmt::fmt)
+  target_include_directories(selvage_${name} PRIVATE . PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                                                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  list(TRANSFORM layer_USES PREPEND Selvage::)
+  target_link_libraries(selvage_${name} PUBLIC ${layer_USES} PRIVATE fmt::fmt ${layer_LINKS})
   install(TARGETS selvage_${name} EXPORT SelvageTargets COMPONENT library)
   install(DIRECTORY include/ TYPE INCLUDE COMPONENT library)
 endfunction()

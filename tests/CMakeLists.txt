@@ -2,55 +2,23 @@ find_package(Catch2 2.13 REQUIRED)
 find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 set(SELVAGE_SHARED_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Public meshes for tests and benchmarks")
 
-add_executable(selvage_tests
-  domains.cpp
-  main.cpp
-  domains/cells/tet_mesh_test.cpp
-  domains/cloud/cloud_file_test.cpp
-  domains/cloud/cloud_laplacian_test.cpp
-  domains/cloud/skeleton_test.cpp
-  domains/graph/graph_test.cpp
-  domains/complex/complex_test.cpp
-  domains/grid/gaussian_blur_test.cpp
-  domains/grid/grid_laplacian_test.cpp
-  domains/mesh/laplacian_test.cpp
-  domains/mesh/polygon_test.cpp
-  drivers/conformance_test.cpp
-  drivers/denoise_test.cpp
-  drivers/properties_test.cpp
-  framework/bilateral_test.cpp
-  framework/heat_step_test.cpp
-  framework/histograms_test.cpp
-  framework/linear_operator_test.cpp
-  framework/mean_shift_test.cpp
-  framework/parts_test.cpp
-  framework/petsc_test.cpp
-  framework/ranks_test.cpp
-  framework/solvers_test.cpp
-  ranges/manifolds_test.cpp
-  ranges/ranges_test.cpp)
-add_subdirectory(domains/grid/codecs)
-add_subdirectory(domains/grid/files)
-add_subdirectory(domains/mesh/files)
-add_subdirectory(drivers/measures)
-add_subdirectory(drivers/picture)
-add_subdirectory(drivers/shapes)
-add_subdirectory(drivers/texture)
-add_subdirectory(framework/files)
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS framework/*_test.cpp ranges/*_test.cpp domains/*_test.cpp
+     drivers/*_test.cpp)
+add_executable(selvage_tests domains.cpp main.cpp ${test_sources})
 add_subdirectory(fuzz)
 selvage_compile_options(selvage_tests)
 # Catch2's macros take long to optimise, and the work is in the libraries.
 target_compile_options(selvage_tests PRIVATE -Og)
-target_include_directories(selvage_tests PRIVATE .)
-target_link_libraries(selvage_tests PRIVATE Selvage::selvage Catch2::Catch2 PkgConfig::SelvagePETSc fmt::fmt)
+target_include_directories(selvage_tests PRIVATE . ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/domains/grid/formats)
+target_link_libraries(selvage_tests PRIVATE Selvage::selvage Catch2::Catch2 PkgConfig::SelvagePETSc fmt::fmt
+                                            JPEG::JPEG PNG::PNG TIFF::TIFF ZLIB::ZLIB)
 target_compile_definitions(selvage_tests PRIVATE SELVAGE_SHARED_DATA="${SELVAGE_SHARED_DATA}")
 
-add_library(selvage_failing_rank MODULE drivers/failing_rank.cpp)
+add_library(selvage_failing_rank MODULE drivers/cli/failing_rank.cpp)
 selvage_compile_options(selvage_failing_rank)
 target_link_libraries(selvage_failing_rank PRIVATE MPI::MPI_CXX)
 
 add_subdirectory(benchmarks)
-add_subdirectory(fitting)
 
 set(launch ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG})
 string(JOIN " " launch_words ${launch})
@@ -71,12 +39,12 @@ add_test(NAME shared_data COMMAND selvage_tests "[shared]" --warn NoTests)
 set_tests_properties(shared_data PROPERTIES SKIP_REGULAR_EXPRESSION "skipped:")
 foreach(case Denoise Filter Tools Failures)
   string(TOLOWER ${case} name)
-  add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli_test.py ${case})
+  add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli/cli_test.py ${case})
 endforeach()
 foreach(name bad_meshes bad_shapes bad_values cloud_denoise cloud_filter cloud_tools complex dialects enhance experiment
              faults graph harm histogram image_filter image_tools limits petsc_options ranges report saved_text slips
              surface tetrahedra texture)
-  add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/${name}_test.py)
+  add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli/${name}_test.py)
 endforeach()
 foreach(name calls manual package)
   add_test(NAME release_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/release/${name}_test.py)

@@ -1,11 +1,5 @@
-selvage_add_layer(grid
-  src/coarse_axis.cpp
-  src/coarse_tile.cpp
-  src/gaussian_blur.cpp
-  src/grid.cpp
-  src/grid_laplacian.cpp
-  src/slab.cpp
-  src/tiling.cpp
-  src/window.cpp)
-target_link_libraries(selvage_grid PUBLIC Selvage::framework)
-add_subdirectory(files)
+selvage_add_layer(grid USES io LINKS JPEG::JPEG PNG::PNG TIFF::TIFF ZLIB::ZLIB)
+
+# Only the headers, for their structs: the C library prints, and cannot read slabs safely.
+find_path(SELVAGE_NIFTI_INCLUDE_DIR nifti/nifti2.h REQUIRED)
+target_include_directories(selvage_grid SYSTEM PRIVATE ${SELVAGE_NIFTI_INCLUDE_DIR})

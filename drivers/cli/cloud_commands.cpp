@@ -5,7 +5,7 @@
 #include <selvage/compare.hpp>
 #include <selvage/detail/cloud_field.hpp>
 #include <selvage/detail/file.hpp>
-#include <selvage/detail/sites.hpp>
+#include <selvage/detail/representatives.hpp>
 #include <selvage/detail/statistics.hpp>
 
 #include "shape_files.hpp"
@@ -80,7 +80,7 @@ void noise_cloud(Request& request, const Measure& sigma, NoiseOptions options, R
   Cloud cloud = read_finite_cloud(request.files[0]);
 
   report.enter(Report::filter);
-  const double spacing = detail::Sites(cloud.points).spacing;
+  const double spacing = detail::Representatives(cloud.points).spacing;
   options.sigma = sigma.resolve(spacing, cloud.diagonal());
   cloud = add_noise(std::move(cloud), options);
 

@@ -8,7 +8,7 @@
 #include <selvage/detail/cloud_field.hpp>
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/quadric_parts.hpp>
-#include <selvage/detail/sites.hpp>
+#include <selvage/detail/representatives.hpp>
 #include <selvage/error.hpp>
 
 #include "hold_flags.hpp"
@@ -49,15 +49,15 @@ class CloudSignal : public SignalSource {
       detail::refuse(out_, fmt::format("this format cannot hold '{}': write .ply, .csv or .npy", name_));
     if (!request.inspects() && (shape_kind_ || CloudSignal::is_shape())) {
       holds_ = take_holds(request, cloud_, false, report);
-      held_ = detail::held_points(holds_, cloud_.points.rows(), nullptr);
+      held_ = detail::fixed_points(holds_, cloud_.points.rows(), nullptr);
     }
 
     report.enter(Report::setup);
     if (shape_kind_) describe_shape();
-    detail::Sites sites;
+    detail::Representatives sites;
     std::tie(sites, laplacian_) =
         set_up(request.kept, fmt::format("points {} {}", int(weights), request.files[0]), [&] {
-          std::pair made(detail::welded_sites(cloud_.points, weights), Laplacian());
+          std::pair made(detail::welded_representatives(cloud_.points, weights), Laplacian());
           made.second = detail::cloud_laplacian(made.first, weights);
           return made;
         });
@@ -92,7 +92,7 @@ class CloudSignal : public SignalSource {
     signal_.values = shape_kind_ ? Signal(positions(result)) : result;
     if (!held_.empty()) {
       Points moved = signal_.values;
-      detail::enforce_holds(cloud_.points, held_, holds_.max_move, moved);
+      detail::apply_constraints(cloud_.points, held_, holds_.max_move, moved);
       signal_.values = moved;
     }
     if (signal_alone_)

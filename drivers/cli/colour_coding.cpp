@@ -1,6 +1,6 @@
 #include "colour_coding.hpp"
 
-#include <selvage/detail/grid_task.hpp>
+#include <selvage/detail/grid_filter.hpp>
 #include <selvage/detail/image_values.hpp>
 #include <selvage/detail/quantile.hpp>
 #include <selvage/error.hpp>

@@ -32,23 +32,23 @@ void denoise_cloud(Request& request, Report& report) {
   Cloud cloud;
   Holds holds;
   std::vector<std::uint8_t> held;
-  detail::Sites sites;
+  detail::Representatives sites;
   struct {
     Scale scale;
     Index points = 0;
   } whole;
-  detail::on_first_rank(world, [&] {
+  detail::on_root(world, [&] {
     detail::check_cloud_output(out);
     cloud = read_cloud(in);
     if (is_signal_file(in) && !is_cloud_file(in))
       report.warnings.push_back(in + ": no columns are named x, y and z, so the first three were taken for them");
     if (moves) holds = take_holds(request, cloud, true, report);
-    held = detail::held_points(holds, cloud.points.rows(), nullptr);
+    held = detail::fixed_points(holds, cloud.points.rows(), nullptr);
   });
   report.enter(Report::setup);
-  detail::on_first_rank(world, [&] {
+  detail::on_root(world, [&] {
     progress(0);
-    if (!flags.recipe) sites = detail::welded_sites(cloud.points, weights);
+    if (!flags.recipe) sites = detail::welded_representatives(cloud.points, weights);
     whole = {{sites.spacing, cloud.diagonal(), 3}, cloud.points.rows()};
   });
   MPI_Bcast(&whole, sizeof whole, MPI_BYTE, 0, world.all());
@@ -59,12 +59,12 @@ void denoise_cloud(Request& request, Report& report) {
   job.heat = take_heat_options(request, report);
   job.progress = std::ref(progress);
   const Ranks ranks = take_ranks(request, world, {whole.points, 400}, report);
-  detail::on_first_rank(world, [&] { request.refuse_the_rest(flags.job(moves ? "a cloud" : "a cloud's normals")); });
+  detail::on_root(world, [&] { request.refuse_the_rest(flags.job(moves ? "a cloud" : "a cloud's normals")); });
 
-  detail::on_first_rank(world, [&] { curves.find(cloud.points); });
+  detail::on_root(world, [&] { curves.find(cloud.points); });
   if (!flags.recipe) {
     Laplacian laplacian;
-    detail::on_first_rank(world, [&] {
+    detail::on_root(world, [&] {
       laplacian = along_skeleton(detail::cloud_laplacian(sites, weights, ranks.threads()), sites, curves.skeleton);
     });
     report.enter(Report::filter);
@@ -75,13 +75,13 @@ void denoise_cloud(Request& request, Report& report) {
     if (flags.recipe) cloud.normals = Points();
     detail::CloudDenoiser denoiser(cloud, {.strength = flags.strength, .skeleton = curves.skeleton}, ranks);
     report.enter(Report::filter);
-    if (flags.recipe) denoiser.run_recipe(job);
-    detail::on_first_rank(world, [&] {
+    if (flags.recipe) denoiser.run_automatic(job);
+    detail::on_root(world, [&] {
       flags.recipe ? void(cloud.normals = denoiser.normals()) : denoiser.take_normals(cloud.normals);
       if (!moves) return;
       const Points before = cloud.points;
       denoiser.move(cloud.points);
-      detail::enforce_holds(before, held, holds.max_move, cloud.points);
+      detail::apply_constraints(before, held, holds.max_move, cloud.points);
     });
     report.parameter("noise", denoiser.noise());
     found = fmt::format(", noise of about {:.2g} in the file's units", denoiser.noise());

@@ -16,7 +16,7 @@ struct DenoiseFlags {
   /// Whether it is our own method, which takes only the strength; the paper's take only the task.
   bool recipe;
   double strength = 1;
-  detail::FilterTask task;
+  detail::FilterSettings task;
 };
 
 void denoise_mesh(Request& request, Report& report);

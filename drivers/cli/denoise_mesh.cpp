@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include <selvage/detail/denoiser.hpp>
+#include <selvage/detail/mesh_denoiser.hpp>
 
 #include "denoise_command.hpp"
 #include "hold_flags.hpp"
@@ -20,7 +20,7 @@ void denoise_mesh(Request& request, Report& report) {
     Scale scale;
     Index faces = 0;
   } whole;
-  detail::on_first_rank(world, [&] {
+  detail::on_root(world, [&] {
     check_mesh_output(out);
     mesh = read_surface(in);
     holds = take_holds(request, mesh, true, report);
@@ -44,13 +44,13 @@ void denoise_mesh(Request& request, Report& report) {
   job.progress = std::ref(progress);
   const Ranks ranks = take_ranks(request, world, {whole.faces, 800}, report);
   const std::optional<double> given_noise = flags.recipe ? request.number("noise", 0, 2) : std::nullopt;
-  detail::on_first_rank(world, [&] { request.refuse_the_rest(flags.job("a mesh")); });
-  auto denoiser = std::make_unique<detail::Denoiser>(mesh, weights, holds, ranks);
+  detail::on_root(world, [&] { request.refuse_the_rest(flags.job("a mesh")); });
+  auto denoiser = std::make_unique<detail::MeshDenoiser>(mesh, weights, holds, ranks);
 
   report.enter(Report::filter);
   std::string found;
   if (flags.recipe) {
-    const double noise = denoiser->run_recipe(flags.strength, given_noise, job);
+    const double noise = denoiser->run_automatic(flags.strength, given_noise, job);
     report.parameter("noise", noise);
     report.parameter("spacing", denoiser->mean_edge_length());
     found = fmt::format(", noise of about {:.2f} edge lengths", noise);

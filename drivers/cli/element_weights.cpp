@@ -21,7 +21,7 @@ std::vector<Index> take_elements_at(Request& request, Report& report) {
 }
 
 void check_elements(std::span<const Index> at, const Problem& problem) {
-  detail::on_first_rank(problem.world, [&] {
+  detail::on_root(problem.world, [&] {
     for (const Index element : at) {
       if (element < 0 || element >= problem.elements) {
         throw InputError(fmt::format("--at {} is out of range: the {} are numbered from 0 to {}", element,

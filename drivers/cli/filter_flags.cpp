@@ -8,7 +8,7 @@
 namespace selvage::cli {
 namespace {
 
-void take_operator(Request& request, detail::FilterTask& task, Report& report) {
+void take_operator(Request& request, detail::FilterSettings& task, Report& report) {
   using enum detail::Operator;
   task.enhances = request.enhances();
   task.spatial = task.enhances ? unsharp
@@ -51,7 +51,7 @@ detail::Method take_bilateral_or_blur(Request& request, Report& report) {
                                                                                  : detail::Method::blur;
 }
 
-std::string describe_task(const Request& request, const detail::FilterTask& task) {
+std::string describe_task(const Request& request, const detail::FilterSettings& task) {
   if (task.method == detail::Method::histogram) return "histograms";
   return fmt::format("--method {}{}{}", name(task.method),
                      request.operates() ? " --operator " + request.given.at("operator") : "",
@@ -64,7 +64,7 @@ double take_angle_sigma(Request& request, double usual, Report& report) {
   return sigma;
 }
 
-std::string filter_summary(const std::string& out, const std::string& elements, const detail::FilterTask& task,
+std::string filter_summary(const std::string& out, const std::string& elements, const detail::FilterSettings& task,
                            const Report& report) {
   std::string sigma;
   for (const detail::Factor& factor : task.range.factors()) {
@@ -74,7 +74,7 @@ std::string filter_summary(const std::string& out, const std::string& elements, 
   return fmt::format("{}: {}{}, {:.2f} s\n", out, elements, sigma, report.seconds());
 }
 
-void take_filter_flags(Request& request, const Scale& scale, detail::FilterTask& task, Report& report) {
+void take_filter_flags(Request& request, const Scale& scale, detail::FilterSettings& task, Report& report) {
   task.sigma_space = for_purpose(scale, request, task.method).resolve(request.measure("sigma-space", false));
   report.parameter("sigma-space", scale.spacing > 0 ? task.sigma_space / scale.spacing : 0);
   report.parameter("spacing", scale.spacing);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <selvage/detail/filter_task.hpp>
+#include <selvage/detail/run_filter.hpp>
 #include <selvage/mesh_laplacian.hpp>
 
 #include "job_flags.hpp"
@@ -32,13 +32,13 @@ inline std::string_view name(detail::Method method) { return method_names()[stat
 detail::Method take_bilateral_or_blur(Request& request, Report& report);
 
 /// The start of Request::refuse_the_rest's `job`.
-std::string describe_task(const Request& request, const detail::FilterTask& task);
+std::string describe_task(const Request& request, const detail::FilterSettings& task);
 
-std::string filter_summary(const std::string& out, const std::string& elements, const detail::FilterTask& task,
+std::string filter_summary(const std::string& out, const std::string& elements, const detail::FilterSettings& task,
                            const Report& report);
 
 /// Completes a task whose method and range are set.
-void take_filter_flags(Request& request, const Scale& scale, detail::FilterTask& task, Report& report);
+void take_filter_flags(Request& request, const Scale& scale, detail::FilterSettings& task, Report& report);
 
 /// For a task whose values are normals, or whose guide is made of them. `usual` is in radians.
 double take_angle_sigma(Request& request, double usual, Report& report);

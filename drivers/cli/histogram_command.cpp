@@ -20,7 +20,7 @@ constexpr std::size_t most_drawn = 64;
 
 void require_room(const Problem& problem, Index samples, const std::string& out) {
   const double memory = detail::memory_per_rank(problem.world.all());
-  detail::on_first_rank(problem.world, [&] {
+  detail::on_root(problem.world, [&] {
     // The result is held twice as numbers, and then as the file's bytes, which grow by doubling if they are text.
     const double entries = double(problem.elements) * double(samples);
     const double bytes = entries * (detail::lower_extension(out) == ".npy" ? 32 : 80);
@@ -70,7 +70,7 @@ Histograms make_histograms(std::span<const Index> at, bool local, Problem& probl
                            Report& report) {
   Problem::Part part = problem.deal();
   report.enter(Report::filter);
-  const detail::FilterTask& task = problem.task;
+  const detail::FilterSettings& task = problem.task;
   const std::unique_ptr<Blur> blur = part.blurs.make(task.sigma_space);
   Histograms result;
   if (local) {
@@ -128,7 +128,7 @@ void histogram_command(Request& request, Report& report) {
     throw InputError("--descriptor needs normals, or other directions with --range sphere");
   if (drawn && !range.is(RangeKind::sphere) && !range.is(RangeKind::interval) && !range.is(RangeKind::circle))
     detail::refuse(out, "a picture shows a scalar or normals: write .csv or .npy for other values");
-  detail::on_first_rank(problem->world, [&] {
+  detail::on_root(problem->world, [&] {
     for (const std::string& file : {out, drawn ? out : beside}) detail::check_writable(file);
   });
 

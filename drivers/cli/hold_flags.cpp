@@ -4,7 +4,7 @@
 
 #include <selvage/detail/cloud_field.hpp>
 #include <selvage/detail/file.hpp>
-#include <selvage/detail/sites.hpp>
+#include <selvage/detail/representatives.hpp>
 #include <selvage/detail/text.hpp>
 #include <selvage/error.hpp>
 
@@ -80,7 +80,7 @@ Holds take_holds(Request& request, const Mesh& mesh, bool masks, Report& report)
 
 Holds take_holds(Request& request, const Cloud& cloud, bool masks, Report& report) {
   Holds holds = take_pins_and_reach(
-      request, [&] { return std::pair(detail::Sites(cloud.points).spacing, cloud.diagonal()); }, report);
+      request, [&] { return std::pair(detail::Representatives(cloud.points).spacing, cloud.diagonal()); }, report);
   if (const std::optional<std::string> name = masks ? take_mask_name(request, report) : std::nullopt) {
     const std::vector<Index> masked = masked_in(detail::find_field(cloud, *name), *name);
     holds.pinned.insert(holds.pinned.end(), masked.begin(), masked.end());

@@ -3,7 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include <selvage/detail/grid_task.hpp>
+#include <selvage/detail/grid_filter.hpp>
 #include <selvage/detail/image_slabs.hpp>
 
 #include "report.hpp"

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 #include <utility>
 
-#include <selvage/detail/dealing.hpp>
 #include <selvage/detail/depth_surface.hpp>
+#include <selvage/detail/scatter_gather.hpp>
 #include <selvage/error.hpp>
 
 #include "colour_coding.hpp"
@@ -46,7 +46,7 @@ std::optional<detail::Intrinsics> take_camera(Request& request, Report& report) 
 
 /// Sets the task's ranges from one frame, and the default of its other sigma where the two go together.
 Signal take_image_ranges(Request& request, const detail::Slab& slab, const ImageInputs::Frame& frame, Scale& scale,
-                         detail::FilterTask& task, Report& report) {
+                         detail::FilterSettings& task, Report& report) {
   const bool guided = frame.guide.cols() > 0;
   const auto fields = [&](const Signal& values, const std::string& name) {
     return FieldsInUse{values, name, {{values.cols()}}, slab.ranks.across_parts()};
@@ -61,7 +61,7 @@ Signal take_image_ranges(Request& request, const detail::Slab& slab, const Image
     if (!as_read || task.method != Method::bilateral || request.enhances() || request.has("sigma-space") ||
         request.has("sigma-range"))
       return {found.span, found.sigma_range(task.method), found.middle_span};
-    const detail::Sigmas best = least_risk(slab, values, found);
+    const detail::Sigmas best = minimise_sure(slab, values, found);
     scale.usual_sigma = best.space / scale.spacing;
     return {found.span, best.range};
   };
@@ -94,7 +94,7 @@ class ImageProblem : public Problem {
                                    header().frames));
     if (inputs_.along_normals() && (request.inspects() || request.enhances() || request.operates()))
       throw InputError("on a depth map, --guide normals serves only to smooth it");
-    if (labels_) detail::on_first_rank(world, [&] { scalars_.check(*labels_, false); });
+    if (labels_) detail::on_root(world, [&] { scalars_.check(*labels_, false); });
 
     const std::optional<Summation> summation = take_blur(request, method, job, report);
     if (inputs_.along_normals()) camera_ = take_camera(request, report);
@@ -158,7 +158,7 @@ class ImageProblem : public Problem {
   Signal gather(const Signal& own, bool /*amount*/) const override {
     Signal whole(world.rank() == 0 ? elements : 0, own.cols());
     double* next = whole.data();
-    detail::call_in<double>(
+    detail::gather_to_root<double>(
         *ranks, {own.data(), std::size_t(own.size())},
         [&](int /*part*/, std::span<const double> values) { next = std::copy(values.begin(), values.end(), next); });
     return whole;

@@ -6,8 +6,8 @@
 #include <selvage/detail/image_slabs.hpp>
 #include <selvage/detail/image_values.hpp>
 #include <selvage/detail/mesh_field.hpp>
-#include <selvage/detail/sheet.hpp>
 #include <selvage/detail/statistics.hpp>
+#include <selvage/detail/surface_graph.hpp>
 #include <selvage/detail/text.hpp>
 #include <selvage/mesh_file.hpp>
 #include <selvage/tet_mesh_file.hpp>
@@ -107,7 +107,7 @@ void describe_cloud(Request& request, Report& report) {
 
   report.enter(Report::filter);
   Facts facts{report};
-  const detail::Sites sites(cloud.points);
+  const detail::Representatives sites(cloud.points);
   const Index finite = detail::count_finite(cloud.points);
   // std::fmin and std::fmax pass over a NaN.
   Eigen::RowVector3d least = Eigen::RowVector3d::Constant(NAN), greatest = least;

@@ -39,7 +39,7 @@ void kernel_command(Request& request, Report& report) {
   const detail::Method method = take_bilateral_or_blur(request, report);
   const std::unique_ptr<Problem> problem = open_problem(request, method, report);
   check_elements(at, *problem);
-  detail::on_first_rank(problem->world, [&] {
+  detail::on_root(problem->world, [&] {
     problem->scalars().check(out, true);
     if (!follows && !problem->scalars().has_camera()) throw InputError("--view does not apply to an image or a volume");
   });

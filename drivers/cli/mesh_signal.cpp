@@ -77,7 +77,7 @@ class MeshSignal : public SignalSource {
     if (request.inspects() || !(shape_kind || MeshSignal::is_shape())) return;
     keeps_volume_ = request.enhances() || shape_kind == detail::ShapeSignal::Kind::quadrics;
     holds_ = take_holds(request, mesh_, false, report);
-    held_ = detail::held_points(holds_, mesh_.vertices.rows(), &surface_);
+    held_ = detail::fixed_points(holds_, mesh_.vertices.rows(), &surface_);
   }
 
   std::string elements() const override { return std::string(detail::name(signal_.on)); }
@@ -114,10 +114,10 @@ class MeshSignal : public SignalSource {
     signal_.values = shape_ ? Signal(shape_->positions(result)) : result;
     if (!held_.empty()) {
       Points moved = signal_.values;
-      detail::enforce_holds(mesh_.vertices, held_, holds_.max_move, moved);
+      detail::apply_constraints(mesh_.vertices, held_, holds_.max_move, moved);
       if (keeps_volume_) {
         detail::KeptVolume(surface_).restore(mesh_.vertices, moved);
-        detail::enforce_holds(mesh_.vertices, held_, holds_.max_move, moved);
+        detail::apply_constraints(mesh_.vertices, held_, holds_.max_move, moved);
       }
       signal_.values = moved;
     }

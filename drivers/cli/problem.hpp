@@ -38,7 +38,7 @@ class Problem {
 
   const Ranks world;
   std::optional<Ranks> ranks;
-  detail::FilterTask task;
+  detail::FilterSettings task;
   detail::Job job;
   /// As users count them, and what they are called.
   Index elements = 0;

@@ -196,7 +196,7 @@ RangeScale for_method(RangeScale scale, const Request& request, detail::Method m
 }  // namespace
 
 Signal take_ranges(Request& request, const FieldsInUse& signal, const FieldsInUse* guide,
-                   const std::function<RangeScale(const Signal&)>& study, bool image, detail::FilterTask& task,
+                   const std::function<RangeScale(const Signal&)>& study, bool image, detail::FilterSettings& task,
                    Report& report) {
   const bool blur = task.method == detail::Method::blur;
   std::optional<std::string> words = request.text("range");

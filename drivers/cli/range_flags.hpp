@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include <selvage/detail/filter_task.hpp>
+#include <selvage/detail/run_filter.hpp>
 
 #include "report.hpp"
 #include "request.hpp"
@@ -35,7 +35,7 @@ struct RangeScale {
 /// Sets the task's range and space. `guide` may be null. `study` is called only if its answer is needed. On an image,
 /// `lab` is a box. Returns the table of distances that the task is to point to, if --range names one.
 Signal take_ranges(Request& request, const FieldsInUse& signal, const FieldsInUse* guide,
-                   const std::function<RangeScale(const Signal&)>& study, bool image, detail::FilterTask& task,
+                   const std::function<RangeScale(const Signal&)>& study, bool image, detail::FilterSettings& task,
                    Report& report);
 
 }  // namespace selvage::cli

@@ -68,7 +68,7 @@ void SourceInputs::add_loners(Signal& rows, bool of_guide) const {
 }
 
 Signal SourceInputs::take_task(Request& request, const std::function<RangeScale(const Signal&)>& study,
-                               const Signal& signal, const Signal& guide, detail::FilterTask& task,
+                               const Signal& signal, const Signal& guide, detail::FilterSettings& task,
                                Report& report) const {
   const FieldsInUse edges{guide, guide_.name, guide_parts_};
   Signal distances = take_ranges(request, {signal, signal_.name, {{signal.cols(), signal_.directions}}},
@@ -78,7 +78,7 @@ Signal SourceInputs::take_task(Request& request, const std::function<RangeScale(
   return distances;
 }
 
-void SourceInputs::write(const Signal& filtered, const detail::FilterTask& task, Report& report) {
+void SourceInputs::write(const Signal& filtered, const detail::FilterSettings& task, Report& report) {
   for (Index x = 0; x < signal_.values.rows(); ++x) {
     if (masked(x) || !filtered.row(stand_in(x)).allFinite()) continue;
     auto own = signal_.values.row(x);

@@ -26,10 +26,10 @@ class SourceInputs {
 
   /// Completes a task whose method is set, given what the two calls above returned. Returns what take_ranges does.
   Signal take_task(Request& request, const std::function<RangeScale(const Signal&)>& study, const Signal& signal,
-                   const Signal& guide, detail::FilterTask& task, Report& report) const;
+                   const Signal& guide, detail::FilterSettings& task, Report& report) const;
 
   /// An element that is masked, or has no result, keeps its value. So does a missing one, unless `fill`.
-  void write(const Signal& filtered, const detail::FilterTask& task, Report& report);
+  void write(const Signal& filtered, const detail::FilterSettings& task, Report& report);
 
  private:
   Index stand_in(Index x) const { return stand_ins_.empty() ? x : stand_ins_[x]; }

@@ -16,7 +16,7 @@ using detail::Method;
 
 /// What the first rank learns, and all need.
 struct SourcePlan {
-  detail::FilterTask task;
+  detail::FilterSettings task;
   Load load;
   Scale scale;
   bool guided, cochain, shape;
@@ -76,14 +76,14 @@ class SourceProblem : public Problem {
  public:
   SourceProblem(Request& request, Method method, Report& report)
       : Problem(request, method, report), out_(request.files[1]) {
-    detail::on_first_rank(world, [&] {
+    detail::on_root(world, [&] {
       inputs_.emplace(open_source(request, report), request, method, report);
       scalars_ = inputs_->source().scalars();
       if (labels_) scalars_->check(*labels_, false);
     });
     report.enter(Report::setup);
     progress_(0);
-    detail::on_first_rank(world, [&] { make_plan(request, report); });
+    detail::on_root(world, [&] { make_plan(request, report); });
     MPI_Bcast(&plan_, sizeof plan_, MPI_BYTE, 0, world.all());
     detail::broadcast_rows(distances_, 0, world.all());
     task = plan_.task;
@@ -91,7 +91,7 @@ class SourceProblem : public Problem {
     job.heat = take_heat_options(request, report);
     job.progress = std::ref(progress_);
     ranks = take_ranks(request, world, plan_.load, report);
-    detail::on_first_rank(world, [&] {
+    detail::on_root(world, [&] {
       const bool of_the_range =
           request.has("partition") || request.has("samples") || request.has("period") || request.has("signal-range");
       request.refuse_the_rest(fmt::format("{} on {}{}", describe_task(request, task), elements_name,
@@ -192,7 +192,7 @@ class SourceProblem : public Problem {
 
   Signal enhance_shape(Report& report) {
     const Signal points = whole_.signal, masses = whole_.laplacian.masses;
-    detail::on_first_rank(world, [&] {
+    detail::on_root(world, [&] {
       const Field normals = inputs_->source().field("normals");
       if (!normals.directions) throw InputError("an attribute named 'normals' hides the shape's own");
       const bool by_normals = plan_.guided && task.range.is(detail::RangeKind::sphere);

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include <selvage/detail/grid_task.hpp>
+#include <selvage/detail/grid_filter.hpp>
 #include <selvage/error.hpp>
 
 #include "progress.hpp"
@@ -28,7 +28,7 @@ void filter_by_mipmap(Request& request, detail::Method method, Report& report) {
     return RangeScale{found.span, guide.cols() > 0 ? found.guide_sigma_range() : found.sigma_range(method),
                       found.middle_span};
   };
-  detail::FilterTask task{.method = method};
+  detail::FilterSettings task{.method = method};
   const Signal distances = inputs->take_task(request, study, signal, guide, task, report);
   task.distances = &distances;
   // With no load, the choice is one part.

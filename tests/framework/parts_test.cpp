@@ -7,8 +7,8 @@
 #include <selvage/partition.hpp>
 #include <selvage/petsc.hpp>
 
-#include "../../framework/src/heat/matrices.hpp"
 #include "domains.hpp"
+#include "framework/solvers/matrices.hpp"
 #include "settings.hpp"
 
 using namespace selvage;

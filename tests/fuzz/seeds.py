@@ -6,7 +6,7 @@ import sys
 import zlib
 from pathlib import Path
 
-sys.path.append(str(Path(__file__).parents[1] / "drivers"))
+sys.path.append(str(Path(__file__).parents[1] / "drivers/cli"))
 
 import image_files  # noqa: E402
 import tetrahedra_files  # noqa: E402

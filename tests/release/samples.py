@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "drivers"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "drivers/cli"))
 
 from image_files import nifti, npy
 from polygon_shapes import obj, obj_points

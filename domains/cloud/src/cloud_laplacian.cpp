@@ -11,7 +11,7 @@ namespace {
 constexpr double twin_distance = 0.01;
 /// Welding costs a second search, so twins are left alone unless this share of the sites has one.
 constexpr double many_twins = 0.02;
-/// Sites whose whole neighbourhood is narrower than this, in spacings, are welded on a grid of that size.
+/// Representatives whose whole neighbourhood is narrower than this, in spacings, are welded on a grid of that size.
 constexpr double crowded_reach = 0.02;
 /// Rows at one place are tied in a tree of this many branches, so that none becomes a hub.
 constexpr Index tie_branches = 32;
@@ -19,7 +19,7 @@ constexpr Index tie_branches = 32;
 constexpr double tie_weight = 16;
 
 /// The sites' places with near duplicates made equal, if there are enough to matter.
-std::optional<Points> welded_places(const detail::Sites& sites) {
+std::optional<Points> welded_places(const detail::Representatives& sites) {
   if (!has_extent(sites) || sites.size() <= 2 * sites.nearest.cols()) return std::nullopt;
   Points places = sites.points;
   const double cell = crowded_reach * sites.spacing;
@@ -71,20 +71,20 @@ void tie_repeats(const std::vector<int>& first, Laplacian& laplacian) {
 
 }  // namespace
 
-detail::Sites detail::welded_sites(const Points& points, CloudLaplacian kind) {
+detail::Representatives detail::welded_representatives(const Points& points, CloudLaplacian kind) {
   const int neighbours = kind == CloudLaplacian::belkin ? 16 : 12;
-  Sites sites(points, neighbours);
+  Representatives sites(points, neighbours);
   const std::optional<Points> places = welded_places(sites);
   if (!places) return sites;
   sites.nearest = Nearest();
-  Sites welded(*places, neighbours);
+  Representatives welded(*places, neighbours);
   for (int& site : sites.site_of) site = site < 0 ? -1 : welded.site_of[site];
   welded.site_of = std::move(sites.site_of);
   welded.centre += sites.centre;
   return welded;
 }
 
-std::vector<int> detail::move_to_first_rows(const Sites& sites, Laplacian& laplacian) {
+std::vector<int> detail::move_to_first_rows(const Representatives& sites, Laplacian& laplacian) {
   std::vector<int> row_of(sites.size(), -1), first(sites.site_of.size(), -1);
   Eigen::ArrayXd masses =
       Eigen::ArrayXd::Constant(std::ssize(first), has_extent(sites) ? sites.spacing * sites.spacing : 1);
@@ -102,7 +102,7 @@ std::vector<int> detail::move_to_first_rows(const Sites& sites, Laplacian& lapla
 
 Laplacian cloud_laplacian(const Cloud& cloud, CloudLaplacian kind) {
   validate(cloud);
-  detail::Sites sites = detail::welded_sites(cloud.points, kind);
+  detail::Representatives sites = detail::welded_representatives(cloud.points, kind);
   Laplacian laplacian = detail::cloud_laplacian(sites, kind);
   sites.nearest = detail::Nearest();
   tie_repeats(detail::move_to_first_rows(sites, laplacian), laplacian);

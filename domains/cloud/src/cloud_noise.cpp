@@ -1,7 +1,7 @@
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 
-#include <selvage/detail/sheet.hpp>
+#include <selvage/detail/surface_graph.hpp>
 
 namespace selvage::detail {
 namespace {

@@ -15,7 +15,7 @@ constexpr double outlier_reach = 5;
 }  // namespace
 
 Quadrics detail::fit_quadrics(const Points& points, const Points& normals) {
-  const Sites sites(points, quadric_neighbours);
+  const Representatives sites(points, quadric_neighbours);
   Quadrics quadrics{Signal::Constant(sites.size(), 10, NAN)};
   if (has_extent(sites)) {
     // About the radius of a sphere with the cloud's area. The bounding box would follow the outliers.

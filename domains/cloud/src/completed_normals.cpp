@@ -1,6 +1,6 @@
 #include <selvage/detail/completed_normals.hpp>
 
-#include <selvage/detail/sites.hpp>
+#include <selvage/detail/representatives.hpp>
 
 namespace selvage::detail {
 

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include <selvage/cloud.hpp>
-#include <selvage/detail/sheet.hpp>
+#include <selvage/detail/surface_graph.hpp>
 #include <selvage/error.hpp>
 
 namespace selvage {
@@ -23,8 +23,8 @@ Eigen::RowVector3d detail::facing(const Eigen::RowVector3d& normal, const Eigen:
 }
 
 Points estimate_normals(const Points& points, const std::optional<Eigen::RowVector3d>& viewpoint) {
-  const detail::Sites sites(points, 0);
-  detail::Sheet sheet(sites, {.noise = detail::cloud_noise(sites.points)});
+  const detail::Representatives sites(points, 0);
+  detail::SurfaceGraph sheet(sites, {.noise = detail::cloud_noise(sites.points)});
   sheet.fit_planes(sheet.plain_pooling());
   const Points normals = sites.to_rows(sheet.site_normals());
   return viewpoint ? facing_viewpoint(points, normals, *viewpoint) : normals;

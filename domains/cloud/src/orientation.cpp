@@ -2,7 +2,7 @@
 #include <boost/graph/prim_minimum_spanning_tree.hpp>
 #include <boost/property_map/function_property_map.hpp>
 
-#include <selvage/detail/sites.hpp>
+#include <selvage/detail/representatives.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -11,7 +11,7 @@ using SiteGraph = boost::compressed_sparse_row_graph<boost::directedS, boost::no
                                                      boost::no_property, std::uint32_t, std::size_t>;
 
 /// Joins neighbours both ways, and one more node to all the sites, so that one tree spans every piece.
-SiteGraph rooted_graph(const Sites& sites) {
+SiteGraph rooted_graph(const Representatives& sites) {
   const auto root = std::uint32_t(sites.size());
   std::vector<std::pair<std::uint32_t, std::uint32_t>> edges;
   edges.reserve(sites.nearest.size() * 4 / 3 + root);
@@ -30,7 +30,7 @@ SiteGraph rooted_graph(const Sites& sites) {
 
 }  // namespace
 
-void orient(const Sites& sites, Points& normals) {
+void orient(const Representatives& sites, Points& normals) {
   const auto root = std::uint32_t(sites.size());
   const SiteGraph graph = rooted_graph(sites);
   // A step along the normals may cross to the other side of a thin wall, so it is trusted less than one across them.

@@ -1,7 +1,7 @@
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 
-#include <selvage/detail/sheet.hpp>
+#include <selvage/detail/surface_graph.hpp>
 
 #include "moments.hpp"
 
@@ -20,7 +20,7 @@ FittedPlane fit_plane(const Moments& sums, const Eigen::RowVector3d& hint) {
   return {centre, agreement < 0 ? -normal : normal, std::max(axes.eigenvalues()[0] + agreement * agreement, 0.0)};
 }
 
-Points local_normals(const Sites& sites) {
+Points local_normals(const Representatives& sites) {
   Points normals(sites.size(), 3);
   for (Index s = 0; s < sites.size(); ++s) {
     Moments sums = moments_of(Eigen::RowVector3d::Zero());

@@ -1,4 +1,4 @@
-#include <selvage/detail/sheet.hpp>
+#include <selvage/detail/surface_graph.hpp>
 
 #include <numbers>
 #include <utility>
@@ -43,9 +43,9 @@ struct FirstGuess {
 };
 
 /// Projects each site onto the plane of the cells round it. Cells as wide as the noise see across it at any density.
-FirstGuess guess_surface(const Sites& sites, const Sheet::Options& options) {
+FirstGuess guess_surface(const Representatives& sites, const SurfaceGraph::Options& options) {
   const SiteGroups groups(sites.points, [&](double side, double) { return side < sheet::cell_side * options.noise; });
-  Sites cells(groups.means(sites.points), sites.centre, sheet::cell_neighbours, options.threads);
+  Representatives cells(groups.means(sites.points), sites.centre, sheet::cell_neighbours, options.threads);
   if (options.prune) options.prune(cells);
 
   std::vector<Moments> sums(cells.size(), Moments::Zero()), pooled(cells.size());
@@ -73,14 +73,14 @@ FirstGuess guess_surface(const Sites& sites, const Sheet::Options& options) {
 
 }  // namespace
 
-Sheet::Sheet(const Sites& sites, const Options& options)
+SurfaceGraph::SurfaceGraph(const Representatives& sites, const Options& options)
     : sites_(sites), noise_(options.noise), threads_(options.threads) {
   const FirstGuess guess = guess_surface(sites, options);
   // The box round a few points is smaller than the patch that they stand for.
   SiteGroups groups(guess.places, [&](double side, double count) {
     return sheet::merging * side / (1 - 1 / std::sqrt(count + 0.5)) < noise_ / std::sqrt(count);
   });
-  nodes_ = Sites(groups.means(guess.places), sites.centre, sheet::node_neighbours, threads_);
+  nodes_ = Representatives(groups.means(guess.places), sites.centre, sheet::node_neighbours, threads_);
   means_ = groups.means(sites.points);
   normals = groups.means(guess.normals);
   for (auto normal : normals.rowwise())
@@ -94,23 +94,23 @@ Sheet::Sheet(const Sites& sites, const Options& options)
   if (options.prune) options.prune(nodes_);
 }
 
-double Sheet::level() const {
+double SurfaceGraph::level() const {
   const double level = spacing() > 0 ? 2 * noise_ / std::sqrt(double(sites_.size()) / double(size())) / spacing() : 0;
   return std::clamp(level, sheet::least_level, sheet::most_level);
 }
 
-Points Sheet::lend_normals() {
+Points SurfaceGraph::lend_normals() {
   nodes_.points = Points();
   means_ = Points();
   return std::exchange(normals, {});
 }
 
-void Sheet::return_normals(Points filtered) {
+void SurfaceGraph::return_normals(Points filtered) {
   normals = std::move(filtered);
   means_ = group_means(sites_.points, node_of_, counts_);
 }
 
-void Sheet::take_site_normals(const Points& given) {
+void SurfaceGraph::take_site_normals(const Points& given) {
   Points sums = 1e-6 * normals;
   for (Index s = 0; s < given.rows(); ++s) {
     if (given.row(s).allFinite()) sums.row(node_of_[s]) += facing(given.row(s), normals.row(node_of_[s]));
@@ -118,7 +118,7 @@ void Sheet::take_site_normals(const Points& given) {
   normals = sums.rowwise().normalized();
 }
 
-Laplacian Sheet::laplacian() const {
+Laplacian SurfaceGraph::laplacian() const {
   const auto nearest = nodes_.nearest.leftCols(std::min<Index>(sheet::laplacian_neighbours, nodes_.nearest.cols()));
   // Among points scattered at unit density, the squared distances to the nearest k sum to about k²/2π.
   const double joined = sheet::laplacian_neighbours + 1, weight = 8 * std::numbers::pi / (joined * joined);

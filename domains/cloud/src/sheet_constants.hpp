@@ -7,7 +7,7 @@ namespace selvage::detail::sheet {
 inline constexpr double cell_side = 2.7;
 inline constexpr int cell_neighbours = 8;
 
-/// Sites are merged until a node's noise is at most about this share of its width.
+/// Representatives are merged until a node's noise is at most about this share of its width.
 inline constexpr double merging = 0.37;
 inline constexpr int node_neighbours = 16;
 inline constexpr int laplacian_neighbours = 5;

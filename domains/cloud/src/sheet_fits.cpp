@@ -1,7 +1,7 @@
 #include <Eigen/Geometry>
 #include <Eigen/LU>
 
-#include <selvage/detail/sheet.hpp>
+#include <selvage/detail/surface_graph.hpp>
 #include <selvage/detail/threads.hpp>
 
 #include "moments.hpp"
@@ -21,11 +21,11 @@ constexpr float least_exponent = -60;
 }  // namespace
 
 // On a sphere or a cylinder, the step between two points is at right angles to the sum of their normals.
-double Sheet::rise(Index from, Index to) const {
+double SurfaceGraph::rise(Index from, Index to) const {
   return (means_.row(to) - means_.row(from)).dot(normals.row(from) + normals.row(to)) / 2;
 }
 
-Sheet::Weights Sheet::pooling_weights(double crease_sigma) const {
+SurfaceGraph::Weights SurfaceGraph::pooling_weights(double crease_sigma) const {
   Weights weights(size(), nodes_.nearest.cols());
   for_each_index(size(), threads_, [&, sharpness = 0.5 / (crease_sigma * crease_sigma)](Index i) {
     ByNeighbour exponents = ByNeighbour::Zero(), trust = ByNeighbour::Zero();
@@ -42,7 +42,7 @@ Sheet::Weights Sheet::pooling_weights(double crease_sigma) const {
   return weights;
 }
 
-Eigen::ArrayXd Sheet::fit_planes(const Pooling& pooling) {
+Eigen::ArrayXd SurfaceGraph::fit_planes(const Pooling& pooling) {
   const Weights weights = pooling_weights(pooling.crease_sigma);
   std::vector<Moments> sums(size());
   for_each_index(size(), threads_, [&](Index i) { sums[i] = moments_of(means_.row(i)); });
@@ -86,7 +86,7 @@ Eigen::ArrayXd Sheet::fit_planes(const Pooling& pooling) {
   return residuals;
 }
 
-Eigen::ArrayXd Sheet::heights(const Placing& placing) const {
+Eigen::ArrayXd SurfaceGraph::heights(const Placing& placing) const {
   Weights weights(size(), nodes_.nearest.cols());
   Eigen::ArrayXd pulls(size());
   for_each_index(size(), threads_, [&, sharpness = 0.5 / std::pow(placing.crease_sigma, 2)](Index i) {
@@ -117,7 +117,7 @@ Eigen::ArrayXd Sheet::heights(const Placing& placing) const {
 
 /// The mean of value(node) over the nodes round a site, on its own node's side of any crease.
 template <class Value>
-auto Sheet::at_site(Index site, const Value& value) const {
+auto SurfaceGraph::at_site(Index site, const Value& value) const {
   const int own = node_of_[site];
   auto sum = value(own);
   if (counts_[own] == 1) return sum;
@@ -140,7 +140,7 @@ auto Sheet::at_site(Index site, const Value& value) const {
   return sum;
 }
 
-Points Sheet::site_normals() const {
+Points SurfaceGraph::site_normals() const {
   Points result(sites_.size(), 3);
   for_each_index(sites_.size(), threads_, [&](Index s) {
     result.row(s) = at_site(s, [&](int node) -> RowVector3d { return normals.row(node); }).normalized();
@@ -148,7 +148,7 @@ Points Sheet::site_normals() const {
   return result;
 }
 
-Points Sheet::site_moves(const Eigen::ArrayXd& heights) const {
+Points SurfaceGraph::site_moves(const Eigen::ArrayXd& heights) const {
   Points result(sites_.size(), 3);
   for_each_index(sites_.size(), threads_, [&](Index s) {
     const RowVector3d normal = normals.row(node_of_[s]);

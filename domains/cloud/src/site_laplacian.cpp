@@ -27,7 +27,7 @@ constexpr double longest_edge = 4;
 
 /// The area of a site's Voronoi cell among its neighbours in its tangent plane. On a border the cell is open, so it is
 /// cut from an octagon.
-double cell_area(const Sites& sites, const std::vector<SheetPlane>& planes, Index s, double reach) {
+double cell_area(const Representatives& sites, const std::vector<SheetPlane>& planes, Index s, double reach) {
   thread_local std::vector<Eigen::Vector2d> cell, clipped;
   const Eigen::RowVector3d normal = planes[s].normal.cast<double>(), east = normal.unitOrthogonal(),
                            north = normal.cross(east);
@@ -56,7 +56,7 @@ double cell_area(const Sites& sites, const std::vector<SheetPlane>& planes, Inde
 /// is scaled so that an even plane conducts as a plane does.
 class SiteWeights {
  public:
-  SiteWeights(const Sites& sites, CloudLaplacian kind, int threads)
+  SiteWeights(const Representatives& sites, CloudLaplacian kind, int threads)
       : sites_(sites), planes_(tangent_planes(sites, threads)), squared_reach_(sites.size()) {
     // Where all sites are neighbours, the last must count too.
     const double widening = sites.size() == sites.nearest.cols() + 1 ? 2 : 1;
@@ -120,7 +120,7 @@ class SiteWeights {
     return 4 / gaussian_moment * (std::exp(-share) - gaussian_rim) * part(a) * part(b);
   }
 
-  const Sites& sites_;
+  const Representatives& sites_;
   std::vector<SheetPlane> planes_;
   Eigen::ArrayXd squared_reach_;
   Eigen::ArrayXf areas_, gains_;
@@ -153,7 +153,7 @@ struct SiteMoments {
 
 }  // namespace
 
-Laplacian cloud_laplacian(const Sites& sites, CloudLaplacian kind, int threads) {
+Laplacian cloud_laplacian(const Representatives& sites, CloudLaplacian kind, int threads) {
   Laplacian laplacian{Eigen::ArrayXd::Ones(sites.size()), {}};
   if (!has_extent(sites)) return laplacian;
   const SiteWeights pairs(sites, kind, threads);

@@ -1,4 +1,4 @@
-#include <selvage/detail/sites.hpp>
+#include <selvage/detail/representatives.hpp>
 
 #include <algorithm>
 #include <nanoflann.hpp>
@@ -56,7 +56,7 @@ Nearest nearest_to(const Points& queries, const Points& points, int count) {
   return search(queries, points, count, false, 1);
 }
 
-Sites::Sites(const Points& rows, int neighbours, int threads) : site_of(rows.rows(), -1) {
+Representatives::Representatives(const Points& rows, int neighbours, int threads) : site_of(rows.rows(), -1) {
   std::vector<PlacedRow> placed;
   placed.reserve(rows.rows());
   for (int r = 0; r < rows.rows(); ++r) {
@@ -85,13 +85,13 @@ Sites::Sites(const Points& rows, int neighbours, int threads) : site_of(rows.row
   find_neighbours(neighbours, threads);
 }
 
-Sites::Sites(Points ordered, const Eigen::RowVector3d& origin, int neighbours, int threads)
+Representatives::Representatives(Points ordered, const Eigen::RowVector3d& origin, int neighbours, int threads)
     : points(std::move(ordered)) {
   centre << origin;
   find_neighbours(neighbours, threads);
 }
 
-void Sites::find_neighbours(int count, int threads) {
+void Representatives::find_neighbours(int count, int threads) {
   nearest = search(points, points, count, true, threads);
   const Index within = std::min<Index>(nearest.cols(), 8);
   if (within == 0) return;
@@ -99,7 +99,7 @@ void Sites::find_neighbours(int count, int threads) {
   spacing = middle_value(Eigen::ArrayXd::NullaryExpr(size(), reach)) * std::sqrt(std::numbers::pi / double(within));
 }
 
-Points Sites::directions(const Points& rows) const {
+Points Representatives::directions(const Points& rows) const {
   Points sums = Points::Zero(size(), 3);
   for (Index r = 0; r < rows.rows(); ++r) {
     if (site_of[r] >= 0 && rows.row(r).allFinite()) sums.row(site_of[r]) += rows.row(r);
@@ -108,7 +108,7 @@ Points Sites::directions(const Points& rows) const {
   return sums;
 }
 
-Signal Sites::to_rows(const Signal& values) const {
+Signal Representatives::to_rows(const Signal& values) const {
   Signal result = Signal::Constant(std::ssize(site_of), values.cols(), NAN);
   for (Index r = 0; r < result.rows(); ++r) {
     if (site_of[r] >= 0) result.row(r) = values.row(site_of[r]);

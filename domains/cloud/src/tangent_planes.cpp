@@ -76,7 +76,7 @@ SheetPlane fit_sheets(const std::vector<Eigen::Vector3d>& steps, const SheetPlan
 }
 
 /// The steps from a site to itself, its neighbours and theirs. They last until the thread's next call.
-const std::vector<Eigen::Vector3d>& two_rings(const Sites& sites, Index s) {
+const std::vector<Eigen::Vector3d>& two_rings(const Representatives& sites, Index s) {
   thread_local std::vector<Eigen::Vector3d> steps;
   steps.clear();
   // Nearby sites have nearby numbers, so few share a slot, and one that is taken twice does no harm.
@@ -95,7 +95,7 @@ const std::vector<Eigen::Vector3d>& two_rings(const Sites& sites, Index s) {
 
 }  // namespace
 
-std::vector<SheetPlane> tangent_planes(const Sites& sites, int threads) {
+std::vector<SheetPlane> tangent_planes(const Representatives& sites, int threads) {
   std::vector<SheetPlane> planes(sites.size());
   for_each_index(sites.size(), threads, [&](Index s) { planes[s] = fit_sheets(two_rings(sites, s), nullptr); });
   // Where the gap is as wide as the neighbourhood, one plane is a poor start. A neighbour that found two has a better.

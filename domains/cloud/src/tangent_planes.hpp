@@ -1,6 +1,6 @@
 #pragma once
 
-#include <selvage/detail/sites.hpp>
+#include <selvage/detail/representatives.hpp>
 
 namespace selvage::detail {
 
@@ -16,19 +16,21 @@ struct SheetPlane {
 };
 
 /// Fits one plane, or two parallel ones, to each site's neighbours and theirs.
-std::vector<SheetPlane> tangent_planes(const Sites& sites, int threads);
+std::vector<SheetPlane> tangent_planes(const Representatives& sites, int threads);
 
 /// The way from one site to another, in spacings.
-inline Eigen::RowVector3d site_step(const Sites& sites, Index from, Index to) {
+inline Eigen::RowVector3d site_step(const Representatives& sites, Index from, Index to) {
   return (sites.points.row(to) - sites.points.row(from)) * (1 / sites.spacing);
 }
 
-inline int last_neighbour(const Sites& sites, Index s) { return sites.nearest(s, sites.nearest.cols() - 1); }
+inline int last_neighbour(const Representatives& sites, Index s) { return sites.nearest(s, sites.nearest.cols() - 1); }
 
 /// The distance to a site's last neighbour, in spacings.
-inline double site_reach(const Sites& sites, Index s) { return site_step(sites, s, last_neighbour(sites, s)).norm(); }
+inline double site_reach(const Representatives& sites, Index s) {
+  return site_step(sites, s, last_neighbour(sites, s)).norm();
+}
 
 /// Whether there are lengths to work with.
-inline bool has_extent(const Sites& sites) { return std::isnormal(sites.spacing); }
+inline bool has_extent(const Representatives& sites) { return std::isnormal(sites.spacing); }
 
 }  // namespace selvage::detail

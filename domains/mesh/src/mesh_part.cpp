@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include <selvage/detail/dealing.hpp>
+#include <selvage/detail/scatter_gather.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -66,33 +66,33 @@ MeshPart::MeshPart(const Mesh& whole, const std::vector<std::uint8_t>& whole_bor
   });
   vertices_of_ = std::move(owners.used);
 
-  const std::vector<int> packed =
-      deal(ranks_, [&](int part) { return pack_faces(whole.faces, faces.elements(part), vertices_of_[part], place); });
+  const std::vector<int> packed = scatter_from_root(
+      ranks_, [&](int part) { return pack_faces(whole.faces, faces.elements(part), vertices_of_[part], place); });
   mesh.faces.reserve(faces.laplacian().size(), std::ssize(packed) - faces.laplacian().size());
   for (std::size_t k = 0; k < packed.size(); k += packed[k] + 1)
     mesh.faces.push_back({&packed[k + 1], std::size_t(packed[k])});
 
-  const std::vector<double> coordinates = deal(ranks_, [&](int part) {
+  const std::vector<double> coordinates = scatter_from_root(ranks_, [&](int part) {
     std::vector<double> values(3 * vertices_of_[part].size());
     Points::Map(values.data(), std::ssize(vertices_of_[part]), 3) = whole.vertices(vertices_of_[part], Eigen::all);
     return values;
   });
   mesh.vertices = Points::Map(coordinates.data(), std::ssize(coordinates) / 3, 3);
-  border = deal(ranks_, [&](int part) {
+  border = scatter_from_root(ranks_, [&](int part) {
     std::vector<std::uint8_t> flags;
     flags.reserve(vertices_of_[part].size());
     for (const int v : vertices_of_[part]) flags.push_back(whole_border[v]);
     return flags;
   });
 
-  const std::vector<Index> counts = deal(ranks_, [&](int part) { return owners.counts[part]; });
+  const std::vector<Index> counts = scatter_from_root(ranks_, [&](int part) { return owners.counts[part]; });
   first_shared = counts[0];
-  shared_.emplace(ranks_, counts[1], deal(ranks_, [&](int part) { return owners.ghosts[part]; }));
+  shared_.emplace(ranks_, counts[1], scatter_from_root(ranks_, [&](int part) { return owners.ghosts[part]; }));
 }
 
 void MeshPart::gather_vertices(Points& whole) const {
   const std::span own(mesh.vertices.data(), mesh.vertices.size());
-  call_in<double>(ranks_, own, [&](int part, std::span<const double> values) {
+  gather_to_root<double>(ranks_, own, [&](int part, std::span<const double> values) {
     whole(vertices_of_[part], Eigen::all) = Points::Map(values.data(), std::ssize(values) / 3, 3);
   });
 }

@@ -80,7 +80,7 @@ void run_experiment_command(Request& request, Report& report) {
   for (const Study& study : experiment.studies) results.studies.push_back({&study, cases_of(study)});
   if (dry) return list_cases(results, report);
 
-  detail::on_first_rank(world, [&] { make_folder(out, out_name); });
+  detail::on_root(world, [&] { make_folder(out, out_name); });
   report.enter(Report::filter);
   std::int64_t resumed = 0;
   std::vector<std::string> failures;
@@ -99,7 +99,7 @@ void run_experiment_command(Request& request, Report& report) {
   }
 
   report.enter(Report::write);
-  detail::on_first_rank(world, [&] {
+  detail::on_root(world, [&] {
     detail::write_file(out / "results.csv", results_table(results));
     detail::write_file(out / "report.html", report_page(results));
   });

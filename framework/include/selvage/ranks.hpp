@@ -68,4 +68,17 @@ class Ranks {
   int threads_ = 1;
 };
 
+/// What every function uses where `ranks` is left out.
+inline Ranks default_ranks() { return {}; }
+
+namespace detail {
+
+/// Runs `work` on the root rank alone, and throws its error on all ranks. Collective.
+inline void on_root(const Ranks& ranks, const std::function<void()>& work) {
+  ranks.together([&] {
+    if (ranks.rank() == 0) work();
+  });
+}
+
+}  // namespace detail
 }  // namespace selvage

@@ -36,7 +36,8 @@ TetMesh tet_cube(int n, double jitter = 0) {
 
 /// The error of a heat step on cos πx · cos πy, whose eigenvalue is 2π².
 double cosine_error(const Laplacian& laplacian, const Points& places) {
-  constexpr double pi = std::numbers::pi, sigma = 0.3;
+  using std::numbers::pi;
+  constexpr double sigma = 0.3;
   const Signal wave = (pi * places.col(0).array()).cos() * (pi * places.col(1).array()).cos();
   const Signal expected = wave / (1 + pi * pi * sigma * sigma);
   const Signal error = blur(HeatStep(laplacian, {.sigma = sigma, .tolerance = 1e-5}), wave) - expected;

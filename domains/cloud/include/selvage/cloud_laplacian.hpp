@@ -20,18 +20,18 @@ Laplacian cloud_laplacian(const Cloud& cloud, CloudLaplacian kind = CloudLaplaci
 
 namespace detail {
 
-struct Sites;
+struct Representatives;
 
-/// Sites with the neighbours that `kind` calls for. Points so nearly equal that they would crowd all others out of
-/// a neighbourhood become one site.
-Sites welded_sites(const Points& points, CloudLaplacian kind);
+/// Representatives with the neighbours that `kind` calls for. Points so nearly equal that they would crowd all others
+/// out of a neighbourhood become one site.
+Representatives welded_representatives(const Points& points, CloudLaplacian kind);
 
 /// With a row for each site. It uses all the neighbours that the sites have.
-Laplacian cloud_laplacian(const Sites& sites, CloudLaplacian kind = CloudLaplacian::belkin, int threads = 1);
+Laplacian cloud_laplacian(const Representatives& sites, CloudLaplacian kind = CloudLaplacian::belkin, int threads = 1);
 
 /// Moves a Laplacian from the sites to the cloud's rows. Each site's first row takes its place, and the others are
 /// left alone. Returns that first row for each row, or −1 for a missing one.
-std::vector<int> move_to_first_rows(const Sites& sites, Laplacian& laplacian);
+std::vector<int> move_to_first_rows(const Representatives& sites, Laplacian& laplacian);
 
 }  // namespace detail
 }  // namespace selvage

@@ -37,12 +37,12 @@ void write_skeleton(const std::filesystem::path& file, const Skeleton& skeleton)
 
 namespace detail {
 
-struct Sites;
+struct Representatives;
 
-/// These two take the skeleton in the cloud's coordinates, and allow for Sites::centre themselves. The first is for a
-/// Laplacian with a row for each site. The second replaces each neighbour that is cut off by the site itself.
-Laplacian along_skeleton(Laplacian laplacian, const Sites& sites, const Skeleton& skeleton);
-void prune_nearest(Sites& sites, const Skeleton& skeleton);
+/// These two take the skeleton in the cloud's coordinates, and allow for Representatives::centre themselves. The first
+/// is for a Laplacian with a row for each site. The second replaces each neighbour that is cut off by the site itself.
+Laplacian along_skeleton(Laplacian laplacian, const Representatives& sites, const Skeleton& skeleton);
+void prune_nearest(Representatives& sites, const Skeleton& skeleton);
 
 /// Throws InputError unless write_skeleton knows the extension, and the path can be written.
 void check_skeleton_output(const std::filesystem::path& file);

@@ -123,12 +123,12 @@ void cut_edges(Laplacian& laplacian, const Points& points, const Skeleton& skele
 
 }  // namespace
 
-Laplacian along_skeleton(Laplacian laplacian, const Sites& sites, const Skeleton& skeleton) {
+Laplacian along_skeleton(Laplacian laplacian, const Representatives& sites, const Skeleton& skeleton) {
   cut_edges(laplacian, sites.points, skeleton, sites.centre);
   return laplacian;
 }
 
-void prune_nearest(Sites& sites, const Skeleton& skeleton) {
+void prune_nearest(Representatives& sites, const Skeleton& skeleton) {
   if (skeleton.nodes.rows() == 0) return;
   SkeletonCuts cuts(sites.points, skeleton, sites.centre);
   for (int s = 0; s < sites.nearest.rows(); ++s) {

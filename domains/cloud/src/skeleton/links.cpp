@@ -23,7 +23,7 @@ struct InnerBall {
 
 class BallFinder {
  public:
-  explicit BallFinder(const Sites& sites)
+  explicit BallFinder(const Representatives& sites)
       : sites_(sites),
         normals_(local_normals(sites)),
         columns_((sites.points / sites.spacing).cast<float>()),
@@ -92,7 +92,7 @@ class BallFinder {
     return std::nullopt;
   }
 
-  const Sites& sites_;
+  const Representatives& sites_;
   Points normals_;
   /// In spacings, and by coordinate, so that the distances to all the sites take a few microseconds.
   Eigen::ArrayX3f columns_;
@@ -101,7 +101,7 @@ class BallFinder {
 };
 
 /// Enough balls to line every tube, each with the sites that it touches.
-std::vector<InnerBall> find_balls(const Sites& sites, BallFinder& finder) {
+std::vector<InnerBall> find_balls(const Representatives& sites, BallFinder& finder) {
   std::vector<InnerBall> balls;
   std::vector<bool> tried(sites.size());
   for (Index seed = 0; seed < sites.size(); ++seed) {
@@ -120,7 +120,7 @@ std::vector<InnerBall> find_balls(const Sites& sites, BallFinder& finder) {
 }
 
 /// The core of a coil is enclosed too. A ball there is known by having other balls behind most of its wall.
-std::vector<InnerBall> without_outer_balls(const Sites& sites, const std::vector<InnerBall>& balls) {
+std::vector<InnerBall> without_outer_balls(const Representatives& sites, const std::vector<InnerBall>& balls) {
   std::vector<std::vector<const InnerBall*>> touching(sites.size());
   for (const InnerBall& ball : balls) {
     for (const int s : ball.wall) touching[s].push_back(&ball);
@@ -138,7 +138,7 @@ std::vector<InnerBall> without_outer_balls(const Sites& sites, const std::vector
 }
 
 /// For each site, the ball that it is nearest to, or −1 if it is near none.
-std::vector<int> nearest_balls(const Sites& sites, const std::vector<InnerBall>& balls) {
+std::vector<int> nearest_balls(const Representatives& sites, const std::vector<InnerBall>& balls) {
   std::vector<int> ball_of(sites.size(), -1);
   for (Index s = 0; s < sites.size(); ++s) {
     double least = INFINITY;
@@ -154,7 +154,7 @@ std::vector<int> nearest_balls(const Sites& sites, const std::vector<InnerBall>&
 
 }  // namespace
 
-SurfaceLinks surface_links(const Sites& sites) {
+SurfaceLinks surface_links(const Representatives& sites) {
   BallFinder finder(sites);
   const std::vector<InnerBall> balls = without_outer_balls(sites, find_balls(sites, finder));
   const std::vector<int> ball_of = nearest_balls(sites, balls);

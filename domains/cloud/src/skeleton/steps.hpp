@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include <selvage/detail/sites.hpp>
+#include <selvage/detail/representatives.hpp>
 #include <selvage/skeleton.hpp>
 
 namespace selvage::detail {
@@ -16,8 +16,8 @@ Points spread_rows(const Points& points, Index most);
 /// For each site, the others that it is joined to. Each link is listed at both ends.
 using SurfaceLinks = std::vector<std::vector<int>>;
 
-/// Links mutual neighbours, unless they are on the walls of different tubes. Sites need eight neighbours.
-SurfaceLinks surface_links(const Sites& sites);
+/// Links mutual neighbours, unless they are on the walls of different tubes. Representatives need eight neighbours.
+SurfaceLinks surface_links(const Representatives& sites);
 
 /// Where the points come to rest when their links pull them together, until the surface has no area left.
 Points contract(const Points& points, const SurfaceLinks& links);

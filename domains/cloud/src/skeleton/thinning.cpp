@@ -12,7 +12,7 @@ namespace {
 /// A piece of surface with fewer sites is taken for strays.
 constexpr Index least_piece = 32;
 
-/// Sites that become one node, as sums. It is empty once it has been merged into another.
+/// Representatives that become one node, as sums. It is empty once it has been merged into another.
 struct SiteCluster {
   Eigen::RowVector3d surface = Eigen::RowVector3d::Zero(), contracted = Eigen::RowVector3d::Zero();
   double count = 0, squares = 0, depth = 0;
@@ -164,10 +164,10 @@ Skeleton thin(const Points& surface, const Points& normals, const SurfaceLinks& 
 
 Skeleton curve_skeleton(const Points& points) {
   // In the sites' order, evenly spread rows are evenly spread in space.
-  const detail::Sites all(points, 0);
+  const detail::Representatives all(points, 0);
   if (all.size() == 0) return {};
   if (all.size() < detail::least_piece) return {all.centre};
-  const detail::Sites sample(detail::spread_rows(all.points, detail::skeleton_sample));
+  const detail::Representatives sample(detail::spread_rows(all.points, detail::skeleton_sample));
   if (!std::isnormal(sample.spacing)) return {all.centre};
 
   Skeleton skeleton =

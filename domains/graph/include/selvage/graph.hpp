@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include <selvage/laplacian.hpp>
@@ -10,6 +11,13 @@ namespace selvage {
 struct EdgeList {
   Index nodes = 0;
   std::vector<Edge> edges = {};
+};
+
+/// A graph whose nodes may have names, by which the rows of a table of values are matched to them.
+struct Graph {
+  EdgeList edges;
+  /// One for each node, or none.
+  std::vector<std::string> names = {};
 };
 
 enum class GraphLaplacian {

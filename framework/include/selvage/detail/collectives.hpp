@@ -28,6 +28,13 @@ inline double reduced(double value, MPI_Op operation, MPI_Comm comm) {
 
 void broadcast_bytes(std::span<std::byte> bytes, int root, MPI_Comm comm);
 
+/// For a plain value, from the root rank.
+template <class T>
+requires std::is_trivially_copyable_v<T>
+void broadcast_value(T& value, MPI_Comm comm) {
+  if (size_of(comm) > 1) broadcast_bytes(std::as_writable_bytes(std::span(&value, 1)), 0, comm);
+}
+
 /// For a string or a vector of plain values.
 template <class Container>
 void broadcast(Container& values, int root, MPI_Comm comm) {

@@ -1,0 +1,212 @@
+// Clouds as PLY, OBJ and OFF.
+#include <algorithm>
+
+#include <selvage/detail/record_reader.hpp>
+
+#include "cloud_source.hpp"
+#include "formats.hpp"
+#include "ply_header.hpp"
+#include "update.hpp"
+
+namespace selvage::detail {
+namespace {
+
+const StoredNormals* normals_per_vertex(const MeshSource& source) {
+  const auto found = std::find_if(source.normals.begin(), source.normals.end(), [](const StoredNormals& normals) {
+    return normals.per == StoredNormals::Per::vertex;
+  });
+  return found == source.normals.end() ? nullptr : &*found;
+}
+
+bool holds_already(const MeshSource& source, const std::array<StoredField, 3>& axes, const Points& values) {
+  for (int axis = 0; axis < 3; ++axis) {
+    const Eigen::ArrayXd stored = source.values(axes[axis]);
+    if (!std::equal(stored.begin(), stored.end(), values.col(axis).begin(), same_number)) return false;
+  }
+  return true;
+}
+
+/// With `with_normals`, these become properties for a PLY.
+Mesh faceless_mesh(const Cloud& cloud, bool with_normals) {
+  Mesh mesh{.vertices = cloud.points, .faces = {}, .attributes = cloud.attributes};
+  for (int axis = 0; axis < 3 && with_normals && cloud.normals.rows() > 0; ++axis) {
+    mesh.attributes.push_back(
+        {.name = std::string(normal_names[axis]), .values = cloud.normals.col(axis).cast<float>().cast<double>()});
+  }
+  return mesh;
+}
+
+void replace_normals(TextPatch& patch, const MeshSource& source, const StoredNormals& stored, const Points& normals) {
+  if (holds_already(source, stored.axes, normals)) return;
+  // Integers hold a normal scaled up, by a factor that only the stored lengths tell.
+  const bool scale_up = is_integer(stored.axes[0].type) && !(normals.array().abs() > 2).any();
+  const double length = scale_up ? std::max(127.0, source.values(stored.axes).rowwise().norm().maxCoeff()) : 1;
+  for (int axis = 0; axis < 3; ++axis) {
+    const StoredField& field = stored.axes[axis];
+    const bool as_stored = source.binary || is_integer(field.type);
+    patch.rewrite(field, length * normals.col(axis), as_stored ? Spelling{.type = field.type} : unit_spelling);
+  }
+}
+
+Opening ends_of_coordinates(const MeshSource& source) {
+  Opening opening;
+  TextScanner text = source.scanner();
+  for (std::size_t row = 0; row < source.position[2].offsets.size(); ++row) {
+    text.seek(source.position[2].offsets[row]);
+    const std::string_view word = text.word();
+    opening.record_ends.push_back(text.offset(word) + word.size());
+  }
+  return opening;
+}
+
+void declare_off_normals(TextPatch& patch, const MeshSource& source) {
+  TextScanner text = source.scanner();
+  const std::string_view word = text.word_across_lines();
+  const bool named = is_off_keyword(word);
+  patch.edit_header(text.offset(word) + (named ? lower_case(word).find("off") : 0), 0, named ? "N" : "NOFF\n");
+}
+
+std::string obj_normal_lines(const MeshSource& source, const Points& normals) {
+  const std::string_view line_end = source.bytes.find("\r\n") == std::string::npos ? "\n" : "\r\n";
+  std::string text(source.bytes.ends_with('\n') ? "" : line_end);
+  // A last line that is continued would take the first normal in.
+  if (source.bytes[source.bytes.find_last_not_of(std::string_view(" \t\r\n\0", 5))] == '\\') text += line_end;
+  for (const auto normal : normals.rowwise()) {
+    text += "vn";
+    for (const double value : normal) unit_spelling.append(text += ' ', value);
+    text += line_end;
+  }
+  return encode_text(std::move(text), source.encoding);
+}
+
+class VertexCloudSource : public CloudSource {
+ public:
+  VertexCloudSource(const std::filesystem::path& file, std::string bytes) {
+    map->file = file;
+    map->bytes = std::move(bytes);
+    map_source(*map);
+    if (map->format == MeshFormat::stl) refuse(file, "the file is an STL, which holds faces and not points");
+    extension = map->format == MeshFormat::ply ? ".ply" : map->format == MeshFormat::obj ? ".obj" : ".off";
+    name = format_name(*map);
+    rows = std::ssize(map->position[0].offsets);
+    extras = map->extras;
+    if (normals_per_vertex(*map) != nullptr) std::erase(extras, "normals");
+    if (map->faces.size() > 0) extras.emplace_back("faces");
+  }
+
+  void update(TemporaryFile& out, const Cloud& cloud) const override {
+    const StoredNormals* stored = normals_per_vertex(*map);
+    const auto adds_to = [&](MeshFormat format) { return map->format == format && adds_normals(cloud); };
+    TextPatch patch(*map);
+    const Opening after_z = adds_to(MeshFormat::off) ? ends_of_coordinates(*map) : Opening();
+    if (stored != nullptr && cloud.normals.rows() > 0) replace_normals(patch, *map, *stored, cloud.normals);
+    // A CNOFF has normals before colours on its lines, but after them in its keyword.
+    for (int axis = 0; axis < 3 && adds_to(MeshFormat::off); ++axis) {
+      patch.extend(after_z, cloud.normals.col(axis), unit_spelling);
+    }
+    update_others(patch, faceless_mesh(cloud, adds_to(MeshFormat::ply)));
+    if (adds_to(MeshFormat::off)) declare_off_normals(patch, *map);
+    std::string updated = patch.apply();
+    // A zero byte is harmless only at the very end.
+    if (adds_to(MeshFormat::obj) && map->bytes.ends_with('\0'))
+      updated.resize(updated.size() - (map->encoding == Encoding::narrow ? 1 : 2));
+    out.append(updated);
+    if (adds_to(MeshFormat::obj)) out.append(obj_normal_lines(*map, cloud.normals));
+  }
+
+  Phrases lost(const Cloud& cloud) const override {
+    Phrases phrases;
+    const Mesh mesh{.vertices = {}, .faces = {}, .attributes = cloud.attributes, .source = map};
+    for (const Attribute& attribute : mesh.attributes) {
+      if (!source_can_hold(mesh, attribute)) add_lost_column(phrases, attribute.name);
+    }
+    if (cloud.normals.rows() > 0 && !adds_normals(cloud) && normals_per_vertex(*map) == nullptr) {
+      add_phrase(phrases, "normals");
+    }
+    return phrases;
+  }
+
+  std::shared_ptr<MeshSource> map = std::make_shared<MeshSource>();
+
+ private:
+  /// An OBJ may have normals that are not one to a vertex, and more would not pair up either. Its faces may name
+  /// normals that were stripped.
+  bool adds_normals(const Cloud& cloud) const {
+    return cloud.normals.rows() > 0 && (map->format == MeshFormat::obj ? map->normals.empty() && map->faces.size() == 0
+                                                                       : normals_per_vertex(*map) == nullptr);
+  }
+
+  void update_others(TextPatch& patch, Mesh mesh) const {
+    mesh.source = map;
+    if (!holds_already(*map, map->position, mesh.vertices)) update_positions(patch, mesh);
+    update_attributes(patch, mesh);
+  }
+};
+
+}  // namespace
+
+bool has_only_vertices(const std::filesystem::path& file) {
+  const InputFile input(file);
+  std::string start = input.start(std::size_t{1} << 20);
+  const Encoding encoding = start.starts_with("ply") ? Encoding::narrow : detect_encoding(start);
+  start = decode_text(file, std::move(start), encoding);
+  TextScanner text(file, start, {.comments = true});
+  const std::string_view first = text.word_across_lines();
+  if (is_keyword(first, "ply")) {
+    const PlyHeader header = parse_ply_header({file, start}, std::numeric_limits<std::size_t>::max());
+    return std::none_of(header.elements.begin(), header.elements.end(), [](const PlyElement& element) {
+      return element.count > 0 && (is_keyword(element.name, "face") || is_keyword(element.name, "tristrips"));
+    });
+  }
+  if (is_off_keyword(first) || lower_extension(file) == ".off") {
+    text.seek(text.offset(first) + (is_off_keyword(first) ? lower_case(first).find("off") + 3 : 0));
+    return parse_integer(text.word_across_lines()) > 0 && parse_integer(text.word_across_lines()) == 0;
+  }
+  bool has_vertices = false;
+  for (LineReader lines(file); lines.next();) {
+    const std::string_view line = trim_blanks(lines.line());
+    if (line.size() < 2 || line[1] > ' ') continue;
+    if (line[0] == 'f' || line[0] == 'F') return false;
+    has_vertices = has_vertices || line[0] == 'v' || line[0] == 'V';
+  }
+  return has_vertices;
+}
+
+Cloud read_vertex_cloud(const std::filesystem::path& file) {
+  const auto source = std::make_shared<VertexCloudSource>(file, read_file(file));
+  const MeshSource& map = *source->map;
+  const StoredNormals* normals = normals_per_vertex(map);
+  Cloud cloud{.points = map.values(map.position), .source = source};
+  if (normals != nullptr) cloud.normals = map.values(normals->axes);
+  for (const StoredField& field : map.attributes) {
+    const auto is_field = [&](const StoredField& axis) { return axis.name == field.name; };
+    if (normals != nullptr && std::any_of(normals->axes.begin(), normals->axes.end(), is_field)) continue;
+    if (field.on == Elements::vertices) cloud.attributes.push_back({field.name, field.on, map.values(field)});
+  }
+  return cloud;
+}
+
+void write_vertex_cloud(TemporaryFile& out, const Cloud& cloud, std::string_view extension) {
+  const Mesh mesh = faceless_mesh(cloud, extension == ".ply");
+  std::string bytes = extension == ".ply"   ? format_ply(mesh)
+                      : extension == ".obj" ? format_obj(mesh)
+                                            : format_off(mesh);
+  if (extension == ".ply" || cloud.normals.rows() == 0) return out.append(bytes);
+  const VertexCloudSource plain("new" + std::string(extension), std::move(bytes));
+  plain.update(out, {.points = plain.map->values(plain.map->position), .normals = cloud.normals});
+}
+
+Phrases lost_in_vertex_cloud(const Cloud& cloud, std::string_view extension) {
+  const MeshFormat format = extension == ".ply"   ? MeshFormat::ply
+                            : extension == ".obj" ? MeshFormat::obj
+                                                  : MeshFormat::off;
+  const VertexColours colours(cloud.attributes);
+  Phrases lost;
+  for (const Attribute& attribute : cloud.attributes) {
+    if (!new_file_can_hold(colours, attribute, format)) add_lost_column(lost, attribute.name);
+  }
+  if (format != MeshFormat::obj) add_lost_colour_depth(lost, cloud);
+  return lost;
+}
+
+}  // namespace selvage::detail

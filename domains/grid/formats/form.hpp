@@ -1,0 +1,81 @@
+#pragma once
+
+#include <any>
+#include <string>
+#include <vector>
+
+#include <selvage/detail/file.hpp>
+#include <selvage/detail/image_slabs.hpp>
+
+#include "codecs/codec.hpp"
+#include "layout.hpp"
+
+/// Every format is an array of stored numbers with something around it. These say what, for input and for output.
+namespace selvage::detail {
+
+/// All of a file but its numbers.
+struct ImageForm {
+  ImageHeader header = {};
+  /// Within the file, once that is inflated; or within a picture's decoded pixels.
+  Layout layout = {};
+  /// In the order that Python's reader of the format indexes them.
+  std::vector<Axis> axes = {};
+  /// The bytes that precede the numbers.
+  std::string prefix = {};
+  bool gzip = false;
+
+  const Codec* codec = nullptr;
+  std::any metadata = {};
+  /// As in Raster.
+  bool annotated = false;
+  /// Whether the type, and so the layout, waits for fit_picture_type.
+  bool type_is_open = false;
+
+  /// For output: what it will not keep of its source.
+  std::vector<std::string> lost = {};
+};
+
+struct StoredImage {
+  StoredImage(const std::filesystem::path& file, const ArrayAxes& axes);
+
+  /// `alpha` chooses that column in place of the channels.
+  Signal read(Index frame, const Run& layers, bool alpha) const;
+
+  InputFile bytes;
+  ImageForm form;
+};
+
+/// These check that the input holds all its numbers, and leave it such that the layout finds them.
+ImageForm open_npy(const InputFile& input, const ArrayAxes& asked);
+ImageForm open_nifti(InputFile& input);
+ImageForm open_picture(InputFile& input, const Codec& codec);
+
+/// Only the grid, the frames and the channels of `shape` count. `source` may be null.
+/// Throws InputError if the format is unknown or cannot hold the shape.
+ImageForm output_form(const std::filesystem::path& file, const ImageHeader& shape, const ImageForm* source);
+
+/// These take the source's header with the output's format and shape, and change what the format cannot hold.
+ImageForm npy_form(ImageHeader header, const ImageForm* source);
+ImageForm csv_form(ImageHeader header);
+ImageForm nifti_form(const std::filesystem::path& file, ImageHeader header, const ImageForm* source);
+ImageForm picture_form(const std::filesystem::path& file, ImageHeader header, const ImageForm* source);
+
+/// Settles an open type from the least and the greatest value. Throws InputError if none fits.
+void fit_picture_type(const std::filesystem::path& file, ImageForm& form, double least, double greatest);
+
+/// Adds to what the form has lost.
+std::string encode_picture(ImageForm& form, std::string pixels);
+void append_csv(TemporaryFile& draft, const ImageForm& form, std::string_view numbers);
+
+inline bool is_scaled(const ImageHeader& header) { return header.slope != 1 || header.intercept != 0; }
+
+/// Makes the type the smaller float that holds the present one, with no scaling.
+void widen_to_float(ImageHeader& header);
+
+/// The header's type and scaling. Its white is the ceiling, and its no_data stands for a NaN if the type holds that.
+NumberCoding coding_of(const ImageHeader& header, std::endian order = std::endian::native);
+
+/// White, or else the most that an integer type holds, or one. It is also the alpha of what is opaque.
+double full_scale(const ImageHeader& header);
+
+}  // namespace selvage::detail

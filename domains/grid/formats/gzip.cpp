@@ -1,0 +1,112 @@
+#include "gzip.hpp"
+
+#include <fmt/format.h>
+#include <zlib.h>
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <memory>
+
+#include <selvage/detail/binary_number.hpp>
+
+namespace selvage::detail {
+namespace {
+
+constexpr int gzip_window_bits = 16 + MAX_WBITS;
+constexpr std::size_t gzip_buffer_bytes = std::size_t{1} << 17;
+
+using ZlibEnding = std::unique_ptr<z_stream, int (*)(z_stream*)>;
+
+struct Inflated {
+  std::size_t size = 0;
+  bool complete = false;
+};
+
+/// Inflates until the end, or until it has passed `stop` bytes. Appends the first `keep` of them to `kept`.
+Inflated inflate_members(const InputFile& input, std::size_t stop, std::size_t keep, std::string& kept) {
+  z_stream stream{};
+  if (inflateInit2(&stream, gzip_window_bits) != Z_OK) throw std::bad_alloc();
+  const ZlibEnding ending(&stream, inflateEnd);
+  std::string packed(gzip_buffer_bytes, '\0'), plain(std::min(stop, gzip_buffer_bytes), '\0');
+  Inflated result;
+  for (std::size_t offset = 0; result.size < stop;) {
+    if (stream.avail_in == 0) {
+      stream.avail_in = std::min(packed.size(), input.size() - offset);
+      stream.next_in = reinterpret_cast<Bytef*>(packed.data());
+      input.read(offset, {packed.data(), stream.avail_in});
+      offset += stream.avail_in;
+    }
+    // Another member may follow, as bgzip writes them. Anything else is padding.
+    if (result.complete && (stream.avail_in == 0 || *stream.next_in != 0x1f)) break;
+    if (result.complete) inflateReset(&stream);
+    stream.avail_out = plain.size();
+    stream.next_out = reinterpret_cast<Bytef*>(plain.data());
+    const int status = inflate(&stream, Z_NO_FLUSH);
+    result.complete = status == Z_STREAM_END;
+    if (status == Z_BUF_ERROR) break;
+    if (status == Z_MEM_ERROR) throw std::bad_alloc();
+    if (status != Z_OK && !result.complete) {
+      refuse_byte(input.name(), offset - stream.avail_in,
+                  fmt::format("the gzip data is damaged: {}", stream.msg != nullptr ? stream.msg : zError(status)));
+    }
+    const std::size_t count = plain.size() - stream.avail_out;
+    kept.append(plain, 0, std::min(count, keep - kept.size()));
+    result.size += count;
+  }
+  return result;
+}
+
+/// A file ends with the low 32 bits of its last member's size, and deflate shrinks nothing more than 1032 times.
+bool trailer_confirms(const InputFile& input, std::size_t count) {
+  std::array<char, 4> trailer{};
+  if (input.size() < trailer.size() || count / 1032 > input.size()) return false;
+  input.read(input.size() - trailer.size(), trailer);
+  return load_number(trailer.data(), NumberType::uint32, std::endian::little) == static_cast<std::uint32_t>(count);
+}
+
+}  // namespace
+
+std::string inflate_start(const InputFile& input, std::size_t count) {
+  std::string bytes;
+  inflate_members(input, count, count, bytes);
+  return bytes;
+}
+
+std::string inflate_exactly(const InputFile& input, std::size_t count) {
+  std::string bytes;
+  const auto pass = [&](std::size_t keep) {
+    bytes.reserve(keep);
+    const auto [size, complete] = inflate_members(input, SIZE_MAX, keep, bytes);
+    if (size >= count && complete) return;
+    refuse(input.name(), fmt::format("the file is cut off: its header needs {} bytes, and it inflates to {}{}", count,
+                                     size, size < count ? "" : " but lacks gzip's checksum"));
+  };
+  if (!trailer_confirms(input, count)) pass(0);
+  require_room_for(input.name(), double(count));
+  pass(count);
+  return bytes;
+}
+
+void append_gzip(TemporaryFile& draft, std::string_view bytes) {
+  constexpr int default_memory_level = 8;
+  z_stream stream{};
+  if (deflateInit2(&stream, Z_BEST_SPEED, Z_DEFLATED, gzip_window_bits, default_memory_level, Z_DEFAULT_STRATEGY) !=
+      Z_OK) {
+    throw std::bad_alloc();
+  }
+  const ZlibEnding ending(&stream, deflateEnd);
+  std::string packed(gzip_buffer_bytes, '\0');
+  for (int status = Z_OK; status != Z_STREAM_END;) {
+    if (stream.avail_in == 0) {
+      stream.avail_in = std::min(bytes.size(), gzip_buffer_bytes);
+      stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(bytes.data()));
+      bytes.remove_prefix(stream.avail_in);
+    }
+    stream.avail_out = packed.size();
+    stream.next_out = reinterpret_cast<Bytef*>(packed.data());
+    status = deflate(&stream, bytes.empty() ? Z_FINISH : Z_NO_FLUSH);
+    draft.append({packed.data(), packed.size() - stream.avail_out});
+  }
+}
+
+}  // namespace selvage::detail

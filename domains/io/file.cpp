@@ -1,0 +1,255 @@
+#include <selvage/detail/file.hpp>
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <algorithm>
+#include <cerrno>
+#include <optional>
+#include <random>
+#include <system_error>
+#include <utility>
+
+#include <selvage/detail/memory.hpp>
+#include <selvage/detail/text.hpp>
+#include <selvage/error.hpp>
+
+namespace selvage::detail {
+namespace {
+
+using std::filesystem::path;
+using FileStatus = struct stat;
+
+std::string describe_fault(const path& file, std::string_view cause) {
+  std::string line = fmt::format("{}: {}", file.string(), cause);
+  std::replace_if(
+      line.begin(), line.end(), [](unsigned char c) { return c < ' ' || c == 0x7f; }, '?');
+  return line;
+}
+
+std::string because_of_errno(std::string_view action) {
+  const int code = errno;
+  return fmt::format("{}: {}", action, lower_case(std::generic_category().message(code)));
+}
+
+/// Calls `move(done)`, a read or a write of what is left, until all is moved. False on failure, with errno set.
+template <class Move>
+bool move_all(std::size_t size, Move move) {
+  for (std::size_t done = 0; done < size;) {
+    const ssize_t count = move(done);
+    if (count == 0) errno = ENODATA;
+    if (count <= 0 && errno != EINTR) return false;
+    if (count > 0) done += count;
+  }
+  return true;
+}
+
+bool read_at(int descriptor, std::size_t offset, std::span<char> bytes) {
+  return move_all(bytes.size(), [&](std::size_t done) {
+    return pread(descriptor, bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
+  });
+}
+
+FileStatus readable_status(const path& file, int descriptor) {
+  FileStatus status{};
+  if (descriptor < 0 || fstat(descriptor, &status) != 0) refuse(file, because_of_errno("cannot read"));
+  if (S_ISDIR(status.st_mode)) refuse(file, "cannot read: it is a folder");
+  return status;
+}
+
+std::string read_to_end(const path& file, int descriptor) {
+  // A pipe has no size. For a file, the spare room lets the read that finds the end do so without growing the string.
+  constexpr std::size_t spare = 4096;
+  const std::size_t stated = readable_status(file, descriptor).st_size;
+  require_room_for(file, double(stated));
+  std::string bytes(stated + spare, '\0');
+  std::size_t size = 0;
+  while (const ssize_t count = read(descriptor, bytes.data() + size, bytes.size() - size)) {
+    if (count < 0 && errno != EINTR) refuse(file, because_of_errno("cannot read"));
+    if (count > 0) size += count;
+    if (size < bytes.size()) continue;
+    require_room_for(file, 3 * double(size));
+    bytes.resize(2 * size);
+  }
+  bytes.resize(size);
+  return bytes;
+}
+
+/// What is at `file` now, if anything. Throws InputError if it may not be overwritten.
+std::optional<FileStatus> overwritable_status(const path& file) {
+  if (file.empty()) throw InputError("the output has no name");
+  FileStatus status{};
+  if (stat(file.c_str(), &status) != 0) {
+    if (errno != ENOENT) refuse(file, because_of_errno("cannot write"));
+    return std::nullopt;
+  }
+  if (S_ISDIR(status.st_mode)) refuse(file, "cannot write: it is a folder");
+  if (faccessat(AT_FDCWD, file.c_str(), W_OK, AT_EACCESS) != 0) refuse(file, because_of_errno("cannot write"));
+  return status;
+}
+
+/// Unlike std::filesystem::canonical, this follows a link whose target is yet to be made.
+path follow_links(path file) {
+  constexpr int most_links = 40;
+  for (int link = 0; link < most_links; ++link) {
+    std::error_code not_a_link;
+    const path next = std::filesystem::read_symlink(file, not_a_link);
+    if (not_a_link) break;
+    file = file.parent_path() / next;
+  }
+  return file;
+}
+
+/// Some file systems have no owners or modes, and only root may give a file away; the result matters more.
+void inherit_status(int descriptor, const FileStatus& earlier) {
+  if (fchown(descriptor, earlier.st_uid, earlier.st_gid) != 0) {
+    [[maybe_unused]] const int failed = fchown(descriptor, static_cast<uid_t>(-1), earlier.st_gid);
+  }
+  fchmod(descriptor, earlier.st_mode & 07777);
+}
+
+}  // namespace
+
+void Descriptor::reset(int number) {
+  if (number_ >= 0) close(number_);
+  number_ = number;
+}
+
+InputFile::InputFile(const path& file) : name_(file), descriptor_(open(file.c_str(), O_RDONLY | O_CLOEXEC)) {
+  const FileStatus status = readable_status(file, descriptor_);
+  size_ = status.st_size;
+  if (!S_ISREG(status.st_mode)) replace(read_to_end(file, descriptor_));
+}
+
+void InputFile::read(std::size_t offset, std::span<char> bytes) const {
+  if (offset + bytes.size() > size_) refuse_byte(name_, size_, "the file is cut off");
+  if (descriptor_ < 0) {
+    bytes_.copy(bytes.data(), bytes.size(), offset);
+  } else if (!read_at(descriptor_, offset, bytes)) {
+    refuse(name_, errno == ENODATA ? "the file was cut off after it was opened" : because_of_errno("cannot read"));
+  }
+}
+
+std::string InputFile::start(std::size_t count) const {
+  require_room_for(name_, double(std::min(count, size_)));
+  std::string bytes(std::min(count, size_), '\0');
+  read(0, bytes);
+  return bytes;
+}
+
+void InputFile::replace(std::string bytes) {
+  descriptor_.reset(-1);
+  bytes_ = std::move(bytes);
+  size_ = bytes_.size();
+}
+
+TemporaryFile::TemporaryFile(const path& file, bool shared) : file_(file) {
+  const auto earlier = overwritable_status(file);
+  if (earlier && !S_ISREG(earlier->st_mode)) {
+    descriptor_.reset(open(file.c_str(), O_WRONLY | O_CLOEXEC));
+    require(descriptor_ >= 0);
+    return;
+  }
+  create(shared);
+  if (earlier) inherit_status(descriptor_, *earlier);
+}
+
+TemporaryFile::TemporaryFile(path file, path name)
+    : file_(std::move(file)),
+      name_(std::move(name)),
+      descriptor_(open(name_.c_str(), O_RDWR | O_CLOEXEC)),
+      named_(true) {
+  if (descriptor_ < 0) refuse(file_, because_of_errno("cannot write: every rank must see the same folder"));
+}
+
+TemporaryFile::~TemporaryFile() {
+  if (named_) unlink(name_.c_str());
+}
+
+void TemporaryFile::create(bool shared) {
+  target_ = follow_links(file_);
+  const path folder = target_.has_parent_path() ? target_.parent_path() : ".";
+  std::random_device random;
+  name_ = folder / fmt::format(".selvage-{:08x}{:08x}.tmp", random(), random());
+#ifdef O_TMPFILE
+  if (!shared && access("/proc/self/fd", X_OK) == 0) {
+    descriptor_.reset(open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666));
+    if (descriptor_ >= 0) return;
+  }
+#endif
+  descriptor_.reset(open(name_.c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666));
+  named_ = descriptor_ >= 0;
+  if (named_) return;
+  const std::string cause = because_of_errno("cannot write in its folder");
+  if (access(folder.c_str(), F_OK) == 0 || errno != ENOENT) refuse(file_, cause);
+  refuse(file_, fmt::format("cannot write: the folder {} does not exist", folder.string()));
+}
+
+void TemporaryFile::require(bool succeeded) const {
+  if (!succeeded) throw Error(describe_fault(file_, because_of_errno("cannot write")));
+}
+
+void TemporaryFile::append(std::string_view bytes) {
+  require(move_all(bytes.size(),
+                   [&](std::size_t done) { return ::write(descriptor_, &bytes[done], bytes.size() - done); }));
+}
+
+void TemporaryFile::resize(std::size_t size) { require(ftruncate(descriptor_, static_cast<off_t>(size)) == 0); }
+
+void TemporaryFile::write(std::size_t offset, std::string_view bytes) {
+  require(move_all(bytes.size(), [&](std::size_t done) {
+    return pwrite(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
+  }));
+}
+
+void TemporaryFile::read(std::size_t offset, std::span<char> bytes) const {
+  require(read_at(descriptor_, offset, bytes));
+}
+
+void TemporaryFile::flush() { require(fsync(descriptor_) == 0 || errno == EINVAL); }
+
+void TemporaryFile::publish() {
+  if (target_.empty()) return;
+  flush();
+  if (!named_) {
+    const std::string self = fmt::format("/proc/self/fd/{}", static_cast<int>(descriptor_));
+    require(linkat(AT_FDCWD, self.c_str(), AT_FDCWD, name_.c_str(), AT_SYMLINK_FOLLOW) == 0);
+  }
+  named_ = rename(name_.c_str(), target_.c_str()) != 0;
+  require(!named_);
+}
+
+std::string read_file(const path& file) {
+  return read_to_end(file, Descriptor(open(file.c_str(), O_RDONLY | O_CLOEXEC)));
+}
+
+bool is_stream(const path& file) {
+  const auto earlier = overwritable_status(file);
+  return earlier && !S_ISREG(earlier->st_mode);
+}
+
+void check_writable(const path& file) {
+  if (is_stream(file)) return;
+  const TemporaryFile trial(file);
+}
+
+void write_file(const path& file, std::string_view bytes) {
+  TemporaryFile draft(file);
+  draft.append(bytes);
+  draft.publish();
+}
+
+std::string lower_extension(const path& file) { return lower_case(file.extension().string()); }
+
+void require_room_for(const path& file, double bytes) {
+  require_memory(bytes, describe_fault(file, "reading it"), "cut it into pieces, or use a larger machine");
+}
+
+void refuse(const path& file, std::string_view cause) { throw InputError(describe_fault(file, cause)); }
+
+void refuse_byte(const path& file, std::size_t offset, std::string_view cause) {
+  refuse(file, fmt::format("byte {}: {}", offset, cause));
+}
+
+}  // namespace selvage::detail

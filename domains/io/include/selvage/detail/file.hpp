@@ -1,0 +1,107 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace selvage::detail {
+
+/// All the bytes of a file or a pipe. Throws InputError if it is missing, a folder or unreadable.
+std::string read_file(const std::filesystem::path& file);
+
+/// Throws InputError if write_file could not even begin. Call it before the work; it leaves nothing behind.
+void check_writable(const std::filesystem::path& file);
+
+/// Replaces the file in one step, so that a failure or a kill leaves an earlier one whole. An existing file keeps its
+/// mode, a symbolic link is followed, and a device or a pipe is written to and not replaced.
+/// Throws InputError where check_writable does, and Error if the writing itself fails.
+void write_file(const std::filesystem::path& file, std::string_view bytes);
+
+/// Whether the name is that of a device or a pipe, which takes its bytes in order. Throws as check_writable does.
+bool is_stream(const std::filesystem::path& file);
+
+class Descriptor {
+ public:
+  explicit Descriptor(int number = -1) : number_(number) {}
+  Descriptor(const Descriptor&) = delete;
+  Descriptor& operator=(const Descriptor&) = delete;
+  ~Descriptor() { reset(-1); }
+
+  void reset(int number);
+  operator int() const { return number_; }
+
+ private:
+  int number_;
+};
+
+/// A file that is read at offsets, even after another has taken its name. A pipe is read whole, at once.
+/// Its calls throw InputError as read_file does.
+class InputFile {
+ public:
+  explicit InputFile(const std::filesystem::path& file);
+
+  const std::filesystem::path& name() const { return name_; }
+  std::size_t size() const { return size_; }
+
+  void read(std::size_t offset, std::span<char> bytes) const;
+  /// The first `count` bytes, or all if there are fewer.
+  std::string start(std::size_t count) const;
+
+  /// From now on, reads these bytes in place of the file's: what it holds once it is decoded.
+  void replace(std::string bytes);
+
+ private:
+  std::filesystem::path name_;
+  Descriptor descriptor_;
+  std::string bytes_;
+  std::size_t size_ = 0;
+};
+
+/// write_file in steps: a file beside the target that vanishes unless it is published. Where the system allows, and
+/// unless it is shared, it has no name until it is complete, so that not even a kill leaves it behind.
+/// A stream is written to directly, and only by append().
+class TemporaryFile {
+ public:
+  explicit TemporaryFile(const std::filesystem::path& file, bool shared = false);
+  /// Joins the shared draft that another process has made, and will publish.
+  TemporaryFile(std::filesystem::path file, std::filesystem::path name);
+  ~TemporaryFile();
+
+  const std::filesystem::path& name() const { return name_; }
+
+  void append(std::string_view bytes);
+  void resize(std::size_t size);
+  void write(std::size_t offset, std::string_view bytes);
+  void read(std::size_t offset, std::span<char> bytes) const;
+
+  /// Those who joined must call this before the draft is published.
+  void flush();
+  void publish();
+
+ private:
+  void create(bool shared);
+  /// Throws Error, with the cause in errno, unless a call has succeeded.
+  void require(bool succeeded) const;
+
+  std::filesystem::path file_;
+  std::filesystem::path target_;
+  std::filesystem::path name_;
+  Descriptor descriptor_;
+  bool named_ = false;
+};
+
+/// Such as ".obj", whatever the case of the name.
+std::string lower_extension(const std::filesystem::path& file);
+
+/// Throws InputError, naming the file, if so many bytes of its content would not fit in memory.
+void require_room_for(const std::filesystem::path& file, double bytes);
+
+/// Throws InputError with the one line "FILE: cause".
+[[noreturn]] void refuse(const std::filesystem::path& file, std::string_view cause);
+
+/// Throws InputError with the one line "FILE: byte N: cause". Bytes count from zero.
+[[noreturn]] void refuse_byte(const std::filesystem::path& file, std::size_t offset, std::string_view cause);
+
+}  // namespace selvage::detail

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include <selvage/mesh.hpp>
+
+namespace selvage::detail {
+
+inline double cross_2d(const Eigen::Vector2d& a, const Eigen::Vector2d& b) { return a.x() * b.y() - a.y() * b.x(); }
+
+/// Triangulates a polygon, which may be concave, by ear clipping. The triangles keep its winding.
+std::vector<std::array<int, 3>> clip_ears(std::span<const Eigen::Vector2d> polygon);
+
+/// The faces that have an area, cut into triangles of the same winding. They may be concave. Attributes are dropped.
+/// Takes any valid mesh.
+Mesh triangles_with_area(const Mesh& mesh);
+
+}  // namespace selvage::detail

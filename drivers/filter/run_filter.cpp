@@ -1,0 +1,267 @@
+#include <selvage/detail/run_filter.hpp>
+
+#include <fmt/format.h>
+#include <numbers>
+
+#include <selvage/box.hpp>
+#include <selvage/cochain.hpp>
+#include <selvage/error.hpp>
+#include <selvage/histogram_filters.hpp>
+#include <selvage/linear_operator.hpp>
+#include <selvage/sampled_manifold.hpp>
+
+namespace selvage::detail {
+namespace {
+
+/// How often the blur is doubled to fill holes along a guide. Farther off, a like colour says little.
+constexpr int guided_doublings = 3;
+
+bool has_holes(const Signal& signal, const Ranks& ranks) {
+  return reduced(signal.isFinite().all() ? 0 : 1, MPI_MAX, ranks.all()) > 0;
+}
+
+/// The space of a RangeChoice.
+struct ChosenSpace {
+  ChosenSpace(const RangeChoice& choice, Index channels) : view(flat) {
+    if (choice.is(RangeKind::linear)) {
+      view = SpaceView(linear);
+    } else if (choice.is(RangeKind::sphere)) {
+      view = SpaceView(directions);
+    } else if (!choice.is_flat()) {
+      view = SpaceView(other.emplace(AnyRange::without_samples(choice, channels)));
+    }
+  }
+  ChosenSpace(const ChosenSpace&) = delete;
+
+  Euclidean flat;
+  Linear linear;
+  Directions directions;
+  std::optional<AnyRange> other;
+  SpaceView view;
+};
+
+/// One filter on one signal.
+struct Filtering {
+  template <Range R>
+  Signal across(const R& range, const Blur& heat, const Signal& values, const BilateralOptions& options) const {
+    return cross_bilateral(heat, RangeView(range), space.view, values, *guide, options);
+  }
+
+  template <Range R>
+  Signal shift(const R& range, const Blur& heat) const {
+    MeanShiftReport report;
+    Signal modes = selvage::mean_shift(heat, range, signal,
+                                       {.iterations = task.iterations, .exact = task.exact, .report = &report});
+    job.mean_iterations = report.mean_iterations;
+    // A few elements always sit on a ridge between two modes, and leave it slowly.
+    if (100 * double(report.unconverged) > reduced(double(heat.size()), MPI_SUM, heat.ranks().across_parts())) {
+      job.warnings.push_back(fmt::format("mean shift reached its limit of {} iterations at {} elements",
+                                         task.iterations, report.unconverged));
+    }
+    return modes;
+  }
+
+  Signal apply_operator(const std::function<Signal(const Blur&)>& mean) const {
+    if (task.spatial == Operator::blur) return mean(*blur);
+    const Signal& edges = guide != nullptr ? *guide : signal;
+    if (task.spatial == Operator::band_pass)
+      return operate(band_pass(*blur, *make(task.band * task.sigma_space)), signal, edges, mean);
+    return operate(task.spatial == Operator::unsharp ? unsharp_mask(*blur, task.amount) : high_pass(*blur), signal,
+                   edges, mean);
+  }
+
+  Signal read_each_channel() const {
+    const Reading reading = task.method == Method::closest_mode    ? Reading::closest_mode
+                            : task.method == Method::dominant_mode ? Reading::dominant_mode
+                                                                   : Reading::percentile;
+    HistogramUse used;
+    Signal result =
+        filter_by_histograms(*blur, signal, reading, task.percent, {task.range.sigma(), task.samples}, used);
+    job.samples = used.samples;
+    if (used.sigma > task.range.sigma())
+      job.warnings.push_back(fmt::format("{} samples are too few for the range sigma, so it was raised to {:.3g}",
+                                         task.samples, used.sigma));
+    return result;
+  }
+
+  template <Range R>
+  Signal over(const R& range) {
+    const BilateralOptions options{.exact = task.exact, .fill = task.fill};
+    const auto mean = [&](const Blur& heat) {
+      return guide == nullptr ? selvage::bilateral(heat, range, signal, options) : across(range, heat, signal, options);
+    };
+    Signal result = task.method == Method::bilateral       ? apply_operator(mean)
+                    : task.method == Method::dominant_mode ? selvage::dominant_mode(*blur, range, signal)
+                                                           : shift(range, *blur);
+    job.samples = task.exact || blur->solver() == "direct" ? 0 : range.samples().rows();
+    for (int k = 1; task.fill && guide != nullptr && k <= guided_doublings && has_holes(result, blur->ranks()); ++k) {
+      Signal query = *guide;
+      for (Index x = 0; x < query.rows(); ++x) {
+        if (is_present(row(result, x))) query.row(x) = missing;
+      }
+      result = across(range, *make(task.sigma_space * (1 << k)), result, {&query, task.exact, true});
+    }
+    return result;
+  }
+
+  /// Makes a range round the guide's values. Where no samples are used, they need not be few enough.
+  template <class Make, class MakeBare>
+  Signal over_any(const Make& make_range, const MakeBare& make_bare_range) {
+    std::optional<decltype(make_range())> range;
+    try {
+      range.emplace(make_range());
+    } catch (const InputError&) {
+      if (task.method == Method::dominant_mode) throw;
+      if (!task.exact && !(blurs.make_direct && task.samples == 0)) throw;
+      range.emplace(make_bare_range());
+      if (blurs.make_direct) make = blurs.make_direct;
+      blur = make(task.sigma_space);
+    }
+    const Signal& samples = range->samples();
+    if (task.samples != 0 && task.range.is_flat())
+      warn_if_coarse((samples.colwise().maxCoeff() - samples.colwise().minCoeff()).maxCoeff() / (task.samples - 1));
+    return over(*range);
+  }
+
+  const Signal& edges() const { return guide != nullptr ? *guide : signal; }
+
+  template <Range R, class Options>
+  Signal over_lattice(const Options& options) {
+    return over_any([&] { return R(edges(), options, blur->ranks()); },
+                    [&] { return R(Signal::Zero(1, edges().cols()), options); });
+  }
+
+  void warn_if_coarse(double spacing) const {
+    if (spacing <= 2 * task.range.sigma()) return;
+    job.warnings.push_back(fmt::format("{} samples lie {:.1f} range sigmas apart, so the result is coarse",
+                                       task.samples, spacing / task.range.sigma()));
+  }
+
+  Signal run() {
+    const double sigma = task.range.sigma();
+    if (task.method == Method::blur)
+      return apply_operator([&](const Blur& heat) { return detail::blur(heat, space.view, signal); });
+    // On a manifold, the closest mode is mean shift's.
+    const bool seeks_modes = task.method == Method::closest_mode || task.method == Method::dominant_mode;
+    const bool numbers = task.range.is(RangeKind::interval) || task.range.is(RangeKind::box);
+    if (reads_histograms(task.method) && numbers) return read_each_channel();
+    if (reads_histograms(task.method) && !seeks_modes) {
+      throw InputError(
+          "directions, angles and other values on a manifold have no order, and so no median or percentile: use "
+          "--method dominant-mode");
+    }
+    if (task.range.is(RangeKind::interval)) {
+      // Mean shift is drawn towards samples, so it needs them close in any case.
+      const double spacing = task.method == Method::bilateral ? blurs.sample_spacing : IntervalOptions().spacing;
+      return over_lattice<Interval>(IntervalOptions{sigma, task.samples, spacing});
+    }
+    if (task.range.is(RangeKind::box)) return over_lattice<Box>(BoxOptions{sigma, task.samples});
+    if (task.range.is(RangeKind::samples)) return over(SampledManifold(*task.distances, {.sigma = sigma}));
+    if (task.range.is(RangeKind::sphere)) {
+      if (task.samples != 0) warn_if_coarse(std::sqrt(4 * std::numbers::pi / task.samples));
+      return over(Sphere({.sigma = sigma, .samples = task.exact ? 4 : task.samples, .partition = task.partition}));
+    }
+    return over_any([&] { return AnyRange(task.range, edges(), task.samples, blur->ranks()); },
+                    [&] { return AnyRange::without_samples(task.range, edges().cols()); });
+  }
+
+  const Blurs& blurs;
+  const Signal& signal;
+  const Signal* guide;
+  const FilterSettings& task;
+  Job& job;
+  const ChosenSpace& space;
+  std::function<std::unique_ptr<Blur>(double)> make = blurs.make;
+  std::unique_ptr<Blur> blur = make(task.sigma_space);
+};
+
+}  // namespace
+
+Blurs heat_steps(const LaplaceOperator& laplacian, const Job& job) {
+  return {[laplacian, &job](double sigma) {
+    HeatOptions options = job.heat;
+    options.sigma = sigma;
+    options.progress = job.progress;
+    return std::make_unique<HeatStep>(laplacian, options);
+  }};
+}
+
+Signal run_filter(const Blurs& blurs, const Signal& signal, const Signal* guide, const FilterSettings& task, Job& job) {
+  const bool own_guide = guide == nullptr && task.method != Method::blur;
+  const RangeChoice& kinds = own_guide ? task.range : task.space;
+  if (task.fill && kinds.is(RangeKind::samples))
+    throw InputError("values that are samples' numbers have no mean to fill a hole with");
+  if (task.spatial != Operator::blur && (task.fill || !kinds.is_flat()))
+    throw InputError("an operator with negative weights needs plain numbers, and fills no holes");
+  if (task.enhances && task.method == Method::bilateral) {
+    FilterSettings smoothing = task, rest = task;
+    smoothing.enhances = rest.enhances = false;
+    smoothing.spatial = Operator::blur;
+    rest.space = kinds;
+    const Signal base = run_filter(blurs, own_guide ? signal : *guide, nullptr, smoothing, job);
+    return run_filter(blurs, signal, &base, rest, job);
+  }
+  const ChosenSpace space(own_guide && !task.fill ? RangeChoice() : kinds, signal.cols());
+  Filtering filtering{blurs, signal, guide, task, job, space};
+  Signal result = filtering.run();
+  job.note_solver(*filtering.blur);
+  if (task.fill) fill_holes(blurs, result, space.view);
+  kinds.match_signs(signal, result);
+  return result;
+}
+
+void with_range(const FilterSettings& task, Index channels, const Signal* values, const Ranks& ranks,
+                const std::function<void(const RangeView&, const Eigen::ArrayXd&)>& use) {
+  const auto give = [&](const auto& range) { use(RangeView(range), measures_of(range)); };
+  const double sigma = task.range.sigma();
+  if (task.range.is(RangeKind::samples)) return give(SampledManifold(*task.distances, {.sigma = sigma}));
+  if (values == nullptr) return give(AnyRange::without_samples(task.range, channels));
+  if (task.range.is(RangeKind::sphere)) return give(Sphere({sigma, task.samples, task.partition}));
+  if (task.range.is(RangeKind::interval))
+    return give(Interval(with_tails(*values, sigma, 4, ranks), {sigma, task.samples}, ranks));
+  if (!task.range.is(RangeKind::box)) return give(AnyRange(task.range, *values, task.samples, ranks));
+  const Signal tails = with_tails(*values, sigma, 3, ranks);
+  give(Box((Signal(values->rows() + tails.rows(), channels) << *values, tails).finished(), {sigma, task.samples},
+           ranks));
+}
+
+void fill_holes(const Blurs& blurs, Signal& signal, const SpaceView& space) {
+  for (double sigma = 0.7 * blurs.spacing; sigma < 4 * blurs.extent; sigma *= 2) {
+    const std::unique_ptr<Blur> heat = blurs.make(sigma);
+    if (!has_holes(signal, heat->ranks())) return;
+    const Signal blurred = blur(*heat, space, signal, true);
+    for (Index x = 0; x < signal.rows(); ++x) {
+      if (!is_present(row(signal, x))) signal.row(x) = blurred.row(x);
+    }
+  }
+}
+
+double span_without_outliers(std::span<double> values) {
+  if (values.empty()) return 0;
+  const auto at = [&](double share) {
+    const auto place = values.begin() + Index(std::round(share * double(values.size() - 1)));
+    std::nth_element(values.begin(), place, values.end());
+    return *place;
+  };
+  const double lower = at(0.25), upper = at(0.75), reach = upper > lower ? 10 * (upper - lower) : HUGE_VAL;
+  const auto outliers =
+      std::partition(values.begin(), values.end(), [&](double v) { return v >= lower - reach && v <= upper + reach; });
+  values = {values.begin(), outliers};
+  return at(0.995) - at(0.005);
+}
+
+double estimate_noise(const Laplacian& laplacian, const Signal& signal, Index channel) {
+  std::vector<double> differences;
+  differences.reserve(laplacian.edges.size());
+  for (const Edge& edge : laplacian.edges) {
+    const double difference = std::abs(signal(edge.a, channel) - signal(edge.b, channel));
+    if (std::isfinite(difference)) differences.push_back(difference);
+  }
+  if (differences.empty()) return 0;
+  const auto median = differences.begin() + std::ssize(differences) / 2;
+  std::nth_element(differences.begin(), median, differences.end());
+  constexpr double median_of_absolute_normal = 0.6745;
+  return *median / (std::numbers::sqrt2 * median_of_absolute_normal);
+}
+
+}  // namespace selvage::detail

@@ -1,0 +1,1 @@
+selvage_add_layer(measure USES cloud grid mesh)

@@ -1,0 +1,59 @@
+#include <selvage/detail/memory.hpp>
+
+#include <fmt/format.h>
+#include <sys/resource.h>
+#include <unistd.h>
+#include <algorithm>
+#include <fstream>
+#include <sstream>
+
+#include <selvage/detail/collectives.hpp>
+#include <selvage/error.hpp>
+
+namespace selvage::detail {
+namespace {
+
+double machine_memory() {
+  double bytes = double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGESIZE));
+  for (const char* file : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+    if (double limit = 0; std::ifstream(file) >> limit) bytes = std::min(bytes, limit);
+  }
+  return bytes;
+}
+
+double process_memory(int sharers) {
+  if (const char* stated = std::getenv("SELVAGE_MEMORY")) {
+    // As on the command line, a comma may mark the decimals.
+    std::string text = stated;
+    std::replace(text.begin(), text.end(), ',', '.');
+    std::istringstream number(text);
+    number.imbue(std::locale::classic());
+    if (double gigabytes = 0; number >> gigabytes && number.eof() && gigabytes > 0) return gigabytes * 1e9;
+    throw InputError(fmt::format("SELVAGE_MEMORY is '{}', but must be a number of gigabytes", stated));
+  }
+  static const double machine = machine_memory();
+  double bytes = machine / sharers;
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0) bytes = std::min(bytes, double(limit.rlim_cur));
+  }
+  return bytes;
+}
+
+}  // namespace
+
+double memory_per_rank(MPI_Comm comm) {
+  if (comm == MPI_COMM_NULL) return process_memory(1);
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  const int sharers = size_of(machine);
+  MPI_Comm_free(&machine);
+  return reduced(process_memory(sharers), MPI_MIN, comm);
+}
+
+void require_memory(double bytes, std::string_view task, std::string_view remedy, double memory) {
+  if (bytes <= memory) return;
+  throw InputError(fmt::format("{} needs at least {:.3g} GB of memory, and this process has {:.3g}: {}", task,
+                               bytes / 1e9, memory / 1e9, remedy));
+}
+
+}  // namespace selvage::detail

@@ -1,0 +1,124 @@
+#include <selvage/runtime.hpp>
+
+#include <dlfcn.h>
+#include <omp.h>
+#include <cstdlib>
+#include <optional>
+
+#include <selvage/detail/launcher.hpp>
+#include <selvage/error.hpp>
+
+#include "solvers/petsc.hpp"
+
+namespace selvage {
+namespace {
+
+std::string& prefix() {
+  static std::string text = "selvage_";
+  return text;
+}
+
+/// Gives an environment variable a value, or none, for a while.
+class Setting {
+ public:
+  Setting(const char* name, const char* value) : name_(name) {
+    if (const char* before = std::getenv(name)) before_ = before;
+    set(value);
+  }
+  Setting(const Setting&) = delete;
+  Setting& operator=(const Setting&) = delete;
+  ~Setting() { set(before_ ? before_->c_str() : nullptr); }
+
+ private:
+  void set(const char* value) const { value != nullptr ? setenv(name_, value, 1) : unsetenv(name_); }
+
+  const char* name_;
+  std::optional<std::string> before_;
+};
+
+/// Unless the user has given it a value.
+Setting when_alone(const char* name, const char* value) {
+  const char* given = std::getenv(name);
+  return {name, given != nullptr || detail::launcher_rank() ? given : value};
+}
+
+void start_mpi() {
+  // A lone process needs no daemon and no network; looking for them takes Open MPI 0.4 s.
+  const Setting isolated = when_alone("OMPI_MCA_ess_singleton_isolated", "1");
+  const Setting messaging = when_alone("OMPI_MCA_pml", "ob1");
+  const Setting transport = when_alone("OMPI_MCA_btl", "self");
+  // Lone processes would all share one folder, which one may remove while another starts.
+  const Setting folders = when_alone("OMPI_MCA_orte_create_session_dirs", "0");
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+}
+
+/// The ranks and our threads fill the cores already. OpenBLAS has read its environment by now, so it must be told.
+void keep_blas_to_one_thread() {
+  if (std::getenv("OPENBLAS_NUM_THREADS") != nullptr) return;
+  // Its OpenMP build would pass the setting on to our threads.
+  const int own_threads = omp_get_max_threads();
+  if (void* set = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) reinterpret_cast<void (*)(int)>(set)(1);
+  omp_set_num_threads(own_threads);
+}
+
+void start_petsc(const std::vector<std::string>& options) {
+  // PETSc keeps pointers to its arguments until it ends.
+  static std::vector<std::string> words;
+  static std::vector<char*> pointers;
+  words = {"selvage", "-skip_petscrc", "-no_signal_handler"};
+  words.insert(words.end(), options.begin(), options.end());
+  pointers.clear();
+  for (std::string& word : words) pointers.push_back(word.data());
+  pointers.push_back(nullptr);
+  int count = static_cast<int>(words.size());
+  char** arguments = pointers.data();
+  const Setting plain("PETSC_OPTIONS", nullptr), structured("PETSC_OPTIONS_YAML", nullptr);
+  // An error handler of ours would be allocated before PETSc has chosen its allocator, and freed after.
+  const auto print = std::exchange(PetscErrorPrintf, PetscErrorPrintfNone);
+  const PetscErrorCode code = PetscInitialize(&count, &arguments, nullptr, nullptr);
+  PetscErrorPrintf = print;
+  if (code == 0) return;
+  char* cause = nullptr;
+  PetscErrorMessage(code, nullptr, &cause);
+  throw InputError(std::string("PETSc: ") + cause);
+}
+
+}  // namespace
+
+const std::string& detail::options_prefix() { return prefix(); }
+
+Runtime::Runtime(const std::vector<std::string>& petsc_options) {
+  int mpi_running = 0, mpi_ended = 0;
+  MPI_Finalized(&mpi_ended);
+  if (mpi_ended != 0) throw Error("MPI has ended, and cannot start again");
+  MPI_Initialized(&mpi_running);
+  started_mpi_ = mpi_running == 0;
+  if (started_mpi_) start_mpi();
+
+  started_petsc_ = PetscInitializeCalled == PETSC_FALSE;
+  if (started_petsc_) {
+    try {
+      start_petsc(petsc_options);
+    } catch (...) {
+      // Other ranks may still be starting PETSc, and would never join in.
+      if (started_mpi_ && !detail::launcher_rank()) MPI_Finalize();
+      throw;
+    }
+    keep_blas_to_one_thread();
+    prefix().clear();
+  } else if (!petsc_options.empty()) {
+    throw InputError("PETSc is running already, so its options must be set through PETSc");
+  }
+}
+
+Runtime::~Runtime() {
+  int mpi_ended = 0;
+  MPI_Finalized(&mpi_ended);
+  if (mpi_ended != 0) return;
+  // If a log cannot be written, only the first rank gets here. Leaving MPI unfinished makes the launcher end the rest.
+  const bool stranded = started_petsc_ && PetscFinalize() != 0 && detail::launcher_rank();
+  if (started_mpi_ && !stranded) MPI_Finalize();
+}
+
+}  // namespace selvage

@@ -1,1 +1,0 @@
-target_sources(selvage_tests PRIVATE image_measures_test.cpp measures_test.cpp)

@@ -1,1 +1,0 @@
-target_sources(selvage_tests PRIVATE shapes_test.cpp)

@@ -1,5 +1,0 @@
-add_executable(selvage_fit fit.cpp random_shapes.cpp specimens.cpp training.cpp)
-selvage_compile_options(selvage_fit)
-target_compile_options(selvage_fit PRIVATE $<$<CONFIG:Release>:-O1>)
-set_source_files_properties(training.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
-target_link_libraries(selvage_fit PRIVATE Selvage::selvage fmt::fmt)
