@@ -7,7 +7,7 @@
 namespace selvage {
 
 Mesh denoise(const Mesh& mesh, const DenoiseOptions& options) {
-  const Ranks ranks = options.ranks ? *options.ranks : Ranks();
+  const Ranks ranks = options.ranks ? *options.ranks : default_ranks();
   detail::MeshDenoiser denoiser(mesh, FaceLaplacian::uniform, options.holds, ranks);
   detail::Job job;
   job.progress = options.progress;
@@ -22,7 +22,7 @@ Mesh denoise(const Mesh& mesh, const DenoiseOptions& options) {
 
 Cloud denoise(const Cloud& cloud, const DenoiseOptions& options) {
   if (options.noise) throw InputError("a cloud's noise cannot be stated: scale its estimate with the strength");
-  const Ranks ranks = options.ranks ? *options.ranks : Ranks();
+  const Ranks ranks = options.ranks ? *options.ranks : default_ranks();
   detail::CloudDenoiser denoiser(cloud, {.strength = options.strength}, ranks);
   detail::Job job;
   job.progress = options.progress;

@@ -73,8 +73,7 @@ void Patch::in_target_runs(const std::function<void(Index, Index)>& work) const 
 }
 
 Signal filter_patches(const Blur& heat, const Demand& demand, const std::function<Signal(const Patch&)>& filter) {
-  std::optional<LogEvent> event;
-  if (heat.ranks().all() != MPI_COMM_NULL && PetscInitializeCalled == PETSC_TRUE) event.emplace("SelvageSamples");
+  const LogEvent event("SelvageSamples");
   if (demand.range != nullptr && heat.ranks().parts() > 1) require_same_samples(demand.range->samples, heat.ranks());
   if (const auto* tiled = dynamic_cast<const TiledBlur*>(&heat)) return filter_tiles(*tiled, demand, filter);
   const Run all{0, heat.size()};

@@ -53,7 +53,7 @@ void exchange_bytes(std::span<const std::byte> sent, int to, std::span<std::byte
             [&](std::byte* data, int n) { MPI_Irecv(data, n, MPI_BYTE, from, 0, comm, &requests.emplace_back()); });
   in_pieces(sent,
             [&](const std::byte* data, int n) { MPI_Isend(data, n, MPI_BYTE, to, 0, comm, &requests.emplace_back()); });
-  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  if (!requests.empty()) MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
 }
 
 void complete_shares(void* array, Index rows, Index row_bytes, MPI_Comm comm) {

@@ -114,6 +114,7 @@ MatPartitioningType best_partitioner() {
 }  // namespace
 
 std::vector<int> cut(const Laplacian& laplacian, int parts) {
+  const PetscScope petsc;
   const LogEvent event("SelvageCut");
   const Index size = laplacian.masses.size();
   std::vector<int> part_of(size, 0);

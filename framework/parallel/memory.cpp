@@ -10,6 +10,8 @@
 #include <selvage/detail/collectives.hpp>
 #include <selvage/error.hpp>
 
+#include "startup.hpp"
+
 namespace selvage::detail {
 namespace {
 
@@ -22,6 +24,7 @@ double machine_memory() {
 }
 
 double process_memory(int sharers) {
+  const auto lock = lock_runtime();
   if (const char* stated = std::getenv("SELVAGE_MEMORY")) {
     // As on the command line, a comma may mark the decimals.
     std::string text = stated;

@@ -43,8 +43,8 @@ struct SortedDomain {
 Partition::Partition(Laplacian whole, const Ranks& ranks) : laplacian_(deal(std::move(whole), ranks)) {}
 
 LaplaceOperator Partition::deal(Laplacian whole, const Ranks& ranks) {
-  const detail::QuietErrors quiet;
   if (ranks.parts() > 1) {
+    const detail::PetscScope petsc;
     // Only the first rank cuts, but -log_view matches the ranks' events by the order in which they were registered.
     detail::check(MatInitializePackage());
     detail::check(ISInitializePackage());
@@ -105,7 +105,7 @@ Signal Partition::scatter(const Signal& whole) const {
         fmt::format("the signal has {} rows, but the domain has {} elements", whole.rows(), order_.size()));
   });
   std::int64_t channels = whole.cols();
-  MPI_Bcast(&channels, 1, MPI_INT64_T, 0, ranks.all());
+  detail::broadcast_value(channels, ranks.all());
   const std::vector<double> own = detail::scatter_from_root(ranks, [&](int part) {
     std::vector<double> values;
     values.reserve(elements(part).size() * channels);

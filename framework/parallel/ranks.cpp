@@ -8,7 +8,8 @@
 #include <selvage/detail/launcher.hpp>
 #include <selvage/detail/memory.hpp>
 #include <selvage/error.hpp>
-#include <selvage/runtime.hpp>
+
+#include "startup.hpp"
 
 namespace selvage {
 namespace {
@@ -30,9 +31,7 @@ struct Ranks::Communicators {
   Communicators(const Communicators&) = delete;
   Communicators& operator=(const Communicators&) = delete;
   ~Communicators() {
-    int ended = 0;
-    MPI_Finalized(&ended);
-    if (ended != 0) return;
+    if (detail::mpi_has_ended()) return;
     if (failing != MPI_COMM_NULL) MPI_Comm_free(&failing);
     for (MPI_Comm* comm : {&across_groups, &across_parts, &all}) MPI_Comm_free(comm);
   }
@@ -46,13 +45,8 @@ struct Ranks::Communicators {
 
 Ranks::Ranks(const RankOptions& options) : parts_(options.parts), threads_(options.threads) {
   constexpr int most_threads = 1024;
-  int running = 0, ended = 0;
-  MPI_Initialized(&running);
-  MPI_Finalized(&ended);
-  if (ended != 0) throw Error("MPI has ended, and cannot start again");
-  if (running == 0) {
-    static const Runtime until_exit;
-  }
+  const bool has_communicator = options.comm != MPI_COMM_NULL;
+  if (has_communicator) detail::require_mpi();
   rank_ = detail::rank_in(options.comm);
   size_ = detail::size_of(options.comm);
   if (parts_ < 1 || size_ % parts_ != 0) {
@@ -65,15 +59,16 @@ Ranks::Ranks(const RankOptions& options) : parts_(options.parts), threads_(optio
     const bool cores_are_shared = detail::launcher_rank().has_value() && std::getenv("OMP_NUM_THREADS") == nullptr;
     threads_ = cores_are_shared ? 1 : omp_get_max_threads();
   }
-  communicators_ = std::make_shared<Communicators>(options.comm, group(), part(), parts_);
+  if (has_communicator) communicators_ = std::make_shared<Communicators>(options.comm, group(), part(), parts_);
 }
+
+Ranks default_ranks() { return detail::defaults_to_solo() ? Ranks::solo(0) : Ranks(); }
 
 MPI_Comm Ranks::all() const { return communicators_ ? communicators_->all : MPI_COMM_NULL; }
 MPI_Comm Ranks::across_parts() const { return communicators_ ? communicators_->across_parts : MPI_COMM_NULL; }
 MPI_Comm Ranks::across_groups() const { return communicators_ ? communicators_->across_groups : MPI_COMM_NULL; }
 
 void Ranks::together(const std::function<void()>& work) const {
-  if (!communicators_) return work();
   int first_failed = rank_;
   int input_at_fault = 0;
   std::string message;
@@ -92,9 +87,9 @@ void Ranks::together(const std::function<void()>& work) const {
   } catch (...) {
     message = "an exception of unknown type";
   }
-  MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, all());
+  if (communicators_) MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, all());
   if (first_failed == size_) return;
-  MPI_Bcast(&input_at_fault, 1, MPI_INT, first_failed, all());
+  if (communicators_) MPI_Bcast(&input_at_fault, 1, MPI_INT, first_failed, all());
   detail::broadcast(message, first_failed, all());
   if (input_at_fault != 0) throw InputError(message);
   throw Error(message);

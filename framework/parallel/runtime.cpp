@@ -2,20 +2,34 @@
 
 #include <dlfcn.h>
 #include <omp.h>
+#include <petscsys.h>
 #include <cstdlib>
 #include <optional>
+#include <utility>
 
 #include <selvage/detail/launcher.hpp>
 #include <selvage/error.hpp>
 
-#include "solvers/petsc.hpp"
+#include "startup.hpp"
 
 namespace selvage {
 namespace {
 
-std::string& prefix() {
-  static std::string text = "selvage_";
-  return text;
+/// Guarded by lock_runtime().
+struct History {
+  bool started_petsc = false;
+  /// MPI runs only because a solo operation needed PETSc. The default stays solo, as other threads may rely on it.
+  bool mpi_only_for_solo = false;
+  /// default_ranks() has been solo.
+  bool defaulted_to_solo = false;
+  bool never_default_to_solo = false;
+};
+constinit History history;
+
+bool mpi_has_started() {
+  int started = 0;
+  MPI_Initialized(&started);
+  return started != 0;
 }
 
 /// Gives an environment variable a value, or none, for a while.
@@ -50,7 +64,7 @@ void start_mpi() {
   // Lone processes would all share one folder, which one may remove while another starts.
   const Setting folders = when_alone("OMPI_MCA_orte_create_session_dirs", "0");
   int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
 }
 
 /// The ranks and our threads fill the cores already. OpenBLAS has read its environment by now, so it must be told.
@@ -86,14 +100,68 @@ void start_petsc(const std::vector<std::string>& options) {
 
 }  // namespace
 
-const std::string& detail::options_prefix() { return prefix(); }
+std::unique_lock<std::recursive_mutex> detail::lock_runtime() {
+  static std::recursive_mutex mutex;
+  return std::unique_lock(mutex);
+}
+
+bool detail::mpi_has_ended() {
+  int ended = 0;
+  MPI_Finalized(&ended);
+  return ended != 0;
+}
+
+void detail::require_mpi() {
+  const auto lock = lock_runtime();
+  if (mpi_has_ended()) throw Error("MPI has ended, and cannot start again");
+  history.mpi_only_for_solo = false;
+  if (mpi_has_started()) return;
+  static const Runtime until_exit;
+}
+
+void detail::require_petsc() {
+  const auto lock = lock_runtime();
+  if (mpi_has_ended()) throw Error("this solver needs MPI, which has ended and cannot start again");
+  if (PetscInitializeCalled == PETSC_TRUE) return;
+  if (PetscFinalizeCalled == PETSC_TRUE) throw Error("this solver needs PETSc, which has ended");
+  const bool starts_mpi = !mpi_has_started();
+  // Other ranks may never get here, so PETSc must not wait for them. Its objects can still span any communicator.
+  PETSC_COMM_WORLD = MPI_COMM_SELF;
+  static const Runtime until_exit;
+  history.mpi_only_for_solo = starts_mpi;
+}
+
+bool detail::defaults_to_solo() {
+  const auto lock = lock_runtime();
+  if (launcher_rank() || history.never_default_to_solo) return false;
+  if (mpi_has_started() && !mpi_has_ended() && !history.mpi_only_for_solo) return false;
+  history.defaulted_to_solo = true;
+  return true;
+}
+
+namespace detail {
+bool never_default_to_solo() noexcept {
+  const auto lock = lock_runtime();
+  history.never_default_to_solo = true;
+  return true;
+}
+}  // namespace detail
+
+const std::string& detail::options_prefix() {
+  static const std::string none, own = "selvage_";
+  return history.started_petsc ? none : own;
+}
 
 Runtime::Runtime(const std::vector<std::string>& petsc_options) {
-  int mpi_running = 0, mpi_ended = 0;
-  MPI_Finalized(&mpi_ended);
-  if (mpi_ended != 0) throw Error("MPI has ended, and cannot start again");
-  MPI_Initialized(&mpi_running);
-  started_mpi_ = mpi_running == 0;
+  const auto lock = detail::lock_runtime();
+  if (detail::mpi_has_ended()) throw Error("MPI has ended, and cannot start again");
+  history.mpi_only_for_solo = false;
+  if (!mpi_has_started() && std::exchange(history.defaulted_to_solo, false)) {
+    // Objects that were made before this Runtime may outlive it, and need PETSc then.
+    static const Runtime until_exit(petsc_options);
+    return;
+  }
+  started_mpi_ = !mpi_has_started();
   if (started_mpi_) start_mpi();
 
   started_petsc_ = PetscInitializeCalled == PETSC_FALSE;
@@ -106,18 +174,18 @@ Runtime::Runtime(const std::vector<std::string>& petsc_options) {
       throw;
     }
     keep_blas_to_one_thread();
-    prefix().clear();
+    history.started_petsc = true;
   } else if (!petsc_options.empty()) {
     throw InputError("PETSc is running already, so its options must be set through PETSc");
   }
 }
 
 Runtime::~Runtime() {
-  int mpi_ended = 0;
-  MPI_Finalized(&mpi_ended);
-  if (mpi_ended != 0) return;
+  const auto lock = detail::lock_runtime();
+  if (detail::mpi_has_ended()) return;
   // If a log cannot be written, only the first rank gets here. Leaving MPI unfinished makes the launcher end the rest.
-  const bool stranded = started_petsc_ && PetscFinalize() != 0 && detail::launcher_rank();
+  const bool ends_petsc = started_petsc_ && PetscInitializeCalled == PETSC_TRUE;
+  const bool stranded = ends_petsc && PetscFinalize() != 0 && detail::launcher_rank();
   if (started_mpi_ && !stranded) MPI_Finalize();
 }
 

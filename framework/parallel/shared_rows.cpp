@@ -5,14 +5,12 @@
 namespace selvage::detail {
 
 SharedRows::SharedRows(const Ranks& ranks, Index owned, std::span<const Owner> ghosts) {
-  const QuietErrors quiet;
   std::vector<PetscSFNode> sources;
   for (const Owner& owner : ghosts) sources.push_back({owner.part, owner.row});
   halo_ = std::make_shared<Halo>(ranks.across_parts(), owned, sources);
 }
 
 void SharedRows::sum(Signal& rows) const {
-  const QuietErrors quiet;
   halo_->add_to_owners(rows.data(), int(rows.cols()));
   halo_->update(rows.data(), int(rows.cols()));
 }

@@ -158,7 +158,7 @@ void Chebyshev::solve(const Source& source, const Sink& sink, const Share& wante
                       [&](int s) {
                         if (s > 0) rows_.halo.end(panels[s % 2]);
                       }});
-  PetscLogFlops(double(count) * lane_count * (2.0 * double(pull_.size()) + 5.0 * double(rows_.size())));
+  log_flops(double(count) * lane_count * (2.0 * double(pull_.size()) + 5.0 * double(rows_.size())));
   plan_.check(norms, rows_.ranks.across_parts());
 }
 

@@ -8,7 +8,6 @@
 namespace selvage::detail {
 
 LaplaceOperator stopped_at_edges(const LaplaceOperator& laplacian, const Signal& guide, double sigma) {
-  const QuietErrors quiet;
   const auto rows = std::make_shared<Rows>(*rows_of(laplacian));
   Signal placed(rows->size() + rows->halo.ghosts(), guide.cols());
   with_width(guide.cols(), [&](auto width) {

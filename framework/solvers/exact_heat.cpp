@@ -1,37 +1,25 @@
 #include <selvage/detail/exact_heat.hpp>
 
-#include <petscksp.h>
-
-#include "ksp_type.hpp"
-#include "matrices.hpp"
+#include "refinement.hpp"
 
 namespace selvage::detail {
 
 Signal solve_heat_system(const HeatStep& heat, const Signal& right) {
-  const QuietErrors quiet;
-  Eigen::ArrayXXd known = right, unknown = Eigen::ArrayXXd::Zero(right.rows(), right.cols());
+  constexpr double tolerance = 1e-7;
+  const HeatSystem& system = system_of(heat);
+  if (system.rows()->apply) throw InputError("this solve needs the Laplacian's entries, but only its action was given");
+  const Eigen::ArrayXXd known = right;
+  Eigen::ArrayXXd unknown = Eigen::ArrayXXd::Zero(right.rows(), right.cols());
+  std::vector<Refinement::Column> columns(right.cols());
+  for (Index c = 0; c < right.cols(); ++c)
+    columns[c] = {known.data() + c * right.rows(), unknown.data() + c * right.rows()};
+
+  std::vector<double> scratch;
+  const auto multiply = [&](const double* x, double* y) { system.rows()->multiply(1, system.time(), x, y, scratch); };
+  const Refinement::Options options{.relative = tolerance, .absolute = 1e-50, .iterations = 20, .multiply = multiply};
   const auto solve = [&] {
-    register_ksp_type();
-    MPI_Comm comm = heat.ranks().across_parts();
-    const Matrix matrix = shell_matrix(system_of(heat));
-    const auto dense = [&](Eigen::ArrayXXd& columns) {
-      Matrix result;
-      check(MatCreateDense(comm, PetscInt(columns.rows()), PETSC_DECIDE, PETSC_DETERMINE, PetscInt(columns.cols()),
-                           columns.data(), result.out()));
-      return result;
-    };
-    Handle<KSP, KSPDestroy> ksp;
-    PC preconditioner = nullptr;
-    check(KSPCreate(comm, ksp.out()));
-    check(KSPSetType(ksp, "selvage"));
-    check(KSPGetPC(ksp, &preconditioner));
-    check(PCSetType(preconditioner, PCNONE));
-    check(KSPSetOperators(ksp, matrix, matrix));
-    check(KSPSetTolerances(ksp, 1e-7, PETSC_DEFAULT, PETSC_DEFAULT, 20));
-    check(KSPMatSolve(ksp, dense(known), dense(unknown)));
-    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
-    check(KSPGetConvergedReason(ksp, &reason));
-    if (reason < 0) throw Error("the solve for the new positions did not converge: use a smaller sigma");
+    if (Refinement(system, tolerance).solve(columns, options) != Refinement::Outcome::converged)
+      throw Error("the solve for the new positions did not converge: use a smaller sigma");
   };
   heat.ranks().together([&] { in_step(heat.ranks(), solve); });
   return unknown;

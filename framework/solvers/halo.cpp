@@ -10,6 +10,7 @@ namespace selvage::detail {
 Halo::Halo(MPI_Comm comm, Index owned, std::span<const PetscSFNode> sources)
     : owned_(owned), ghosts_(std::ssize(sources)) {
   if (size_of(comm) == 1) return;
+  const PetscScope petsc;
   forest_ = std::make_shared<Handle<PetscSF, PetscSFDestroy>>();
   check(PetscSFCreate(comm, forest_->out()));
   check(PetscSFSetGraph(*forest_, PetscInt(owned_), PetscInt(ghosts_), nullptr, PETSC_COPY_VALUES,
@@ -19,6 +20,7 @@ Halo::Halo(MPI_Comm comm, Index owned, std::span<const PetscSFNode> sources)
 
 void Halo::add_to_owners(double* rows, int width) const {
   if (!forest_) return;
+  const PetscScope petsc;
   check(PetscSFReduceBegin(*forest_, type(rows, width), rows + owned_ * width, rows, MPI_SUM));
   check(PetscSFReduceEnd(*forest_, type(rows, width), rows + owned_ * width, rows, MPI_SUM));
 }

@@ -25,11 +25,15 @@ class Halo {
   /// hold.
   template <class T>
   void begin(T* rows, int width = 1) const {
-    if (forest_) check(PetscSFBcastBegin(*forest_, type(rows, width), rows, rows + owned_ * width, MPI_REPLACE));
+    if (!forest_) return;
+    const PetscScope petsc;
+    check(PetscSFBcastBegin(*forest_, type(rows, width), rows, rows + owned_ * width, MPI_REPLACE));
   }
   template <class T>
   void end(T* rows, int width = 1) const {
-    if (forest_) check(PetscSFBcastEnd(*forest_, type(rows, width), rows, rows + owned_ * width, MPI_REPLACE));
+    if (!forest_) return;
+    const PetscScope petsc;
+    check(PetscSFBcastEnd(*forest_, type(rows, width), rows, rows + owned_ * width, MPI_REPLACE));
   }
   template <class T>
   void update(T* rows, int width = 1) const {

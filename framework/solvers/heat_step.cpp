@@ -81,7 +81,6 @@ Index HeatStep::size() const { return system_->rows()->size(); }
 std::string HeatStep::solver() const { return system_->solver_name(); }
 
 void HeatStep::apply(Index panels, const Fill& fill, const Drain& drain, Sharing sharing) const {
-  const detail::QuietErrors quiet;
   const HeatOptions& options = system_->options();
   const std::span<const int> element = system_->rows()->element;
   const std::vector<Assignment> work = assign(panels, size(), ranks(), sharing == Sharing::evenly);

@@ -35,12 +35,13 @@ Handle<PC, PCDestroy> set_up_gamg(Mat matrix, MPI_Comm comm) {
 Hierarchy::Hierarchy(const Rows& rows, double time, double scale) : ranks_(rows.ranks) {
   const int threads = ranks_.threads();
   levels_.push_back({PanelMatrix(rows, time, scale)});
+  const PetscScope petsc;
   const Matrix fine = assembled_matrix(rows, time, true);
   Mat coarsest = fine;
   Handle<PC, PCDestroy> pc;
   PetscInt count = 1;
   if (rows.part_starts.back() > coarsest_wanted) {
-    pc = set_up_gamg(fine, ranks_.across_parts());
+    pc = set_up_gamg(fine, petsc_comm(ranks_));
     check(PCMGGetLevels(pc, &count));
   }
   // PETSc counts its levels from the coarsest.

@@ -49,11 +49,16 @@ PC preconditioner(KSP ksp) {
 
 }  // namespace
 
-bool Krylov::asked_for() { return has_option("ksp_") || has_option("pc_"); }
+bool Krylov::asked_for() {
+  const auto lock = lock_runtime();
+  return petsc_is_running() && (has_option("ksp_") || has_option("pc_"));
+}
 
-Krylov::Krylov(const HeatSystem& system) : rows_(system.rows()), matrix_(shell_matrix(system)) {
+Krylov::Krylov(const HeatSystem& system) : rows_(system.rows()) {
+  const PetscScope petsc;
   const LogEvent event("SelvageSetUp");
-  MPI_Comm comm = rows_->ranks.across_parts();
+  MPI_Comm comm = petsc_comm(rows_->ranks);
+  matrix_ = shell_matrix(system);
   register_ksp_type();
   check(KSPCreate(comm, ksp_.out()));
   check(KSPSetOptionsPrefix(ksp_, options_prefix().empty() ? nullptr : options_prefix().c_str()));
@@ -81,6 +86,7 @@ Krylov::Krylov(const HeatSystem& system) : rows_(system.rows()), matrix_(shell_m
 }
 
 std::string Krylov::name() const {
+  const PetscScope petsc;
   KSPType method = nullptr;
   PCType pc = nullptr;
   check(KSPGetType(ksp_, &method));
@@ -120,6 +126,7 @@ void Krylov::solve_column(int lane) const {
 }
 
 void Krylov::solve(const Source& source, const Sink& sink, const Share& /*wanted*/) const {
+  const PetscScope petsc;
   const Rows& rows = *rows_;
   const Index size = rows.size();
   double* right = nullptr;

@@ -15,30 +15,7 @@ struct Shell {
   double with_mass;
   double time;
   std::optional<HeatSystem> system = {};
-  /// The vector in the order of the rows, and its ghosts.
-  std::vector<double> swept = {};
-
-  void multiply(const double* x, double* y) {
-    const Rows& r = *rows;
-    if (r.apply) {
-      r.apply({x, x + r.size()}, {y, y + r.size()});
-      for (Index i = 0; i < r.size(); ++i) y[i] = with_mass * r.mass[i] * x[i] + time * y[i];
-      return;
-    }
-    swept.resize(r.size() + r.halo.ghosts());
-    for (Index i = 0; i < r.size(); ++i) swept[i] = x[r.element[i]];
-    r.halo.update(swept.data());
-    if (r.stencil) {
-      r.stencil->multiply(swept.data(), {0, r.size()}, y);
-      for (Index i = 0; i < r.size(); ++i) y[i] = with_mass * x[i] + time * y[i];
-      return;
-    }
-    for (Index i = 0; i < r.size(); ++i) {
-      double sum = r.absorption.empty() ? 0 : r.absorption[i] * swept[i];
-      for (Index k = r.start[i]; k < r.start[i + 1]; ++k) sum += r.weight[k] * (swept[i] - swept[r.column[k]]);
-      y[r.element[i]] = with_mass * r.mass[i] * swept[i] + time * sum;
-    }
-  }
+  std::vector<double> scratch = {};
 };
 
 constexpr const char* shell_key = "selvage::Shell";
@@ -57,7 +34,8 @@ PetscErrorCode shell_multiply(Mat matrix, Vec x, Vec y) {
     double* out = nullptr;
     check(VecGetArrayRead(x, &in));
     check(VecGetArrayWrite(y, &out));
-    shell_of(matrix)->multiply(in, out);
+    Shell& shell = *shell_of(matrix);
+    shell.rows->multiply(shell.with_mass, shell.time, in, out, shell.scratch);
     check(VecRestoreArrayWrite(y, &out));
     check(VecRestoreArrayRead(x, &in));
   });
@@ -79,7 +57,7 @@ PetscErrorCode shell_diagonal(Mat matrix, Vec diagonal) {
 }
 
 Matrix make_shell(Shell shell) {
-  MPI_Comm comm = shell.rows->ranks.across_parts();
+  MPI_Comm comm = petsc_comm(shell.rows->ranks);
   const auto size = PetscInt(shell.rows->size());
   check_petsc_count(shell.rows->part_starts.back(), "elements");
 
@@ -155,7 +133,7 @@ Laplacian laplacian_of(Mat matrix, const Eigen::ArrayXd& masses) {
 Matrix assembled_matrix(const Rows& rows, double time, bool sweep_order) {
   if (rows.stencil) return assembled_matrix(Rows(rows.stencil->entries(), rows.ranks), time, false);
   if (rows.apply) throw InputError("this preconditioner needs the Laplacian's entries, but only its action was given");
-  MPI_Comm comm = rows.ranks.across_parts();
+  MPI_Comm comm = petsc_comm(rows.ranks);
   const Index size = rows.size();
   check_petsc_count(rows.part_starts.back(), "elements");
   check_petsc_count(Index(reduced(double(rows.start.back() + size), MPI_MAX, comm)), "matrix entries in one part");

@@ -5,8 +5,8 @@
 
 #include "heat_system.hpp"
 
-/// A Laplacian as PETSc matrices, with the rows in the caller's order. Making one is collective across the parts, and
-/// throws InputError if the domain is too large for PETSc's indices.
+/// A Laplacian as PETSc matrices, with the rows in the caller's order. Making one needs a PetscScope, is collective
+/// across the parts, and throws InputError if the domain is too large for PETSc's indices.
 namespace selvage::detail {
 
 using Matrix = Handle<Mat, MatDestroy>;

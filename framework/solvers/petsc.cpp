@@ -36,19 +36,11 @@ void check(PetscErrorCode code) {
   throw Error("PETSc: " + explanation);
 }
 
-QuietErrors::QuietErrors() { PetscPushErrorHandler(remember, nullptr); }
-QuietErrors::~QuietErrors() { PetscPopErrorHandler(); }
-
-LogEvent::LogEvent(const char* name) {
-  static const PetscClassId library = [] {
-    PetscClassId id = 0;
-    check(PetscClassIdRegister("Selvage", &id));
-    return id;
-  }();
-  check(PetscLogEventRegister(name, library, &event_));  // which finds the event if it is known
-  PetscLogEventBegin(event_, nullptr, nullptr, nullptr, nullptr);
+PetscScope::PetscScope() {
+  require_petsc();
+  PetscPushErrorHandler(remember, nullptr);
 }
 
-LogEvent::~LogEvent() { PetscLogEventEnd(event_, nullptr, nullptr, nullptr, nullptr); }
+PetscScope::~PetscScope() { PetscPopErrorHandler(); }
 
 }  // namespace selvage::detail

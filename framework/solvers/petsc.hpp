@@ -6,6 +6,10 @@
 #include <type_traits>
 #include <utility>
 
+#include <selvage/ranks.hpp>
+
+#include "parallel/startup.hpp"
+
 namespace selvage::detail {
 
 static_assert(std::is_same_v<PetscScalar, double>, "Selvage needs a PETSc with real scalars in double precision");
@@ -28,16 +32,29 @@ PetscErrorCode for_petsc(const Work& work) noexcept {
   }
 }
 
-/// While one lives, PETSc hands its errors to `check` and prints nothing.
-class QuietErrors {
+/// Every use of PETSc lies within one of these. It starts PETSc if need be, and keeps other threads out of it. While it
+/// lives, PETSc hands its errors to `check` and prints nothing.
+class PetscScope {
  public:
-  QuietErrors();
-  QuietErrors(const QuietErrors&) = delete;
-  QuietErrors& operator=(const QuietErrors&) = delete;
-  ~QuietErrors();
+  PetscScope();
+  PetscScope(const PetscScope&) = delete;
+  PetscScope& operator=(const PetscScope&) = delete;
+  ~PetscScope();
+
+ private:
+  std::unique_lock<std::recursive_mutex> lock_ = lock_runtime();
 };
 
-/// Shows its lifetime under `name` in -log_view.
+/// The answer holds for as long as the caller holds lock_runtime().
+inline bool petsc_is_running() { return PetscInitializeCalled == PETSC_TRUE && !mpi_has_ended(); }
+
+/// The communicator of a sample group's PETSc objects.
+inline MPI_Comm petsc_comm(const Ranks& ranks) {
+  return ranks.across_parts() == MPI_COMM_NULL ? MPI_COMM_SELF : ranks.across_parts();
+}
+
+/// Shows its lifetime under `name` in -log_view. Like log_flops, it does nothing unless PETSc is running and this is
+/// the thread that started MPI.
 class LogEvent {
  public:
   explicit LogEvent(const char* name);
@@ -46,8 +63,10 @@ class LogEvent {
   ~LogEvent();
 
  private:
-  PetscLogEvent event_ = 0;
+  PetscLogEvent event_ = -1;
 };
+
+void log_flops(double count);
 
 /// Owns a PETSc object.
 template <class Object, PetscErrorCode (*destroy)(Object*)>
@@ -60,7 +79,9 @@ class Handle {
     return *this;
   }
   ~Handle() {
-    if (object_ != nullptr && PetscFinalizeCalled == PETSC_FALSE) destroy(&object_);
+    if (object_ == nullptr) return;
+    const auto lock = lock_runtime();
+    if (petsc_is_running()) destroy(&object_);
   }
 
   operator Object() const { return object_; }
@@ -72,8 +93,5 @@ class Handle {
  private:
   Object object_ = nullptr;
 };
-
-/// What stands between the dash and the name in the options that heat steps read.
-const std::string& options_prefix();
 
 }  // namespace selvage::detail

@@ -7,10 +7,44 @@
 #include "petsc.hpp"
 
 namespace selvage::detail {
+namespace {
+
+/// PETSc has one stack of events, so only one thread may add to it.
+bool this_thread_logs() {
+  int main_thread = 0;
+  if (petsc_is_running()) MPI_Is_thread_main(&main_thread);
+  return main_thread != 0;
+}
+
+}  // namespace
+
+LogEvent::LogEvent(const char* name) {
+  const auto lock = lock_runtime();
+  if (!this_thread_logs()) return;
+  static const PetscClassId library = [] {
+    PetscClassId id = 0;
+    check(PetscClassIdRegister("Selvage", &id));
+    return id;
+  }();
+  check(PetscLogEventRegister(name, library, &event_));  // which finds the event if it is known
+  PetscLogEventBegin(event_, nullptr, nullptr, nullptr, nullptr);
+}
+
+LogEvent::~LogEvent() {
+  if (event_ < 0) return;
+  const auto lock = lock_runtime();
+  PetscLogEventEnd(event_, nullptr, nullptr, nullptr, nullptr);
+}
+
+void log_flops(double count) {
+  const auto lock = lock_runtime();
+  if (this_thread_logs()) PetscLogFlops(count);
+}
 
 void switch_log_stage(const char* name) {
   static bool pushed = false;
-  if (PetscInitializeCalled == PETSC_FALSE || PetscFinalizeCalled == PETSC_TRUE) return;
+  const auto lock = lock_runtime();
+  if (!this_thread_logs()) return;
   if (std::exchange(pushed, name != nullptr)) check(PetscLogStagePop());
   if (name == nullptr) return;
   PetscLogStage stage = -1;
@@ -22,6 +56,8 @@ void switch_log_stage(const char* name) {
 std::vector<std::string> unused_petsc_options() {
   constexpr std::array<std::string_view, 8> read_at_the_end{"options_",     "log_",      "malloc_", "memory_view",
                                                             "objects_dump", "citations", "mpidump", "nox"};
+  const auto lock = lock_runtime();
+  if (!petsc_is_running()) return {};
   PetscInt count = 0;
   char** names = nullptr;
   char** values = nullptr;

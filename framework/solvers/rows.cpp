@@ -66,9 +66,6 @@ double largest_diagonal(const Rows& rows, double time) {
 
 Rows::Rows(const Laplacian& laplacian, Ranks all_ranks)
     : ranks(std::move(all_ranks)), part_starts(offsets(laplacian.masses.size(), ranks.across_parts())) {
-  if (ranks.all() == MPI_COMM_NULL) throw InputError("a heat step needs ranks with a communicator");
-  if (PetscInitializeCalled == PETSC_FALSE) throw Error("PETSc is not running: make a selvage::Runtime first");
-  const QuietErrors quiet;
   const LogEvent event("SelvageRows");
   const Index count = laplacian.masses.size();
   const double longest = reduced(double(count), MPI_MAX, ranks.across_groups());
@@ -108,6 +105,29 @@ Rows::Rows(const Laplacian& laplacian, Ranks all_ranks)
   for (std::size_t g = 0; g < sources.size(); ++g) sources[g].index = row_of[count + g];
   halo = Halo(ranks.across_parts(), count, sources);
   check_shared_edges(*this);
+}
+
+void Rows::multiply(double with_mass, double time, const double* x, double* y, std::vector<double>& scratch) const {
+  const Index count = size();
+  if (apply) {
+    apply({x, x + count}, {y, y + count});
+    for (Index i = 0; i < count; ++i) y[i] = with_mass * mass[i] * x[i] + time * y[i];
+    return;
+  }
+  scratch.resize(count + halo.ghosts());
+  double* u = scratch.data();
+  for (Index i = 0; i < count; ++i) u[i] = x[element[i]];
+  halo.update(u);
+  if (stencil) {
+    stencil->multiply(u, {0, count}, y);
+    for (Index i = 0; i < count; ++i) y[i] = with_mass * x[i] + time * y[i];
+    return;
+  }
+  for (Index i = 0; i < count; ++i) {
+    double sum = absorption.empty() ? 0 : absorption[i] * u[i];
+    for (Index k = start[i]; k < start[i + 1]; ++k) sum += weight[k] * (u[i] - u[column[k]]);
+    y[element[i]] = with_mass * mass[i] * u[i] + time * sum;
+  }
 }
 
 }  // namespace selvage::detail

@@ -23,6 +23,9 @@ struct Rows : Neighbours {
     return sum;
   }
 
+  /// y = (with_mass·A + time·L) x, in doubles and in the caller's order. Collective across the parts.
+  void multiply(double with_mass, double time, const double* x, double* y, std::vector<double>& scratch) const;
+
   Lanes* panel(int number) const { return (*workspace)[number]; }
 
   Ranks ranks;

@@ -13,7 +13,7 @@ class FunctionBlur : public detail::PanelBlur {
   using Apply = std::function<Signal(const Signal&)>;
 
   /// `size` is the number of elements in this rank's part.
-  FunctionBlur(Index size, Apply blur, Ranks ranks = {})
+  FunctionBlur(Index size, Apply blur, Ranks ranks = default_ranks())
       : size_(size), blur_(std::move(blur)), ranks_(std::move(ranks)) {}
 
   const Ranks& ranks() const override { return ranks_; }

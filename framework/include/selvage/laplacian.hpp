@@ -50,14 +50,15 @@ class LaplaceOperator {
 
   /// With one part, every rank passes the whole Laplacian. With more, elements are numbered through the parts in turn,
   /// and a rank passes the masses of its own and all edges that touch them. Partition does that for a whole domain.
-  LaplaceOperator(const Laplacian& laplacian, const Ranks& ranks = {});
+  LaplaceOperator(const Laplacian& laplacian, const Ranks& ranks = default_ranks());
 
   template <Domain D>
-  LaplaceOperator(const D& domain, const Ranks& ranks = {}) : LaplaceOperator(Laplacian(domain.laplacian()), ranks) {}
+  LaplaceOperator(const D& domain, const Ranks& ranks = default_ranks())
+      : LaplaceOperator(Laplacian(domain.laplacian()), ranks) {}
 
   /// An operator known only by its action. PETSc's conjugate gradients solve with it, a field at a time, which is
   /// slower than the panel solvers by a factor of ten or more.
-  LaplaceOperator(const Eigen::ArrayXd& masses, Apply apply, const Ranks& ranks = {});
+  LaplaceOperator(const Eigen::ArrayXd& masses, Apply apply, const Ranks& ranks = default_ranks());
 
   const Ranks& ranks() const;
   /// The number of elements in this rank's part.

@@ -33,7 +33,7 @@ class LinearOperator {
 
   /// Any square matrix, which every rank passes whole. Its positive and its negative entries become a blur each.
   /// Throws InputError if it is not square or not finite, or if the ranks have several parts.
-  explicit LinearOperator(const Eigen::SparseMatrix<double>& matrix, const Ranks& ranks = {});
+  explicit LinearOperator(const Eigen::SparseMatrix<double>& matrix, const Ranks& ranks = default_ranks());
 
  private:
   friend Signal detail::operate(const LinearOperator& spatial, const Signal& signal, const Signal& guide,

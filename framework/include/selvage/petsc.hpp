@@ -4,9 +4,18 @@
 
 #include <selvage/heat_step.hpp>
 
-/// For programs that use PETSc themselves. Matrices live on ranks().across_parts(), with each part's elements as its
-/// rows. All calls are collective.
+/// For programs that use PETSc themselves. Matrices live on ranks().across_parts(), or on MPI_COMM_SELF for solo ranks,
+/// with each part's elements as its rows. All calls are collective.
 namespace selvage {
+
+namespace detail {
+/// A program that includes this header may call PETSc, and use the ranks' communicators, as soon as it has made an
+/// object with the default ranks. So default_ranks() is never solo in it. The library must not include this header.
+bool never_default_to_solo() noexcept;
+#ifndef SELVAGE_IMPLEMENTS_PETSC_HPP
+inline const bool program_uses_petsc = never_default_to_solo();
+#endif
+}  // namespace detail
 
 /// The operator for an assembled, symmetric, positive semi-definite L. Its rows are this rank's part, so its ranks must
 /// be those of one sample group: for a matrix on `comm`, pass Ranks({.comm = comm, .parts = the size of comm}).

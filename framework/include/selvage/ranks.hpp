@@ -16,6 +16,7 @@ void in_step(const Ranks& ranks, const std::function<void()>& work);
 }  // namespace detail
 
 struct RankOptions {
+  /// MPI_COMM_NULL stands for this process alone, as Ranks::solo does.
   MPI_Comm comm = MPI_COMM_WORLD;
   /// How many ranks share one copy of the domain. It must divide the number of ranks.
   int parts = 1;
@@ -29,14 +30,16 @@ struct RankOptions {
 /// Copies are cheap, and share the communicators, which are our own: no message of ours meets one of the caller's.
 class Ranks {
  public:
-  /// Collective. Throws InputError if the parts do not divide the ranks, and Error if MPI has ended. So a call that
-  /// leaves its ranks to their default is collective over MPI_COMM_WORLD.
+  /// Collective. Unless the communicator is null, it starts MPI and PETSc if MPI is not running. Throws InputError if
+  /// the parts do not divide the ranks, and Error if MPI has ended.
   Ranks() : Ranks(RankOptions{}) {}
   explicit Ranks(const RankOptions& options);
 
-  /// The calling thread alone. It needs no MPI, and its communicators are MPI_COMM_NULL. It serves any work on a grid
-  /// but the heat step.
-  static Ranks solo() { return Ranks(nullptr); }
+  /// This process alone, without MPI: the communicators are MPI_COMM_NULL. `threads` is as in RankOptions. Every
+  /// operation runs on it, and several threads may each run their own. Only a solver that needs PETSc starts MPI (see
+  /// Runtime).
+  static Ranks solo(int threads) { return Ranks({.comm = MPI_COMM_NULL, .threads = threads}); }
+  static Ranks solo() { return solo(1); }
 
   int rank() const { return rank_; }
   int size() const { return size_; }
@@ -57,7 +60,6 @@ class Ranks {
   void together(const std::function<void()>& work) const;
 
  private:
-  explicit Ranks(std::nullptr_t) {}
   friend void detail::in_step(const Ranks& ranks, const std::function<void()>& work);
 
   struct Communicators;
@@ -68,8 +70,12 @@ class Ranks {
   int threads_ = 1;
 };
 
-/// What every function uses where `ranks` is left out.
-inline Ranks default_ranks() { return {}; }
+/// What every function uses where `ranks` is left out. It has one part and the default threads.
+///
+/// It is Ranks(), and so collective over MPI_COMM_WORLD, if a launcher started the process, if the program has started
+/// MPI (itself, or by a Runtime or Ranks with a communicator), or if it includes <selvage/petsc.hpp>. Otherwise it is
+/// Ranks::solo(0).
+Ranks default_ranks();
 
 namespace detail {
 

@@ -8,9 +8,16 @@ namespace selvage {
 /// Keeps MPI and PETSc running for as long as it lives. It starts only what the program has not started itself, and
 /// ends only that. Collective over MPI_COMM_WORLD.
 ///
-/// Most programs need none: if MPI has not been started, the first call that needs it starts both, until the program
-/// ends. Make one, before any other object of this library, to give PETSc options, or if the program starts MPI but not
-/// PETSc.
+/// Most programs need none, since whatever needs MPI or PETSc starts it, until the program ends. On solo ranks that is
+/// only the set-up of multigrid, a KSP, and <selvage/petsc.hpp>; they start PETSc on MPI_COMM_SELF, from any thread,
+/// and threads take turns in it. Make a Runtime, before any other object of this library:
+///
+///   - to give PETSc options;
+///   - if the program calls MPI or PETSc without starting them;
+///   - under a launcher, if only some processes would start MPI: all must;
+///   - if other threads read the environment, which MPI changes as it starts.
+///
+/// A program that starts MPI itself, and filters on several threads, should ask for MPI_THREAD_SERIALIZED or more.
 class Runtime {
  public:
   Runtime() : Runtime(std::vector<std::string>{}) {}

@@ -21,9 +21,9 @@ struct BoxOptions {
 /// corners of one simplex: one more than there are channels. The filters blur only the samples that values need.
 class Box {
  public:
-  /// Covers the finite values. Where the signal is split into parts, give the ranks; the call is then collective.
-  /// Throws InputError for a sigma that is not positive, or one so small that the values need over 262,144 samples, or
-  /// over 4096 along an axis.
+  /// Covers the finite values. It is collective across the parts of `ranks`. default_ranks() has one part, so a call
+  /// that leaves them out involves no other rank. Throws InputError for a sigma that is not positive, or one so small
+  /// that the values need over 262,144 samples, or over 4096 along an axis.
   Box(const Signal& values, const BoxOptions& options, const std::optional<Ranks>& ranks = {});
 
   const Signal& samples() const { return samples_; }

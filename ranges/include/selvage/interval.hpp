@@ -27,8 +27,8 @@ class Interval {
   Interval(double low, double high, const IntervalOptions& options);
 
   /// Covers the finite values of a signal of one channel. Unless their number is given, samples are placed only near
-  /// values, so that an outlier costs a few more. Where the signal is split into parts, give the ranks; the call is
-  /// then collective.
+  /// values, so that an outlier costs a few more. It is collective across the parts of `ranks`. default_ranks() has one
+  /// part, so a call that leaves them out involves no other rank.
   Interval(const Signal& values, const IntervalOptions& options, const std::optional<Ranks>& ranks = {});
 
   const Signal& samples() const { return samples_; }

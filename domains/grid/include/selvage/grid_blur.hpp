@@ -13,7 +13,7 @@ namespace selvage {
 
 /// For a HeatStep: the stencil of five or seven points, which is stored only for a solver that needs its entries.
 /// Collective. Throws InputError for a size or a spacing that is not positive.
-LaplaceOperator grid_laplacian(const Grid& grid, const Ranks& ranks = {});
+LaplaceOperator grid_laplacian(const Grid& grid, const Ranks& ranks = default_ranks());
 
 /// How a filter is evaluated under a GaussianBlur. The results differ by the error of sampling.
 enum class Summation {
@@ -38,7 +38,7 @@ struct GaussianOptions {
 class GaussianBlur : public detail::TiledBlur {
  public:
   /// Throws InputError as grid_laplacian does, and for a sigma that is negative or not finite.
-  GaussianBlur(const Grid& grid, GaussianOptions options, const Ranks& ranks = {});
+  GaussianBlur(const Grid& grid, GaussianOptions options, const Ranks& ranks = default_ranks());
 
   const Ranks& ranks() const override { return slab_.ranks; }
   Index size() const override { return slab_.size(); }

@@ -61,7 +61,7 @@ struct MipmapOptions {
 class MipmapBlur : public detail::PanelBlur {
  public:
   /// Throws InputError for ranks with several parts, and for a sigma that is negative or not finite.
-  MipmapBlur(const TextureMap& map, MipmapOptions options, Ranks ranks = {});
+  MipmapBlur(const TextureMap& map, MipmapOptions options, Ranks ranks = default_ranks());
 
   const Ranks& ranks() const override { return ranks_; }
   Index size() const override { return std::ssize(elements_); }

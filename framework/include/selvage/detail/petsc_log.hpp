@@ -11,6 +11,7 @@ namespace selvage::detail {
 void switch_log_stage(const char* name);
 
 /// The options that PETSc was given and that nothing has read, less those that it reads only when it ends.
+/// Empty unless PETSc is running.
 std::vector<std::string> unused_petsc_options();
 
 }  // namespace selvage::detail
