@@ -6,30 +6,30 @@
 namespace selvage {
 
 LinearOperator::LinearOperator(double identity, const std::vector<Term>& terms) {
-  const auto add = [&](double weight, const Blur* borrowed) {
+  const auto add = [&](double weight, std::optional<detail::SharedBlur> blur) {
     if (!std::isfinite(weight)) throw InputError("an operator's weights must be finite");
-    parts_.push_back({Eigen::ArrayXd::Constant(1, weight), {std::shared_ptr<void>(), borrowed}});
+    parts_.push_back({Eigen::ArrayXd::Constant(1, weight), std::move(blur)});
   };
-  add(identity, nullptr);
-  for (const Term& term : terms) add(term.weight, &term.blur);
+  add(identity, std::nullopt);
+  for (const Term& term : terms) add(term.weight, term.blur);
 }
 
 LinearOperator::LinearOperator(const Eigen::SparseMatrix<double>& matrix, const Ranks& ranks) {
   if (matrix.rows() != matrix.cols() || !std::isfinite(matrix.sum()) || ranks.parts() > 1)
     throw InputError("an operator's matrix must be square and finite, and its domain in one part");
-  parts_.push_back({Eigen::ArrayXd::Zero(matrix.rows()), nullptr});
+  parts_.push_back({Eigen::ArrayXd::Zero(matrix.rows()), std::nullopt});
   for (const double sign : {1.0, -1.0}) {
-    const Eigen::SparseMatrix<double> half =
-        matrix.unaryExpr([=](double entry) { return std::max(sign * entry, 0.0); });
-    const Eigen::ArrayXd sums = half * Eigen::VectorXd::Ones(matrix.cols());
+    const auto half = std::make_shared<const Eigen::SparseMatrix<double>>(
+        matrix.unaryExpr([=](double entry) { return std::max(sign * entry, 0.0); }));
+    const Eigen::ArrayXd sums = *half * Eigen::VectorXd::Ones(matrix.cols());
     // An element whose neighbours all lie beyond an edge needs a weight of its own. The identity takes that back.
     constexpr double own = 0.05;
     const Eigen::ArrayXd inverses = (sums > 0).select(sums.inverse(), 0);
     const auto blur = [=](const Signal& fields) -> Signal {
-      return own * fields + Eigen::MatrixXd(half * fields.matrix()).array().colwise() * inverses;
+      return own * fields + Eigen::MatrixXd(*half * fields.matrix()).array().colwise() * inverses;
     };
     parts_[0].weights -= sign * own * sums;
-    parts_.push_back({sign * (1 + own) * sums, std::make_shared<FunctionBlur>(matrix.rows(), blur, ranks)});
+    parts_.push_back({sign * (1 + own) * sums, FunctionBlur(matrix.rows(), blur, ranks)});
   }
 }
 

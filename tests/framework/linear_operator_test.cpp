@@ -39,6 +39,29 @@ TEST_CASE("an operator leaves a row with no guide as it was, and does not fill",
   CHECK_THROWS_AS(cross_bilateral(high_pass(heat), range, signal, guide, {.fill = true}), InputError);
 }
 
+TEST_CASE("an operator keeps its own blurs, and the originals report how they ran", "[operators]") {
+  const Lattice lattice{8, 5};
+  const Signal signal = white_noise(lattice.size(), 1);
+  const Interval range(signal, {1});
+  const auto check = [&](const auto& make) {
+    const auto kept = make(1);
+    auto replaced = make(1);
+    const std::vector<LinearOperator::Term> terms{{.weight = -1, .blur = replaced}};
+    const LinearOperator early = high_pass(replaced), from_temporary = high_pass(make(1));
+    replaced = make(3);
+    const Signal expected = cross_bilateral(high_pass(kept), range, signal, signal);
+    for (const LinearOperator& spatial : {early, from_temporary, LinearOperator(1, terms)})
+      CHECK(largest(cross_bilateral(spatial, range, signal, signal) - expected) == 0);
+    return kept.solver();
+  };
+  const auto heat = [&](double sigma) { return HeatStep(lattice, {.sigma = sigma, .solver = Solver::chebyshev}); };
+  CHECK(check(heat) == "chebyshev");
+  CHECK(check([](double sigma) { return GaussianBlur({{8, 5, 1}}, {sigma, Summation::direct}); }) == "direct");
+  check([&](double sigma) {
+    return FunctionBlur(lattice.size(), [own = heat(sigma)](const Signal& fields) { return blur(own, fields); });
+  });
+}
+
 TEST_CASE("a function serves as a blur", "[mpi][operators]") {
   const Lattice lattice{8, 5};
   const Signal signal = white_noise(lattice.size(), 1);

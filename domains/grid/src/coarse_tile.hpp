@@ -34,6 +34,7 @@ class CoarseTile : public PanelBlur {
 
  private:
   struct Nodes;
+  std::shared_ptr<const Blur> clone() const override { return std::make_shared<CoarseTile>(*this); }
   Nodes gather(Index panels, const Fill& fill) const;
   Nodes blur_along(int axis, const Nodes& nodes) const;
   void read_back(const Nodes& nodes, const Drain& drain) const;

@@ -61,7 +61,7 @@ Signal GaussianBlur::ghosts(const Signal& own, const Plan& plan) const {
 }
 
 void GaussianBlur::for_each_tile(const Plan& plan, const std::function<void(const detail::Tile&)>& work) const {
-  solver_ = plan.direct ? "direct" : "sampled";
+  *solver_ = plan.direct ? "direct" : "sampled";
   ranks().together([&] {
     const detail::Tiling tiling(slab_, options_.sigma, plan);
     std::atomic<Index> next = 0;

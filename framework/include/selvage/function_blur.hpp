@@ -20,6 +20,7 @@ class FunctionBlur : public detail::PanelBlur {
   Index size() const override { return size_; }
 
  private:
+  std::shared_ptr<const Blur> clone() const override { return std::make_shared<FunctionBlur>(*this); }
   void apply(Index panels, const Fill& fill, const Drain& drain, Sharing sharing) const override;
 
   Index size_;

@@ -59,6 +59,7 @@ class HeatStep : public detail::PanelBlur {
   std::string solver() const override;
 
  private:
+  std::shared_ptr<const Blur> clone() const override { return std::make_shared<HeatStep>(*this); }
   void apply(Index panels, const Fill& fill, const Drain& drain, Sharing sharing) const override;
   friend detail::HeatSystem& detail::system_of(const HeatStep& heat);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/SparseCore>
+#include <optional>
 
 #include <selvage/filters.hpp>
 
@@ -24,8 +25,8 @@ class LinearOperator {
  public:
   struct Term {
     double weight;
-    /// It must outlive the operator.
-    const Blur& blur;
+    /// Give any Blur. The term keeps a copy.
+    detail::SharedBlur blur;
   };
 
   /// Throws InputError for a weight that is not finite.
@@ -42,12 +43,12 @@ class LinearOperator {
   /// The weights are one for all elements, or one for each. With no blur it is the identity.
   struct Part {
     Eigen::ArrayXd weights;
-    std::shared_ptr<const Blur> blur;
+    std::optional<detail::SharedBlur> blur;
   };
   std::vector<Part> parts_;
 };
 
-/// These three refer to their blurs, which must outlive them. The first adds `amount` times what the blur removes.
+/// Adds `amount` times what the blur removes. Like every LinearOperator, it keeps a copy of the blur.
 inline LinearOperator unsharp_mask(const Blur& heat, double amount = 1) { return {1 + amount, {{-amount, heat}}}; }
 /// What the blur removes.
 inline LinearOperator high_pass(const Blur& heat) { return {1, {{-1, heat}}}; }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
+#include <memory>
 #include <string>
 
 #include <selvage/detail/slab.hpp>
@@ -44,9 +46,10 @@ class GaussianBlur : public detail::TiledBlur {
   Index size() const override { return slab_.size(); }
 
   /// How the last filter ran: "direct" or "sampled". Empty until one has.
-  std::string solver() const override { return solver_; }
+  std::string solver() const override { return solver_->load(); }
 
  private:
+  std::shared_ptr<const Blur> clone() const override { return std::make_shared<GaussianBlur>(*this); }
   Costs costs() const override;
   std::vector<std::vector<Index>> probes() const override;
   Signal ghosts(const Signal& own, const Plan& plan) const override;
@@ -55,7 +58,8 @@ class GaussianBlur : public detail::TiledBlur {
 
   detail::Slab slab_;
   GaussianOptions options_;
-  mutable std::string solver_;
+  /// Copies share it.
+  std::shared_ptr<std::atomic<const char*>> solver_ = std::make_shared<std::atomic<const char*>>("");
 };
 
 }  // namespace selvage

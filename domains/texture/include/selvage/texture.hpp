@@ -68,6 +68,7 @@ class MipmapBlur : public detail::PanelBlur {
   std::string solver() const override { return "mipmap"; }
 
  private:
+  std::shared_ptr<const Blur> clone() const override { return std::make_shared<MipmapBlur>(*this); }
   void apply(Index panels, const Fill& fill, const Drain& drain, Sharing sharing) const override;
 
   class Pyramid;

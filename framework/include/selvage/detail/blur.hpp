@@ -2,6 +2,7 @@
 
 #include <array>
 #include <functional>
+#include <memory>
 #include <span>
 #include <string>
 
@@ -28,6 +29,25 @@ class Blur {
 
   /// How the last filter ran. Empty until one has.
   virtual std::string solver() const { return {}; }
+
+ private:
+  friend class SharedBlur;
+  /// A copy. What runs on it shows in this one's solver() too.
+  virtual std::shared_ptr<const Blur> clone() const = 0;
+};
+
+/// Stands where a `const Blur&` would, but owns a copy of the blur, so that it cannot dangle.
+class SharedBlur {
+ public:
+  SharedBlur(const Blur& blur) : blur_(blur.clone()) {}
+  operator const Blur&() const { return *blur_; }
+
+  const Ranks& ranks() const { return blur_->ranks(); }
+  Index size() const { return blur_->size(); }
+  std::string solver() const { return blur_->solver(); }
+
+ private:
+  std::shared_ptr<const Blur> blur_;
 };
 
 /// A linear operator that can be applied to panels.
