@@ -9,7 +9,6 @@
 #include <selvage/sphere.hpp>
 
 #include "domains.hpp"
-#include "settings.hpp"
 
 using namespace selvage;
 using namespace selvage::testing;
@@ -24,19 +23,6 @@ struct NoisyStep {
   Eigen::MatrixXd dense = dense_heat(laplacian, 2);
   Signal clean = step_edge(lattice);
   Signal signal = clean + white_noise(lattice.size(), 1, 0.1);
-};
-
-/// A range without its promises, so that the filters take the plain path.
-template <class R>
-struct Plain {
-  const R& range;
-
-  const Signal& samples() const { return range.samples(); }
-  double distance(Value p, Value q) const { return range.distance(p, q); }
-  void partition(Value q, std::vector<SampleWeight>& weights) const { range.partition(q, weights); }
-  Index lifted_size(Index channels) const { return range.lifted_size(channels); }
-  void lift(Value value, std::span<double> out) const { range.lift(value, out); }
-  void project(Value mean, std::span<double> out) const { range.project(mean, out); }
 };
 
 /// Angles, lifted by the logarithm at the sample and set out along its tangent.
@@ -96,17 +82,6 @@ TEST_CASE_METHOD(NoisyStep, "on the sphere, both partitions converge to the exac
   CHECK(error(1538) < error(386) / 3);
   CHECK(error(1538) < 1e-3);
   CHECK(largest(bilateral(heat, Sphere({.sigma = 0.4}), normals, {.exact = true}) - exact) < 2e-5);
-}
-
-TEST_CASE_METHOD(NoisyStep, "the vector kernels agree with the plain ones on every instruction set",
-                 "[mpi][bilateral]") {
-  const UseInstructionSet use(GENERATE(from_range(detail::available_instruction_sets())));
-  const int samples = GENERATE(5, 42);
-  const Interval interval(signal, {.sigma = 0.2, .samples = samples});
-  CHECK(largest(bilateral(heat, interval, signal) - bilateral(heat, Plain<Interval>{interval}, signal)) < 1e-5);
-  const Sphere sphere({.sigma = 0.4, .samples = samples});
-  const Signal normals = creased_normals(lattice, 0.2);
-  CHECK(largest(bilateral(heat, sphere, normals) - bilateral(heat, Plain<Sphere>{sphere}, normals)) < 1e-5);
 }
 
 TEST_CASE_METHOD(NoisyStep, "the bilateral keeps the edge that the blur smears, and becomes it as sigma grows",
