@@ -1,3 +1,7 @@
 selvage_add_layer(framework LINKS PkgConfig::SelvagePETSc OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})
 target_link_libraries(selvage_framework PUBLIC Eigen3::Eigen MPI::MPI_CXX)
 target_compile_definitions(selvage_framework PRIVATE EIGEN_DONT_PARALLELIZE)
+
+# The vector layer keeps its headers beside its source.
+target_include_directories(selvage_framework PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/simd/include>)
+install(DIRECTORY simd/include/ TYPE INCLUDE COMPONENT library)

@@ -1,21 +1,16 @@
 #pragma once
 
-#include <array>
 #include <functional>
 #include <memory>
 #include <span>
 #include <string>
 
 #include <selvage/detail/collectives.hpp>
+#include <selvage/detail/lanes.hpp>
 #include <selvage/ranks.hpp>
 #include <selvage/signal.hpp>
 
 namespace selvage::detail {
-
-inline constexpr int lane_count = 16;
-
-/// One element's values in a panel. A panel is sixteen fields interleaved, so that an element is a cache line.
-struct alignas(64) Lanes : std::array<float, lane_count> {};
 
 /// All that a filter knows of a domain. It is a PanelBlur or a TiledBlur.
 class Blur {

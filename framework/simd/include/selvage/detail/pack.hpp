@@ -7,8 +7,8 @@
 #include <xmmintrin.h>
 #endif
 
-#include <selvage/detail/blur.hpp>
 #include <selvage/detail/instruction_set.hpp>
+#include <selvage/detail/lanes.hpp>
 
 namespace selvage::detail {
 
