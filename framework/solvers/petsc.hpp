@@ -8,7 +8,7 @@
 
 #include <selvage/ranks.hpp>
 
-#include "parallel/startup.hpp"
+#include "../parallel/startup.hpp"
 
 namespace selvage::detail {
 
