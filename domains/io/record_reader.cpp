@@ -72,6 +72,7 @@ void RecordReader::read_heading(std::span<const std::string> sample, std::span<c
   }
   const std::size_t width = commonest(widths), filled_width = commonest(filled_widths);
   columns_ = width;
+  const std::vector<Cell> typical = cells_;
 
   // The header is the first of the last run of lines that could be one; the rest of that run are rows at fault.
   std::optional<std::size_t> header;
@@ -79,7 +80,7 @@ void RecordReader::read_heading(std::span<const std::string> sample, std::span<c
   for (bool in_run = false; first < sample.size(); ++first) {
     const std::size_t filled = split(sample[first]);
     const bool fits = cells_.size() == width || filled == filled_width;
-    if (is_row(cells_, fits)) break;
+    if (is_row(cells_, fits, typical)) break;
     const bool could_be = fits && (filled > 1 || width == 1);
     if (could_be && !(in_run && numbers[first] == numbers[first - 1] + 1)) header = first;
     // A row with gaps above one without gives the headings of merged cells, and not the names.

@@ -1,12 +1,15 @@
 #include <selvage/signal_file.hpp>
 
 #include <fmt/format.h>
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include <selvage/detail/binary_number.hpp>
-#include <selvage/detail/file.hpp>
+#include <selvage/detail/formats.hpp>
 #include <selvage/detail/npy.hpp>
-#include <selvage/detail/text.hpp>
+#include <selvage/detail/table_cells.hpp>
+#include <selvage/detail/table_writer.hpp>
 
 #include "text_table.hpp"
 
@@ -26,25 +29,8 @@ Signal parse_npy_signal(const std::filesystem::path& file, std::string_view byte
   return values;
 }
 
-std::string format_npy_signal(const Signal& values) {
-  detail::NpyHeader header{.shape = {static_cast<std::size_t>(values.rows())}};
-  if (values.cols() != 1) header.shape.push_back(values.cols());
-  std::string bytes = detail::format_npy_header(header);
-  bytes.reserve(bytes.size() + header.item_size * values.size());
-  for (const double value : std::span(values.data(), values.size())) {
-    detail::append_number(bytes, value, detail::NumberType::float64, header.order);
-  }
-  return bytes;
-}
-
-}  // namespace
-
-bool is_signal_file(const std::filesystem::path& file) {
-  const std::string extension = detail::lower_extension(file);
-  return extension == ".csv" || extension == ".tsv" || extension == ".txt" || extension == ".npy";
-}
-
-Table read_signal(const std::filesystem::path& file) {
+/// The content decides between an array and text, so that a pipe may hold either.
+Table read_array_or_text(const std::filesystem::path& file) {
   std::string bytes = detail::read_file(file);
   if (bytes.empty()) detail::refuse(file, "the file is empty");
   if (detail::has_npy_magic(bytes) || detail::lower_extension(file) == ".npy") return {parse_npy_signal(file, bytes)};
@@ -52,15 +38,84 @@ Table read_signal(const std::filesystem::path& file) {
   return detail::parse_text_table(file, detail::decode_text(file, std::move(bytes), encoding));
 }
 
-void write_signal(const std::filesystem::path& file, const Table& table) {
-  if (!is_signal_file(file)) detail::refuse(file, "a signal is written as .csv, .tsv, .txt or .npy");
+void write_npy_table(const std::filesystem::path& file, const Table& table) {
+  const Signal& values = table.values;
+  detail::NpyHeader header{.shape = {static_cast<std::size_t>(values.rows())}};
+  if (values.cols() != 1) header.shape.push_back(values.cols());
+  std::string bytes = detail::format_npy_header(header);
+  bytes.reserve(bytes.size() + header.item_size * values.size());
+  for (const double value : std::span(values.data(), values.size())) {
+    detail::append_number(bytes, value, detail::NumberType::float64, header.order);
+  }
+  detail::write_file(file, bytes);
+}
+
+detail::Phrases lost_in_npy_table(const std::filesystem::path& /*file*/, const Table& table) {
+  return table.names.empty() ? detail::Phrases() : detail::Phrases{"the names of the columns"};
+}
+
+bool needs_quotes(const std::string& name) {
+  return detail::Cell{name}.value() || name.front() < 'A' || name.find_first_of(",;|\" \t\r\n#%") != std::string::npos;
+}
+
+void write_text_table(const std::filesystem::path& file, const Table& table) {
+  detail::TableWriter out(file);
+  // All names are quoted or none: a row that is wholly in quotes is read as names even if they are numbers.
+  const bool quoted = std::ranges::any_of(table.names, needs_quotes);
+  for (const std::string& name : table.names) out.text(detail::on_one_line(name, ' '), quoted);
+  if (!table.names.empty()) out.end_row();
+  // With no header, `1,5` could be one number; `1.0,5.0` cannot.
+  const bool show_points = out.separator() == ',' && table.values.cols() == 2 && table.names.empty();
+  for (Index row = 0; row < table.values.rows() && table.values.cols() > 0; ++row) {
+    for (const double value : table.values.row(row)) {
+      // From 1e16 on, a number is written with an exponent.
+      const bool bare_integer = show_points && value == std::trunc(value) && std::abs(value) < 1e16;
+      bare_integer ? out.verbatim(fmt::format("{}.0", value)) : out.number(value);
+    }
+    out.end_row();
+  }
+  out.finish();
+}
+
+detail::Phrases write_any_table(const std::filesystem::path& file, const Table& table) {
+  const detail::Format& format = detail::output_format(file, "table", "a signal");
   if (!table.names.empty() && std::ssize(table.names) != table.values.cols()) {
     detail::refuse(file, fmt::format("{} names for {} columns", table.names.size(), table.values.cols()));
   }
-  const std::string extension = detail::lower_extension(file);
-  const char separator = extension == ".csv" ? ',' : extension == ".tsv" ? '\t' : ' ';
-  detail::write_file(
-      file, extension == ".npy" ? format_npy_signal(table.values) : detail::format_text_table(table, separator));
+  return detail::write_with(format, file, &table);
 }
 
+}  // namespace
+
+bool is_signal_file(const std::filesystem::path& file) { return detail::format_named_by(file, "table") != nullptr; }
+
+Table read_signal(const std::filesystem::path& file) {
+  const detail::Format* format = detail::input_format(file, "table");
+  return format != nullptr ? std::any_cast<Table>(format->read(file)) : read_array_or_text(file);
+}
+
+void write_signal(const std::filesystem::path& file, const Table& table) { write_any_table(file, table); }
+
+namespace detail {
+
+DomainFiles table_files() { return {.domain = "table", .read = read_signal, .write = write_any_table}; }
+
+Format text_table_format() {
+  return {.name = "text",
+          .domain = "table",
+          .extensions = {".csv", ".tsv", ".txt"},
+          .read = read_array_or_text,
+          .write = write_text_table};
+}
+
+Format npy_table_format() {
+  return {.name = "NumPy",
+          .domain = "table",
+          .extensions = {".npy"},
+          .read = read_array_or_text,
+          .write = write_npy_table,
+          .lost = lost_in_npy_table};
+}
+
+}  // namespace detail
 }  // namespace selvage

@@ -102,7 +102,10 @@ char detect_separator_among_names(std::span<const std::string> lines) {
       // A tab at either end of a line with another separator is an indent or a slip.
       const bool stray = separator == '\t' && trim_blanks(line).find('\t') == std::string_view::npos &&
                          line.find_first_of(",; ") != std::string::npos;
-      return cells.size() > 1 && !padding && !stray;
+      // Between spaces, the first cell may end within a quoted name such as "Doe, Jane".
+      const bool within_quotes = !cells[0].quoted && cells[0].text.find(" \"") != std::string_view::npos &&
+                                 std::ranges::count(cells[0].text, '"') % 2 == 1;
+      return cells.size() > 1 && !padding && !stray && !within_quotes;
     });
     if (2 * split > std::ssize(lines) || (split == 1 && lines.size() == 2 && separator == ',')) return separator;
   }

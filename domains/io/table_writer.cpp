@@ -1,48 +1,48 @@
+#include <selvage/detail/table_writer.hpp>
+
 #include <fmt/compile.h>
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-#include <selvage/detail/table_cells.hpp>
-
-#include "text_table.hpp"
-
 namespace selvage::detail {
-namespace {
 
-bool needs_quotes(const std::string& name) {
-  return Cell{name}.value() || name.front() < 'A' || name.find_first_of(",;\" \t\r\n") != std::string::npos;
+void append_cell(std::string& table, std::string_view text, char separator, bool always_quoted) {
+  const bool quoted = always_quoted || text.find_first_of(",;|\" \t\r\n#%") != std::string_view::npos ||
+                      (text.empty() && separator == ' ');
+  if (quoted) table += '"';
+  for (const char c : text) table.append(c == '"' ? 2 : 1, c);
+  if (quoted) table += '"';
 }
 
-/// Quotes all names or none: a row that is wholly in quotes is read as names even if they are numbers.
-void append_names(std::string& text, const std::vector<std::string>& names, char separator) {
-  const std::string_view quote = std::any_of(names.begin(), names.end(), needs_quotes) ? "\"" : "";
-  for (const std::string& name : names) {
-    text += quote;
-    for (const char c : name) text.append(c == '"' ? 2 : 1, c == '\n' || c == '\r' ? ' ' : c);
-    text += quote;
-    text += &name == &names.back() ? '\n' : separator;
-  }
+std::string on_one_line(std::string name, char filler) {
+  std::ranges::replace(name, '\n', filler);
+  std::ranges::replace(name, '\r', filler);
+  return name;
 }
 
-}  // namespace
+TableWriter::TableWriter(const std::filesystem::path& file) : out_(file) {
+  const std::string extension = lower_extension(file);
+  separator_ = extension == ".csv" ? ',' : extension == ".tsv" ? '\t' : ' ';
+}
 
-std::string format_text_table(const Table& table, char separator) {
-  std::string text;
-  append_names(text, table.names, separator);
-  // With no header, `1,5` could be one number; `1.0,5.0` cannot.
-  const bool show_points = separator == ',' && table.values.cols() == 2 && table.names.empty();
+void TableWriter::number(double value) {
+  if (std::isnan(value)) return verbatim("NaN");
   std::array<char, 32> digits{};
-  for (Index row = 0; row < table.values.rows(); ++row) {
-    for (Index column = 0; column < table.values.cols(); ++column) {
-      const double value = table.values(row, column);
-      const std::string_view number(digits.data(), fmt::format_to(digits.data(), FMT_COMPILE("{}"), value));
-      text += std::isnan(value) ? "NaN" : number;
-      if (show_points && number.find_first_not_of("-0123456789") == std::string_view::npos) text += ".0";
-      text += column + 1 == table.values.cols() ? '\n' : separator;
-    }
-  }
-  return text;
+  verbatim({digits.data(), fmt::format_to(digits.data(), FMT_COMPILE("{}"), value)});
+}
+
+void TableWriter::end_row() {
+  buffer_ += '\n';
+  in_row_ = false;
+  if (buffer_.size() < table_piece_size) return;
+  out_.append(buffer_);
+  buffer_.clear();
+}
+
+void TableWriter::finish() {
+  out_.append(buffer_);
+  out_.publish();
 }
 
 }  // namespace selvage::detail

@@ -11,7 +11,4 @@ namespace selvage::detail {
 /// Finds the separator, the decimal mark and the header from `text` itself, which is already decoded.
 Table parse_text_table(const std::filesystem::path& file, std::string_view text);
 
-/// Text that parse_text_table reads back with no doubt.
-std::string format_text_table(const Table& table, char separator);
-
 }  // namespace selvage::detail

@@ -1,12 +1,15 @@
 #include "parsers.hpp"
 
+#include <algorithm>
 #include <functional>
 #include <map>
 
 #include <selvage/cloud_file.hpp>
 #include <selvage/detail/complex_files.hpp>
+#include <selvage/detail/formats.hpp>
 #include <selvage/detail/graph_files.hpp>
 #include <selvage/error.hpp>
+#include <selvage/graph_file.hpp>
 #include <selvage/image_file.hpp>
 #include <selvage/mesh_file.hpp>
 #include <selvage/mesh_texture.hpp>
@@ -43,7 +46,7 @@ void round_trip(const Path& in, const Path& out, const Read& read, const Rewrite
 }
 
 void exercise_cloud(const Path& in, const Path& out) {
-  is_cloud_file(in);
+  detail::domain_of_file(in);
   const auto rewrite = [&](Cloud& cloud) {
     cloud.points *= 0.75;
     cloud.normals = Eigen::RowVector3d(0.6, 0, -0.8).replicate(cloud.points.rows(), 1);
@@ -63,8 +66,6 @@ void exercise_mesh(const Path& in, const Path& out) {
     write_mesh(out, mesh);
   };
   round_trip(in, out, read_mesh, rewrite, [](const Mesh& mesh) { return mesh.faces.size(); });
-  exercise_cloud(in, out);
-  if (in.extension() == ".obj") is_accepted([&] { read_skeleton(in); });
 }
 
 void exercise_tetrahedra(const Path& in, const Path& out) {
@@ -100,9 +101,13 @@ void halve_columns(const detail::NodeColumns& columns, const Path& out) {
   columns.write(out, columns.numeric(), columns.numbers(columns.numeric()) * 0.5);
 }
 
-/// Every reader of delimited text gets the same bytes.
-void exercise_table(const Path& in, const Path& out) {
-  exercise_signal(in, out);
+void exercise_graph(const Path& in, const Path& out) {
+  const auto read = [](const Path& file) { return read_graph(file); };
+  const auto rewrite = [&](const Graph& graph) { write_graph(out, graph); };
+  round_trip(in, out, read, rewrite, [](const Graph& graph) { return std::ssize(graph.edges.edges); });
+}
+
+void exercise_keyed_tables(const Path& in, const Path& out) {
   std::vector<std::string> warnings;
   is_accepted([&] { detail::read_edge_list(in, nine_nodes(), {}, warnings); });
   is_accepted([&] {
@@ -133,27 +138,69 @@ void exercise_simplices(const Path& in, const Path& /*out*/) {
   is_accepted([&] { detail::NamedComplex(in, detail::read_simplices(in)).simplices(1); });
 }
 
-void exercise_array(const Path& in, const Path& out) {
-  exercise_signal(in, out);
-  exercise_image(in, out);
+void exercise_skeleton(const Path& in, const Path& /*out*/) {
+  is_accepted([&] { read_skeleton(in); });
 }
 
-/// By the extension that the file is given.
-const std::map<std::string_view, void (*)(const Path&, const Path&)> exercises{
-    {"obj", exercise_mesh},       {"ply", exercise_mesh},           {"off", exercise_mesh},
-    {"stl", exercise_mesh},       {"pts", exercise_cloud},          {"pcd", exercise_cloud},
-    {"las", exercise_cloud},      {"msh", exercise_tetrahedra},     {"vtk", exercise_tetrahedra},
-    {"vtu", exercise_tetrahedra}, {"png", exercise_image},          {"jpg", exercise_image},
-    {"tif", exercise_image},      {"pgm", exercise_image},          {"nii", exercise_image},
-    {"npy", exercise_array},      {"csv", exercise_table},          {"graphml", exercise_graphml},
-    {"mtx", exercise_matrix},     {"simplices", exercise_simplices}};
+void exercise_any_domain(std::string_view domain, const Path& in, const Path& out) {
+  const auto read = [&](const Path& file) { return detail::read_as(domain, file); };
+  const auto rewrite = [&](const std::any& value) { detail::write_as(domain, out, value); };
+  round_trip(in, out, read, rewrite, [](const std::any&) { return 0; });
+}
+
+using Exercises = std::map<std::string_view, void (*)(const Path&, const Path&)>;
+
+const Exercises of_domains{{"mesh", exercise_mesh},    {"cloud", exercise_cloud},
+                           {"grid", exercise_image},   {"tetrahedra", exercise_tetrahedra},
+                           {"table", exercise_signal}, {"graph", exercise_graph}};
+
+/// The readers that the registry does not reach.
+const Exercises of_extensions{{".obj", exercise_skeleton},
+                              {".csv", exercise_keyed_tables},
+                              {".graphml", exercise_graphml},
+                              {".mtx", exercise_matrix},
+                              {".simplices", exercise_simplices}};
+
+/// A small value of the domain's type, or nothing if the domain is not known here.
+std::any sample_of(std::string_view domain) {
+  const Points corners{{0, 0, 0}, {1, 0, 0}, {0, 1.5, 0}, {1, 1, 0.25}};
+  const std::vector<Attribute> attributes{{.name = "intensity", .values = Eigen::ArrayXd::LinSpaced(4, 2, 5)}};
+  if (domain == "mesh") return Mesh{corners, Eigen::Matrix<int, 2, 3>{{0, 1, 2}, {2, 1, 3}}, attributes};
+  if (domain == "cloud") return Cloud{corners, {}, attributes};
+  if (domain == "grid") return Image{{.size = {2, 2, 1}}, attributes[0].values};
+  if (domain == "tetrahedra") return TetMesh{corners, Tetrahedra{{0, 1, 2, 3}}};
+  if (domain == "table") return Table{corners.array(), {"a", "b", "c"}};
+  if (domain == "graph") return Graph{{3, {{0, 1, 0.5}, {1, 2, 2}}}, {"a", "b", "c"}};
+  if (domain == "complex") return detail::TopSimplices{{{0, 1, 2}, {2, 3}}};
+  return {};
+}
 
 }  // namespace
 
 void exercise_parser(std::string_view name, std::string_view bytes) {
   static const Scratch scratch;
   const std::string extension = "." + std::string(name);
-  exercises.at(name)(scratch.write("in" + extension, bytes), scratch / ("out" + extension));
+  const Path in = scratch.write("in" + extension, bytes), out = scratch / ("out" + extension);
+  bool known = false;
+  for (const detail::Format& format : detail::formats()) {
+    if (!format.read || std::ranges::count(format.extensions, extension) == 0) continue;
+    known = true;
+    const auto exercise = of_domains.find(format.domain);
+    exercise != of_domains.end() ? exercise->second(in, out) : exercise_any_domain(format.domain, in, out);
+  }
+  if (!known) throw std::logic_error("no format is read from " + extension);
+  if (of_extensions.contains(extension)) of_extensions.at(extension)(in, out);
+}
+
+std::filesystem::path write_seed(const std::filesystem::path& corpus, const detail::Format& format) {
+  const std::any sample = sample_of(format.domain);
+  if (!format.read || !format.write || !format.parsed_by.empty() || !sample.has_value()) return {};
+  const std::string extension(format.extensions.front());
+  const Path folder = corpus / extension.substr(1);
+  std::filesystem::create_directories(folder);
+  Path seed = folder / (std::string(format.domain) + extension);
+  detail::write_as(format.domain, seed, sample);
+  return seed;
 }
 
 }  // namespace selvage::testing

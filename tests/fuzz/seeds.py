@@ -1,4 +1,7 @@
-"""Small valid files for the fuzzer to start from, by their extensions."""
+"""Small valid files for the fuzzer to start from, by their extensions.
+
+The fuzzer adds a file from each format's own writer. These show the forms that other programs write.
+"""
 
 import gzip
 import struct

@@ -63,7 +63,7 @@ class GmshParser {
     } else if (name == "$NodeData" || name == "$ElementData") {
       data(name == "$NodeData" ? TetElements::vertices : TetElements::cells);
     } else {
-      source_.note_extra("the section " + excerpt(name));
+      add_phrase(source_.extras, "the section " + excerpt(name));
       return false;
     }
     return true;
@@ -99,7 +99,7 @@ class GmshParser {
 
   void entities(bool partitioned) {
     if (partitioned) {
-      source_.note_extra("the partitions");
+      add_phrase(source_.extras, "the partitions");
       count("the number of partitions");
       in_.numbers(count("the number of ghost entities"), 2, NumberType::int32);
     }
@@ -274,7 +274,7 @@ class GmshParser {
   void data(TetElements site) {
     const std::string name = view_name();
     for (Index left = count_line("the number of real tags"); left > 0; --left) {
-      if (in_.number(in_.word_across_lines()) != 0) source_.note_extra("the times of the data");
+      if (in_.number(in_.word_across_lines()) != 0) add_phrase(source_.extras, "the times of the data");
     }
     std::vector<std::string_view> words;
     for (Index left = count_line("the number of integer tags"); left > 0; --left) {
@@ -305,7 +305,7 @@ class GmshParser {
       // Gmsh saves a whole view, even where it leaves out the elements that are in no physical group.
       if (found == rows_[int(site)].end()) {
         in_.numbers(columns, 1, NumberType::float64);
-        source_.note_extra("data for nodes or elements that are not in the mesh");
+        add_phrase(source_.extras, "data for nodes or elements that are not in the mesh");
         continue;
       }
       const int row = found->second;

@@ -38,6 +38,27 @@ bool holds_groups(const FileArray& array) {
                      [](double group) { return group > 0 && group <= INT_MAX && group == std::floor(group); });
 }
 
+std::string new_gmsh(const std::vector<FileArray>& arrays, std::span<const int> corners) {
+  const Index points = arrays[0].rows(), cells = std::ssize(corners) / 4;
+  std::vector<std::int64_t> tags(std::max(points, cells));
+  std::iota(tags.begin(), tags.end(), 1);
+  std::string bytes = fmt::format("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{}\n", points);
+  for (Index p = 0; p < points; ++p) bytes += gmsh_row(tags[p], arrays[0].row(p), {}, "\n");
+  bytes += fmt::format("$EndNodes\n$Elements\n{}\n", cells);
+  const auto groups = std::find_if(arrays.begin(), arrays.end(), holds_groups);
+  for (Index t = 0; t < cells; ++t) {
+    const int group = groups == arrays.end() ? 0 : int(groups->values[t]);
+    const auto v = corners.subspan(4 * t, 4);
+    bytes += fmt::format("{} {} 2 {} {} {} {} {} {}\n", tags[t], gmsh_tetrahedron, group, std::max(group, 1), v[0] + 1,
+                         v[1] + 1, v[2] + 1, v[3] + 1);
+  }
+  bytes += "$EndElements\n";
+  for (auto array = arrays.begin() + 1; array != arrays.end(); ++array) {
+    if (array != groups) bytes += gmsh_section(*array, tags, {}, "\n");
+  }
+  return bytes;
+}
+
 }  // namespace
 
 std::vector<ByteSplice> GmshSource::splices(const TetChanges& changes) const {
@@ -73,25 +94,6 @@ std::vector<ByteSplice> GmshSource::splices(const TetChanges& changes) const {
 }
 
 /// Version 2.2 in text, which needs no geometric entities, and which most programs read.
-std::string new_gmsh(const std::vector<FileArray>& arrays, std::span<const int> corners) {
-  const Index points = arrays[0].rows(), cells = std::ssize(corners) / 4;
-  std::vector<std::int64_t> tags(std::max(points, cells));
-  std::iota(tags.begin(), tags.end(), 1);
-  std::string bytes = fmt::format("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{}\n", points);
-  for (Index p = 0; p < points; ++p) bytes += gmsh_row(tags[p], arrays[0].row(p), {}, "\n");
-  bytes += fmt::format("$EndNodes\n$Elements\n{}\n", cells);
-  const auto groups = std::find_if(arrays.begin(), arrays.end(), holds_groups);
-  for (Index t = 0; t < cells; ++t) {
-    const int group = groups == arrays.end() ? 0 : int(groups->values[t]);
-    const auto v = corners.subspan(4 * t, 4);
-    bytes += fmt::format("{} {} 2 {} {} {} {} {} {}\n", tags[t], gmsh_tetrahedron, group, std::max(group, 1), v[0] + 1,
-                         v[1] + 1, v[2] + 1, v[3] + 1);
-  }
-  bytes += "$EndElements\n";
-  for (auto array = arrays.begin() + 1; array != arrays.end(); ++array) {
-    if (array != groups) bytes += gmsh_section(*array, tags, {}, "\n");
-  }
-  return bytes;
-}
+Format gmsh_format() { return tet_format<GmshSource, new_gmsh>("Gmsh", ".msh"); }
 
 }  // namespace selvage::detail

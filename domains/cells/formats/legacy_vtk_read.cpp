@@ -95,7 +95,7 @@ class LegacyVtkParser {
     for (auto word = in_.word(); !word.empty(); word = in_.word()) {
       in_.rest_of_line();
       if (!is_keyword(word, "component_names")) continue;
-      source_.note_extra("the names of components");
+      add_phrase(source_.extras, "the names of components");
       for (Index c = 0; c < columns; ++c) in_.rest_of_line();
     }
   }
@@ -125,7 +125,7 @@ class LegacyVtkParser {
         return source_.starts.push_back(start_);
       }
     }
-    source_.note_extra("the array " + excerpt(name));
+    add_phrase(source_.extras, "the array " + excerpt(name));
   }
 
   void field() {
@@ -186,7 +186,7 @@ class LegacyVtkParser {
       array(name, rows_, columns, in_.word());
     } else if (keyword == "lookup_table") {
       numbers(count("the number of colours"), 4, NumberType::uint8);
-      source_.note_extra("lookup tables");
+      add_phrase(source_.extras, "lookup tables");
     } else {
       in_.fail(place_, "expected a keyword such as SCALARS, found " + excerpt(word));
     }

@@ -34,26 +34,6 @@ std::string legacy_field(std::span<const FileArray> arrays, TetElements site, bo
   return fmt::format("{}FIELD FieldData {}{}{}", opens_section ? section : "", count, newline, body);
 }
 
-}  // namespace
-
-std::vector<ByteSplice> LegacyVtkSource::splices(const TetChanges& changes) const {
-  std::vector<ByteSplice> result;
-  NumberCursor cursor(file, bytes, order);
-  for (const auto& [k, array] : changes.replaced) result.push_back(cursor.rewrite(starts[k], array.values, array.type));
-
-  // A section that ends with the file must be added to before a new one is opened.
-  for (const bool opens : {false, true}) {
-    for (const TetElements site : {TetElements::vertices, TetElements::cells}) {
-      if (section_ends.contains(site) == opens) continue;
-      const std::size_t end = opens ? bytes.size() : section_ends.at(site);
-      const std::string field = legacy_field(changes.added, site, opens, order, newline());
-      if (!field.empty()) result.push_back({end, end, std::string(newline()) + field});
-    }
-  }
-  return result;
-}
-
-/// Version 4.2, which old readers know too, and binary, since VTK cannot read a NaN from text.
 std::string new_legacy_vtk(const std::vector<FileArray>& arrays, std::span<const int> corners) {
   constexpr std::endian order = std::endian::big;
   const FileArray& points = arrays[0];
@@ -74,5 +54,27 @@ std::string new_legacy_vtk(const std::vector<FileArray>& arrays, std::span<const
     bytes += legacy_field(std::span(arrays).subspan(1), site, true, order, "\n");
   return bytes;
 }
+
+}  // namespace
+
+std::vector<ByteSplice> LegacyVtkSource::splices(const TetChanges& changes) const {
+  std::vector<ByteSplice> result;
+  NumberCursor cursor(file, bytes, order);
+  for (const auto& [k, array] : changes.replaced) result.push_back(cursor.rewrite(starts[k], array.values, array.type));
+
+  // A section that ends with the file must be added to before a new one is opened.
+  for (const bool opens : {false, true}) {
+    for (const TetElements site : {TetElements::vertices, TetElements::cells}) {
+      if (section_ends.contains(site) == opens) continue;
+      const std::size_t end = opens ? bytes.size() : section_ends.at(site);
+      const std::string field = legacy_field(changes.added, site, opens, order, newline());
+      if (!field.empty()) result.push_back({end, end, std::string(newline()) + field});
+    }
+  }
+  return result;
+}
+
+/// Version 4.2, which old readers know too, and binary, since VTK cannot read a NaN from text.
+Format legacy_vtk_format() { return tet_format<LegacyVtkSource, new_legacy_vtk>("legacy VTK", ".vtk"); }
 
 }  // namespace selvage::detail

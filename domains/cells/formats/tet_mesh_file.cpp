@@ -3,12 +3,7 @@
 #include <fmt/format.h>
 #include <algorithm>
 
-#include <selvage/detail/file.hpp>
-#include <selvage/error.hpp>
-
-#include "gmsh.hpp"
-#include "legacy_vtk.hpp"
-#include "vtu.hpp"
+#include "tet_source.hpp"
 
 namespace selvage {
 namespace {
@@ -16,11 +11,6 @@ namespace {
 using detail::FileArray;
 using detail::NumberType;
 using detail::TetSource;
-
-std::string checked_extension(const std::filesystem::path& file) {
-  if (!is_tet_mesh_file(file)) detail::refuse(file, "a tetrahedral mesh's name must end in .vtu, .vtk or .msh");
-  return detail::lower_extension(file);
-}
 
 template <class Matrix>
 FileArray file_array(const std::string& name, TetElements on, const Matrix& values) {
@@ -89,23 +79,42 @@ void inherit_types(const TetSource& source, std::vector<FileArray>& arrays) {
 }  // namespace
 
 bool is_tet_mesh_file(const std::filesystem::path& file) {
-  const std::string extension = detail::lower_extension(file);
-  return extension == ".vtu" || extension == ".vtk" || extension == ".msh";
+  return detail::format_named_by(file, "tetrahedra") != nullptr;
 }
 
 TetMesh read_tet_mesh(const std::filesystem::path& file) {
-  const std::string extension = checked_extension(file);
-  std::shared_ptr<TetSource> source;
-  if (extension == ".vtu") source = std::make_shared<detail::VtuSource>();
-  if (extension == ".vtk") source = std::make_shared<detail::LegacyVtkSource>();
-  if (extension == ".msh") source = std::make_shared<detail::GmshSource>();
-  std::string bytes = detail::read_file(file);
+  const detail::Format* format = detail::input_format(file, "tetrahedra");
+  if (format == nullptr)
+    detail::refuse(file, "a tetrahedral mesh's name must end in " + detail::list_extensions("tetrahedra"));
+  auto mesh = std::any_cast<TetMesh>(format->read(file));
+  detail::naming_file(file, [&] { validate(mesh); });
+  return mesh;
+}
+
+void write_tet_mesh(const std::filesystem::path& file, const TetMesh& mesh) {
+  detail::write_and_list_losses(file, mesh);
+}
+
+namespace detail {
+
+Phrases write_and_list_losses(const std::filesystem::path& file, const TetMesh& mesh) {
+  const Format& format = output_format(file, "tetrahedra", "a tetrahedral mesh");
+  validate(mesh);
+  return write_with(format, file, &mesh);
+}
+
+DomainFiles tetrahedra_files() {
+  return {.domain = "tetrahedra", .read = read_tet_mesh, .write = write_and_list_losses};
+}
+
+TetMesh read_into(const std::shared_ptr<TetSource>& source, const std::filesystem::path& file) {
+  std::string bytes = read_file(file);
   source->file = file;
-  source->encoding = detail::detect_encoding(bytes);
-  source->bytes = detail::decode_text(file, std::move(bytes), source->encoding);
+  source->encoding = detect_encoding(bytes);
+  source->bytes = decode_text(file, std::move(bytes), source->encoding);
   source->arrays = {{"", TetElements::vertices, {}, 3}};
   source->parse();
-  if (source->corners.empty()) detail::refuse(file, fmt::format("it has {} cells but no tetrahedra", source->cells));
+  if (source->corners.empty()) refuse(file, fmt::format("it has {} cells but no tetrahedra", source->cells));
 
   const FileArray& points = source->arrays[0];
   TetMesh mesh{Points::Map(points.values.data(), points.rows(), 3),
@@ -119,43 +128,32 @@ TetMesh read_tet_mesh(const std::filesystem::path& file) {
                   &values(r, 0));
     mesh.attributes.push_back({array.name, array.on, std::move(values)});
   }
-  try {
-    validate(mesh);
-  } catch (const InputError& error) {
-    detail::refuse(file, error.what());
-  }
   return mesh;
 }
 
-void write_tet_mesh(const std::filesystem::path& file, const TetMesh& mesh) {
-  detail::write_and_list_losses(file, mesh);
-}
-
-std::vector<std::string> detail::write_and_list_losses(const std::filesystem::path& file, const TetMesh& mesh) {
-  const std::string extension = checked_extension(file);
-  validate(mesh);
+Phrases update_or_encode(const std::filesystem::path& file, const TetMesh& mesh, bool same_format, TetEncoder encode) {
   std::vector<FileArray> arrays = file_arrays(mesh);
   const std::span<const int> corners(mesh.tetrahedra.data(), mesh.tetrahedra.size());
   std::vector<std::string> lost;
   if (const TetSource* source = mesh.source.get()) {
-    if (detail::lower_extension(source->file) == extension && can_update(*source, arrays, corners)) {
-      detail::write_file(file, updated(*source, std::move(arrays), lost));
+    if (same_format && can_update(*source, arrays, corners)) {
+      write_file(file, updated(*source, std::move(arrays), lost));
       return lost;
     }
     inherit_types(*source, arrays);
-    if (const Index others = detail::other_cells(mesh); others > 0)
+    if (const Index others = other_cells(mesh); others > 0)
       lost.push_back(fmt::format("{} {} of lower dimension", others, others == 1 ? "cell" : "cells"));
     lost.insert(lost.end(), source->extras.begin(), source->extras.end());
   }
-  const auto write = extension == ".vtu"   ? detail::new_vtu
-                     : extension == ".vtk" ? detail::new_legacy_vtk
-                                           : detail::new_gmsh;
-  detail::write_file(file, write(arrays, corners));
+  write_file(file, encode(arrays, corners));
   return lost;
 }
 
-std::string detail::format_name(const TetMesh& mesh) { return mesh.source->format; }
+std::string format_name(const TetMesh& mesh) { return mesh.source ? mesh.source->format : ""; }
 
-Index detail::other_cells(const TetMesh& mesh) { return mesh.source->cells - std::ssize(mesh.source->cell_of); }
+Index other_cells(const TetMesh& mesh) {
+  return mesh.source ? mesh.source->cells - std::ssize(mesh.source->cell_of) : 0;
+}
 
+}  // namespace detail
 }  // namespace selvage

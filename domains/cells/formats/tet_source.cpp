@@ -31,10 +31,6 @@ void TetSource::add(FileArray array) {
   arrays.push_back(std::move(array));
 }
 
-void TetSource::note_extra(const std::string& what) {
-  if (std::find(extras.begin(), extras.end(), what) == extras.end()) extras.push_back(what);
-}
-
 void TetSource::take_vtk_cells(std::span<const double> types, std::span<const double> ends,
                                std::span<const double> connectivity, const NumberCursor& cursor, std::size_t place) {
   const Index points = arrays[0].rows();

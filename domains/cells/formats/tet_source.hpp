@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include <selvage/detail/formats.hpp>
 #include <selvage/tet_mesh.hpp>
 
 #include "number_cursor.hpp"
@@ -37,7 +38,6 @@ struct TetSource {
 
   /// Gives the array a name of its own if another has taken it.
   void add(FileArray array);
-  void note_extra(const std::string& what);
   /// Takes the tetrahedra from VTK's lists, in which cell c has the corners up to ends[c]. `place` is for messages.
   void take_vtk_cells(std::span<const double> types, std::span<const double> ends, std::span<const double> connectivity,
                       const NumberCursor& cursor, std::size_t place);
@@ -57,7 +57,7 @@ struct TetSource {
   /// For each tetrahedron, its place among all the cells.
   std::vector<Index> cell_of;
   /// What else the file has, and a conversion loses.
-  std::vector<std::string> extras;
+  Phrases extras;
 };
 
 /// The end of the message about a solid cell of another kind.
@@ -65,9 +65,21 @@ inline constexpr std::string_view only_tetrahedra = "but the only solid cells th
 
 inline constexpr int vtk_tetrahedron = 10;
 
-/// Each of these writes a whole file. The first array holds the points' coordinates.
-std::string new_vtu(const std::vector<FileArray>& arrays, std::span<const int> corners);
-std::string new_legacy_vtk(const std::vector<FileArray>& arrays, std::span<const int> corners);
-std::string new_gmsh(const std::vector<FileArray>& arrays, std::span<const int> corners);
+/// A whole new file. The first array holds the points' coordinates.
+using TetEncoder = std::string (*)(const std::vector<FileArray>& arrays, std::span<const int> corners);
+
+TetMesh read_into(const std::shared_ptr<TetSource>& source, const std::filesystem::path& file);
+/// Updates the mesh's source if that has the `same_format` and still fits, and otherwise uses `encode`.
+Phrases update_or_encode(const std::filesystem::path& file, const TetMesh& mesh, bool same_format, TetEncoder encode);
+
+/// The registry's entry for a format whose files are updated in place, through a `Source`.
+template <class Source, TetEncoder encode>
+Format tet_format(std::string_view name, std::string_view extension) {
+  const auto read = [](const std::filesystem::path& file) { return read_into(std::make_shared<Source>(), file); };
+  const auto write = [](const std::filesystem::path& file, const TetMesh& mesh) {
+    return update_or_encode(file, mesh, dynamic_cast<const Source*>(mesh.source.get()) != nullptr, encode);
+  };
+  return {.name = name, .domain = "tetrahedra", .extensions = {extension}, .read = read, .write = +write};
+}
 
 }  // namespace selvage::detail

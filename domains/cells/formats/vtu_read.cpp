@@ -21,7 +21,7 @@ class VtuParser {
     const xml_node grid = load(), piece = child(grid, "Piece");
     if (const xml_node second = piece.next_sibling("Piece"))
       fail(second, "a second <Piece>: merge the pieces first, as ParaView's Merge Blocks does");
-    if (!grid.child("FieldData").first_child().empty()) source_.note_extra("the field data");
+    if (!grid.child("FieldData").first_child().empty()) add_phrase(source_.extras, "the field data");
     const Index points = count(piece, "NumberOfPoints"), cells = count(piece, "NumberOfCells");
     if (cells == 0) return;
 
@@ -194,10 +194,10 @@ class VtuParser {
       if (node.type() != pugi::node_element) continue;
       const std::string_view type = node.attribute("type").value();
       if (type == "String" || type == "Bit") {
-        source_.note_extra("the array " + excerpt(node.attribute("Name").value()));
+        add_phrase(source_.extras, "the array " + excerpt(node.attribute("Name").value()));
         continue;
       }
-      if (!node.attribute("ComponentName0").empty()) source_.note_extra("the names of components");
+      if (!node.attribute("ComponentName0").empty()) add_phrase(source_.extras, "the names of components");
       FileArray array = read(node, rows, source_.places.emplace_back());
       array.on = site;
       source_.add(std::move(array));

@@ -78,6 +78,38 @@ std::array<double, 2> vtk_range(const FileArray& array) {
   return range;
 }
 
+std::string new_vtu(const std::vector<FileArray>& arrays, std::span<const int> corners) {
+  const VtuCoding coding{.header = NumberType::uint64, .compressed = true};
+  const std::size_t cells = corners.size() / 4;
+  std::vector<double> ends(cells, 4);
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  const std::vector<FileArray> lists{
+      {"connectivity", TetElements::cells, {corners.begin(), corners.end()}, 1, NumberType::int64},
+      {"offsets", TetElements::cells, ends, 1, NumberType::int64},
+      {"types", TetElements::cells, std::vector<double>(cells, vtk_tetrahedron), 1, NumberType::uint8}};
+  const auto data = std::span(arrays).subspan(1);
+  return fmt::format(R"(<?xml version="1.0"?>
+<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="{}">
+<UnstructuredGrid>
+<Piece NumberOfPoints="{}" NumberOfCells="{}">
+<PointData>
+{}</PointData>
+<CellData>
+{}</CellData>
+<Points>
+{}</Points>
+<Cells>
+{}</Cells>
+</Piece>
+</UnstructuredGrid>
+</VTKFile>
+)",
+                     "vtkZLibDataCompressor", arrays[0].rows(), cells,
+                     inline_arrays(data, TetElements::vertices, coding),
+                     inline_arrays(data, TetElements::cells, coding), inline_array(arrays[0], coding, "\n"),
+                     inline_arrays(lists, TetElements::cells, coding));
+}
+
 }  // namespace
 
 std::vector<ByteSplice> VtuSource::splices(const TetChanges& changes) const {
@@ -118,36 +150,6 @@ std::vector<ByteSplice> VtuSource::splices(const TetChanges& changes) const {
   return result;
 }
 
-std::string new_vtu(const std::vector<FileArray>& arrays, std::span<const int> corners) {
-  const VtuCoding coding{.header = NumberType::uint64, .compressed = true};
-  const std::size_t cells = corners.size() / 4;
-  std::vector<double> ends(cells, 4);
-  std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  const std::vector<FileArray> lists{
-      {"connectivity", TetElements::cells, {corners.begin(), corners.end()}, 1, NumberType::int64},
-      {"offsets", TetElements::cells, ends, 1, NumberType::int64},
-      {"types", TetElements::cells, std::vector<double>(cells, vtk_tetrahedron), 1, NumberType::uint8}};
-  const auto data = std::span(arrays).subspan(1);
-  return fmt::format(R"(<?xml version="1.0"?>
-<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="{}">
-<UnstructuredGrid>
-<Piece NumberOfPoints="{}" NumberOfCells="{}">
-<PointData>
-{}</PointData>
-<CellData>
-{}</CellData>
-<Points>
-{}</Points>
-<Cells>
-{}</Cells>
-</Piece>
-</UnstructuredGrid>
-</VTKFile>
-)",
-                     "vtkZLibDataCompressor", arrays[0].rows(), cells,
-                     inline_arrays(data, TetElements::vertices, coding),
-                     inline_arrays(data, TetElements::cells, coding), inline_array(arrays[0], coding, "\n"),
-                     inline_arrays(lists, TetElements::cells, coding));
-}
+Format vtu_format() { return tet_format<VtuSource, new_vtu>("VTU", ".vtu"); }
 
 }  // namespace selvage::detail

@@ -6,6 +6,12 @@
 
 namespace selvage::detail {
 
+void CloudSource::write(const std::filesystem::path& file, const Cloud& cloud) const {
+  TemporaryFile out(file);
+  naming_file(file, [&] { update(out, cloud); });
+  out.publish();
+}
+
 std::vector<PointColumn> columns_of(const Cloud& cloud) {
   std::vector<PointColumn> columns;
   const auto add = [&](std::string_view name, const double* first, Index step) {
@@ -42,10 +48,6 @@ Cloud cloud_of(std::vector<Attribute> columns) {
 }
 
 bool is_normal_name(std::string_view name) { return std::count(normal_names.begin(), normal_names.end(), name) > 0; }
-
-void add_phrase(Phrases& phrases, std::string phrase) {
-  if (std::find(phrases.begin(), phrases.end(), phrase) == phrases.end()) phrases.push_back(std::move(phrase));
-}
 
 void add_lost_column(Phrases& phrases, std::string_view name) {
   const bool colour = name == "red" || name == "green" || name == "blue";

@@ -8,11 +8,9 @@
 
 #include <selvage/cloud.hpp>
 #include <selvage/detail/binary_number.hpp>
-#include <selvage/detail/file.hpp>
+#include <selvage/detail/formats.hpp>
 
 namespace selvage::detail {
-
-using Phrases = std::vector<std::string>;
 
 /// The file that a cloud came from. Its calls require a valid cloud with as many rows.
 class CloudSource {
@@ -20,6 +18,8 @@ class CloudSource {
   virtual ~CloudSource() = default;
 
   /// Writes the file again, with the cloud's present numbers.
+  void write(const std::filesystem::path& file, const Cloud& cloud) const;
+  /// The work of write(). The message of its InputError does not name the file.
   virtual void update(TemporaryFile& out, const Cloud& cloud) const = 0;
   /// What update() has no place for.
   virtual Phrases lost(const Cloud& /*cloud*/) const { return {}; }
@@ -48,30 +48,9 @@ const PointColumn* find_column(const std::vector<PointColumn>& columns, std::str
 Cloud cloud_of(std::vector<Attribute> columns);
 
 bool is_normal_name(std::string_view name);
-void add_phrase(Phrases& phrases, std::string phrase);
 /// Notes the loss of the column of this name.
 void add_lost_column(Phrases& phrases, std::string_view name);
 /// Notes the loss of depth, if the cloud has colours of more than a byte.
 void add_lost_colour_depth(Phrases& phrases, const Cloud& cloud);
-
-// What each family of formats supplies: a reader, a writer of plain new files, and what those have no place for.
-
-bool has_only_vertices(const std::filesystem::path& file);
-Cloud read_vertex_cloud(const std::filesystem::path& file);
-void write_vertex_cloud(TemporaryFile& out, const Cloud& cloud, std::string_view extension);
-Phrases lost_in_vertex_cloud(const Cloud& cloud, std::string_view extension);
-
-bool has_point_columns(const std::filesystem::path& file);
-Cloud read_point_table(const std::filesystem::path& file);
-void write_point_table(TemporaryFile& out, const Cloud& cloud, std::string_view extension);
-Phrases lost_in_point_table(const Cloud& cloud, std::string_view extension);
-
-Cloud read_pcd(const std::filesystem::path& file);
-void write_pcd(TemporaryFile& out, const Cloud& cloud, std::string_view extension);
-Phrases lost_in_pcd(const Cloud& cloud, std::string_view extension);
-
-Cloud read_las(const std::filesystem::path& file);
-void write_las(TemporaryFile& out, const Cloud& cloud, std::string_view extension);
-Phrases lost_in_las(const Cloud& cloud, std::string_view extension);
 
 }  // namespace selvage::detail

@@ -196,8 +196,6 @@ class LasSource : public CloudSource {
   std::size_t described_ = 0;  ///< How much of a record the format and the extra bytes' descriptors account for.
 };
 
-}  // namespace
-
 Cloud read_las(const std::filesystem::path& file) {
   const InputFile input(file);
   const std::string start = input.start(375);
@@ -233,7 +231,7 @@ Cloud read_las(const std::filesystem::path& file) {
   return cloud;
 }
 
-void write_las(TemporaryFile& out, const Cloud& cloud, std::string_view /*extension*/) {
+void write_las(const std::filesystem::path& file, const Cloud& cloud) {
   const VertexColours colours(cloud.attributes);
   const std::size_t format = colours.channels() > 0 ? 7 : 6;
   std::string head = "LASF";
@@ -266,10 +264,10 @@ void write_las(TemporaryFile& out, const Cloud& cloud, std::string_view /*extens
       if (attribute.name == colour_names[c]) attribute.values = 65535 * colours.fractions(c);
     }
   }
-  blank.update(out, scaled);
+  blank.write(file, scaled);
 }
 
-Phrases lost_in_las(const Cloud& cloud, std::string_view /*extension*/) {
+Phrases lost_in_las(const std::filesystem::path& /*file*/, const Cloud& cloud) {
   const std::vector<PointColumn> columns = columns_of(cloud);
   Phrases lost;
   for (const auto& [name, most] : {std::pair("intensity", 65535),
@@ -283,6 +281,26 @@ Phrases lost_in_las(const Cloud& cloud, std::string_view /*extension*/) {
       lost.push_back(fmt::format("values of {} other than whole numbers from 0 to {}", name, most));
   }
   return lost;
+}
+
+}  // namespace
+
+Format las_format() {
+  return {.name = "LAS",
+          .domain = "cloud",
+          .extensions = {".las"},
+          .read = read_las,
+          .write = write_las,
+          .lost = lost_in_las};
+}
+
+/// read_las finds that the points are compressed, and says how to unpack them.
+Format laz_format() {
+  return {.name = "LAZ",
+          .domain = "cloud",
+          .extensions = {".laz"},
+          .read = read_las,
+          .advice = "LAZ is not written; write .las, and compress that with laszip"};
 }
 
 }  // namespace selvage::detail

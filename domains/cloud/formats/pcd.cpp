@@ -205,10 +205,10 @@ class PcdSource : public CloudSource {
 
   std::string as_text(const PointRecords& fresh, const std::vector<RecordField>& added,
                       const Precision& precision) const {
-    std::map<std::size_t, Spelling> spellings;
-    for (const std::string_view axis : axis_names) spellings[fresh.find(axis)->offset] = precision.spelling();
+    std::map<std::size_t, NumberFormat> number_formats;
+    for (const std::string_view axis : axis_names) number_formats[fresh.find(axis)->offset] = precision.number_format();
     for (const RecordField& field : fresh.fields) {
-      if (is_normal_name(field.name)) spellings[field.offset] = unit_spelling;
+      if (is_normal_name(field.name)) number_formats[field.offset] = unit_format;
     }
     std::string result;
     TextScanner text = scanner();
@@ -216,8 +216,9 @@ class PcdSource : public CloudSource {
     std::size_t done = data_;
     for (Index row = 0; row < rows; ++row) {
       const auto put = [&](std::size_t at, NumberType type) {
-        const Spelling spelling = spellings.contains(at) ? spellings[at] : Spelling{.type = type};
-        spelling.append(result, load_number(&fresh.bytes[row * fresh.size + at], type, std::endian::little));
+        const NumberFormat number_format =
+            number_formats.contains(at) ? number_formats[at] : NumberFormat{.type = type};
+        number_format.append(result, load_number(&fresh.bytes[row * fresh.size + at], type, std::endian::little));
       };
       std::size_t at = 0;
       for (const NumberType type : words_) {
@@ -248,8 +249,6 @@ class PcdSource : public CloudSource {
   std::map<std::size_t, std::size_t> list_ends_;  ///< Where FIELDS (0), SIZE, TYPE and COUNT (3) end.
 };
 
-}  // namespace
-
 Cloud read_pcd(const std::filesystem::path& file) {
   const auto source = std::make_shared<PcdSource>(file, read_file(file));
   source->read_data();
@@ -258,7 +257,7 @@ Cloud read_pcd(const std::filesystem::path& file) {
   return cloud;
 }
 
-void write_pcd(TemporaryFile& out, const Cloud& cloud, std::string_view /*extension*/) {
+void write_pcd(const std::filesystem::path& file, const Cloud& cloud) {
   const VertexColours colours(cloud.attributes);
   const Index rows = cloud.points.rows();
   const int size = Precision(cloud.diagonal(), rows).fits(NumberType::float32, cloud.points) ? 4 : 8;
@@ -277,13 +276,24 @@ void write_pcd(TemporaryFile& out, const Cloud& cloud, std::string_view /*extens
       if (attribute.name == colour_names[c]) attribute.values = 255 * colours.fractions(c);
     }
   }
-  blank.update(out, scaled);
+  blank.write(file, scaled);
 }
 
-Phrases lost_in_pcd(const Cloud& cloud, std::string_view /*extension*/) {
+Phrases lost_in_pcd(const std::filesystem::path& /*file*/, const Cloud& cloud) {
   Phrases lost;
   add_lost_colour_depth(lost, cloud);
   return lost;
+}
+
+}  // namespace
+
+Format pcd_format() {
+  return {.name = "PCD",
+          .domain = "cloud",
+          .extensions = {".pcd"},
+          .read = read_pcd,
+          .write = write_pcd,
+          .lost = lost_in_pcd};
 }
 
 }  // namespace selvage::detail

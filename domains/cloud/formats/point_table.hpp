@@ -34,6 +34,9 @@ const char* end_of_cell(const Cell& cell);
 std::size_t filled_cells(std::span<const Cell> cells);
 bool names_the_axes(const std::vector<std::string>& names);
 
+bool has_point_columns(const std::filesystem::path& file);
+Cloud read_point_table(const std::filesystem::path& file);
+
 class PointTableSource : public CloudSource {
  public:
   explicit PointTableSource(const std::filesystem::path& file) : lines(file, true), layout(lines) {}

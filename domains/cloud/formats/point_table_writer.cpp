@@ -1,6 +1,8 @@
 #include <algorithm>
 #include <utility>
 
+#include <selvage/detail/table_writer.hpp>
+
 #include "colours.hpp"
 #include "column_names.hpp"
 #include "point_table.hpp"
@@ -8,29 +10,19 @@
 namespace selvage::detail {
 namespace {
 
-/// Text goes to the file in pieces of about this size, so that it is never held whole.
-constexpr std::size_t piece_size = std::size_t{1} << 18;
-
-Spelling spelling_of(const PointColumn& column, const Precision& precision) {
-  if (std::count(axis_names.begin(), axis_names.end(), column.name) > 0) return precision.spelling();
-  if (is_normal_name(column.name)) return unit_spelling;
+NumberFormat number_format_of(const PointColumn& column, const Precision& precision) {
+  if (std::count(axis_names.begin(), axis_names.end(), column.name) > 0) return precision.number_format();
+  if (is_normal_name(column.name)) return unit_format;
   // The shortest spelling of a large whole float32 would read back as another number.
   const bool is_short = !(column.values.abs() > 0x1p24).any();
   return {.type = is_short ? exact_float_type(column.values) : NumberType::float64};
-}
-
-void append_name(std::string& text, std::string_view name) {
-  const bool quoted = name.find_first_of(" \t,;|\"") != std::string_view::npos;
-  if (quoted) text += '"';
-  for (const char c : name) text.append(c == '"' ? 2 : 1, c == '\n' || c == '\r' ? '_' : c);
-  if (quoted) text += '"';
 }
 
 /// Outside CSV and TSV it is a comment, which programs that expect only numbers pass over.
 std::string header_of(const std::vector<std::string>& names, char separator, std::string_view extension) {
   std::string text = extension == ".csv" || extension == ".tsv" ? "" : "# ";
   for (const std::string& name : names) {
-    append_name(text, name);
+    append_cell(text, on_one_line(name, '_'), separator);
     text += separator;
   }
   text.pop_back();
@@ -83,7 +75,7 @@ struct ColumnPlan {
       if (column == nullptr || !type) continue;
       columns.push_back(*column);
       places.push_back(c);
-      spellings.push_back(is_integer(*type) ? Spelling{.type = *type} : spelling_of(*column, precision));
+      number_formats.push_back(is_integer(*type) ? NumberFormat{.type = *type} : number_format_of(*column, precision));
     }
   }
 
@@ -93,11 +85,11 @@ struct ColumnPlan {
     std::vector<Eigen::ArrayXd> rounded(columns.size());
     std::vector<PointColumn> rest;
     for (std::size_t k = 3; k < columns.size(); ++k) {
-      if (!is_integer(spellings[k].type)) {
+      if (!is_integer(number_formats[k].type)) {
         rest.push_back(columns[k]);
         continue;
       }
-      rounded[k] = columns[k].values.unaryExpr([&](double value) { return spellings[k].round(value); });
+      rounded[k] = columns[k].values.unaryExpr([&](double value) { return number_formats[k].round(value); });
       rest.push_back({columns[k].name, {rounded[k].data(), table.rows, Eigen::InnerStride<>(1)}});
     }
     const std::vector<std::string> guessed = guess_names(rest, table.extension == ".pts");
@@ -110,8 +102,60 @@ struct ColumnPlan {
   std::vector<std::string> names;
   std::vector<PointColumn> columns;
   std::vector<std::size_t> places;
-  std::vector<Spelling> spellings;
+  std::vector<NumberFormat> number_formats;
 };
+
+void write_point_table(const std::filesystem::path& file, const Cloud& cloud) {
+  const std::string extension = lower_extension(file);
+  const bool is_pts = extension == ".pts";
+  const Cloud pts = is_pts ? as_pts(cloud) : Cloud();
+  const std::vector<PointColumn> columns = columns_of(is_pts ? pts : cloud);
+  const Precision precision(cloud.diagonal(), cloud.points.rows());
+  std::vector<std::string> names(columns.size());
+  std::vector<NumberFormat> number_formats(columns.size());
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    names[c] = columns[c].name;
+    number_formats[c] = number_format_of(columns[c], precision);
+  }
+
+  TableWriter out(file);
+  if (is_pts) {
+    out.verbatim(std::to_string(cloud.points.rows()));
+    out.end_row();
+  }
+  // The other extensions need a header for is_cloud_file to know them.
+  if ((!is_pts && extension != ".xyz") || !speak_for_themselves(std::span(columns).subspan(3), 3, is_pts)) {
+    out.verbatim(header_of(names, out.separator(), extension));
+    out.end_row();
+  }
+  for (Index row = 0; row < cloud.points.rows(); ++row) {
+    for (std::size_t c = 0; c < columns.size(); ++c) out.number(columns[c].values[row], number_formats[c]);
+    out.end_row();
+  }
+  out.finish();
+}
+
+Phrases lost_in_point_table(const std::filesystem::path& file, const Cloud& cloud) {
+  Phrases lost;
+  if (lower_extension(file) != ".pts") return lost;
+  const VertexColours colours(cloud.attributes);
+  for (const Attribute& attribute : cloud.attributes) {
+    const bool held =
+        is_keyword(attribute.name, "intensity") || (colours.includes(attribute) && attribute.name != "alpha");
+    if (!held) add_lost_column(lost, attribute.name);
+  }
+  add_lost_colour_depth(lost, cloud);
+  return lost;
+}
+
+Format table_of_points(std::string_view name, std::vector<std::string_view> extensions) {
+  return {.name = name,
+          .domain = "cloud",
+          .extensions = std::move(extensions),
+          .read = read_point_table,
+          .write = write_point_table,
+          .lost = lost_in_point_table};
+}
 
 }  // namespace
 
@@ -145,7 +189,7 @@ void PointTableSource::update(TemporaryFile& out, const Cloud& cloud) const {
   if (header_end != nullptr) {
     guard_titles_up_to(header_end);
     for (const std::string& added : std::span(plan.names).subspan(width))
-      append_name(text += layout.header_separator, added);
+      append_cell(text += layout.header_separator, on_one_line(added, '_'), layout.header_separator);
   }
   guard_titles_up_to(records[0].data());
   if (header_end == nullptr && (guarded || plan.needs_header(*this))) {
@@ -158,7 +202,7 @@ void PointTableSource::update(TemporaryFile& out, const Cloud& cloud) const {
     const bool quote = decimal_mark == layout.separator && !quoted;
     if (quote) text += '"';
     const std::size_t start = text.size();
-    (std::isnan(value) ? Spelling() : plan.spellings[k]).append(text, value);
+    (std::isnan(value) ? NumberFormat() : plan.number_formats[k]).append(text, value);
     if (decimal_mark != '.') use_decimal_comma(text, start);
     if (quote) text += '"';
   };
@@ -179,7 +223,7 @@ void PointTableSource::update(TemporaryFile& out, const Cloud& cloud) const {
         copied += cell.text.size();
       }
     }
-    if (text.size() > piece_size) out.append(encode_text(std::exchange(text, {}), lines.encoding()));
+    if (text.size() > table_piece_size) out.append(encode_text(std::exchange(text, {}), lines.encoding()));
   }
   copy_up_to(original.data() + original.size());
   out.append(encode_text(std::move(text), lines.encoding()));
@@ -194,45 +238,13 @@ Phrases PointTableSource::lost(const Cloud& cloud) const {
   return phrases;
 }
 
-void write_point_table(TemporaryFile& out, const Cloud& cloud, std::string_view extension) {
-  const bool is_pts = extension == ".pts";
-  const Cloud pts = is_pts ? as_pts(cloud) : Cloud();
-  const std::vector<PointColumn> columns = columns_of(is_pts ? pts : cloud);
-  const Precision precision(cloud.diagonal(), cloud.points.rows());
-  std::vector<std::string> names(columns.size());
-  std::vector<Spelling> spellings(columns.size());
-  for (std::size_t c = 0; c < columns.size(); ++c) {
-    names[c] = columns[c].name;
-    spellings[c] = spelling_of(columns[c], precision);
-  }
+Format xyz_format() { return table_of_points("XYZ", {".xyz"}); }
+Format pts_format() { return table_of_points("PTS", {".pts"}); }
 
-  const char separator = extension == ".csv" ? ',' : extension == ".tsv" ? '\t' : ' ';
-  std::string text = is_pts ? std::to_string(cloud.points.rows()) + '\n' : "";
-  // The other extensions need a header for is_cloud_file to know them.
-  if ((!is_pts && extension != ".xyz") || !speak_for_themselves(std::span(columns).subspan(3), 3, is_pts)) {
-    text += header_of(names, separator, extension) + '\n';
-  }
-  for (Index row = 0; row < cloud.points.rows(); ++row) {
-    for (std::size_t c = 0; c < columns.size(); ++c) {
-      spellings[c].append(text, columns[c].values[row]);
-      text += c + 1 < columns.size() ? separator : '\n';
-    }
-    if (text.size() > piece_size) out.append(std::exchange(text, {}));
-  }
-  out.append(text);
-}
-
-Phrases lost_in_point_table(const Cloud& cloud, std::string_view extension) {
-  Phrases lost;
-  if (extension != ".pts") return lost;
-  const VertexColours colours(cloud.attributes);
-  for (const Attribute& attribute : cloud.attributes) {
-    const bool held =
-        is_keyword(attribute.name, "intensity") || (colours.includes(attribute) && attribute.name != "alpha");
-    if (!held) add_lost_column(lost, attribute.name);
-  }
-  add_lost_colour_depth(lost, cloud);
-  return lost;
+Format point_table_format() {
+  Format format = table_of_points("text", {".csv", ".tsv", ".txt"});
+  format.holds_domain = has_point_columns;
+  return format;
 }
 
 }  // namespace selvage::detail

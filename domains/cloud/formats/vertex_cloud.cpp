@@ -4,7 +4,7 @@
 #include <selvage/detail/record_reader.hpp>
 
 #include "cloud_source.hpp"
-#include "formats.hpp"
+#include "mesh_codec.hpp"
 #include "ply_header.hpp"
 #include "update.hpp"
 
@@ -44,7 +44,7 @@ void replace_normals(TextPatch& patch, const MeshSource& source, const StoredNor
   for (int axis = 0; axis < 3; ++axis) {
     const StoredField& field = stored.axes[axis];
     const bool as_stored = source.binary || is_integer(field.type);
-    patch.rewrite(field, length * normals.col(axis), as_stored ? Spelling{.type = field.type} : unit_spelling);
+    patch.rewrite(field, length * normals.col(axis), as_stored ? NumberFormat{.type = field.type} : unit_format);
   }
 }
 
@@ -73,7 +73,7 @@ std::string obj_normal_lines(const MeshSource& source, const Points& normals) {
   if (source.bytes[source.bytes.find_last_not_of(std::string_view(" \t\r\n\0", 5))] == '\\') text += line_end;
   for (const auto normal : normals.rowwise()) {
     text += "vn";
-    for (const double value : normal) unit_spelling.append(text += ' ', value);
+    for (const double value : normal) unit_format.append(text += ' ', value);
     text += line_end;
   }
   return encode_text(std::move(text), source.encoding);
@@ -85,9 +85,9 @@ class VertexCloudSource : public CloudSource {
     map->file = file;
     map->bytes = std::move(bytes);
     map_source(*map);
-    if (map->format == MeshFormat::stl) refuse(file, "the file is an STL, which holds faces and not points");
-    extension = map->format == MeshFormat::ply ? ".ply" : map->format == MeshFormat::obj ? ".obj" : ".off";
-    name = format_name(*map);
+    if (map->codec == &stl_codec) refuse(file, "the file is an STL, which holds faces and not points");
+    extension = map->codec == &ply_codec ? ".ply" : map->codec == &obj_codec ? ".obj" : ".off";
+    name = map->format_name;
     rows = std::ssize(map->position[0].offsets);
     extras = map->extras;
     if (normals_per_vertex(*map) != nullptr) std::erase(extras, "normals");
@@ -96,22 +96,22 @@ class VertexCloudSource : public CloudSource {
 
   void update(TemporaryFile& out, const Cloud& cloud) const override {
     const StoredNormals* stored = normals_per_vertex(*map);
-    const auto adds_to = [&](MeshFormat format) { return map->format == format && adds_normals(cloud); };
+    const auto adds_to = [&](const MeshCodec& codec) { return map->codec == &codec && adds_normals(cloud); };
     TextPatch patch(*map);
-    const Opening after_z = adds_to(MeshFormat::off) ? ends_of_coordinates(*map) : Opening();
+    const Opening after_z = adds_to(off_codec) ? ends_of_coordinates(*map) : Opening();
     if (stored != nullptr && cloud.normals.rows() > 0) replace_normals(patch, *map, *stored, cloud.normals);
     // A CNOFF has normals before colours on its lines, but after them in its keyword.
-    for (int axis = 0; axis < 3 && adds_to(MeshFormat::off); ++axis) {
-      patch.extend(after_z, cloud.normals.col(axis), unit_spelling);
+    for (int axis = 0; axis < 3 && adds_to(off_codec); ++axis) {
+      patch.extend(after_z, cloud.normals.col(axis), unit_format);
     }
-    update_others(patch, faceless_mesh(cloud, adds_to(MeshFormat::ply)));
-    if (adds_to(MeshFormat::off)) declare_off_normals(patch, *map);
+    update_others(patch, faceless_mesh(cloud, adds_to(ply_codec)));
+    if (adds_to(off_codec)) declare_off_normals(patch, *map);
     std::string updated = patch.apply();
     // A zero byte is harmless only at the very end.
-    if (adds_to(MeshFormat::obj) && map->bytes.ends_with('\0'))
+    if (adds_to(obj_codec) && map->bytes.ends_with('\0'))
       updated.resize(updated.size() - (map->encoding == Encoding::narrow ? 1 : 2));
     out.append(updated);
-    if (adds_to(MeshFormat::obj)) out.append(obj_normal_lines(*map, cloud.normals));
+    if (adds_to(obj_codec)) out.append(obj_normal_lines(*map, cloud.normals));
   }
 
   Phrases lost(const Cloud& cloud) const override {
@@ -132,8 +132,8 @@ class VertexCloudSource : public CloudSource {
   /// An OBJ may have normals that are not one to a vertex, and more would not pair up either. Its faces may name
   /// normals that were stripped.
   bool adds_normals(const Cloud& cloud) const {
-    return cloud.normals.rows() > 0 && (map->format == MeshFormat::obj ? map->normals.empty() && map->faces.size() == 0
-                                                                       : normals_per_vertex(*map) == nullptr);
+    return cloud.normals.rows() > 0 && (map->codec == &obj_codec ? map->normals.empty() && map->faces.size() == 0
+                                                                 : normals_per_vertex(*map) == nullptr);
   }
 
   void update_others(TextPatch& patch, Mesh mesh) const {
@@ -142,8 +142,6 @@ class VertexCloudSource : public CloudSource {
     update_attributes(patch, mesh);
   }
 };
-
-}  // namespace
 
 bool has_only_vertices(const std::filesystem::path& file) {
   const InputFile input(file);
@@ -186,27 +184,43 @@ Cloud read_vertex_cloud(const std::filesystem::path& file) {
   return cloud;
 }
 
-void write_vertex_cloud(TemporaryFile& out, const Cloud& cloud, std::string_view extension) {
-  const Mesh mesh = faceless_mesh(cloud, extension == ".ply");
-  std::string bytes = extension == ".ply"   ? format_ply(mesh)
-                      : extension == ".obj" ? format_obj(mesh)
-                                            : format_off(mesh);
-  if (extension == ".ply" || cloud.normals.rows() == 0) return out.append(bytes);
-  const VertexCloudSource plain("new" + std::string(extension), std::move(bytes));
-  plain.update(out, {.points = plain.map->values(plain.map->position), .normals = cloud.normals});
+const MeshCodec& mesh_codec_of(const std::filesystem::path& file) {
+  return *codec_of<MeshCodec>(format_named_by(file, "mesh"));
 }
 
-Phrases lost_in_vertex_cloud(const Cloud& cloud, std::string_view extension) {
-  const MeshFormat format = extension == ".ply"   ? MeshFormat::ply
-                            : extension == ".obj" ? MeshFormat::obj
-                                                  : MeshFormat::off;
+void write_vertex_cloud(const std::filesystem::path& file, const Cloud& cloud) {
+  const MeshCodec& codec = mesh_codec_of(file);
+  std::string bytes = codec.encode(faceless_mesh(cloud, codec.holds_any_attribute));
+  if (codec.holds_any_attribute || cloud.normals.rows() == 0) return write_file(file, bytes);
+  const VertexCloudSource plain(file, std::move(bytes));
+  plain.write(file, {.points = plain.map->values(plain.map->position), .normals = cloud.normals});
+}
+
+Phrases lost_in_vertex_cloud(const std::filesystem::path& file, const Cloud& cloud) {
+  const MeshCodec& codec = mesh_codec_of(file);
   const VertexColours colours(cloud.attributes);
   Phrases lost;
   for (const Attribute& attribute : cloud.attributes) {
-    if (!new_file_can_hold(colours, attribute, format)) add_lost_column(lost, attribute.name);
+    if (!codec.holds(colours, attribute)) add_lost_column(lost, attribute.name);
   }
-  if (format != MeshFormat::obj) add_lost_colour_depth(lost, cloud);
+  if (&codec != &obj_codec) add_lost_colour_depth(lost, cloud);
   return lost;
 }
+
+Format vertex_cloud_format(std::string_view name, std::string_view extension) {
+  return {.name = name,
+          .domain = "cloud",
+          .extensions = {extension},
+          .holds_domain = has_only_vertices,
+          .read = read_vertex_cloud,
+          .write = write_vertex_cloud,
+          .lost = lost_in_vertex_cloud};
+}
+
+}  // namespace
+
+Format ply_cloud_format() { return vertex_cloud_format("PLY", ".ply"); }
+Format obj_cloud_format() { return vertex_cloud_format("OBJ", ".obj"); }
+Format off_cloud_format() { return vertex_cloud_format("OFF", ".off"); }
 
 }  // namespace selvage::detail

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include <selvage/detail/complex_files.hpp>
-#include <selvage/detail/file.hpp>
+#include <selvage/detail/table_writer.hpp>
 #include <selvage/signal_file.hpp>
 
 #include "simplex_rows.hpp"
@@ -80,14 +80,6 @@ std::string names_in(std::span<const Cell> row, int k) {
   return excerpt(names);
 }
 
-void append_cell(std::string& text, std::string_view cell, char separator) {
-  const bool quoted = cell.find_first_of(",;\"# \t") != std::string_view::npos || (cell.empty() && separator == ' ');
-  if (quoted) text += '"';
-  for (const char c : cell) text.append(c == '"' ? 2 : 1, c);
-  if (quoted) text += '"';
-  text += separator;
-}
-
 }  // namespace
 
 SimplexTable read_simplex_table(const std::filesystem::path& file, const NamedComplex& complex, std::optional<int> k) {
@@ -135,20 +127,16 @@ SimplexTable read_simplex_table(const std::filesystem::path& file, const NamedCo
 }
 
 void write_simplex_table(const std::filesystem::path& file, const NamedComplex& complex, const SimplexTable& table) {
-  const std::string extension = lower_extension(file);
-  if (extension == ".npy") return write_signal(file, {table.values});
-  const char separator = extension == ".csv" ? ',' : extension == ".tsv" ? '\t' : ' ';
-  std::string text;
-  for (const std::string& name : table.header) append_cell(text, name, separator);
-  if (!text.empty()) text.back() = '\n';
+  if (lower_extension(file) == ".npy") return write_signal(file, {table.values});
+  TableWriter out(file);
+  for (const std::string& name : table.header) out.text(name);
+  if (!table.header.empty()) out.end_row();
   for (Index r = 0; r < table.values.rows(); ++r) {
-    for (const int v : std::span(table.vertices).subspan(r * (table.k + 1), table.k + 1))
-      append_cell(text, complex.name(v), separator);
-    for (const double value : table.values.row(r))
-      append_cell(text, std::isnan(value) ? "NaN" : fmt::to_string(value), separator);
-    text.back() = '\n';
+    for (const int v : std::span(table.vertices).subspan(r * (table.k + 1), table.k + 1)) out.text(complex.name(v));
+    for (const double value : table.values.row(r)) out.number(value);
+    out.end_row();
   }
-  write_file(file, text);
+  out.finish();
 }
 
 }  // namespace selvage::detail

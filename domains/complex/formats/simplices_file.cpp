@@ -3,8 +3,8 @@
 #include <array>
 
 #include <selvage/detail/complex_files.hpp>
-#include <selvage/detail/file.hpp>
-#include <selvage/error.hpp>
+#include <selvage/detail/formats.hpp>
+#include <selvage/detail/table_writer.hpp>
 
 #include "simplex_rows.hpp"
 
@@ -33,13 +33,14 @@ Cell take_name(const TextScanner& scanner, std::string_view& line) {
   }
 }
 
-template <class Work>
-decltype(auto) naming(const std::filesystem::path& file, const Work& work) {
-  try {
-    return work();
-  } catch (const InputError& error) {
-    refuse(file, error.what());
+void write_simplices(const std::filesystem::path& file, const TopSimplices& simplices) {
+  TableWriter out(file);
+  for (const std::vector<int>& top : simplices.tops) {
+    for (const int vertex : top)
+      out.text(simplices.names.empty() ? std::to_string(vertex) : simplices.names.at(vertex));
+    out.end_row();
   }
+  out.finish();
 }
 
 }  // namespace
@@ -70,19 +71,27 @@ TopSimplices read_simplices(const std::filesystem::path& file) {
   return result;
 }
 
+Format simplices_format() {
+  return {.name = "list of simplices",
+          .domain = "complex",
+          .extensions = {".simplices"},
+          .read = read_simplices,
+          .write = write_simplices};
+}
+
 NamedComplex::NamedComplex(std::filesystem::path file, TopSimplices simplices)
     : file_(std::move(file)), complex_(std::vector<std::vector<int>>()), names_(std::move(simplices.names)) {
   for (const auto& top : simplices.tops) {
     for (const int v : top) highest_ = std::max(highest_, v);
   }
-  complex_ = naming(file_, [&] { return Complex(std::move(simplices.tops)); });
+  complex_ = naming_file(file_, [&] { return Complex(std::move(simplices.tops)); });
   for (int v = 0; v < std::ssize(names_); ++v) numbers_.emplace(names_[v], v);
 }
 
 const SimplexList& NamedComplex::simplices(int k) const {
   if (k > complex_.dimension())
     refuse(file_, fmt::format("the complex has dimension {}, and so no {}", complex_.dimension(), simplices_name(k)));
-  return naming(file_, [&]() -> const SimplexList& { return complex_.simplices(k); });
+  return naming_file(file_, [&]() -> const SimplexList& { return complex_.simplices(k); });
 }
 
 std::optional<int> NamedComplex::vertex(const std::string& name) const {

@@ -14,11 +14,12 @@ namespace selvage::detail {
 /// way memory fetches them while the next lines are parsed.
 class EdgeCollector {
  public:
-  /// Runs `read`, which calls add() for the lines of `lines`.
+  /// Runs `read`, which calls add() for the lines of `lines`. An unknown name is an error, unless `new_nodes` is given:
+  /// that is `nodes` itself, and gains the name.
   template <class Read>
-  static std::vector<Edge> run(const NodeNames& nodes, const LineReader& lines, std::size_t expected,
-                               const Read& read) {
-    EdgeCollector collector(nodes, lines);
+  static std::vector<Edge> run(const NodeNames& nodes, const LineReader& lines, std::size_t expected, const Read& read,
+                               NodeNames* new_nodes = nullptr) {
+    EdgeCollector collector(nodes, new_nodes, lines);
     collector.edges_.reserve(expected);
     try {
       read(collector);
@@ -41,7 +42,8 @@ class EdgeCollector {
   std::size_t size() const { return edges_.size(); }
 
  private:
-  EdgeCollector(const NodeNames& nodes, const LineReader& lines) : nodes_(nodes), lines_(lines) {}
+  EdgeCollector(const NodeNames& nodes, NodeNames* new_nodes, const LineReader& lines)
+      : nodes_(nodes), new_nodes_(new_nodes), lines_(lines) {}
 
   void hold(const Cell& cell) {
     numbers_[waiting_] = lines_.number();
@@ -52,7 +54,11 @@ class EdgeCollector {
   void look_up() {
     const std::size_t count = std::exchange(waiting_, 0);
     for (std::size_t k = 0; k < count; ++k) {
-      const Index node = nodes_.find(Cell{names_[k]});
+      Index node = nodes_.find(Cell{names_[k]});
+      if (node < 0 && new_nodes_ != nullptr && !names_[k].empty()) {
+        node = nodes_.size();
+        new_nodes_->add(as_utf8(names_[k]));
+      }
       if (node < 0) refuse_line(lines_.file(), numbers_[k], nodes_.lacks(names_[k]));
       Edge& edge = edges_[edges_.size() - count / 2 + k / 2];
       (k % 2 == 0 ? edge.a : edge.b) = node;
@@ -60,6 +66,7 @@ class EdgeCollector {
   }
 
   const NodeNames& nodes_;
+  NodeNames* new_nodes_;
   const LineReader& lines_;
   std::vector<Edge> edges_;
   std::array<std::string, 128> names_;

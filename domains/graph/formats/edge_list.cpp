@@ -1,14 +1,17 @@
 #include <fmt/format.h>
 #include <algorithm>
 
-#include <selvage/detail/graph_files.hpp>
+#include <selvage/detail/table_writer.hpp>
 
 #include "edge_collector.hpp"
+#include "graph_codec.hpp"
 
 namespace selvage::detail {
 namespace {
 
 using Keywords = std::initializer_list<std::string_view>;
+
+const Keywords source_names{"source", "from", "src", "node1", "u"}, target_names{"target", "to", "dst", "node2", "v"};
 
 std::optional<std::size_t> column_named(const std::vector<std::string>& names, Keywords keywords) {
   for (const std::string_view keyword : keywords) {
@@ -35,6 +38,21 @@ bool is_row_of_edges(std::span<const Cell> cells, bool fits, const NodeNames& no
          std::any_of(cells.begin(), cells.end(), [](const Cell& cell) { return parse_number(cell.text); });
 }
 
+/// With no list of nodes to go by, a line is a header if it has the usual names, or if it lacks the numbers that a
+/// `typical` row has. Nodes may well be named u and v, so those names alone do not make a header.
+bool is_row_of_unknown_edges(std::span<const Cell> cells, bool fits, std::span<const Cell> typical) {
+  const auto has_number = [](std::span<const Cell> row) {
+    return std::ranges::any_of(row, [](const Cell& cell) { return parse_number(cell.text).has_value(); });
+  };
+  const auto has_one_of = [&](Keywords keywords) {
+    return std::ranges::any_of(cells, [&](const Cell& cell) {
+      return cell.text.size() > 1 && column_named({std::string(cell.text)}, keywords);
+    });
+  };
+  if (!fits || cells.size() < 2 || std::ranges::count_if(cells, is_vacant) + 1 >= std::ssize(cells)) return false;
+  return has_number(cells) || !(has_number(typical) || (has_one_of(source_names) && has_one_of(target_names)));
+}
+
 struct EdgeColumns {
   std::size_t source = 0, target = 1;
   std::optional<std::size_t> weight;
@@ -47,8 +65,8 @@ EdgeColumns find_edge_columns(const RecordReader& reader, const WeightsName& wei
   // pandas and R put row numbers first, under no name.
   const std::size_t first = names.size() > 2 && names[0].empty() ? 1 : 0;
   EdgeColumns columns{first, first + 1, column_named(names, {"weight"})};
-  const auto source = column_named(names, {"source", "from", "src", "node1", "u"});
-  const auto target = column_named(names, {"target", "to", "dst", "node2", "v"});
+  const auto source = column_named(names, source_names);
+  const auto target = column_named(names, target_names);
   if (source && target) {
     std::tie(columns.source, columns.target) = std::pair(*source, *target);
   } else if (names.size() == 2) {
@@ -77,25 +95,16 @@ EdgeColumns find_edge_columns(const RecordReader& reader, const WeightsName& wei
   return columns;
 }
 
-}  // namespace
-
-std::optional<std::string> weight_fault(std::string_view word, std::optional<double> value) {
-  if (!value || !std::isfinite(*value))
-    return fmt::format("expected a weight, found {}", word.empty() ? "none" : excerpt(word));
-  if (*value < 0) return fmt::format("the weight {} is negative", excerpt(word));
-  return std::nullopt;
-}
-
-std::vector<Edge> read_edge_list(const std::filesystem::path& file, const NodeNames& nodes, const WeightsName& weights,
-                                 std::vector<std::string>& warnings) {
-  RecordReader reader(file,
-                      [&](std::span<const Cell> cells, bool fits) { return is_row_of_edges(cells, fits, nodes); });
+/// `new_nodes` is as for EdgeCollector.
+std::vector<Edge> read_edges(RecordReader& reader, const NodeNames& nodes, NodeNames* new_nodes,
+                             const WeightsName& weights, std::vector<std::string>& warnings) {
+  const std::filesystem::path& file = reader.lines().file();
   if (reader.columns() == 0) refuse(file, "the file is empty");
   if (reader.columns() == 1) refuse(file, "the table has one column, but an edge is source,target[,weight]");
   const EdgeColumns columns = find_edge_columns(reader, weights, warnings);
   const LineReader& lines = reader.lines();
 
-  return EdgeCollector::run(nodes, lines, reader.expected_rows() * 9 / 8, [&](EdgeCollector& edges) {
+  const auto read_rows = [&](EdgeCollector& edges) {
     DecimalMarks marks;
     bool weighted = columns.weight.has_value();
     while (reader.next()) {
@@ -113,7 +122,72 @@ std::vector<Edge> read_edge_list(const std::filesystem::path& file, const NodeNa
       marks.add(word, lines.number());
     }
     if (const auto doubt = marks.doubt(reader.separator())) refuse_line(file, marks.place(), *doubt);
-  });
+  };
+  return EdgeCollector::run(nodes, lines, reader.expected_rows() * 9 / 8, read_rows, new_nodes);
+}
+
+Graph read_edge_list_graph(const std::filesystem::path& file, const WeightsName& weights) {
+  RecordReader reader(file, is_row_of_unknown_edges);
+  NodeNames nodes;
+  std::vector<std::string> warnings;
+  std::vector<Edge> edges = read_edges(reader, nodes, &nodes, weights, warnings);
+  if (edges.empty()) refuse(file, "the file lists no edges");
+  return named_graph(nodes, std::move(edges));
+}
+
+void write_edge_list(const std::filesystem::path& file, const Graph& graph) {
+  if (graph.edges.edges.empty()) refuse(file, "the graph has no edges to list; write GraphML or Matrix Market");
+  TableWriter out(file);
+  // Programs that read edges between spaces expect no header.
+  if (out.separator() != ' ') {
+    for (const char* name : {"source", "target", "weight"}) out.text(name);
+    out.end_row();
+  }
+  for (const auto& [a, b, weight] : graph.edges.edges) {
+    for (const Index node : {a, b}) out.text(name_of_node(graph, node));
+    out.number(weight);
+    out.end_row();
+  }
+  out.finish();
+}
+
+Phrases lost_in_edge_list(const std::filesystem::path& /*file*/, const Graph& graph) {
+  std::vector<bool> listed(graph.edges.nodes);
+  Index count = 0;
+  Phrases lost;
+  for (const Edge& edge : graph.edges.edges) {
+    for (const Index node : {edge.a, edge.b}) {
+      if (listed[node]) continue;
+      listed[node] = true;
+      if (node != count++) add_phrase(lost, "the order of the nodes");
+    }
+  }
+  if (count < graph.edges.nodes) lost.emplace_back("nodes that have no edge");
+  return lost;
+}
+
+}  // namespace
+
+std::optional<std::string> weight_fault(std::string_view word, std::optional<double> value) {
+  if (!value || !std::isfinite(*value))
+    return fmt::format("expected a weight, found {}", word.empty() ? "none" : excerpt(word));
+  if (*value < 0) return fmt::format("the weight {} is negative", excerpt(word));
+  return std::nullopt;
+}
+
+std::vector<Edge> read_edge_list(const std::filesystem::path& file, const NodeNames& nodes, const WeightsName& weights,
+                                 std::vector<std::string>& warnings) {
+  RecordReader reader(
+      file, [&](std::span<const Cell> cells, bool fits, auto) { return is_row_of_edges(cells, fits, nodes); });
+  return read_edges(reader, nodes, nullptr, weights, warnings);
+}
+
+Format edge_list_format() {
+  return graph_format({.name = "edge list",
+                       .extensions = {".edges", ".edgelist", ".csv", ".tsv", ".txt"},
+                       .write = write_edge_list,
+                       .lost = lost_in_edge_list},
+                      read_edge_list_graph);
 }
 
 }  // namespace selvage::detail

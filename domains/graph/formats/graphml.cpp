@@ -3,7 +3,7 @@
 #include <map>
 #include <pugixml.hpp>
 
-#include <selvage/detail/graph_files.hpp>
+#include "graph_codec.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -215,7 +215,37 @@ class GraphMlText : public GraphMl {
   std::map<std::string, XmlKeys> edge_keys_;
 };
 
+Graph read_graphml_graph(const std::filesystem::path& file, const WeightsName& weights) {
+  const GraphMlText graph(file);
+  const NodeNames nodes = graph.nodes();
+  return named_graph(nodes, graph.edges(nodes, weights));
+}
+
+void write_graphml(const std::filesystem::path& file, const Graph& graph) {
+  std::string text = R"(<?xml version="1.0" encoding="UTF-8"?>
+<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key id="w" for="edge" attr.name="weight" attr.type="double"/>
+<graph edgedefault="undirected">
+)";
+  std::vector<std::string> ids(graph.edges.nodes);
+  for (Index node = 0; node < graph.edges.nodes; ++node) {
+    for (const unsigned char c : as_utf8(name_of_node(graph, node))) {
+      const bool reserved = c < ' ' || c == '&' || c == '<' || c == '"';
+      ids[node] += reserved ? fmt::format("&#{};", int{c}) : std::string(1, char(c));
+    }
+    text += fmt::format("<node id=\"{}\"/>\n", ids[node]);
+  }
+  for (const auto& [a, b, weight] : graph.edges.edges) {
+    text += fmt::format("<edge source=\"{}\" target=\"{}\"><data key=\"w\">{}</data></edge>\n", ids[a], ids[b], weight);
+  }
+  write_file(file, text + "</graph>\n</graphml>\n");
+}
+
 }  // namespace
+
+Format graphml_format() {
+  return graph_format({.name = "GraphML", .extensions = {".graphml"}, .write = write_graphml}, read_graphml_graph);
+}
 
 std::unique_ptr<GraphMl> read_graphml(const std::filesystem::path& file) { return std::make_unique<GraphMlText>(file); }
 

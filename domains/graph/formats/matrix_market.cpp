@@ -1,11 +1,48 @@
 #include <fmt/format.h>
 #include <algorithm>
 
-#include <selvage/detail/graph_files.hpp>
+#include <selvage/detail/table_writer.hpp>
 
 #include "edge_collector.hpp"
+#include "graph_codec.hpp"
 
 namespace selvage::detail {
+namespace {
+
+Graph read_matrix_market(const std::filesystem::path& file, const WeightsName& weights) {
+  if (weights && weights != "none") refuse(file, "the weights of a matrix are its entries, or none");
+  MatrixMarket matrix(file);
+  if (matrix.size() == 0) refuse(file, "the graph has no nodes");
+  // Nothing in the file bounds the number of nodes, and each has a name and a place in the table of names.
+  constexpr double bytes_per_node = 128;
+  require_room_for(file, bytes_per_node * double(matrix.size()));
+  NodeNames nodes;
+  for (Index number = 1; number <= matrix.size(); ++number) nodes.add(std::to_string(number));
+  return named_graph(nodes, matrix.edges(nodes, !weights));
+}
+
+void write_matrix_market(const std::filesystem::path& file, const Graph& graph) {
+  TableWriter out(file);
+  out.verbatim(fmt::format("%%MatrixMarket matrix coordinate real symmetric\n{0} {0} {1}", graph.edges.nodes,
+                           graph.edges.edges.size()));
+  out.end_row();
+  for (const auto& [a, b, weight] : graph.edges.edges) {
+    // The format stores the lower triangle of a symmetric matrix.
+    for (const Index node : {std::max(a, b), std::min(a, b)}) out.verbatim(fmt::format_int(node + 1).c_str());
+    out.number(weight);
+    out.end_row();
+  }
+  out.finish();
+}
+
+Phrases lost_in_matrix_market(const std::filesystem::path& /*file*/, const Graph& graph) {
+  for (std::size_t node = 0; node < graph.names.size(); ++node) {
+    if (graph.names[node] != std::to_string(node + 1)) return {"the names of the nodes"};
+  }
+  return {};
+}
+
+}  // namespace
 
 MatrixMarket::MatrixMarket(const std::filesystem::path& file) : lines_(file) {
   if (!lines_.next()) refuse(file, "the file is empty");
@@ -69,6 +106,12 @@ std::vector<Edge> MatrixMarket::edges(const NodeNames& nodes, bool weighted) {
           lines_.refuse(fmt::format("the file is cut off: it has {} entries of {}", found.size(), entries_));
         if (const auto doubt = marks.doubt(' ')) refuse_line(lines_.file(), marks.place(), *doubt);
       });
+}
+
+Format matrix_market_format() {
+  return graph_format(
+      {.name = "Matrix Market", .extensions = {".mtx"}, .write = write_matrix_market, .lost = lost_in_matrix_market},
+      read_matrix_market);
 }
 
 }  // namespace selvage::detail

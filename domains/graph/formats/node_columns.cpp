@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include <selvage/detail/table_writer.hpp>
+
 namespace selvage::detail {
 
 std::optional<ColumnList> NodeColumns::find(std::string_view list) const {
@@ -45,26 +47,16 @@ std::string NodeColumns::describe(const ColumnList& columns) const {
 
 void write_node_table(const std::filesystem::path& out, const NodeNames& nodes, const std::vector<std::string>& columns,
                       const Signal& values) {
-  const std::string extension = lower_extension(out);
-  const char separator = extension == ".csv" ? ',' : extension == ".tsv" ? '\t' : ' ';
-  std::string text = "node";
-  const auto append_name = [&](std::string_view name) {
-    const std::string_view quote = name.find_first_of(",;|\" \t\r\n#%") == std::string_view::npos ? "" : "\"";
-    text += quote;
-    for (const char c : name) text.append(c == '"' ? 2 : 1, c);
-    text += quote;
-  };
-  for (const std::string& column : columns) {
-    text += separator;
-    append_name(column);
-  }
+  TableWriter table(out);
+  table.text("node");
+  for (const std::string& column : columns) table.text(column);
+  table.end_row();
   for (Index node = 0; node < nodes.size(); ++node) {
-    text += '\n';
-    append_name(nodes[node]);
-    for (const double value : values.row(node))
-      text.append(1, separator).append(std::isnan(value) ? "NaN" : fmt::to_string(value));
+    table.text(nodes[node]);
+    for (const double value : values.row(node)) table.number(value);
+    table.end_row();
   }
-  write_file(out, text + '\n');
+  table.finish();
 }
 
 }  // namespace selvage::detail

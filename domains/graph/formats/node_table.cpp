@@ -12,7 +12,7 @@ bool heads_names(std::string_view name) {
          is_keyword(name, "node_id");
 }
 
-bool is_row_of_values(std::span<const Cell> cells, bool fits) {
+bool is_row_of_values(std::span<const Cell> cells, bool fits, std::span<const Cell> /*typical*/) {
   // Columns may be named by numbers: years, or the 0, 1, 2 of pandas.
   bool counted = cells.size() > 1 && cells[0].text.empty();
   for (std::size_t c = 1; c < cells.size(); ++c) counted = counted && cells[c].text == std::to_string(c - 1);

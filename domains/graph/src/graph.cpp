@@ -10,16 +10,6 @@
 namespace selvage {
 namespace {
 
-void check_graph(const EdgeList& graph) {
-  if (graph.nodes < 0) throw InputError(fmt::format("the graph has {} nodes", graph.nodes));
-  for (const auto& [a, b, weight] : graph.edges) {
-    if (std::min(a, b) < 0 || std::max(a, b) >= graph.nodes)
-      throw InputError(fmt::format("an edge joins nodes {} and {}, but there are {}", a, b, graph.nodes));
-    if (!(weight >= 0 && std::isfinite(weight)))
-      throw InputError(fmt::format("the edge from {} to {} has weight {}", a, b, weight));
-  }
-}
-
 /// Leaves each pair once, in order. Counting by the lower node first keeps the time all but linear.
 void merge_edges(EdgeList& graph) {
   std::erase_if(graph.edges, [](const Edge& edge) { return edge.a == edge.b || edge.weight == 0; });
@@ -41,8 +31,18 @@ void merge_edges(EdgeList& graph) {
 
 }  // namespace
 
+void detail::check_graph(const EdgeList& graph) {
+  if (graph.nodes < 0) throw InputError(fmt::format("the graph has {} nodes", graph.nodes));
+  for (const auto& [a, b, weight] : graph.edges) {
+    if (std::min(a, b) < 0 || std::max(a, b) >= graph.nodes)
+      throw InputError(fmt::format("an edge joins nodes {} and {}, but there are {}", a, b, graph.nodes));
+    if (!(weight >= 0 && std::isfinite(weight)))
+      throw InputError(fmt::format("the edge from {} to {} has weight {}", a, b, weight));
+  }
+}
+
 Laplacian graph_laplacian(EdgeList graph, GraphLaplacian kind) {
-  check_graph(graph);
+  detail::check_graph(graph);
   merge_edges(graph);
   if (kind == GraphLaplacian::combinatorial || graph.edges.empty())
     return {Eigen::ArrayXd::Ones(graph.nodes), std::move(graph.edges)};

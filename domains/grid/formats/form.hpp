@@ -1,6 +1,8 @@
 #pragma once
 
 #include <any>
+#include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,7 +26,6 @@ struct ImageForm {
   std::string prefix = {};
   bool gzip = false;
 
-  const Codec* codec = nullptr;
   std::any metadata = {};
   /// As in Raster.
   bool annotated = false;
@@ -45,27 +46,34 @@ struct StoredImage {
   ImageForm form;
 };
 
-/// These check that the input holds all its numbers, and leave it such that the layout finds them.
-ImageForm open_npy(const InputFile& input, const ArrayAxes& asked);
-ImageForm open_nifti(InputFile& input);
-ImageForm open_picture(InputFile& input, const Codec& codec);
+/// What ImageReader and ImageWriter need of a format of the grid.
+struct ImageCodec {
+  /// As in ImageHeader::format.
+  std::string_view name;
+  /// Checks that the input holds all its numbers, and leaves it such that the layout finds them.
+  std::function<ImageForm(InputFile& input, const ArrayAxes& axes)> open = {};
+  /// Takes the source's header with the output's format and shape, and changes what the format cannot hold.
+  /// `source` may be null.
+  std::function<ImageForm(const std::filesystem::path& file, ImageHeader header, const ImageForm* source)> plan = {};
+  /// Writes the file from all its stored numbers. Null if the file is just the prefix and those numbers, which each
+  /// rank can then write in place.
+  void (*save)(const std::filesystem::path& file, ImageForm& form, std::string&& numbers) = nullptr;
+  /// Set for a picture format.
+  std::optional<PictureCodec> picture = {};
+};
+
+/// Completes the registry's entry for a format of the grid. Every such format is made by this or by picture_format.
+Format image_format(Format format, ImageCodec codec);
+
+/// The codec of the format that ImageHeader::format names.
+const ImageCodec& image_codec(std::string_view name);
 
 /// Only the grid, the frames and the channels of `shape` count. `source` may be null.
 /// Throws InputError if the format is unknown or cannot hold the shape.
 ImageForm output_form(const std::filesystem::path& file, const ImageHeader& shape, const ImageForm* source);
 
-/// These take the source's header with the output's format and shape, and change what the format cannot hold.
-ImageForm npy_form(ImageHeader header, const ImageForm* source);
-ImageForm csv_form(ImageHeader header);
-ImageForm nifti_form(const std::filesystem::path& file, ImageHeader header, const ImageForm* source);
-ImageForm picture_form(const std::filesystem::path& file, ImageHeader header, const ImageForm* source);
-
 /// Settles an open type from the least and the greatest value. Throws InputError if none fits.
 void fit_picture_type(const std::filesystem::path& file, ImageForm& form, double least, double greatest);
-
-/// Adds to what the form has lost.
-std::string encode_picture(ImageForm& form, std::string pixels);
-void append_csv(TemporaryFile& draft, const ImageForm& form, std::string_view numbers);
 
 inline bool is_scaled(const ImageHeader& header) { return header.slope != 1 || header.intercept != 0; }
 

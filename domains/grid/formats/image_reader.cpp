@@ -1,36 +1,30 @@
 #include <fmt/format.h>
-#include <algorithm>
 
 #include <selvage/detail/image_slabs.hpp>
-#include <selvage/detail/npy.hpp>
 
 #include "form.hpp"
-#include "gzip.hpp"
-#include "nifti_header.hpp"
 
 namespace selvage::detail {
 namespace {
 
 ImageForm open_by_content(InputFile& input, const ArrayAxes& axes) {
-  const std::string start = input.start(16);
+  const std::string start = input.start(signature_size);
   if (start.empty()) refuse(input.name(), "the file is empty");
-  if (has_npy_magic(start)) return open_npy(input, axes);
-  if (has_gzip_magic(start) || NiftiHeader::recognises(start)) return open_nifti(input);
-  for (const Codec& codec : codecs()) {
-    if (codec.recognises(start)) return open_picture(input, codec);
-  }
+  const Format* format = format_with_signature(start, "grid");
+  // A format that has no signature is known by its extension.
+  const Format* named = format_named_by(input.name(), "grid");
+  if (named != nullptr && named->read && named->has_signature == nullptr) format = named;
+  if (format != nullptr) return codec_of<ImageCodec>(format)->open(input, axes);
   if (lower_extension(input.name()) == ".img") {
     refuse(input.name(), "a .hdr/.img pair is not read; convert it to a single .nii file");
   }
-  refuse(input.name(), "it does not begin as a PNG, JPEG, TIFF, PGM, PPM, .npy or NIfTI file does");
+  refuse(input.name(), fmt::format("it does not begin as a {} file does", list_formats("grid")));
 }
 
 }  // namespace
 
 bool begins_as_image(const std::filesystem::path& file) {
-  const std::string start = InputFile(file).start(16);
-  return has_npy_magic(start) || has_gzip_magic(start) || NiftiHeader::recognises(start) ||
-         std::any_of(codecs().begin(), codecs().end(), [&](const Codec& codec) { return codec.recognises(start); });
+  return format_with_signature(InputFile(file).start(signature_size), "grid") != nullptr;
 }
 
 StoredImage::StoredImage(const std::filesystem::path& file, const ArrayAxes& axes)

@@ -19,7 +19,7 @@ class ImageWriter::Work {
                           source_ ? &source_->form : nullptr);
       if (rank() != 0) return;
       check_writable(file_);
-      in_place_ = form_.codec == nullptr && form_.header.format != "csv" && !form_.gzip && !is_stream(file_);
+      in_place_ = image_codec(form_.header.format).save == nullptr && !form_.gzip && !is_stream(file_);
     });
     if (ranks_) broadcast_bytes(std::as_writable_bytes(std::span(&in_place_, 1)), 0, ranks_->all());
   }
@@ -46,8 +46,7 @@ class ImageWriter::Work {
     note_altered_values();
     together([&] {
       if (rank() != 0) return;
-      if (!in_place_) write_gathered();
-      draft_->publish();
+      in_place_ ? draft_->publish() : write_gathered();
     });
     end();
     return rank() == 0 ? form_.lost : std::vector<std::string>{};
@@ -157,10 +156,10 @@ class ImageWriter::Work {
   }
 
   void write_gathered() {
-    if (form_.codec != nullptr) gathered_ = encode_picture(form_, std::move(gathered_));
-    draft_.emplace(file_);
-    if (form_.header.format == "csv") return append_csv(*draft_, form_, gathered_);
-    form_.gzip ? append_gzip(*draft_, gathered_) : draft_->append(gathered_);
+    if (const auto save = image_codec(form_.header.format).save) return save(file_, form_, std::move(gathered_));
+    TemporaryFile out(file_);
+    form_.gzip ? append_gzip(out, gathered_) : out.append(gathered_);
+    out.publish();
   }
 
   void note_altered_values() {

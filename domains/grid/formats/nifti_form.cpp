@@ -85,9 +85,7 @@ void set_nifti_type(NiftiHeader& nifti, const ImageHeader& header) {
             header.channels > 1 && !header.colour ? NIFTI_INTENT_VECTOR : NIFTI_INTENT_NONE);
 }
 
-}  // namespace
-
-ImageForm open_nifti(InputFile& input) {
+ImageForm open_nifti(InputFile& input, const ArrayAxes& /*axes*/) {
   const std::filesystem::path& file = input.name();
   const bool gzip = has_gzip_magic(input.start(2));
   const NiftiHeader nifti(file, gzip ? inflate_start(input, NiftiHeader::longest) : input.start(NiftiHeader::longest));
@@ -134,6 +132,15 @@ ImageForm nifti_form(const std::filesystem::path& file, ImageHeader header, cons
   nifti.set_length(4, header.colour ? 1 : header.channels);
   if (!from_nifti || header.channels != source->header.channels) set_nifti_type(nifti, header);
   return nifti_form_of(nifti, header, nifti.bytes());
+}
+
+bool has_nifti_signature(std::string_view start) { return has_gzip_magic(start) || NiftiHeader::recognises(start); }
+
+}  // namespace
+
+Format nifti_format() {
+  return image_format({.name = "NIfTI", .extensions = {".nii", ".nii.gz"}, .has_signature = has_nifti_signature},
+                      {.name = "nifti", .open = open_nifti, .plan = nifti_form});
 }
 
 }  // namespace selvage::detail

@@ -62,8 +62,6 @@ std::vector<Axis> output_npy_axes(const ImageHeader& header, const ImageForm* so
   return axes;
 }
 
-}  // namespace
-
 ImageForm open_npy(const InputFile& input, const ArrayAxes& asked) {
   const std::string start = input.start(longest_npy_header);
   const NpyHeader npy = parse_npy_header(input.name(), start, input.size());
@@ -83,7 +81,7 @@ ImageForm open_npy(const InputFile& input, const ArrayAxes& asked) {
   return npy_form_of(npy, header, axes, start.substr(0, npy.data_offset));
 }
 
-ImageForm npy_form(ImageHeader header, const ImageForm* source) {
+ImageForm npy_form(const std::filesystem::path& /*file*/, ImageHeader header, const ImageForm* source) {
   const std::string_view from = source != nullptr ? source->header.format : std::string_view();
   header.alpha = false;
   NpyHeader npy;
@@ -99,6 +97,13 @@ ImageForm npy_form(ImageHeader header, const ImageForm* source) {
   npy.shape.clear();
   for (const Axis axis : axes) npy.shape.push_back(axis_length(header, axis));
   return npy_form_of(npy, header, axes, format_npy_header(npy));
+}
+
+}  // namespace
+
+Format npy_image_format() {
+  return image_format({.name = "NumPy", .extensions = {".npy"}, .has_signature = has_npy_magic},
+                      {.name = "npy", .open = open_npy, .plan = npy_form});
 }
 
 }  // namespace selvage::detail

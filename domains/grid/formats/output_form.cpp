@@ -2,34 +2,18 @@
 #include <algorithm>
 #include <cmath>
 
-#include <selvage/detail/text.hpp>
-
 #include "form.hpp"
 
 namespace selvage::detail {
 namespace {
 
-struct NamedFormat {
-  std::string_view extension, format;
-};
-
-std::vector<NamedFormat> named_formats() {
-  std::vector<NamedFormat> all;
-  for (const Codec& codec : codecs()) {
-    for (const std::string_view extension : codec.extensions) all.push_back({extension, codec.name});
-  }
-  all.insert(all.end(), {{".nii", "nifti"}, {".nii.gz", "nifti"}, {".npy", "npy"}, {".csv", "csv"}});
-  return all;
-}
-
-std::string output_format(const std::filesystem::path& file, const ImageForm* source) {
-  std::string format = format_of_name(file);
-  if (!format.empty()) return format;
-  if (!file.has_extension()) return source != nullptr ? source->header.format : "npy";
-  std::vector<std::string_view> extensions;
-  for (const NamedFormat& named : named_formats()) extensions.push_back(named.extension);
-  refuse(file, fmt::format("an image is not written as {}, but as one of {}", file.extension().string(),
-                           fmt::join(extensions, ", ")));
+std::string output_codec_name(const std::filesystem::path& file, const ImageForm* source) {
+  const Format* format = format_named_by(file, "grid");
+  if (format != nullptr && format->write) return format_of_name(file);
+  if (!file.has_extension())
+    return source != nullptr && image_codec(source->header.format).plan ? source->header.format : "npy";
+  refuse(file,
+         fmt::format("an image is not written as {}, but as {}", file.extension().string(), list_extensions("grid")));
 }
 
 /// Whether a new file of the format declares it. A flat TIFF says only how its two sides differ.
@@ -54,14 +38,6 @@ void note_losses(ImageForm& form, const ImageForm* source) {
 
 }  // namespace
 
-std::string format_of_name(const std::filesystem::path& file) {
-  const std::string name = lower_case(file.filename().string());
-  for (const auto& [extension, format] : named_formats()) {
-    if (name.ends_with(extension)) return std::string(format);
-  }
-  return {};
-}
-
 ImageForm output_form(const std::filesystem::path& file, const ImageHeader& shape, const ImageForm* source) {
   check_grid(shape.grid);
   if (shape.frames < 1 || shape.channels < 1) {
@@ -70,16 +46,13 @@ ImageForm output_form(const std::filesystem::path& file, const ImageHeader& shap
   ImageHeader header = source != nullptr ? source->header : ImageHeader{};
   header.colour = shape.channels == 3 && (header.colour || header.channels != 3);
   header.alpha = header.alpha && shape.frames == header.frames;
-  header.format = output_format(file, source);
+  header.format = output_codec_name(file, source);
   header.grid = shape.grid;
   header.frames = shape.frames;
   header.channels = shape.channels;
   const bool same_format = source != nullptr && source->header.format == header.format;
 
-  ImageForm form = header.format == "npy"     ? npy_form(header, source)
-                   : header.format == "csv"   ? csv_form(header)
-                   : header.format == "nifti" ? nifti_form(file, header, source)
-                                              : picture_form(file, header, source);
+  ImageForm form = image_codec(header.format).plan(file, header, source);
   form.gzip = file.has_extension() ? lower_extension(file) == ".gz" : same_format && source->gzip;
   // Another format does not declare no_data, so there a NaN says more.
   if (!same_format && !form.layout.coding.holds_integers()) form.layout.coding.missing = std::nan("");

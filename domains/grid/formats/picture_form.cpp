@@ -7,15 +7,18 @@
 namespace selvage::detail {
 namespace {
 
-bool codec_holds(const Codec& codec, NumberType type) {
+const PictureCodec& picture_codec(const ImageHeader& header) { return image_codec(header.format).picture.value(); }
+
+bool codec_holds(const PictureCodec& codec, NumberType type) {
   return std::find(codec.types.begin(), codec.types.end(), type) != codec.types.end();
 }
 
-NumberType deepest_picture_type(const Codec& codec) {
+NumberType deepest_picture_type(const PictureCodec& codec) {
   return codec_holds(codec, NumberType::uint16) ? NumberType::uint16 : NumberType::uint8;
 }
 
-void check_picture_shape(const std::filesystem::path& file, const Codec& codec, const ImageHeader& header, bool cmyk) {
+void check_picture_shape(const std::filesystem::path& file, const PictureCodec& codec, const ImageHeader& header,
+                         bool cmyk) {
   const std::string extension = lower_extension(file);
   const auto cannot_hold = [&](const std::string& what, std::string_view others) {
     refuse(file,
@@ -44,7 +47,7 @@ void set_picture_type(ImageForm& form, NumberType type, std::optional<double> wh
 
 void choose_picture_type(ImageForm& form) {
   ImageHeader& header = form.header;
-  const Codec& codec = *form.codec;
+  const PictureCodec& codec = picture_codec(header);
   const bool held = codec_holds(codec, header.type) && !is_scaled(header);
   if (held && (header.type == NumberType::uint8 || header.type == NumberType::uint16)) {
     // Only PNM can declare any white.
@@ -58,14 +61,12 @@ void choose_picture_type(ImageForm& form) {
   }
 }
 
-}  // namespace
-
-ImageForm open_picture(InputFile& input, const Codec& codec) {
+ImageForm open_picture(InputFile& input, const PictureCodec& codec) {
   Raster raster = codec.decode(input.name(), input.start(input.size()));
+  raster.header.format = codec.name;
   input.replace(std::move(raster.pixels));
   ImageForm form{.header = raster.header,
                  .layout = {raster.header, interleaved_axes, coding_of(raster.header)},
-                 .codec = &codec,
                  .metadata = std::move(raster.metadata),
                  .annotated = raster.annotated};
   for (const Axis axis : {Axis::frame, Axis::z, Axis::y, Axis::x, Axis::channel}) {
@@ -75,16 +76,15 @@ ImageForm open_picture(InputFile& input, const Codec& codec) {
 }
 
 ImageForm picture_form(const std::filesystem::path& file, ImageHeader header, const ImageForm* source) {
-  const Codec& codec =
-      *std::find_if(codecs().begin(), codecs().end(), [&](const Codec& c) { return c.name == header.format; });
-  const bool same_codec = source != nullptr && source->codec == &codec;
+  const PictureCodec& codec = picture_codec(header);
+  const bool same_codec = source != nullptr && source->header.format == header.format;
   // Four channels from anywhere else would be taken for inks.
   const bool cmyk = same_codec && codec.name == "jpeg" && header.channels == 4 && source->header.channels == 4;
   check_picture_shape(file, codec, header, cmyk);
   header.alpha = header.alpha && codec.holds_alpha;
   if (!codec.holds_any_channels) header.colour = header.channels == 3;
 
-  ImageForm form{.header = std::move(header), .codec = &codec};
+  ImageForm form{.header = std::move(header)};
   if (!same_codec) choose_picture_type(form);
   // A profile or a palette would be wrong for other channels.
   if (same_codec && form.header.channels == source->header.channels) form.metadata = source->metadata;
@@ -92,10 +92,19 @@ ImageForm picture_form(const std::filesystem::path& file, ImageHeader header, co
   return form;
 }
 
+void save_picture(const std::filesystem::path& file, ImageForm& form, std::string&& pixels) {
+  Raster raster{form.header, std::move(pixels), form.metadata};
+  // A change of scale is in the pixels by now, and is not for the file to undo.
+  if (!form.metadata.has_value()) raster.header.slope = 1;
+  write_file(file, picture_codec(form.header).encode(raster, form.lost));
+}
+
+}  // namespace
+
 void fit_picture_type(const std::filesystem::path& file, ImageForm& form, double least, double greatest) {
   // Noise must not decide between a picture and a black one. What overshoots is clamped.
   constexpr double overshoot = 1;
-  const NumberType deepest = deepest_picture_type(*form.codec);
+  const NumberType deepest = deepest_picture_type(picture_codec(form.header));
   const auto fits = [&](NumberType type) { return least > -0.5 && greatest < nearest_in(type, HUGE_VAL) + 0.5; };
   if ((!is_integer(form.header.type) || is_scaled(form.header)) && least >= -overshoot && greatest <= 1 + overshoot) {
     set_picture_type(form, deepest, 1);
@@ -109,11 +118,11 @@ void fit_picture_type(const std::filesystem::path& file, ImageForm& form, double
   form.type_is_open = false;
 }
 
-std::string encode_picture(ImageForm& form, std::string pixels) {
-  Raster raster{form.header, std::move(pixels), form.metadata};
-  // A change of scale is in the pixels by now, and is not for the file to undo.
-  if (!form.metadata.has_value()) raster.header.slope = 1;
-  return form.codec->encode(raster, form.lost);
+Format picture_format(Format format, const PictureCodec& codec) {
+  ImageCodec whole{.name = codec.name, .save = save_picture, .picture = codec};
+  whole.open = [codec](InputFile& input, const ArrayAxes&) { return open_picture(input, codec); };
+  if (codec.encode != nullptr) whole.plan = picture_form;
+  return image_format(std::move(format), std::move(whole));
 }
 
 }  // namespace selvage::detail

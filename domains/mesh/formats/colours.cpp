@@ -17,7 +17,7 @@ void ColourMarker::mark(TextScanner& text, std::size_t others) {
   all_bare_ = all_bare_ && words_.empty();
   const std::size_t channels = words_.size() - std::min(others, words_.size());
   if (channels != 3 && channels != 4) {
-    if (channels > 0) source_.note_extra("further numbers on vertex lines");
+    if (channels > 0) add_phrase(source_.extras, "further numbers on vertex lines");
     return;
   }
   for (std::size_t c = 0; c < channels; ++c) {

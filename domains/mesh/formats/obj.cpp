@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "colours.hpp"
-#include "formats.hpp"
+#include "mesh_codec.hpp"
 #include "text_lines.hpp"
 
 namespace selvage::detail {
@@ -91,15 +91,15 @@ class ObjMapper {
   void other(std::string_view keyword) {
     if (is_keyword(keyword, "vt")) {
       texture_points_.add();
-      source_.note_extra("texture coordinates");
+      add_phrase(source_.extras, "texture coordinates");
     } else if (is_keyword(keyword, "usemtl") || is_keyword(keyword, "mtllib")) {
-      source_.note_extra("materials");
+      add_phrase(source_.extras, "materials");
     } else if (is_keyword(keyword, "g") || is_keyword(keyword, "o")) {
-      source_.note_extra("groups");
+      add_phrase(source_.extras, "groups");
     } else if (is_keyword(keyword, "l") || is_keyword(keyword, "p")) {
-      source_.note_extra("lines and points");
+      add_phrase(source_.extras, "lines and points");
     } else if (is_keyword(keyword, "cstype")) {
-      source_.note_extra("free-form curves and surfaces");
+      add_phrase(source_.extras, "free-form curves and surfaces");
     } else if (is_mangled(keyword)) {
       text_.refuse_word(keyword, "a statement such as 'v' or 'f', then a space");
     }
@@ -115,7 +115,7 @@ class ObjMapper {
 
   void keep_normals() {
     normals_.check(text_);
-    source_.note_extra("normals");
+    add_phrase(source_.extras, "normals");
     // Normals that no face names go with the vertices, if there is one for each.
     if (!stored_.of_corner.empty() || normals_.count() != vertices_.count()) {
       stored_.per = StoredNormals::Per::corner;
@@ -134,19 +134,24 @@ class ObjMapper {
   std::vector<int> corners_;
 };
 
-}  // namespace
-
 void map_obj(MeshSource& source) {
+  source.format_name = "OBJ";
   source.syntax = {.comments = true, .continuations = true};
   ObjMapper(source).run();
 }
 
-std::string format_obj(const Mesh& mesh) {
+std::string encode_obj(const Mesh& mesh) {
   std::string text;
   // Other readers take a seventh number for something else, so alpha is left out.
   append_vertex_lines(text, mesh, "v ", std::min(VertexColours(mesh).channels(), 3), 1);
   for (Index f = 0; f < mesh.faces.size(); ++f) append_corners(text += 'f', mesh.faces[f], 1);
   return text;
 }
+
+}  // namespace
+
+const MeshCodec obj_codec{.map = map_obj, .encode = encode_obj, .colour_channels = 3};
+
+Format obj_format() { return mesh_format("OBJ", ".obj", obj_codec); }
 
 }  // namespace selvage::detail

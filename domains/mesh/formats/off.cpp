@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "colours.hpp"
-#include "formats.hpp"
+#include "mesh_codec.hpp"
 #include "text_lines.hpp"
 
 namespace selvage::detail {
@@ -53,9 +53,9 @@ void start_off_record(TextScanner& text, std::string_view items, std::int64_t do
 }
 
 void map_off_vertices(MeshSource& source, TextScanner& text, const OffHeader& header) {
-  if (header.has_texture) source.note_extra("texture coordinates");
+  if (header.has_texture) add_phrase(source.extras, "texture coordinates");
   if (header.has_normals) {
-    source.note_extra("normals");
+    add_phrase(source.extras, "normals");
     source.normals.emplace_back();
   }
   ColourMarker colours(source);
@@ -87,21 +87,13 @@ void map_off_faces(MeshSource& source, TextScanner& text, const OffHeader& heade
       corners.push_back(static_cast<int>(vertex));
     }
     source.faces.push_back(corners);
-    if (!text.word().empty()) source.note_extra("face colours");
+    if (!text.word().empty()) add_phrase(source.extras, "face colours");
     text.rest_of_line();
   }
 }
 
-}  // namespace
-
-bool is_off_keyword(std::string_view word) {
-  const std::string keyword = lower_case(word.substr(0, 32));
-  const std::size_t off = keyword.find("off");
-  return off != std::string::npos && keyword.find_first_not_of("stcn4") == off &&
-         keyword.find_first_not_of("0123456789", off + 3) == std::string::npos;
-}
-
 void map_off(MeshSource& source) {
+  source.format_name = "OFF";
   source.syntax = {.comments = true};
   TextScanner text = source.scanner();
   const OffHeader header = read_off_header(source, text);
@@ -115,7 +107,7 @@ void map_off(MeshSource& source) {
   }
 }
 
-std::string format_off(const Mesh& mesh) {
+std::string encode_off(const Mesh& mesh) {
   const bool coloured = VertexColours(mesh).channels() > 0;
   std::string text = fmt::format("{}OFF\n{} {} 0\n", coloured ? "C" : "", mesh.vertices.rows(), mesh.faces.size());
   append_vertex_lines(text, mesh, "", coloured ? 4 : 0, 255);
@@ -124,5 +116,18 @@ std::string format_off(const Mesh& mesh) {
   }
   return text;
 }
+
+}  // namespace
+
+bool is_off_keyword(std::string_view word) {
+  const std::string keyword = lower_case(word.substr(0, 32));
+  const std::size_t off = keyword.find("off");
+  return off != std::string::npos && keyword.find_first_not_of("stcn4") == off &&
+         keyword.find_first_not_of("0123456789", off + 3) == std::string::npos;
+}
+
+const MeshCodec off_codec{.is_magic_word = is_off_keyword, .map = map_off, .encode = encode_off, .colour_channels = 4};
+
+Format off_format() { return mesh_format("OFF", ".off", off_codec); }
 
 }  // namespace selvage::detail

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "mesh_codec.hpp"
+
 namespace selvage::detail {
 
 void TextPatch::edit_header(std::size_t offset, std::size_t size, std::string text) {
@@ -12,11 +14,11 @@ void TextPatch::edit_header(std::size_t offset, std::size_t size, std::string te
   header_edits_.insert(later, {offset, size, std::move(text)});
 }
 
-void TextPatch::rewrite(const StoredField& field, Eigen::ArrayXd values, Spelling spelling) {
+void TextPatch::rewrite(const StoredField& field, Eigen::ArrayXd values, NumberFormat number_format) {
   const Eigen::ArrayXd stored = source_.values(field);
-  const bool resized = source_.binary && spelling.type != field.type;
+  const bool resized = source_.binary && number_format.type != field.type;
   // In OBJ and OFF only colours have names. The rest are coordinates and normals, which a cloud may be missing.
-  const bool holds_nan = (source_.format == MeshFormat::ply || field.name.empty()) && !is_integer(spelling.type);
+  const bool holds_nan = (source_.codec == &ply_codec || field.name.empty()) && !is_integer(number_format.type);
   std::vector<bool> wanted(values.size());
   for (Index row = 0; row < values.size(); ++row) {
     const double value = values[row];
@@ -24,12 +26,12 @@ void TextPatch::rewrite(const StoredField& field, Eigen::ArrayXd values, Spellin
     wanted[row] = field.offsets[row] != StoredField::absent && (resized || !keep);
   }
   if (std::find(wanted.begin(), wanted.end(), true) == wanted.end()) return;
-  columns_.push_back({&field.offsets, std::move(values), std::move(wanted), spelling, field.type});
+  columns_.push_back({&field.offsets, std::move(values), std::move(wanted), number_format, field.type});
 }
 
-void TextPatch::extend(const Opening& opening, Eigen::ArrayXd values, Spelling spelling) {
-  columns_.push_back(
-      {&opening.record_ends, std::move(values), std::vector(opening.record_ends.size(), true), spelling, std::nullopt});
+void TextPatch::extend(const Opening& opening, Eigen::ArrayXd values, NumberFormat number_format) {
+  columns_.push_back({&opening.record_ends, std::move(values), std::vector(opening.record_ends.size(), true),
+                      number_format, std::nullopt});
 }
 
 bool TextPatch::has_decimal_commas() const {
@@ -50,7 +52,7 @@ std::string TextPatch::apply() const {
   std::string result;
   std::size_t added = 0;
   for (const Column& column : columns_)
-    added += column.replaces ? 0 : column.offsets->size() * size_of(column.spelling.type);
+    added += column.replaces ? 0 : column.offsets->size() * size_of(column.number_format.type);
   result.reserve(original.size() + original.size() / 4 + added);
   std::size_t done = 0;
   const auto copy_up_to = [&](std::size_t offset) { result += original.substr(done, offset - done); };
@@ -85,7 +87,7 @@ std::string TextPatch::apply() const {
 
     copy_up_to(offset);
     if (source_.binary) {
-      append_number(result, value, column.spelling.type, *source_.binary);
+      append_number(result, value, column.number_format.type, *source_.binary);
       done = offset + (column.replaces ? size_of(*column.replaces) : 0);
       continue;
     }
@@ -93,7 +95,7 @@ std::string TextPatch::apply() const {
     done = offset + (column.replaces ? text.word().size() : 0);
     if (!column.replaces) result += ' ';
     const auto start = std::ssize(result);
-    column.spelling.append(result, value);
+    column.number_format.append(result, value);
     if (decimal_commas) std::replace(result.begin() + start, result.end(), '.', ',');
   }
   copy_up_to(original.size());

@@ -20,10 +20,10 @@ class TextPatch {
 
   /// Replaces those numbers of `field` that differ from `values`. If the spelling has another type than the field,
   /// the caller declares that. A NaN is written only where the format has a place for one.
-  void rewrite(const StoredField& field, Eigen::ArrayXd values, Spelling spelling);
+  void rewrite(const StoredField& field, Eigen::ArrayXd values, NumberFormat number_format);
 
   /// Adds a number to each record, after those that earlier calls added.
-  void extend(const Opening& opening, Eigen::ArrayXd values, Spelling spelling);
+  void extend(const Opening& opening, Eigen::ArrayXd values, NumberFormat number_format);
 
   /// The whole file, in its own encoding.
   std::string apply() const;
@@ -38,7 +38,7 @@ class TextPatch {
     const FileOffsets* offsets;
     Eigen::ArrayXd values;
     std::vector<bool> wanted;
-    Spelling spelling;
+    NumberFormat number_format;
     std::optional<NumberType> replaces;
   };
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "formats.hpp"
+#include "mesh_codec.hpp"
 #include "ply_header.hpp"
 
 namespace selvage::detail {
@@ -101,12 +101,12 @@ class PlyMapper {
         adopt(element, corners, on, walk(element, corners, &source_.opening(on).record_ends));
       } else if (!element.properties.empty() && element.count > 0) {
         walk(element, corners, nullptr);
-        if (corners == nullptr) source_.note_extra(fmt::format("element {}", excerpt(element.name)));
+        if (corners == nullptr) add_phrase(source_.extras, fmt::format("element {}", excerpt(element.name)));
       }
     }
     cursor_.end_data();
     source_.texture_files = header.texture_files;
-    if (!header.texture_files.empty()) source_.note_extra("materials");
+    if (!header.texture_files.empty()) add_phrase(source_.extras, "materials");
     find_normals(Elements::vertices, StoredNormals::Per::vertex);
     find_normals(Elements::faces, StoredNormals::Per::face);
   }
@@ -207,7 +207,8 @@ class PlyMapper {
       if (property.length_type || repeated) {
         source_.reserved.push_back({.name = field.name, .on = on});
         if (&property == corners) continue;
-        source_.note_extra(field.name == "texcoord" ? "texture coordinates" : "property " + excerpt(field.name));
+        add_phrase(source_.extras,
+                   field.name == "texcoord" ? "texture coordinates" : "property " + excerpt(field.name));
       } else if (is_coordinate) {
         source_.position[axis] = std::move(field);
       } else {
@@ -242,6 +243,9 @@ void map_ply(MeshSource& source) {
   const PlyHeader header = parse_ply_header(source.scanner(), source.bytes.size());
   if (header.binary && source.encoding != Encoding::narrow) source.refuse(0, "a binary PLY was saved as UTF-16 text");
   source.binary = header.binary;
+  source.format_name = !header.binary                         ? "PLY (ASCII)"
+                       : header.binary == std::endian::little ? "PLY (binary, little-endian)"
+                                                              : "PLY (binary, big-endian)";
   PlyMapper(source, header).run(header);
 }
 

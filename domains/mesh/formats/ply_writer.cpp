@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "colours.hpp"
-#include "formats.hpp"
+#include "mesh_codec.hpp"
 #include "ply_header.hpp"
 #include "precision.hpp"
 
@@ -32,9 +32,7 @@ std::vector<PlyColumn> declare_ply_columns(std::string& header, const Mesh& mesh
   return columns;
 }
 
-}  // namespace
-
-std::string format_ply(const Mesh& mesh) {
+std::string encode_ply(const Mesh& mesh) {
   using enum NumberType;
   const NumberType coordinate = Precision(mesh).fits(float32, mesh.vertices) ? float32 : float64;
   NumberType length = uint8;
@@ -60,5 +58,14 @@ std::string format_ply(const Mesh& mesh) {
   }
   return bytes;
 }
+
+}  // namespace
+
+const MeshCodec ply_codec{.is_magic_word = [](std::string_view word) { return is_keyword(word, "ply"); },
+                          .map = map_ply,
+                          .encode = encode_ply,
+                          .holds_any_attribute = true};
+
+Format ply_format() { return mesh_format("PLY", ".ply", ply_codec); }
 
 }  // namespace selvage::detail

@@ -7,40 +7,37 @@
 #include <selvage/detail/file.hpp>
 #include <selvage/mesh_file.hpp>
 
-#include "formats.hpp"
+#include "mesh_codec.hpp"
 
 namespace selvage {
 namespace detail {
 namespace {
 
-std::optional<MeshFormat> format_by_magic_word(const MeshSource& source) {
+const MeshCodec* codec_by_magic_word(const MeshSource& source) {
   const std::string_view word = TextScanner(source.file, source.bytes, {.comments = true}).word_across_lines();
-  if (is_keyword(word, "ply")) return MeshFormat::ply;
-  if (is_keyword(word, "solid")) return MeshFormat::stl;
-  if (is_off_keyword(word)) return MeshFormat::off;
-  return std::nullopt;
+  for (const Format& format : formats()) {
+    const auto* codec = codec_of<MeshCodec>(&format);
+    if (codec != nullptr && codec->is_magic_word != nullptr && codec->is_magic_word(word)) return codec;
+  }
+  return nullptr;
 }
 
 void map_by_format(MeshSource& source) {
-  const auto named = format_by_extension(source.file);
-  const auto declared = format_by_magic_word(source);
-  const bool may_be_stl = (declared ? declared : named) == MeshFormat::stl;
+  const MeshCodec* named = codec_of<MeshCodec>(format_named_by(source.file, "mesh"));
+  const MeshCodec* declared = codec_by_magic_word(source);
+  const bool may_be_stl = (declared != nullptr ? declared : named) == &stl_codec;
   if (has_binary_stl_size(source.bytes) || (may_be_stl && resembles_binary_stl(source.bytes))) {
-    source.format = MeshFormat::stl;
-    map_binary_stl(source);
-    return;
+    source.codec = &stl_codec;
+    return map_binary_stl(source);
   }
 
-  source.encoding = declared ? Encoding::narrow : detect_encoding(source.bytes);
+  source.encoding = declared != nullptr ? Encoding::narrow : detect_encoding(source.bytes);
   source.bytes = decode_text(source.file, std::move(source.bytes), source.encoding);
-  const auto decoded = format_by_magic_word(source);
-  const auto format = decoded ? decoded : named;
-  if (!format) refuse(source.file, "neither the content nor the extension is that of OBJ, OFF, PLY or STL");
-  source.format = *format;
-  if (format == MeshFormat::obj) map_obj(source);
-  if (format == MeshFormat::off) map_off(source);
-  if (format == MeshFormat::ply) map_ply(source);
-  if (format == MeshFormat::stl) map_ascii_stl(source);
+  declared = codec_by_magic_word(source);
+  source.codec = declared != nullptr ? declared : named;
+  if (source.codec == nullptr)
+    refuse(source.file, "neither the content nor the extension is that of " + list_formats("mesh"));
+  source.codec->map(source);
 }
 
 Points finite_positions(const MeshSource& source) {
@@ -88,15 +85,6 @@ void weld_corners(Points& vertices, Faces& faces) {
 
 }  // namespace
 
-std::optional<MeshFormat> format_by_extension(const std::filesystem::path& file) {
-  const std::string extension = lower_extension(file);
-  if (extension == ".obj") return MeshFormat::obj;
-  if (extension == ".off") return MeshFormat::off;
-  if (extension == ".ply") return MeshFormat::ply;
-  if (extension == ".stl") return MeshFormat::stl;
-  return std::nullopt;
-}
-
 void map_source(MeshSource& source) {
   if (source.bytes.empty()) refuse(source.file, "the file is empty");
   map_by_format(source);
@@ -105,35 +93,35 @@ void map_source(MeshSource& source) {
   if (rows > most_vertices) refuse(source.file, fmt::format("the file has over {} vertices", most_vertices));
 }
 
-std::string_view format_name(const Mesh& mesh) { return mesh.source ? format_name(*mesh.source) : ""; }
+Mesh read_mapped_mesh(const std::filesystem::path& file) {
+  const auto source = std::make_shared<MeshSource>();
+  source->file = file;
+  source->bytes = read_file(file);
+  map_source(*source);
+  source->vertices = finite_positions(*source);
+  if (source->codec == &stl_codec) weld_corners(source->vertices, source->faces);
+  // Normals are not needed until the mesh is written, but a fault in them is better found before the work.
+  for (const StoredNormals& normals : source->normals) source->values(normals.axes);
 
-std::string_view format_name(const MeshSource& source) {
-  if (source.format == MeshFormat::obj) return "OBJ";
-  if (source.format == MeshFormat::off) return "OFF";
-  if (source.format == MeshFormat::stl) return source.binary ? "STL (binary)" : "STL (ASCII)";
-  if (!source.binary) return "PLY (ASCII)";
-  return source.binary == std::endian::little ? "PLY (binary, little-endian)" : "PLY (binary, big-endian)";
+  source->faces_fingerprint = fingerprint(source->faces);
+  Mesh mesh{.vertices = source->vertices, .faces = std::exchange(source->faces, {}), .source = source};
+  for (const StoredField& field : source->attributes) {
+    mesh.attributes.push_back({field.name, field.on, source->values(field)});
+  }
+  return mesh;
 }
+
+std::string_view format_name(const Mesh& mesh) { return mesh.source ? mesh.source->format_name : ""; }
 
 }  // namespace detail
 
-bool is_mesh_file(const std::filesystem::path& file) { return detail::format_by_extension(file).has_value(); }
+bool is_mesh_file(const std::filesystem::path& file) { return detail::format_named_by(file, "mesh") != nullptr; }
 
 Mesh read_mesh(const std::filesystem::path& file) {
-  const auto source = std::make_shared<detail::MeshSource>();
-  source->file = file;
-  source->bytes = detail::read_file(file);
-  detail::map_source(*source);
-  source->vertices = detail::finite_positions(*source);
-  if (source->format == detail::MeshFormat::stl) detail::weld_corners(source->vertices, source->faces);
-  // Normals are not needed until the mesh is written, but a fault in them is better found before the work.
-  for (const detail::StoredNormals& normals : source->normals) source->values(normals.axes);
-
-  source->faces_fingerprint = detail::fingerprint(source->faces);
-  Mesh mesh{.vertices = source->vertices, .faces = std::exchange(source->faces, {}), .source = source};
-  for (const detail::StoredField& field : source->attributes) {
-    mesh.attributes.push_back({field.name, field.on, source->values(field)});
-  }
+  const detail::Format* format = detail::input_format(file, "mesh");
+  Mesh mesh = format != nullptr ? std::any_cast<Mesh>(format->read(file)) : detail::read_mapped_mesh(file);
+  // A codec checks the mesh as it maps the file.
+  if (!mesh.source) detail::naming_file(file, [&] { validate(mesh); });
   return mesh;
 }
 

@@ -50,10 +50,6 @@ void MeshSource::mark_triple(TextScanner& text, std::array<StoredField, 3>& axes
   }
 }
 
-void MeshSource::note_extra(std::string_view phrase) {
-  if (std::find(extras.begin(), extras.end(), phrase) == extras.end()) extras.emplace_back(phrase);
-}
-
 void MeshSource::refuse(std::size_t offset, std::string_view cause) const {
   if (binary) refuse_byte(file, offset, cause);
   scanner().refuse(std::string_view(bytes).substr(offset), cause);

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include <selvage/detail/binary_number.hpp>
+#include <selvage/detail/formats.hpp>
 #include <selvage/detail/text.hpp>
 #include <selvage/mesh.hpp>
 
@@ -18,7 +19,7 @@
 
 namespace selvage::detail {
 
-enum class MeshFormat { obj, off, ply, stl };
+struct MeshCodec;
 
 /// Faces number their vertices with an int.
 constexpr std::int64_t most_vertices = std::numeric_limits<int>::max();
@@ -57,8 +58,9 @@ std::size_t fingerprint(const Faces& faces);
 class MeshSource {
  public:
   std::filesystem::path file;
-  MeshFormat format = MeshFormat::obj;
-  std::string bytes;  ///< Decoded, if the file is text. All offsets count in here.
+  const MeshCodec* codec = nullptr;
+  std::string_view format_name;  ///< Such as "OBJ" or "PLY (ASCII)".
+  std::string bytes;             ///< Decoded, if the file is text. All offsets count in here.
   Encoding encoding = Encoding::narrow;
   TextSyntax syntax;
   std::optional<std::endian> binary;  ///< The byte order, unless the numbers are text.
@@ -67,7 +69,7 @@ class MeshSource {
   std::vector<StoredField> attributes;
   std::vector<StoredNormals> normals;
   std::array<Opening, 2> openings;    ///< For vertices, then faces.
-  std::vector<std::string> extras;    ///< Phrases for what the file holds and a Mesh does not.
+  Phrases extras;                     ///< What the file holds and a Mesh does not.
   std::vector<StoredField> reserved;  ///< Names in use that are not attributes, such as a PLY list.
 
   StoredField texcoords;                   ///< The `texcoord` lists of a PLY's faces, end to end.
@@ -90,7 +92,6 @@ class MeshSource {
 
   /// Takes the next three words on the line for a row of `axes`.
   static void mark_triple(TextScanner& text, std::array<StoredField, 3>& axes);
-  void note_extra(std::string_view phrase);
 
   /// Throws InputError that names the line or the byte, whichever suits the file.
   [[noreturn]] void refuse(std::size_t offset, std::string_view cause) const;

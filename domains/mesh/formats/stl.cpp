@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "formats.hpp"
+#include "mesh_codec.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -50,25 +50,15 @@ void map_stl_facet(MeshSource& source, TextScanner& text, std::vector<int>& corn
   add_stl_facet(source, corners);
 }
 
-}  // namespace
-
-bool has_binary_stl_size(std::string_view bytes) {
-  return bytes.size() > stl_header_size && bytes.size() == stl_header_size + stl_facet_size * stl_facet_count(bytes);
-}
-
-bool resembles_binary_stl(std::string_view bytes) {
-  const bool has_zero = bytes.substr(0, stl_header_size + 4 * stl_facet_size).find('\0') < bytes.size() - 1;
-  return has_zero && detect_encoding(bytes) == Encoding::narrow;
-}
-
 void map_ascii_stl(MeshSource& source) {
+  source.format_name = "STL (ASCII)";
   TextScanner text = source.scanner();
   source.normals.push_back({.per = StoredNormals::Per::face});
   std::vector<int> corners;
   int solids = 0;
   for (auto word = text.word_across_lines(); !word.empty(); word = text.word_across_lines()) {
     expect_stl_keyword(text, word, "solid");
-    if (++solids == 2) source.note_extra("the division into solids");
+    if (++solids == 2) add_phrase(source.extras, "the division into solids");
     text.rest_of_line();
     for (word = text.word_across_lines(); is_keyword(word, "facet"); word = text.word_across_lines()) {
       map_stl_facet(source, text, corners);
@@ -80,7 +70,40 @@ void map_ascii_stl(MeshSource& source) {
   }
 }
 
+std::string encode_stl(const Mesh& mesh) {
+  const std::size_t count = mesh.faces.corners().size() - 2 * mesh.faces.size();
+  std::string bytes = "Binary STL";
+  bytes.reserve(stl_header_size + count * stl_facet_size);
+  bytes.resize(stl_title_size, ' ');
+  append_number(bytes, static_cast<double>(count), NumberType::uint32, std::endian::little);
+  for (Index f = 0; f < mesh.faces.size(); ++f) {
+    const auto face = mesh.faces[f];
+    for (std::size_t k = 2; k < face.size(); ++k) {
+      const Eigen::RowVector3d a = mesh.vertices.row(face[0]);
+      const Eigen::RowVector3d b = mesh.vertices.row(face[k - 1]);
+      const Eigen::RowVector3d c = mesh.vertices.row(face[k]);
+      for (const Eigen::RowVector3d& triple : {(b - a).cross(c - a).normalized(), a, b, c}) {
+        for (const double value : triple) append_number(bytes, value, NumberType::float32, std::endian::little);
+      }
+      bytes.append(2, '\0');
+    }
+  }
+  return bytes;
+}
+
+}  // namespace
+
+bool has_binary_stl_size(std::string_view bytes) {
+  return bytes.size() > stl_header_size && bytes.size() == stl_header_size + stl_facet_size * stl_facet_count(bytes);
+}
+
+bool resembles_binary_stl(std::string_view bytes) {
+  const bool has_zero = bytes.substr(0, stl_header_size + 4 * stl_facet_size).find('\0') < bytes.size() - 1;
+  return has_zero && detect_encoding(bytes) == Encoding::narrow;
+}
+
 void map_binary_stl(MeshSource& source) {
+  source.format_name = "STL (binary)";
   source.binary = std::endian::little;
   const std::string_view bytes = source.bytes;
   if (bytes.size() < stl_header_size) source.refuse(bytes.size(), "the file is cut off within its header");
@@ -110,29 +133,14 @@ void map_binary_stl(MeshSource& source) {
     add_stl_facet(source, corners);
     // Colours set the top bit or use the low fifteen; some writers merely pad with spaces.
     const std::string_view spare = bytes.substr(facet + 48, 2);
-    if (spare != std::string_view("\0\0", 2) && spare != "  ") source.note_extra("face colours");
+    if (spare != std::string_view("\0\0", 2) && spare != "  ") add_phrase(source.extras, "face colours");
   }
 }
 
-std::string format_stl(const Mesh& mesh) {
-  const std::size_t count = mesh.faces.corners().size() - 2 * mesh.faces.size();
-  std::string bytes = "Binary STL";
-  bytes.reserve(stl_header_size + count * stl_facet_size);
-  bytes.resize(stl_title_size, ' ');
-  append_number(bytes, static_cast<double>(count), NumberType::uint32, std::endian::little);
-  for (Index f = 0; f < mesh.faces.size(); ++f) {
-    const auto face = mesh.faces[f];
-    for (std::size_t k = 2; k < face.size(); ++k) {
-      const Eigen::RowVector3d a = mesh.vertices.row(face[0]);
-      const Eigen::RowVector3d b = mesh.vertices.row(face[k - 1]);
-      const Eigen::RowVector3d c = mesh.vertices.row(face[k]);
-      for (const Eigen::RowVector3d& triple : {(b - a).cross(c - a).normalized(), a, b, c}) {
-        for (const double value : triple) append_number(bytes, value, NumberType::float32, std::endian::little);
-      }
-      bytes.append(2, '\0');
-    }
-  }
-  return bytes;
-}
+const MeshCodec stl_codec{.is_magic_word = [](std::string_view word) { return is_keyword(word, "solid"); },
+                          .map = map_ascii_stl,
+                          .encode = encode_stl};
+
+Format stl_format() { return mesh_format("STL", ".stl", stl_codec); }
 
 }  // namespace selvage::detail

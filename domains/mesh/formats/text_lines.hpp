@@ -14,8 +14,8 @@ namespace selvage::detail {
 /// Each line has `prefix`, the coordinates, and `channels` colours from 0 to `full_scale`.
 inline void append_vertex_lines(std::string& text, const Mesh& mesh, std::string_view prefix, int channels,
                                 double full_scale) {
-  const Spelling coordinate = Precision(mesh).spelling();
-  const Spelling colour{.decimals = full_scale == 1 ? 6 : 0};
+  const NumberFormat coordinate = Precision(mesh).number_format();
+  const NumberFormat colour{.decimals = full_scale == 1 ? 6 : 0};
   const VertexColours colours(mesh);
   for (Index v = 0; v < mesh.vertices.rows(); ++v) {
     text += prefix;

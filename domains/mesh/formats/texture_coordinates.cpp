@@ -5,7 +5,7 @@
 #include <selvage/detail/file.hpp>
 #include <selvage/mesh_texture.hpp>
 
-#include "source.hpp"
+#include "mesh_codec.hpp"
 
 namespace selvage {
 namespace {
@@ -127,7 +127,7 @@ TextureCoordinates texture_coordinates(const Mesh& mesh) {
   TextureCoordinates result{CornerCoordinates::Constant(std::ssize(mesh.faces.corners()), 2, NAN), {}};
   FaceMaterials materials{std::vector<int>(mesh.faces.size())};
   const MeshSource* source = mesh.source.get();
-  const bool obj = source != nullptr && source->format == detail::MeshFormat::obj;
+  const bool obj = source != nullptr && source->codec == &detail::obj_codec;
   if (obj || (source != nullptr && !source->texcoords.offsets.empty())) {
     if (detail::fingerprint(mesh.faces) != source->faces_fingerprint)
       detail::refuse(source->file, "its texture coordinates do not fit the faces, which have been changed");

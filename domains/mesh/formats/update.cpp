@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "colours.hpp"
+#include "mesh_codec.hpp"
 #include "patch.hpp"
 #include "ply_header.hpp"
 
@@ -24,7 +25,7 @@ void update_normals(TextPatch& patch, const Mesh& mesh, const StoredNormals& sto
   const Points normals = refreshed_normals(mesh, stored);
   for (int axis = 0; axis < 3; ++axis) {
     const bool as_stored = mesh.source->binary || is_integer(axes[axis].type);
-    patch.rewrite(axes[axis], normals.col(axis), as_stored ? Spelling{.type = axes[axis].type} : unit_spelling);
+    patch.rewrite(axes[axis], normals.col(axis), as_stored ? NumberFormat{.type = axes[axis].type} : unit_format);
   }
 }
 
@@ -41,11 +42,11 @@ void add_ply_property(TextPatch& patch, const MeshSource& source, const Attribut
 void add_vertex_colours(TextPatch& patch, const MeshSource& source, const VertexColours& colours) {
   const Opening& opening = source.opening(Elements::vertices);
   if (colours.channels() == 0 || opening.record_ends.empty()) return;
-  if (source.format == MeshFormat::off) {
+  if (source.codec == &off_codec) {
     patch.edit_header(opening.declaration, 0, "C");
     for (int c = 0; c < 4; ++c) patch.extend(opening, 255 * colours.fractions(c), {.decimals = 0});
   } else {
-    for (int c = 0; c < 3; ++c) patch.extend(opening, colours.fractions(c), unit_spelling);
+    for (int c = 0; c < 3; ++c) patch.extend(opening, colours.fractions(c), unit_format);
   }
 }
 
@@ -55,8 +56,8 @@ const StoredField* stored_field(const MeshSource& source, const Attribute& attri
 
 }  // namespace
 
-bool can_update_source(const Mesh& mesh, MeshFormat format) {
-  return mesh.source && mesh.source->format == format && mesh.source->vertices.rows() == mesh.vertices.rows() &&
+bool can_update_source(const Mesh& mesh, const MeshCodec& codec) {
+  return mesh.source && mesh.source->codec == &codec && mesh.source->vertices.rows() == mesh.vertices.rows() &&
          mesh.source->faces_fingerprint == fingerprint(mesh.faces);
 }
 
@@ -69,9 +70,7 @@ bool source_can_hold(const Mesh& mesh, const Attribute& attribute) {
     return true;
   }
   if (source.opening(attribute.on).record_ends.empty()) return false;
-  if (source.format != MeshFormat::ply) {
-    return VertexColours(mesh).includes(attribute) && (source.format == MeshFormat::off || attribute.name != "alpha");
-  }
+  if (source.codec != &ply_codec) return source.codec->holds(VertexColours(mesh), attribute);
   return std::none_of(source.reserved.begin(), source.reserved.end(), [&](const StoredField& taken) {
     return taken.name == ply_property_name(attribute) && taken.on == attribute.on;
   });
@@ -90,12 +89,12 @@ void update_positions(TextPatch& patch, const Mesh& mesh) {
       header.seek(field.type_offset);
       patch.edit_header(field.type_offset, header.word().size(), std::string(ply_type_name(NumberType::float64)));
     }
-    Spelling spelling{.type = widen ? NumberType::float64 : field.type};
-    if (!source.binary && !is_integer(spelling.type)) spelling = precision.spelling();
-    if (source.format == MeshFormat::stl) {
-      patch.rewrite(field, mesh.vertices(mesh.faces.corners(), axis), spelling);
+    NumberFormat number_format{.type = widen ? NumberType::float64 : field.type};
+    if (!source.binary && !is_integer(number_format.type)) number_format = precision.number_format();
+    if (source.codec == &stl_codec) {
+      patch.rewrite(field, mesh.vertices(mesh.faces.corners(), axis), number_format);
     } else {
-      patch.rewrite(field, mesh.vertices.col(axis), spelling);
+      patch.rewrite(field, mesh.vertices.col(axis), number_format);
     }
   }
 }
@@ -105,11 +104,11 @@ void update_attributes(TextPatch& patch, const Mesh& mesh) {
   for (const Attribute& attribute : mesh.attributes) {
     if (const StoredField* field = stored_field(source, attribute)) {
       patch.rewrite(*field, attribute.values, {.type = field->type});
-    } else if (source.format == MeshFormat::ply && source_can_hold(mesh, attribute)) {
+    } else if (source.codec == &ply_codec && source_can_hold(mesh, attribute)) {
       add_ply_property(patch, source, attribute);
     }
   }
-  if (source.format != MeshFormat::ply) add_vertex_colours(patch, source, VertexColours(mesh));
+  if (source.codec != &ply_codec) add_vertex_colours(patch, source, VertexColours(mesh));
 }
 
 std::string update_source(const Mesh& mesh) {

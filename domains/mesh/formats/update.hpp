@@ -7,8 +7,8 @@
 
 namespace selvage::detail {
 
-/// Whether writing `mesh` in `format` can keep its source file. The functions below require that it can.
-bool can_update_source(const Mesh& mesh, MeshFormat format);
+/// Whether writing `mesh` with `codec` can keep its source file. The functions below require that it can.
+bool can_update_source(const Mesh& mesh, const MeshCodec& codec);
 
 /// Whether update_source has a place for all of `attribute`.
 bool source_can_hold(const Mesh& mesh, const Attribute& attribute);

@@ -8,7 +8,7 @@
 #include <selvage/mesh_file.hpp>
 
 #include "colours.hpp"
-#include "formats.hpp"
+#include "mesh_codec.hpp"
 #include "ply_header.hpp"
 #include "precision.hpp"
 #include "update.hpp"
@@ -17,24 +17,24 @@ namespace selvage {
 namespace detail {
 namespace {
 
-/// A name with no extension, such as /dev/stdout, takes the source's format.
-std::optional<MeshFormat> output_format(const Mesh& mesh, const std::filesystem::path& file) {
-  return !file.has_extension() && mesh.source ? mesh.source->format : format_by_extension(file);
+/// A name with no extension, such as /dev/stdout, takes the source's format. Null if the format has no codec.
+const MeshCodec* output_codec(const std::filesystem::path& file, const Mesh& mesh) {
+  return !file.has_extension() && mesh.source ? mesh.source->codec : codec_of<MeshCodec>(format_named_by(file, "mesh"));
 }
 
-bool becomes_binary_stl(const Mesh& mesh, MeshFormat format) {
-  return format == MeshFormat::stl && (!can_update_source(mesh, format) || mesh.source->binary);
+bool becomes_binary_stl(const Mesh& mesh, const MeshCodec* codec) {
+  return codec == &stl_codec && (!can_update_source(mesh, *codec) || mesh.source->binary);
 }
 
-void check_storable(const Mesh& mesh, MeshFormat format) {
+void check_storable(const Mesh& mesh, const MeshCodec* codec) {
   validate(mesh);
   if (mesh.vertices.rows() == 0) throw InputError("the mesh has no vertices");
-  if (format == MeshFormat::stl && mesh.faces.size() == 0) throw InputError("STL holds only faces, and there are none");
-  if (becomes_binary_stl(mesh, format) && mesh.vertices.cwiseAbs().maxCoeff() > std::numeric_limits<float>::max()) {
+  if (codec == &stl_codec && mesh.faces.size() == 0) throw InputError("STL holds only faces, and there are none");
+  if (becomes_binary_stl(mesh, codec) && mesh.vertices.cwiseAbs().maxCoeff() > std::numeric_limits<float>::max()) {
     throw InputError("the coordinates are too large for STL");
   }
   std::set<std::pair<Elements, std::string>> names;
-  if (format == MeshFormat::ply) {
+  if (codec == &ply_codec) {
     for (const char* axis : {"x", "y", "z"}) names.emplace(Elements::vertices, axis);
     names.emplace(Elements::faces, "vertex_indices");
   }
@@ -44,11 +44,13 @@ void check_storable(const Mesh& mesh, MeshFormat format) {
   }
 }
 
-std::string format_mesh(const Mesh& mesh, MeshFormat format) {
-  if (can_update_source(mesh, format)) return update_source(mesh);
-  if (format == MeshFormat::obj) return format_obj(mesh);
-  if (format == MeshFormat::off) return format_off(mesh);
-  return format == MeshFormat::ply ? format_ply(mesh) : format_stl(mesh);
+Phrases write_any_mesh(const std::filesystem::path& file, const Mesh& mesh) {
+  const MeshCodec* codec = output_codec(file, mesh);
+  const Format* other = codec == nullptr ? &output_format(file, "mesh", "a mesh") : nullptr;
+  naming_file(file, [&] { check_storable(mesh, codec); });
+  if (codec == nullptr) return other->write(file, &mesh);
+  write_file(file, can_update_source(mesh, *codec) ? update_source(mesh) : codec->encode(mesh));
+  return {};
 }
 
 std::string describe_attribute(const VertexColours& colours, const Attribute& attribute) {
@@ -64,49 +66,53 @@ bool has_unused_vertices(const Mesh& mesh) {
   return std::find(unused.begin(), unused.end(), true) != unused.end();
 }
 
-}  // namespace
-
-bool new_file_can_hold(const VertexColours& colours, const Attribute& attribute, MeshFormat format) {
-  if (format == MeshFormat::ply) return true;
-  if (format == MeshFormat::stl || !colours.includes(attribute)) return false;
-  return format == MeshFormat::off || attribute.name != "alpha";
-}
-
-std::vector<std::string> lost_in_conversion(const Mesh& mesh, const std::filesystem::path& out) {
-  const auto format = output_format(mesh, out);
-  if (!format) return {};
+Phrases lost_in_any_mesh(const std::filesystem::path& file, const Mesh& mesh) {
+  const MeshCodec* codec = output_codec(file, mesh);
+  const Format* format = format_named_by(file, "mesh");
+  if (codec == nullptr && format == nullptr) return {};
   validate(mesh);
-  const bool updates = can_update_source(mesh, *format);
-  std::vector<std::string> lost;
-  if (!updates && mesh.source) lost = mesh.source->extras;
+  const bool updates = codec != nullptr && can_update_source(mesh, *codec);
+  Phrases lost = !updates && mesh.source ? mesh.source->extras : Phrases();
+  if (codec == nullptr) {
+    for (const std::string& phrase : format->lost(file, &mesh)) add_phrase(lost, phrase);
+    return lost;
+  }
 
   const VertexColours colours(mesh);
   for (const Attribute& attribute : mesh.attributes) {
-    if (updates ? source_can_hold(mesh, attribute) : new_file_can_hold(colours, attribute, *format)) continue;
-    const std::string phrase = describe_attribute(colours, attribute);
-    if (std::find(lost.begin(), lost.end(), phrase) == lost.end()) lost.push_back(phrase);
+    const bool held = updates ? source_can_hold(mesh, attribute) : codec->holds(colours, attribute);
+    if (!held) add_phrase(lost, describe_attribute(colours, attribute));
   }
-  if (format == MeshFormat::stl && !updates) {
+  if (codec == &stl_codec && !updates) {
     if (std::ssize(mesh.faces.corners()) > 3 * mesh.faces.size()) lost.emplace_back("polygons (cut into triangles)");
     if (has_unused_vertices(mesh)) lost.emplace_back("vertices that no face uses");
   }
-  if (becomes_binary_stl(mesh, *format) && !Precision(mesh).fits(NumberType::float32, mesh.vertices)) {
+  if (becomes_binary_stl(mesh, codec) && !Precision(mesh).fits(NumberType::float32, mesh.vertices)) {
     lost.emplace_back("precision of the coordinates (binary STL holds 7 digits)");
   }
   return lost;
 }
 
+}  // namespace
+
+Format mesh_format(std::string_view name, std::string_view extension, const MeshCodec& codec) {
+  return {.name = name,
+          .domain = "mesh",
+          .extensions = {extension},
+          .read = read_mapped_mesh,
+          .write = write_any_mesh,
+          .lost = lost_in_any_mesh,
+          .codec = &codec};
+}
+
+DomainFiles mesh_files() {
+  return {.domain = "mesh", .read = read_mesh, .write = write_any_mesh, .lost = lost_in_any_mesh};
+}
+
+Phrases lost_in_conversion(const Mesh& mesh, const std::filesystem::path& out) { return lost_in_any_mesh(out, mesh); }
+
 }  // namespace detail
 
-void write_mesh(const std::filesystem::path& file, const Mesh& mesh) {
-  const auto format = detail::output_format(mesh, file);
-  if (!format) detail::refuse(file, "a mesh is written as .obj, .off, .ply or .stl");
-  try {
-    detail::check_storable(mesh, *format);
-  } catch (const InputError& error) {
-    detail::refuse(file, error.what());
-  }
-  detail::write_file(file, detail::format_mesh(mesh, *format));
-}
+void write_mesh(const std::filesystem::path& file, const Mesh& mesh) { detail::write_any_mesh(file, mesh); }
 
 }  // namespace selvage

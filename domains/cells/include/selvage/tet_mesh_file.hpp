@@ -8,7 +8,7 @@
 
 namespace selvage {
 
-/// Whether the name ends in .vtu, .vtk or .msh, in any case.
+/// Whether the name has the extension of a format of tetrahedra, such as .vtu, .vtk or .msh, in any case.
 bool is_tet_mesh_file(const std::filesystem::path& file);
 
 /// Cells of lower dimension, and their data, stay in the mesh's `source`. Gmsh's physical groups become the cell
@@ -29,7 +29,7 @@ inline constexpr std::string_view gmsh_physical = "gmsh:physical";
 /// write_tet_mesh, which returns a phrase for each thing that the file could not keep.
 std::vector<std::string> write_and_list_losses(const std::filesystem::path& file, const TetMesh& mesh);
 
-/// Such as "vtu" or "msh 4.1 binary". These two need a mesh with a source.
+/// Such as "vtu" or "msh 4.1 binary"; empty if the mesh has no source.
 std::string format_name(const TetMesh& mesh);
 /// The source's points, lines and faces that are cells of their own.
 Index other_cells(const TetMesh& mesh);

@@ -39,6 +39,9 @@ Laplacian graph_laplacian(EdgeList graph, GraphLaplacian kind = GraphLaplacian::
 EdgeList knn_graph(const Signal& features, Index k);
 
 namespace detail {
+/// Throws InputError for a node out of range, or a weight that is negative or not finite.
+void check_graph(const EdgeList& graph);
+
 /// The longest shortest path that two searches of each component find: exact on a tree, and at least half the truth.
 Index hop_diameter(const Laplacian& laplacian);
 }  // namespace detail

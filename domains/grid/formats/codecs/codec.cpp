@@ -7,14 +7,9 @@
 #include <selvage/detail/file.hpp>
 #include <selvage/error.hpp>
 
-#include "formats.hpp"
+#include "raster.hpp"
 
 namespace selvage::detail {
-
-std::span<const Codec> codecs() {
-  static const std::array all{png_codec(), jpeg_codec(), tiff_codec(), pnm_codec()};
-  return all;
-}
 
 double white_of(const ImageHeader& header) { return nearest_in(header.type, header.white.value_or(HUGE_VAL)); }
 
@@ -23,7 +18,7 @@ Refinement refinement_between(const Grid& before, const Grid& now) {
   return {along(0), along(1), along(2)};
 }
 
-void check_encodable(const Codec& codec, const Raster& raster, bool any_channels) {
+void check_encodable(const PictureCodec& codec, const Raster& raster, bool any_channels) {
   const ImageHeader& header = raster.header;
   const auto require = [&](bool holds, std::string_view what) {
     if (!holds) throw InputError(fmt::format("the {} format cannot hold {}", codec.name, what));
@@ -43,15 +38,11 @@ void check_encodable(const Codec& codec, const Raster& raster, bool any_channels
   }
 }
 
-void note_lost(std::vector<std::string>& lost, std::string_view phrase) {
-  if (std::ranges::count(lost, phrase) == 0) lost.emplace_back(phrase);
-}
-
 std::string pixels_with_white(const Raster& raster, NumberType type, double white, std::vector<std::string>& lost) {
   const NumberType from = raster.header.type;
   const double old_white = white_of(raster.header);
   if (type == from && white == old_white && white == nearest_in(type, HUGE_VAL)) return raster.pixels;
-  if (white != old_white) note_lost(lost, fmt::format("the scale of 0 to {} (it is now 0 to {})", old_white, white));
+  if (white != old_white) add_phrase(lost, fmt::format("the scale of 0 to {} (it is now 0 to {})", old_white, white));
   const std::size_t step = size_of(from);
   std::string pixels;
   pixels.reserve(raster.pixels.size() / step * size_of(type));

@@ -2,11 +2,11 @@
 
 #include <any>
 #include <filesystem>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include <selvage/detail/formats.hpp>
 #include <selvage/detail/image_header.hpp>
 
 /// The picture formats, which are decoded and encoded whole.
@@ -23,11 +23,9 @@ struct Raster {
   bool annotated = false;
 };
 
-struct Codec {
+struct PictureCodec {
   /// As in ImageHeader::format.
   std::string_view name;
-  /// In lower case, with the dot.
-  std::vector<std::string_view> extensions;
 
   /// What it can encode. Those with one type or two take grey or colour only; TIFF takes any number of channels.
   /// JPEG also takes the four channels of CMYK, which it decodes.
@@ -36,14 +34,13 @@ struct Codec {
   bool holds_volumes;
   bool holds_any_channels;
 
-  /// From the first 16 bytes, or fewer.
-  bool (*recognises)(std::string_view start);
   /// Throws InputError, naming `file`, for anything that is damaged or cut off, before any large allocation.
   Raster (*decode)(const std::filesystem::path& file, std::string_view bytes);
   /// Adds a phrase to `lost` for each thing of its own metadata, or of the file's form, that it could not keep.
   std::string (*encode)(const Raster& raster, std::vector<std::string>& lost);
 };
 
-std::span<const Codec> codecs();
+/// Completes the registry's entry for a picture format, whose name, extensions and signature `format` gives.
+Format picture_format(Format format, const PictureCodec& codec);
 
 }  // namespace selvage::detail

@@ -4,8 +4,8 @@
 #include <selvage/detail/file.hpp>
 #include <selvage/error.hpp>
 
-#include "formats.hpp"
 #include "jpeg_stream.hpp"
+#include "raster.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -120,15 +120,15 @@ std::vector<JpegMarker> jpeg_markers_for(const JpegMetadata& source, const Image
                                          std::vector<std::string>& lost) {
   const Refinement refinement = refinement_between(source.header.grid, header.grid);
   const bool same_space = header.channels == source.header.channels;
-  if (source.trailer) note_lost(lost, "the data after the image");
+  if (source.trailer) add_phrase(lost, "the data after the image");
   std::vector<JpegMarker> kept;
   for (JpegMarker marker : source.markers) {
     if (refinement != unrefined && marker.is_jfif()) refine_jpeg_density(marker.data, refinement);
     if (refinement != unrefined && marker.is(1, "Exif")) refine_exif(marker.data, 6, refinement);
     if (marker.is(2, "MPF")) {
-      note_lost(lost, "the images after the first");
+      add_phrase(lost, "the images after the first");
     } else if (!same_space && marker.is(2, "ICC_PROFILE")) {
-      note_lost(lost, "the colour profile");
+      add_phrase(lost, "the colour profile");
     } else if (same_space || !marker.is(14, "Adobe")) {
       kept.push_back(std::move(marker));
     }
@@ -190,16 +190,21 @@ std::string encode_jpeg(const Raster& raster, std::vector<std::string>& lost) {
 
 }  // namespace
 
-Codec jpeg_codec() {
+PictureCodec jpeg_codec() {
   return {.name = "jpeg",
-          .extensions = {".jpg", ".jpeg"},
           .types = {NumberType::uint8},
           .holds_alpha = false,
           .holds_volumes = false,
           .holds_any_channels = false,
-          .recognises = [](std::string_view start) { return start.starts_with("\xFF\xD8\xFF"); },
           .decode = decode_jpeg,
           .encode = encode_jpeg};
+}
+
+Format jpeg_format() {
+  return picture_format({.name = "JPEG",
+                         .extensions = {".jpg", ".jpeg"},
+                         .has_signature = [](std::string_view start) { return start.starts_with("\xFF\xD8\xFF"); }},
+                        jpeg_codec());
 }
 
 }  // namespace selvage::detail

@@ -188,16 +188,21 @@ std::string encode_png(const Raster& raster, std::vector<std::string>& lost) {
 
 }  // namespace
 
-Codec png_codec() {
+PictureCodec png_codec() {
   return {.name = "png",
-          .extensions = {".png"},
           .types = {NumberType::uint8, NumberType::uint16},
           .holds_alpha = true,
           .holds_volumes = false,
           .holds_any_channels = false,
-          .recognises = [](std::string_view start) { return start.starts_with("\x89PNG"); },
           .decode = decode_png,
           .encode = encode_png};
+}
+
+Format png_format() {
+  return picture_format({.name = "PNG",
+                         .extensions = {".png"},
+                         .has_signature = [](std::string_view start) { return start.starts_with("\x89PNG"); }},
+                        png_codec());
 }
 
 }  // namespace selvage::detail

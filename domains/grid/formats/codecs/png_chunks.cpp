@@ -102,16 +102,16 @@ PngMetadata read_png_chunks(const std::filesystem::path& file, std::string_view 
 
 std::vector<PngChunk> png_chunks_for(const PngMetadata& source, const ImageHeader& header, double white,
                                      std::vector<std::string>& lost) {
-  if (!source.palette.empty()) note_lost(lost, "the palette");
+  if (!source.palette.empty()) add_phrase(lost, "the palette");
   std::vector<PngChunk> kept;
   for (PngChunk chunk : source.chunks) {
     if (chunk.is_storage()) continue;
     if (is_png_chunk(chunk.name, {"acTL", "fcTL", "fdAT"})) {
-      note_lost(lost, "the animation");
+      add_phrase(lost, "the animation");
     } else if (update_png_chunk(chunk, source, header, white)) {
       kept.push_back(std::move(chunk));
     } else {
-      note_lost(lost, chunk.name == "iCCP" ? "the colour profile" : "the chunk " + excerpt(chunk.name));
+      add_phrase(lost, chunk.name == "iCCP" ? "the colour profile" : "the chunk " + excerpt(chunk.name));
     }
   }
   return kept;

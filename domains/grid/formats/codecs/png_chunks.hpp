@@ -1,6 +1,6 @@
 #pragma once
 
-#include "formats.hpp"
+#include "raster.hpp"
 
 /// Ancillary chunks are carried as bytes, because libpng would interpret, check and rewrite them.
 namespace selvage::detail {

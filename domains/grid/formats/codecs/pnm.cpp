@@ -4,7 +4,7 @@
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/text.hpp>
 
-#include "formats.hpp"
+#include "raster.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -19,6 +19,7 @@ struct PnmMetadata {
 };
 
 bool recognises_pnm(std::string_view start) {
+  start = start.substr(0, 16);
   // An editor may have given a text file a byte-order mark, leading blanks or UTF-16.
   constexpr std::string_view passed_over("\0\xEF\xBB\xBF\xFE\xFF \t\r\n", 10);
   std::string letters;
@@ -125,7 +126,7 @@ std::string encode_pnm(const Raster& raster, std::vector<std::string>& lost) {
   const ImageHeader& header = raster.header;
   const auto* own = std::any_cast<PnmMetadata>(&raster.metadata);
   const PnmMetadata source = own != nullptr ? *own : PnmMetadata{};
-  if (source.more_images) note_lost(lost, "the images after the first");
+  if (source.more_images) add_phrase(lost, "the images after the first");
 
   const double white = white_of(header);
   const int magic = (source.ascii ? 2 : 5) + (header.channels == 3 ? 1 : 0);
@@ -149,16 +150,19 @@ std::string encode_pnm(const Raster& raster, std::vector<std::string>& lost) {
 
 }  // namespace
 
-Codec pnm_codec() {
+PictureCodec pnm_codec() {
   return {.name = "pnm",
-          .extensions = {".pgm", ".ppm", ".pnm"},
           .types = {NumberType::uint8, NumberType::uint16},
           .holds_alpha = false,
           .holds_volumes = false,
           .holds_any_channels = false,
-          .recognises = recognises_pnm,
           .decode = decode_pnm,
           .encode = encode_pnm};
+}
+
+Format pnm_format() {
+  return picture_format({.name = "PNM", .extensions = {".pgm", ".ppm", ".pnm"}, .has_signature = recognises_pnm},
+                        pnm_codec());
 }
 
 }  // namespace selvage::detail

@@ -50,7 +50,7 @@ struct TiffParser {
     tag.type = static_cast<int>(integer(at + 2, NumberType::uint16));
     tag.place = at + 4 + widths.word;
     const std::size_t count = integer(at + 4, widths.offset), size = tiff_value_size(tag.type);
-    if (size == 0) return note_lost(tiff.lost, fmt::format("the tag {}", id));
+    if (size == 0) return add_phrase(tiff.lost, fmt::format("the tag {}", id));
     if (count > widths.word / size) tag.place = integer(tag.place, widths.offset);
     require(tag.place, count, size);
     if (count * size + widths.entry > room) refuse_byte(file, at, "the tags claim more than the file could hold");
@@ -64,12 +64,12 @@ struct TiffParser {
         std::size_t below = integer(tag.place, size == 8 ? NumberType::uint64 : NumberType::uint32);
         tag.below.push_back(read_directory(below, depth + 1));
       } catch (const InputError&) {
-        return note_lost(tiff.lost, "unreadable EXIF tags");
+        return add_phrase(tiff.lost, "unreadable EXIF tags");
       }
     } else if (id == TIFFTAG_SUBIFD) {
-      return note_lost(tiff.lost, "the reduced-resolution pages");
+      return add_phrase(tiff.lost, "the reduced-resolution pages");
     } else if (is_exif || tag.type == TIFF_IFD || tag.type == TIFF_IFD8) {
-      return note_lost(tiff.lost, fmt::format("the tag {}", id));
+      return add_phrase(tiff.lost, fmt::format("the tag {}", id));
     }
     directory.tags.emplace(id, std::move(tag));
   }

@@ -174,9 +174,9 @@ void refine_tiff_page(TiffDirectory& page, const Refinement& refinement, std::ve
   constexpr int imagej_extra_sizes = 50838, imagej_extras = 50839;
   refine_tiff_resolution(page, refinement);
   refine_geotiff(page, refinement);
-  if (page.tags.erase(TIFFTAG_RPCCOEFFICIENT) > 0) note_lost(lost, "the RPC camera model");
+  if (page.tags.erase(TIFFTAG_RPCCOEFFICIENT) > 0) add_phrase(lost, "the RPC camera model");
   if (page.tags.erase(imagej_extra_sizes) + page.tags.erase(imagej_extras) > 0) {
-    note_lost(lost, "ImageJ's labels, overlays and colour tables");
+    add_phrase(lost, "ImageJ's labels, overlays and colour tables");
   }
   const auto depth = parse_number(imagej_field(page, "spacing"));
   if (refinement[2] != 1 && (depth || !imagej_field(page, "unit").empty())) {

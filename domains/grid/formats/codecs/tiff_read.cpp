@@ -96,7 +96,7 @@ void drop_lesser_tiff_pages(const std::filesystem::path& file, TiffFile& tiff) {
     const bool reduced =
         (kind & FILETYPE_REDUCEDIMAGE) != 0 || page.number(TIFFTAG_OSUBFILETYPE, 0) == OFILETYPE_REDUCEDIMAGE;
     if (!reduced && (kind & FILETYPE_MASK) == 0) return false;
-    note_lost(tiff.lost, reduced ? "the reduced-resolution pages" : "the transparency mask");
+    add_phrase(tiff.lost, reduced ? "the reduced-resolution pages" : "the transparency mask");
     return true;
   });
   if (tiff.pages.empty()) refuse(file, "the TIFF lists only previews and masks, and no page of full resolution");
@@ -184,17 +184,20 @@ void convert_tiff_page(Raster& page, const TiffLayout& layout, TiffDirection dir
   }
 }
 
-Codec tiff_codec() {
+PictureCodec tiff_codec() {
   using enum NumberType;
   return {.name = "tiff",
-          .extensions = {".tif", ".tiff"},
           .types = {int8, uint8, int16, uint16, int32, uint32, int64, uint64, float32, float64},
           .holds_alpha = true,
           .holds_volumes = true,
           .holds_any_channels = true,
-          .recognises = recognises_tiff,
           .decode = decode_tiff,
           .encode = encode_tiff};
+}
+
+Format tiff_format() {
+  return picture_format({.name = "TIFF", .extensions = {".tif", ".tiff"}, .has_signature = recognises_tiff},
+                        tiff_codec());
 }
 
 }  // namespace selvage::detail

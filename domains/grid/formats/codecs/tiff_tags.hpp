@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <map>
 
-#include "formats.hpp"
+#include "raster.hpp"
 
 /// Tags are carried as bytes, because libtiff writes only those that it has been taught.
 namespace selvage::detail {

@@ -26,7 +26,7 @@ void choose_tiff_compression(TiffLayout& layout, const TiffLayout& old, std::end
                      (fax && layout.bits == 1) || (old.compression == COMPRESSION_LERC && layout.type == old.type);
   layout.compression = holds ? old.compression : COMPRESSION_ADOBE_DEFLATE;
   if (!holds)
-    note_lost(lost, fmt::format("the {} compression (it is now Deflate)", TIFFFindCODEC(old.compression)->name));
+    add_phrase(lost, fmt::format("the {} compression (it is now Deflate)", TIFFFindCODEC(old.compression)->name));
   if (!predicts || old.predictor == PREDICTOR_NONE || layout.bits != 8 * size_of(layout.type)) return;
   if (is_integer(layout.type) || old.predictor == PREDICTOR_HORIZONTAL) {
     layout.predictor = PREDICTOR_HORIZONTAL;
@@ -96,22 +96,22 @@ TiffDirectory tiff_tags_for(const TiffMetadata& source, const ImageHeader& heade
   if (source.layout.photometric == PHOTOMETRIC_YCBCR) drop({TIFFTAG_REFERENCEBLACKWHITE});
   const bool expanded = layout.photometric != PHOTOMETRIC_PALETTE && drop({TIFFTAG_COLORMAP}) &&
                         source.layout.photometric == PHOTOMETRIC_PALETTE;
-  if (expanded) note_lost(lost, "the palette");
+  if (expanded) add_phrase(lost, "the palette");
   if (expanded || !same_channels || !has_same_tiff_numbers(source, header)) {
     drop({TIFFTAG_MINSAMPLEVALUE, TIFFTAG_MAXSAMPLEVALUE, TIFFTAG_SMINSAMPLEVALUE, TIFFTAG_SMAXSAMPLEVALUE,
           TIFFTAG_TRANSFERFUNCTION, TIFFTAG_REFERENCEBLACKWHITE});
   }
   if ((!same_channels || (expanded && !header.colour)) && drop({TIFFTAG_ICCPROFILE}))
-    note_lost(lost, "the colour profile");
+    add_phrase(lost, "the colour profile");
   // MetaMorph's and Zeiss's tags hold offsets into the source.
-  if (drop({33628, 33629, 33630, 33631, 34412})) note_lost(lost, "the microscope's own tags");
+  if (drop({33628, 33629, 33630, 33631, 34412})) add_phrase(lost, "the microscope's own tags");
 
   const Refinement refinement = refinement_between(source.header.grid, header.grid);
   if (refinement != unrefined) refine_tiff_page(page, refinement, lost);
   if ((refinement != unrefined || expanded || !same_channels || !same_pages || source.header.type != header.type) &&
       has_foreign_tiff_shape(page)) {
     drop({TIFFTAG_IMAGEDESCRIPTION});
-    note_lost(lost, "the description, which gave the old shape and type");
+    add_phrase(lost, "the description, which gave the old shape and type");
     if (p == 0 && source.header.grid.spacing != Grid{}.spacing) {
       describe_tiff_spacing(page, header.grid.spacing);
       describe_tiff_stack(page, stack);
@@ -155,11 +155,11 @@ std::string encode_tiff(const Raster& raster, std::vector<std::string>& lost) {
   if (source.header.white) page_header.white = white_of(header);
   TiffLayout layout = tiff_layout_for(page_header, source, same_channels, has_same_tiff_numbers(source, header));
   choose_tiff_compression(layout, source.layout, order, lost);
-  for (const std::string& phrase : source.tiff.lost) note_lost(lost, phrase);
-  if (source.layout.bits == 16 && !is_integer(source.layout.type)) note_lost(lost, "the half precision of the floats");
+  for (const std::string& phrase : source.tiff.lost) add_phrase(lost, phrase);
+  if (source.layout.bits == 16 && !is_integer(source.layout.type)) add_phrase(lost, "the half precision of the floats");
   if (header.white && is_integer(header.type) && layout.bits == 8 * size_of(header.type) &&
       white_of(header) != nearest_in(header.type, HUGE_VAL)) {
-    note_lost(lost, fmt::format("the white level of {}", *header.white));
+    add_phrase(lost, fmt::format("the white level of {}", *header.white));
   }
 
   std::string bytes(tiff_header_size, '\0');

@@ -31,7 +31,7 @@ struct ArrayAxes {
   bool x_first = false;
 };
 
-/// Whether the name is that of a PNG, JPEG, TIFF, PGM, PPM, .npy or NIfTI file.
+/// Whether the name has the extension of a format that read_image knows, such as .png, .tif, .npy or .nii.gz.
 bool is_image_file(const std::filesystem::path& file);
 
 /// Tells the format from the content. Throws InputError, naming the file and the cause, if it cannot be read whole.

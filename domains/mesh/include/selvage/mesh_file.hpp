@@ -9,7 +9,7 @@
 
 namespace selvage {
 
-/// Whether the name ends in .obj, .off, .ply or .stl, in any case.
+/// Whether the name has the extension of a mesh format, such as .obj, .off, .ply or .stl, in any case.
 bool is_mesh_file(const std::filesystem::path& file);
 
 /// Reads the format that the content declares, or else the one that the extension names. Vertices and polygons keep the

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "arrays.hpp"
-#include "codecs/formats.hpp"
+#include "codecs/raster.hpp"
 
 namespace selvage::testing {
 namespace {
@@ -31,7 +31,7 @@ TEST_CASE("The name chooses the format", "[image files]") {
   write_image(scratch / "bare", image);
   CHECK(read_file(scratch / "bare") == bytes);
   CHECK_NOTHROW(write_image("/dev/null", image));
-  CHECK_THROWS_WITH(write_image(scratch / "a.gz", image), Contains(".nii.gz, .npy, .csv"));
+  CHECK_THROWS_WITH(write_image(scratch / "a.gz", image), Contains(".nii.gz, .npy or .csv"));
   CHECK(is_image_file("A.Nii.gz"));
   CHECK_FALSE(is_image_file("a.csv"));
 }

@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include <selvage/error.hpp>
+
 namespace selvage::detail {
 
 /// All the bytes of a file or a pipe. Throws InputError if it is missing, a folder or unreadable.
@@ -103,5 +105,15 @@ void require_room_for(const std::filesystem::path& file, double bytes);
 
 /// Throws InputError with the one line "FILE: byte N: cause". Bytes count from zero.
 [[noreturn]] void refuse_byte(const std::filesystem::path& file, std::size_t offset, std::string_view cause);
+
+/// Runs `work`, and puts the file's name before the message of any InputError that it throws.
+template <class Work>
+decltype(auto) naming_file(const std::filesystem::path& file, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    refuse(file, error.what());
+  }
+}
 
 }  // namespace selvage::detail

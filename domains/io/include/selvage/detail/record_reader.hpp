@@ -49,7 +49,7 @@ class LineReader {
 class RecordReader {
  public:
   /// Tells a row from the titles and names above the rows. `fits` is whether it has as many cells as most rows have.
-  using IsRow = std::function<bool(std::span<const Cell> cells, bool fits)>;
+  using IsRow = std::function<bool(std::span<const Cell> cells, bool fits, std::span<const Cell> typical)>;
 
   RecordReader(const std::filesystem::path& file, const IsRow& is_row, bool whole = false);
 

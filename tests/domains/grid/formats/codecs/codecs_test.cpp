@@ -3,7 +3,7 @@
 namespace selvage::testing::rasters {
 
 TEST_CASE("A raster with another codec's metadata comes back from every lossless codec", "[codecs]") {
-  for (const detail::Codec& codec : detail::codecs()) {
+  for (const detail::PictureCodec& codec : picture_codecs()) {
     if (codec.name == "jpeg") continue;
     for (const NumberType type : codec.types) {
       for (const Index channels : {1, 3}) {
@@ -28,7 +28,7 @@ TEST_CASE("A raster with another codec's metadata comes back from every lossless
 }
 
 TEST_CASE("A picture that is cut off anywhere is refused", "[codecs]") {
-  for (const detail::Codec& codec : detail::codecs()) {
+  for (const detail::PictureCodec& codec : picture_codecs()) {
     const std::string bytes =
         encoded(patterned({.format = std::string(codec.name), .grid = {.size = {9, 9, 1}}, .type = NumberType::uint8}));
     for (std::size_t size = 4; size < bytes.size(); ++size) {

@@ -5,14 +5,15 @@
 
 #include <selvage/error.hpp>
 
-#include "codecs/formats.hpp"
+#include "codecs/raster.hpp"
+#include "form.hpp"
 
 namespace selvage::testing::rasters {
 
 using detail::NumberType;
 using detail::Raster;
 using Values = std::vector<double>;
-using Phrases = std::vector<std::string>;
+using detail::Phrases;
 
 inline std::string stored(const Values& values, NumberType type, std::endian order = std::endian::big) {
   std::string bytes;
@@ -46,18 +47,26 @@ inline Raster doubled(const Raster& raster) {
   return {header, patterned(header).pixels, raster.metadata};
 }
 
-inline Raster decoded(std::string_view bytes) {
-  for (const detail::Codec& codec : detail::codecs()) {
-    if (codec.recognises(bytes.substr(0, 16))) return codec.decode("in", bytes);
+inline std::vector<detail::PictureCodec> picture_codecs() {
+  std::vector<detail::PictureCodec> all;
+  for (const detail::Format& format : detail::formats()) {
+    const auto* codec = detail::codec_of<detail::ImageCodec>(&format);
+    if (codec != nullptr && codec->picture) all.push_back(*codec->picture);
   }
-  throw Error("no codec recognises the bytes");
+  REQUIRE(all.size() >= 4);
+  return all;
+}
+
+inline Raster decoded(std::string_view bytes) {
+  const auto* codec = detail::codec_of<detail::ImageCodec>(detail::format_with_signature(bytes, "grid"));
+  if (codec == nullptr || !codec->picture) throw Error("no codec recognises the bytes");
+  return codec->picture->decode("in", bytes);
 }
 
 /// In the format that its header names. Checks that just these things are lost.
 inline std::string encoded(const Raster& raster, const Phrases& expected = {}) {
   Phrases lost;
-  std::string bytes =
-      std::ranges::find(detail::codecs(), raster.header.format, &detail::Codec::name)->encode(raster, lost);
+  std::string bytes = detail::image_codec(raster.header.format).picture.value().encode(raster, lost);
   CHECK_THAT(lost, Catch::UnorderedEquals(expected));
   return bytes;
 }

@@ -7,10 +7,10 @@
 
 namespace selvage::detail {
 
-Codec png_codec();
-Codec jpeg_codec();
-Codec tiff_codec();
-Codec pnm_codec();
+PictureCodec png_codec();
+PictureCodec jpeg_codec();
+PictureCodec tiff_codec();
+PictureCodec pnm_codec();
 
 /// The numbers in one element.
 inline Index samples_in(const ImageHeader& header) { return header.channels + (header.alpha ? 1 : 0); }
@@ -24,10 +24,7 @@ inline constexpr Refinement unrefined{1, 1, 1};
 Refinement refinement_between(const Grid& before, const Grid& now);
 
 /// Throws InputError if the codec cannot hold the raster, whose channels its caller has checked if `any_channels`.
-void check_encodable(const Codec& codec, const Raster& raster, bool any_channels = false);
-
-/// Adds the phrase unless it is there already.
-void note_lost(std::vector<std::string>& lost, std::string_view phrase);
+void check_encodable(const PictureCodec& codec, const Raster& raster, bool any_channels = false);
 
 /// The pixels as `type`, stretched so that the raster's white becomes `white`. A change of scale is noted in `lost`.
 std::string pixels_with_white(const Raster& raster, NumberType type, double white, std::vector<std::string>& lost);
