@@ -15,5 +15,5 @@ if(SELVAGE_BUILD_PROGRAM)
   install(FILES LICENSE DESTINATION ${manual_folder} RENAME copyright COMPONENT program)
   install(DIRECTORY docs DESTINATION ${manual_folder} COMPONENT program)
   install(DIRECTORY drivers/examples drivers/experiments DESTINATION ${manual_folder}/drivers COMPONENT program
-          PATTERN CMakeLists.txt EXCLUDE)
+          PATTERN CMakeLists.txt EXCLUDE PATTERN runner EXCLUDE PATTERN include EXCLUDE)
 endif()

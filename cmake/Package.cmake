@@ -17,7 +17,7 @@ set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "The C++ headers, the static libraries and the CMake package.")
 # What Dependencies.cmake finds.
 string(JOIN ", " CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS libopenmpi-dev libpetsc-real-dev libeigen3-dev libfmt-dev
-       libjpeg-dev liblzf-dev libpng-dev libpugixml-dev libtiff-dev zlib1g-dev pkg-config)
+       libjpeg-dev liblzf-dev libpng-dev libpugixml-dev libtiff-dev libtomlplusplus-dev zlib1g-dev pkg-config)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SUGGESTS libboost-graph-dev)
 
 include(CPack)

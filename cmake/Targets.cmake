@@ -6,6 +6,11 @@ function(selvage_compile_options target)
                                            $<$<BOOL:${SELVAGE_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()
 
+# For code in which no loop is hot, and which takes long to optimise fully.
+function(selvage_optimise_less target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endfunction()
+
 # A layer is a library of all the sources under the present folder, but for the programs in training/. It sees only its
 # own headers, and the include/ folders of the layers that it USES. So the build refuses any other dependency.
 function(selvage_add_layer name)

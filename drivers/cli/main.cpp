@@ -1,19 +1,28 @@
+#include <fmt/format.h>
 #include <unistd.h>
+#include <algorithm>
 #include <csignal>
 #include <cstdio>
-#include <optional>
 
-#include <selvage/detail/launcher.hpp>
 #include <selvage/error.hpp>
+#include <selvage/outcome.hpp>
+#include <selvage/run_command.hpp>
 #include <selvage/runtime.hpp>
 
-#include "ending.hpp"
 #include "heap.hpp"
 #include "parse.hpp"
-#include "report.hpp"
+#include "progress.hpp"
 
 namespace selvage::cli {
 namespace {
+
+/// As one line on standard error.
+void tell(const std::string& message) {
+  std::string line = "selvage: " + message;
+  std::ranges::replace_if(
+      line, [](unsigned char c) { return c < ' '; }, ' ');
+  std::fputs((line + "\n").c_str(), stderr);
+}
 
 void write_out(const std::string& text, std::FILE* out) {
   if (out == nullptr || std::fputs(text.c_str(), out) < 0 || std::fflush(out) != 0)
@@ -27,53 +36,54 @@ std::FILE* reserve_standard_output() {
   return out;
 }
 
-void run_command(Request& request, std::FILE* out, bool speaks) {
-  Report report;
-  report.enter(Report::read);
-  request.command->run(request, report);
-  report.finish();
-  if (!speaks) return;
-  if (request.has("json")) {
-    write_out(report.json(), out);
-  } else {
-    for (const std::string& warning : report.warnings) Outcome{0, "warning: " + warning}.print();
-    write_out(report.summary, out);
-  }
-  if (!report.failure.empty()) throw Error(report.failure);
+Result run_with_progress(const Command& command, const Ranks& ranks) {
+  const std::string_view name = command.operation->name;
+  Progress progress(name == "denoise" ? "denoising" : name == "run" ? "running" : "filtering", ranks.rank() == 0);
+  return run_command(*command.operation, command.files, command.options,
+                     {.ranks = ranks, .progress = std::ref(progress), .petsc_options = command.petsc_options});
 }
 
-int run_on_all_ranks(Request& request, std::FILE* out) {
-  const Runtime runtime(request.petsc_options);
-  MPI_Comm ending = MPI_COMM_NULL;
-  MPI_Comm_dup(MPI_COMM_WORLD, &ending);
-  MPI_Comm_set_errhandler(ending, MPI_ERRORS_ARE_FATAL);
-  int rank = 0;
-  MPI_Comm_rank(ending, &rank);
-  const Outcome outcome = share_outcome(Outcome::of([&] { run_command(request, out, rank == 0); }), ending);
-  if (outcome.status != 0 && rank == 0) outcome.print();
-  MPI_Comm_free(&ending);
+void run_and_print(const Command& command, const Ranks& ranks, std::FILE* out) {
+  const Result result = run_with_progress(command, ranks);
+  if (ranks.rank() != 0) return;
+  if (!command.json) {
+    for (const std::string& warning : result.warnings) tell("warning: " + warning);
+  }
+  write_out(command.json ? result.json() : result.summary, out);
+  if (!result.measures.contains("failures")) return;
+  const auto& failures = std::get<std::vector<std::string>>(result.measures.at("failures"));
+  if (!failures.empty())
+    throw Error(fmt::format("{} of {} cases failed; the first is {}", failures.size(), result.elements, failures[0]));
+}
+
+int run_with_mpi(const Command& command, std::FILE* out) {
+  const Runtime runtime(command.petsc_options);
+  // A rank that fails meets the others on a communicator of its own, whatever call they are in.
+  const Ranks world, ending;
+  Outcome outcome = Outcome::of([&] { run_and_print(command, world, out); });
+  if (!share_outcome(outcome, ending.all())) abort_job(outcome.status, ending.all(), [&] { tell(outcome.message); });
+  if (outcome.status != 0 && world.rank() == 0) tell(outcome.message);
   return outcome.status;
 }
 
 int run(const std::vector<std::string>& arguments) {
-  // Until MPI starts, every rank comes to the same end. The others leave quietly, or the launcher would stop the first
+  // Until MPI starts, every rank comes to the same end. The others leave quietly, or the launcher would stop the root
   // before it has spoken.
-  const bool first = detail::launcher_rank().value_or(0) == 0;
+  const bool root = rank_under_launcher().value_or(0) == 0;
   int status = 0;
   const Outcome outcome = Outcome::of([&] {
-    std::variant<Request, std::string> parsed = parse(arguments);
-    Request* request = std::get_if<Request>(&parsed);
-    if (request == nullptr) return write_out(first ? std::get<std::string>(parsed) : "", stdout);
-    std::FILE* out = request->is_set("json") ? reserve_standard_output() : stdout;
-    request->integer("threads", 1, 1024);
-    if (request->command->parallel) {
-      status = run_on_all_ranks(*request, out);
-    } else if (first) {
-      run_command(*request, out, true);
+    const std::variant<Command, std::string> parsed = parse(arguments);
+    const Command* command = std::get_if<Command>(&parsed);
+    if (command == nullptr) return write_out(root ? std::get<std::string>(parsed) : "", stdout);
+    std::FILE* out = command->json ? reserve_standard_output() : stdout;
+    if (command->operation->parallel && (rank_under_launcher() || !command->petsc_options.empty())) {
+      status = run_with_mpi(*command, out);
+    } else if (root) {
+      run_and_print(*command, Ranks::solo(0), out);
     }
   });
-  if (outcome.status == 0 || !first) return status;
-  outcome.print();
+  if (outcome.status == 0 || !root) return status;
+  tell(outcome.message);
   return outcome.status;
 }
 

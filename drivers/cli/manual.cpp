@@ -1,10 +1,10 @@
 #include "manual.hpp"
 
 #include <fmt/format.h>
+#include <sstream>
 
+#include <selvage/formats.hpp>
 #include <selvage/version.hpp>
-
-#include "flags.hpp"
 
 namespace selvage::cli {
 namespace {
@@ -16,17 +16,34 @@ std::string as_roff(std::string_view text) {
   return escaped;
 }
 
-std::string roff_entry(const Flag& flag) {
+std::string roff_entry(const Option& flag) {
   std::vector<std::string_view> takers;
-  for (const Command& command : commands()) {
+  for (const Operation& command : operations()) {
     if (flag.applies_to(command)) takers.push_back(command.name);
   }
   return fmt::format(".TP\n\\fB{}\\fR \\fI{}\\fR\n{}.\nFor {}.\n", as_roff(fmt::format("--{}", flag.name)), flag.value,
                      as_roff(flag.help),
-                     flag.commands.empty() ? "every command" : fmt::format("{}", fmt::join(takers, ", ")));
+                     flag.operations.empty() ? "every command" : fmt::format("{}", fmt::join(takers, ", ")));
 }
 
 }  // namespace
+
+std::vector<Option> flags() {
+  std::vector<Option> all(option_table().begin(), option_table().end());
+  all.push_back({"json", "", "", {}, "Print one JSON object in place of the summary"});
+  return all;
+}
+
+std::string general_help() {
+  std::string text =
+      "Selvage removes noise and keeps edges.\n\nUsage: [mpirun -np N] selvage COMMAND FILES [FLAGS]\n\n";
+  for (const Operation& command : operations()) {
+    text +=
+        fmt::format("  {:<26}{}\n", fmt::format("{} {}", command.name, fmt::join(command.files, " ")), command.summary);
+  }
+  return text + fmt::format("\nFormats:\n{}\nExample: {}\n`selvage COMMAND --help` lists a command's flags.\n",
+                            describe_formats(), operations()[0].example);
+}
 
 std::string manual_page() {
   std::string page = fmt::format(R"(.TH SELVAGE 1 "" "Selvage {}"
@@ -47,12 +64,15 @@ filtered, and OUT may be IN where that holds the values. A flag that has no effe
 .SH COMMANDS
 )",
                                  version());
-  for (const Command& command : commands()) {
+  for (const Operation& command : operations()) {
     page += fmt::format(".TP\n\\fB{}\\fR \\fI{}\\fR\n{}.\n.br\n{}\n", command.name, fmt::join(command.files, " "),
                         as_roff(command.summary), as_roff(command.example));
   }
   page += ".SH FLAGS\n";
-  for (const Flag& flag : flags()) page += roff_entry(flag);
+  for (const Option& flag : flags()) page += roff_entry(flag);
+  page += ".SH FORMATS\n";
+  std::istringstream formats(describe_formats());
+  for (std::string line; std::getline(formats, line);) page += fmt::format(".PP\n{}\n", as_roff(line));
   return page + R"(.SH ENVIRONMENT
 .TP
 .B OMP_NUM_THREADS
@@ -69,14 +89,14 @@ The guides in share/doc/selvage, under the same prefix as this page.
 
 std::string completion_script() {
   std::string names, cases;
-  for (const Command& command : commands()) {
+  for (const Operation& command : operations()) {
     names += fmt::format("{} ", command.name);
     std::string own = "--help";
-    for (const Flag& flag : flags()) {
+    for (const Option& flag : flags()) {
       if (!flag.applies_to(command)) continue;
       own += fmt::format(" --{}", flag.name);
-      if (!flag.choices.empty())
-        cases += fmt::format("    '{} --{}') words='{}' ;;\n", command.name, flag.name, flag.choices);
+      if (!flag.accepted.words.empty())
+        cases += fmt::format("    '{} --{}') words='{}' ;;\n", command.name, flag.name, flag.accepted.words);
     }
     cases += fmt::format("    '{} '*) [[ $word != -* ]] || words='{}' ;;\n", command.name, own);
   }

@@ -2,8 +2,16 @@
 
 #include <string>
 
-/// What is made from the table of commands and flags for people and their shells.
+#include <selvage/option_table.hpp>
+
+/// What is made from the library's table of options for people and their shells.
 namespace selvage::cli {
+
+/// The table, and --json.
+std::vector<Option> flags();
+
+/// `selvage --help`.
+std::string general_help();
 
 /// selvage(1), in roff.
 std::string manual_page();

@@ -5,7 +5,6 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
-#include <selvage/detail/text.hpp>
 #include <selvage/error.hpp>
 #include <selvage/version.hpp>
 
@@ -14,43 +13,16 @@
 namespace selvage::cli {
 namespace {
 
-std::string general_help() {
-  std::string text =
-      "Selvage removes noise and keeps edges.\n\nUsage: [mpirun -np N] selvage COMMAND FILES [FLAGS]\n\n";
-  for (const Command& command : commands()) {
-    text +=
-        fmt::format("  {:<26}{}\n", fmt::format("{} {}", command.name, fmt::join(command.files, " ")), command.summary);
-  }
-  return text +
-         fmt::format("\nExample: {}\n`selvage COMMAND --help` lists a command's flags.\n", commands()[0].example);
-}
-
-const Command& find_command(const std::string& word) {
-  std::vector<std::string> names;
-  for (const Command& command : commands()) {
-    if (command.name == word) return command;
-    names.emplace_back(command.name);
-  }
-  const std::string hint = suggestion(word, names);
-  throw InputError(fmt::format("{} is not a command{}", detail::excerpt(word),
-                               hint.empty() ? fmt::format(": there are {}", fmt::join(names, ", ")) : hint));
-}
-
-[[noreturn]] void refuse_extra(const Command& command, const std::string& word) {
+[[noreturn]] void refuse_extra(const Operation& command, const std::string& word) {
   if (!word.starts_with('-')) {
-    throw InputError(fmt::format("{} takes {}, so {} is one file too many", command.name,
-                                 fmt::join(command.files, " and "), detail::excerpt(word)));
+    throw InputError(fmt::format("{} takes {}, so '{}' is one file too many", command.name,
+                                 fmt::join(command.files, " and "), word));
   }
-  const std::string name = word.substr(0, word.find('='));
-  std::vector<std::string> own;
-  for (const Flag& flag : flags()) {
-    if (flag.applies_to(command)) own.push_back(fmt::format("--{}", flag.name));
-  }
-  const bool known = std::any_of(flags().begin(), flags().end(),
-                                 [&](const Flag& flag) { return name == fmt::format("--{}", flag.name); });
-  const bool for_petsc = name.starts_with("-ksp_") || name.starts_with("-pc_") || name.starts_with("-log_");
-  throw InputError(fmt::format("{} {} {}{}", name, known ? "does not apply to" : "is not a flag of", command.name,
-                               for_petsc ? ": PETSc's options follow a lone --" : suggestion(name, own)));
+  const std::string flag = word.substr(0, word.find('='));
+  if (flag.starts_with("--")) find_option(command, flag.substr(2));
+  const bool for_petsc = flag.starts_with("-ksp_") || flag.starts_with("-pc_") || flag.starts_with("-log_");
+  throw InputError(fmt::format("{} is not a flag of {}: {}", flag, command.name,
+                               for_petsc ? "PETSc's options follow a lone --" : "flags begin with two dashes"));
 }
 
 /// The files are plain words in the usage line. A missing one gets a message of our own.
@@ -59,7 +31,9 @@ struct HelpFormat : CLI::Formatter {
   std::string make_positionals(const CLI::App* /*app*/) const override { return {}; }
 };
 
-void describe(const Command& command, CLI::App& app, Request& request) {
+/// `given` receives the text of each flag.
+void describe(const Operation& command, CLI::App& app, std::vector<std::string>& files,
+              std::map<std::string, std::string>& given) {
   app.allow_extras();
   app.formatter(std::make_shared<HelpFormat>());
   app.get_formatter()->column_width(28);
@@ -67,19 +41,19 @@ void describe(const Command& command, CLI::App& app, Request& request) {
       "{}Example: {}",
       command.parallel ? "What follows a lone -- goes to PETSc, as in -- -ksp_type cg -pc_type gamg -log_view\n" : "",
       command.example));
-  request.files.resize(command.files.size());
+  files.resize(command.files.size());
   for (std::size_t k = 0; k < command.files.size(); ++k) {
-    app.add_option(command.files[k], request.files[k])->type_name("");
+    app.add_option(command.files[k], files[k])->type_name("");
   }
-  for (const Flag& flag : flags()) {
+  for (const Option& flag : flags()) {
     if (!flag.applies_to(command)) continue;
     const std::string name(flag.name), help(flag.help);
     if (flag.value.empty()) {
       app.add_flag_callback(
-             "--" + name, [&request, name] { request.given[name] = ""; }, help)
+             "--" + name, [&given, name] { given[name] = ""; }, help)
           ->disable_flag_override();
     } else {
-      const auto keep = [&request, name](const std::string& value) { request.given[name] = value; };
+      const auto keep = [&given, name](const std::string& value) { given[name] = value; };
       app.add_option_function<std::string>("--" + name, keep, help)->type_name(std::string(flag.value));
     }
   }
@@ -87,7 +61,7 @@ void describe(const Command& command, CLI::App& app, Request& request) {
 
 }  // namespace
 
-std::variant<Request, std::string> parse(std::vector<std::string> arguments) {
+std::variant<Command, std::string> parse(std::vector<std::string> arguments) {
   if (arguments.empty()) throw InputError("no command given: `selvage --help` lists them");
   if (arguments[0] == "--version") return fmt::format("selvage {}\n", version());
   if (arguments[0] == "--manual") return manual_page();
@@ -97,21 +71,21 @@ std::variant<Request, std::string> parse(std::vector<std::string> arguments) {
     arguments = {arguments[1], "--help"};
   }
 
-  Request request;
-  const Command& command = *(request.command = &find_command(arguments[0]));
+  Command call;
+  const Operation& command = *(call.operation = &find_operation(arguments[0]));
   const auto dashes = std::find(arguments.begin(), arguments.end(), "--");
-  if (dashes != arguments.end()) request.petsc_options.assign(dashes + 1, arguments.end());
-  if (!request.petsc_options.empty() && !command.parallel) {
+  if (dashes != arguments.end()) call.petsc_options.assign(dashes + 1, arguments.end());
+  if (!call.petsc_options.empty() && !command.parallel) {
     throw InputError(fmt::format("{} does not use PETSc, so what follows -- does not apply", command.name));
   }
 
-  if (!request.petsc_options.empty() && !request.petsc_options[0].starts_with('-')) {
-    throw InputError(fmt::format("what follows -- goes to PETSc, but {} is not an option",
-                                 detail::excerpt(request.petsc_options[0])));
+  if (!call.petsc_options.empty() && !call.petsc_options[0].starts_with('-')) {
+    throw InputError(fmt::format("what follows -- goes to PETSc, but '{}' is not an option", call.petsc_options[0]));
   }
 
   CLI::App app(std::string(command.summary), fmt::format("selvage {}", command.name));
-  describe(command, app, request);
+  std::map<std::string, std::string> given;
+  describe(command, app, call.files, given);
   try {
     app.parse(std::vector<std::string>(std::make_reverse_iterator(dashes), arguments.rend() - 1));
   } catch (const CLI::CallForHelp&) {
@@ -120,11 +94,14 @@ std::variant<Request, std::string> parse(std::vector<std::string> arguments) {
     throw InputError(error.what());
   }
   if (const std::vector<std::string> extras = app.remaining(); !extras.empty()) refuse_extra(command, extras[0]);
-  for (std::size_t k = 0; k < request.files.size(); ++k) {
-    if (request.files[k].empty())
+  for (std::size_t k = 0; k < call.files.size(); ++k) {
+    if (call.files[k].empty())
       throw InputError(fmt::format("{} is missing, as in: {}", command.files[k], command.example));
   }
-  return request;
+  call.json = given.erase("json") > 0;
+  call.options = command.options;
+  for (const auto& [name, text] : given) set_option(call.options, find_option(command, name), text);
+  return call;
 }
 
 }  // namespace selvage::cli

@@ -4,13 +4,13 @@
 #include <unistd.h>
 #include <filesystem>
 
-#include <selvage/detail/launcher.hpp>
+#include <selvage/outcome.hpp>
 
 namespace selvage::cli {
 namespace {
 
 bool errors_reach_a_terminal() {
-  if (!detail::launcher_rank()) return isatty(STDERR_FILENO) != 0;
+  if (!rank_under_launcher()) return isatty(STDERR_FILENO) != 0;
   // A launcher passes our errors on through a pipe, so look at where its own go.
   std::error_code ignored;
   const std::string target = std::filesystem::read_symlink(fmt::format("/proc/{}/fd/2", getppid()), ignored);

@@ -1,4 +1,4 @@
-foreach(example demo distributed own_domain own_range)
+foreach(example demo distributed from_files own_domain own_range)
   add_executable(selvage_${example} ${example}.cpp)
   selvage_compile_options(selvage_${example})
   target_link_libraries(selvage_${example} PRIVATE Selvage::selvage fmt::fmt)

@@ -11,16 +11,16 @@ Signal linear_sum(const Blur& heat, const RangeView& range, const Signal& signal
   return cross_bilateral(heat, range, SpaceView(linear), signal, guide, {.exact = options.exact});
 }
 
-Signal ones_where_present(const Signal& cochain) {
-  Signal ones(cochain.rows(), 1);
-  for (Index x = 0; x < ones.rows(); ++x)
-    ones(x, 0) = cochain.row(x).allFinite() ? 1 : std::numeric_limits<double>::quiet_NaN();
-  return ones;
-}
+}  // namespace
 
-Signal guarded_quotient(Signal sums, const Signal& denominators, const Signal& cochain) {
+Signal normalised_cochain(const Signal& cochain, Signal sums, const std::function<Signal(Signal)>& normalise) {
+  // The errors of the two solves do not cancel, so a smaller denominator means little.
+  constexpr double least_weight = 1e-3;
+  Signal ones(cochain.rows(), 1);
+  for (Index x = 0; x < ones.rows(); ++x) ones(x, 0) = cochain.row(x).allFinite() ? 1 : missing;
+  const Signal denominators = normalise(std::move(ones));
   for (Index x = 0; x < sums.rows(); ++x) {
-    if (denominators(x, 0) >= least_cochain_weight) {
+    if (denominators(x, 0) >= least_weight) {
       sums.row(x) /= denominators(x, 0);
     } else {
       sums.row(x) = cochain.row(x);
@@ -29,13 +29,10 @@ Signal guarded_quotient(Signal sums, const Signal& denominators, const Signal& c
   return sums;
 }
 
-}  // namespace
-
 Signal filter_cochain(const Blur& hodge, const Blur& normaliser, const RangeView& range, const Signal& cochain,
                       const Signal& guide, const CochainOptions& options) {
-  Signal sums = linear_sum(hodge, range, cochain, guide, options);
-  return guarded_quotient(std::move(sums), linear_sum(normaliser, range, ones_where_present(cochain), guide, options),
-                          cochain);
+  return normalised_cochain(cochain, linear_sum(hodge, range, cochain, guide, options),
+                            [&](const Signal& ones) { return linear_sum(normaliser, range, ones, guide, options); });
 }
 
 Signal filter_cochain(BlurInParts hodge, BlurInParts normaliser, const RangeView& range, const Signal& cochain,
@@ -44,8 +41,7 @@ Signal filter_cochain(BlurInParts hodge, BlurInParts normaliser, const RangeView
     const Signal own = blur.partition.scatter(signal), own_guide = blur.partition.scatter(guide);
     return blur.partition.gather(linear_sum(blur.heat, range, own, own_guide, options));
   };
-  Signal sums = whole_sum(hodge, cochain);
-  return guarded_quotient(std::move(sums), whole_sum(normaliser, ones_where_present(cochain)), cochain);
+  return normalised_cochain(cochain, whole_sum(hodge, cochain), std::bind_front(whole_sum, normaliser));
 }
 
 }  // namespace selvage::detail

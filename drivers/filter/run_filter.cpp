@@ -13,7 +13,7 @@
 namespace selvage::detail {
 namespace {
 
-/// How often the blur is doubled to fill holes along a guide. Farther off, a like colour says little.
+/// How often sigma is doubled to fill holes along a guide. Beyond that, a similar guide value is weak evidence.
 constexpr int guided_doublings = 3;
 
 bool has_holes(const Signal& signal, const Ranks& ranks) {
@@ -51,75 +51,77 @@ struct Filtering {
   Signal shift(const R& range, const Blur& heat) const {
     MeanShiftReport report;
     Signal modes = selvage::mean_shift(heat, range, signal,
-                                       {.iterations = task.iterations, .exact = task.exact, .report = &report});
+                                       {.iterations = settings.iterations, .exact = settings.exact, .report = &report});
     job.mean_iterations = report.mean_iterations;
     // A few elements always sit on a ridge between two modes, and leave it slowly.
     if (100 * double(report.unconverged) > reduced(double(heat.size()), MPI_SUM, heat.ranks().across_parts())) {
       job.warnings.push_back(fmt::format("mean shift reached its limit of {} iterations at {} elements",
-                                         task.iterations, report.unconverged));
+                                         settings.iterations, report.unconverged));
     }
     return modes;
   }
 
   Signal apply_operator(const std::function<Signal(const Blur&)>& mean) const {
-    if (task.spatial == Operator::blur) return mean(*blur);
+    if (settings.spatial == Operator::blur) return mean(*blur);
     const Signal& edges = guide != nullptr ? *guide : signal;
-    if (task.spatial == Operator::band_pass)
-      return operate(band_pass(*blur, *make(task.band * task.sigma_space)), signal, edges, mean);
-    return operate(task.spatial == Operator::unsharp ? unsharp_mask(*blur, task.amount) : high_pass(*blur), signal,
-                   edges, mean);
+    if (settings.spatial == Operator::band_pass)
+      return operate(band_pass(*blur, *make(settings.band * settings.sigma_space)), signal, edges, mean);
+    return operate(settings.spatial == Operator::unsharp ? unsharp_mask(*blur, settings.amount) : high_pass(*blur),
+                   signal, edges, mean);
   }
 
   Signal read_each_channel() const {
-    const Reading reading = task.method == Method::closest_mode    ? Reading::closest_mode
-                            : task.method == Method::dominant_mode ? Reading::dominant_mode
-                                                                   : Reading::percentile;
+    const Reading reading = settings.method == Method::closest_mode    ? Reading::closest_mode
+                            : settings.method == Method::dominant_mode ? Reading::dominant_mode
+                                                                       : Reading::percentile;
     HistogramUse used;
-    Signal result =
-        filter_by_histograms(*blur, signal, reading, task.percent, {task.range.sigma(), task.samples}, used);
+    Signal result = filter_by_histograms(*blur, signal, reading, settings.percent,
+                                         {settings.range.sigma(), settings.samples}, used);
     job.samples = used.samples;
-    if (used.sigma > task.range.sigma())
+    if (used.sigma > settings.range.sigma())
       job.warnings.push_back(fmt::format("{} samples are too few for the range sigma, so it was raised to {:.3g}",
-                                         task.samples, used.sigma));
+                                         settings.samples, used.sigma));
     return result;
   }
 
   template <Range R>
   Signal over(const R& range) {
-    const BilateralOptions options{.exact = task.exact, .fill = task.fill};
+    const BilateralOptions options{.exact = settings.exact, .fill = settings.fill};
     const auto mean = [&](const Blur& heat) {
       return guide == nullptr ? selvage::bilateral(heat, range, signal, options) : across(range, heat, signal, options);
     };
-    Signal result = task.method == Method::bilateral       ? apply_operator(mean)
-                    : task.method == Method::dominant_mode ? selvage::dominant_mode(*blur, range, signal)
-                                                           : shift(range, *blur);
-    job.samples = task.exact || blur->solver() == "direct" ? 0 : range.samples().rows();
-    for (int k = 1; task.fill && guide != nullptr && k <= guided_doublings && has_holes(result, blur->ranks()); ++k) {
+    Signal result = settings.method == Method::bilateral       ? apply_operator(mean)
+                    : settings.method == Method::dominant_mode ? selvage::dominant_mode(*blur, range, signal)
+                                                               : shift(range, *blur);
+    job.samples = settings.exact || blur->solver() == "direct" ? 0 : range.samples().rows();
+    for (int k = 1; settings.fill && guide != nullptr && k <= guided_doublings && has_holes(result, blur->ranks());
+         ++k) {
       Signal query = *guide;
       for (Index x = 0; x < query.rows(); ++x) {
         if (is_present(row(result, x))) query.row(x) = missing;
       }
-      result = across(range, *make(task.sigma_space * (1 << k)), result, {&query, task.exact, true});
+      result = across(range, *make(settings.sigma_space * (1 << k)), result, {&query, settings.exact, true});
     }
     return result;
   }
 
-  /// Makes a range round the guide's values. Where no samples are used, they need not be few enough.
+  /// Makes a range that covers the guide's values. If that would take too many samples, it falls back on a summation
+  /// that uses none, where the domain has one.
   template <class Make, class MakeBare>
   Signal over_any(const Make& make_range, const MakeBare& make_bare_range) {
     std::optional<decltype(make_range())> range;
     try {
       range.emplace(make_range());
     } catch (const InputError&) {
-      if (task.method == Method::dominant_mode) throw;
-      if (!task.exact && !(blurs.make_direct && task.samples == 0)) throw;
+      if (settings.method == Method::dominant_mode) throw;
+      if (!settings.exact && !(blurs.make_direct && settings.samples == 0)) throw;
       range.emplace(make_bare_range());
       if (blurs.make_direct) make = blurs.make_direct;
-      blur = make(task.sigma_space);
+      blur = make(settings.sigma_space);
     }
     const Signal& samples = range->samples();
-    if (task.samples != 0 && task.range.is_flat())
-      warn_if_coarse((samples.colwise().maxCoeff() - samples.colwise().minCoeff()).maxCoeff() / (task.samples - 1));
+    if (settings.samples != 0 && settings.range.is_flat())
+      warn_if_coarse((samples.colwise().maxCoeff() - samples.colwise().minCoeff()).maxCoeff() / (settings.samples - 1));
     return over(*range);
   }
 
@@ -132,47 +134,48 @@ struct Filtering {
   }
 
   void warn_if_coarse(double spacing) const {
-    if (spacing <= 2 * task.range.sigma()) return;
+    if (spacing <= 2 * settings.range.sigma()) return;
     job.warnings.push_back(fmt::format("{} samples lie {:.1f} range sigmas apart, so the result is coarse",
-                                       task.samples, spacing / task.range.sigma()));
+                                       settings.samples, spacing / settings.range.sigma()));
   }
 
   Signal run() {
-    const double sigma = task.range.sigma();
-    if (task.method == Method::blur)
+    const double sigma = settings.range.sigma();
+    if (settings.method == Method::blur)
       return apply_operator([&](const Blur& heat) { return detail::blur(heat, space.view, signal); });
     // On a manifold, the closest mode is mean shift's.
-    const bool seeks_modes = task.method == Method::closest_mode || task.method == Method::dominant_mode;
-    const bool numbers = task.range.is(RangeKind::interval) || task.range.is(RangeKind::box);
-    if (reads_histograms(task.method) && numbers) return read_each_channel();
-    if (reads_histograms(task.method) && !seeks_modes) {
+    const bool seeks_modes = settings.method == Method::closest_mode || settings.method == Method::dominant_mode;
+    const bool numbers = settings.range.is(RangeKind::interval) || settings.range.is(RangeKind::box);
+    if (reads_histograms(settings.method) && numbers) return read_each_channel();
+    if (reads_histograms(settings.method) && !seeks_modes) {
       throw InputError(
           "directions, angles and other values on a manifold have no order, and so no median or percentile: use "
           "--method dominant-mode");
     }
-    if (task.range.is(RangeKind::interval)) {
+    if (settings.range.is(RangeKind::interval)) {
       // Mean shift is drawn towards samples, so it needs them close in any case.
-      const double spacing = task.method == Method::bilateral ? blurs.sample_spacing : IntervalOptions().spacing;
-      return over_lattice<Interval>(IntervalOptions{sigma, task.samples, spacing});
+      const double spacing = settings.method == Method::bilateral ? blurs.sample_spacing : IntervalOptions().spacing;
+      return over_lattice<Interval>(IntervalOptions{sigma, settings.samples, spacing});
     }
-    if (task.range.is(RangeKind::box)) return over_lattice<Box>(BoxOptions{sigma, task.samples});
-    if (task.range.is(RangeKind::samples)) return over(SampledManifold(*task.distances, {.sigma = sigma}));
-    if (task.range.is(RangeKind::sphere)) {
-      if (task.samples != 0) warn_if_coarse(std::sqrt(4 * std::numbers::pi / task.samples));
-      return over(Sphere({.sigma = sigma, .samples = task.exact ? 4 : task.samples, .partition = task.partition}));
+    if (settings.range.is(RangeKind::box)) return over_lattice<Box>(BoxOptions{sigma, settings.samples});
+    if (settings.range.is(RangeKind::samples)) return over(SampledManifold(*settings.distances, {.sigma = sigma}));
+    if (settings.range.is(RangeKind::sphere)) {
+      if (settings.samples != 0) warn_if_coarse(std::sqrt(4 * std::numbers::pi / settings.samples));
+      return over(
+          Sphere({.sigma = sigma, .samples = settings.exact ? 4 : settings.samples, .partition = settings.partition}));
     }
-    return over_any([&] { return AnyRange(task.range, edges(), task.samples, blur->ranks()); },
-                    [&] { return AnyRange::without_samples(task.range, edges().cols()); });
+    return over_any([&] { return AnyRange(settings.range, edges(), settings.samples, blur->ranks()); },
+                    [&] { return AnyRange::without_samples(settings.range, edges().cols()); });
   }
 
   const Blurs& blurs;
   const Signal& signal;
   const Signal* guide;
-  const FilterSettings& task;
+  const FilterSettings& settings;
   Job& job;
   const ChosenSpace& space;
   std::function<std::unique_ptr<Blur>(double)> make = blurs.make;
-  std::unique_ptr<Blur> blur = make(task.sigma_space);
+  std::unique_ptr<Blur> blur = make(settings.sigma_space);
 };
 
 }  // namespace
@@ -186,42 +189,43 @@ Blurs heat_steps(const LaplaceOperator& laplacian, const Job& job) {
   }};
 }
 
-Signal run_filter(const Blurs& blurs, const Signal& signal, const Signal* guide, const FilterSettings& task, Job& job) {
-  const bool own_guide = guide == nullptr && task.method != Method::blur;
-  const RangeChoice& kinds = own_guide ? task.range : task.space;
-  if (task.fill && kinds.is(RangeKind::samples))
+Signal run_filter(const Blurs& blurs, const Signal& signal, const Signal* guide, const FilterSettings& settings,
+                  Job& job) {
+  const bool own_guide = guide == nullptr && settings.method != Method::blur;
+  const RangeChoice& kinds = own_guide ? settings.range : settings.space;
+  if (settings.fill && kinds.is(RangeKind::samples))
     throw InputError("values that are samples' numbers have no mean to fill a hole with");
-  if (task.spatial != Operator::blur && (task.fill || !kinds.is_flat()))
+  if (settings.spatial != Operator::blur && (settings.fill || !kinds.is_flat()))
     throw InputError("an operator with negative weights needs plain numbers, and fills no holes");
-  if (task.enhances && task.method == Method::bilateral) {
-    FilterSettings smoothing = task, rest = task;
+  if (settings.enhances && settings.method == Method::bilateral) {
+    FilterSettings smoothing = settings, rest = settings;
     smoothing.enhances = rest.enhances = false;
     smoothing.spatial = Operator::blur;
     rest.space = kinds;
     const Signal base = run_filter(blurs, own_guide ? signal : *guide, nullptr, smoothing, job);
     return run_filter(blurs, signal, &base, rest, job);
   }
-  const ChosenSpace space(own_guide && !task.fill ? RangeChoice() : kinds, signal.cols());
-  Filtering filtering{blurs, signal, guide, task, job, space};
+  const ChosenSpace space(own_guide && !settings.fill ? RangeChoice() : kinds, signal.cols());
+  Filtering filtering{blurs, signal, guide, settings, job, space};
   Signal result = filtering.run();
   job.note_solver(*filtering.blur);
-  if (task.fill) fill_holes(blurs, result, space.view);
+  if (settings.fill) fill_holes(blurs, result, space.view);
   kinds.match_signs(signal, result);
   return result;
 }
 
-void with_range(const FilterSettings& task, Index channels, const Signal* values, const Ranks& ranks,
+void with_range(const FilterSettings& settings, Index channels, const Signal* values, const Ranks& ranks,
                 const std::function<void(const RangeView&, const Eigen::ArrayXd&)>& use) {
   const auto give = [&](const auto& range) { use(RangeView(range), measures_of(range)); };
-  const double sigma = task.range.sigma();
-  if (task.range.is(RangeKind::samples)) return give(SampledManifold(*task.distances, {.sigma = sigma}));
-  if (values == nullptr) return give(AnyRange::without_samples(task.range, channels));
-  if (task.range.is(RangeKind::sphere)) return give(Sphere({sigma, task.samples, task.partition}));
-  if (task.range.is(RangeKind::interval))
-    return give(Interval(with_tails(*values, sigma, 4, ranks), {sigma, task.samples}, ranks));
-  if (!task.range.is(RangeKind::box)) return give(AnyRange(task.range, *values, task.samples, ranks));
+  const double sigma = settings.range.sigma();
+  if (settings.range.is(RangeKind::samples)) return give(SampledManifold(*settings.distances, {.sigma = sigma}));
+  if (values == nullptr) return give(AnyRange::without_samples(settings.range, channels));
+  if (settings.range.is(RangeKind::sphere)) return give(Sphere({sigma, settings.samples, settings.partition}));
+  if (settings.range.is(RangeKind::interval))
+    return give(Interval(with_tails(*values, sigma, 4, ranks), {sigma, settings.samples}, ranks));
+  if (!settings.range.is(RangeKind::box)) return give(AnyRange(settings.range, *values, settings.samples, ranks));
   const Signal tails = with_tails(*values, sigma, 3, ranks);
-  give(Box((Signal(values->rows() + tails.rows(), channels) << *values, tails).finished(), {sigma, task.samples},
+  give(Box((Signal(values->rows() + tails.rows(), channels) << *values, tails).finished(), {sigma, settings.samples},
            ranks));
 }
 

@@ -5,8 +5,8 @@
 namespace selvage::detail {
 namespace {
 
-/// Whether each of the surface's `turns` is a crease. A fine bump turns sharply too, but back again at once, so it
-/// cancels in a mean over a few rings. A crease keeps a fifth.
+/// Whether each vertex is on a crease, given `turns`, its mean curvature times its size. A fine bump has high curvature
+/// too, but of both signs, which cancel in a mean over a few rings. On a crease about a fifth of it is left.
 Eigen::Array<bool, Eigen::Dynamic, 1> creases_among(const Laplacian& whole, const Eigen::ArrayXd& turns, double least) {
   constexpr int rounds = 13;
   constexpr double kept_by_creases = 0.1;

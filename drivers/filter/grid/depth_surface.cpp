@@ -11,10 +11,10 @@ DepthSurface::DepthSurface(Slab slab, const Blurs& blurs, const Signal& depths, 
                            double sigma_space)
     : slab_(std::move(slab)), blurs_(blurs), depths_(depths), camera_(camera) {
   // A jump stands out from the noise, and from what the surface's steeper slopes climb within the blur.
-  const GridStudy study(slab_, depths);
+  const GridStatistics measured(slab_, depths);
   const Index width = slab_.grid.size[0];
   const Signal ghosts = slab_.ghosts(depths, 1);
-  const double unit = study.sigma_range(Method::bilateral);
+  const double unit = measured.sigma_range(Method::bilateral);
   std::vector<double> steps;
   for (Index i = 0; i < depths.rows(); ++i) {
     const Index next =
@@ -25,8 +25,9 @@ DepthSurface::DepthSurface(Slab slab, const Blurs& blurs, const Signal& depths, 
   }
   const double step = unit * quantile(steps, 0.75, slab_.ranks.across_parts());
   const double slope =
-      (step > 2.45 * study.noise ? step * std::sqrt(1 - std::pow(2.45 * study.noise / step, 2)) : 0) / blurs.spacing;
-  jump_ = std::max(3 * study.noise + 2 * slope * sigma_space, unit);
+      (step > 2.45 * measured.noise ? step * std::sqrt(1 - std::pow(2.45 * measured.noise / step, 2)) : 0) /
+      blurs.spacing;
+  jump_ = std::max(3 * measured.noise + 2 * slope * sigma_space, unit);
 
   Job job;
   smooth_ = run_filter(blurs, depths, nullptr,
@@ -84,13 +85,13 @@ double DepthSurface::sigma_range() const {
   return std::clamp(1.5 * quantile(angles, 0.5, slab_.ranks.across_parts()), 1e-6, 1.0);
 }
 
-Signal DepthSurface::filter(FilterSettings task, Job& job) const {
-  const bool fill = std::exchange(task.fill, false);
+Signal DepthSurface::filter(FilterSettings settings, Job& job) const {
+  const bool fill = std::exchange(settings.fill, false);
 
   Signal guide(depths_.rows(), 4), planes(depths_.rows(), 6);
-  guide << normals_, smooth_ * (task.range.sigma() / jump_);
+  guide << normals_, smooth_ * (settings.range.sigma() / jump_);
   planes << points(depths_), normals_;
-  planes = run_filter(blurs_, planes, &guide, task, job);
+  planes = run_filter(blurs_, planes, &guide, settings, job);
 
   const Index width = slab_.grid.size[0];
   Signal result = depths_;

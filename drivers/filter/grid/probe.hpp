@@ -7,7 +7,7 @@
 
 namespace selvage::detail {
 
-/// Looks at one channel round an element of a slab. It refers to its arguments, and making it is collective.
+/// Local noise estimates round the elements of a slab. It refers to its arguments, and making it is collective.
 class Probe {
  public:
   Probe(const Slab& slab, const Signal& signal) : slab_(slab), own_(signal), ghosts_(slab.ghosts(signal, 1)) {

@@ -54,18 +54,18 @@ struct Mosaic {
   std::vector<std::array<Index, 3>> inner_places;
 };
 
-/// A filter's squared error, but for a constant and in the noise's variances, is what it changes plus twice its
-/// divergence (Stein 1981). The divergence shows in how it follows a small random nudge (Ramani, Blu and Unser 2008).
-class Risk {
+/// SURE of a filter F on values y with noise of unit variance: ‖F(y) − y‖² + 2 div F(y), up to a constant (Stein 1981).
+/// The divergence is the Monte Carlo estimate b·(F(y + εb) − F(y)) / ε for a random b (Ramani, Blu and Unser 2008).
+class Sure {
  public:
-  Risk(const Mosaic& mosaic, double noise) : slab_(mosaic.grid, Ranks::solo()), values_(mosaic.values / noise) {
+  Sure(const Mosaic& mosaic, double noise) : slab_(mosaic.grid, Ranks::solo()), values_(mosaic.values / noise) {
     std::mt19937 random(1);
     signs_ = Signal::NullaryExpr(values_.rows(), values_.cols(), [&] { return random() % 2 == 0 ? 1.0 : -1.0; });
     nudged_ = values_ + nudge * signs_;
     const Probe probe(slab_, values_);
     for (const auto& place : mosaic.inner_places) {
       for (Index c = 0; c < values_.cols(); ++c) {
-        // Beyond this, a double has no digits left for the nudge.
+        // Beyond this, a double has no digits left for the perturbation.
         if (std::abs(probe.at(place, c)) < 1e9 && !probe.near_flat(place, c))
           scored_.push_back(mosaic.number(place) * values_.cols() + c);
       }
@@ -92,19 +92,20 @@ class Risk {
 
 }  // namespace
 
-Sigmas minimise_sure(const Slab& slab, const Signal& signal, const GridStudy& study) {
+Sigmas minimise_sure(const Slab& slab, const Signal& signal, const GridStatistics& measured) {
   const double spacing = slab.grid.shortest_side();
   const Sigmas usual{usual_sigma_space(slab.grid, Method::bilateral, false, false) * spacing,
-                     study.sigma_range(Method::bilateral)};
+                     measured.sigma_range(Method::bilateral)};
   // Where the noise is faint or there is little to judge by, the estimate is no better than the usual sigmas.
-  if (study.noisy_places.rows() < 1000 || usual.range > 3 * study.noise) return usual;
-  const Risk risk(Mosaic(slab, signal, study.noisy_places), study.noise);
+  if (measured.noisy_places.rows() < 1000 || usual.range > 3 * measured.noise) return usual;
+  const Sure risk(Mosaic(slab, signal, measured.noisy_places), measured.noise);
 
-  // A walk downhill on a lattice of steps from the usual sigmas. A wider range kernel than its last would blur edges
-  // that the eye misses more than the squared error does.
+  // Coordinate descent on a geometric lattice of sigmas, from the usual ones. The range sigma is capped, since the
+  // squared error counts blurred edges for less than the eye does.
   using Steps = std::pair<int, int>;
   const auto sigmas = [&](Steps steps) {
-    return Sigmas{usual.space * std::pow(1.2, steps.first), usual.range / study.noise * std::pow(1.15, steps.second)};
+    return Sigmas{usual.space * std::pow(1.2, steps.first),
+                  usual.range / measured.noise * std::pow(1.15, steps.second)};
   };
   std::map<Steps, double> risks;
   const auto risk_at = [&](Steps steps) {
@@ -118,7 +119,7 @@ Sigmas minimise_sure(const Slab& slab, const Signal& signal, const GridStudy& st
       if (risk_at(next) < risk_at(best)) best = next;
     }
   }
-  return {sigmas(best).space, sigmas(best).range * study.noise};
+  return {sigmas(best).space, sigmas(best).range * measured.noise};
 }
 
 }  // namespace selvage::detail

@@ -15,8 +15,8 @@ using ByTurn = Eigen::Array<float, frame_turns, 1>;
 
 float turn_angle(float turn) { return turn * 2 * std::numbers::pi_v<float> / frame_turns; }
 
-/// For each way that x could point in the plane, how well it agrees with the points' spread. The second moment alone
-/// would leave its sign open, and find no way at all at a cube's corner or in the middle of its side.
+/// For each candidate direction of the frame's x axis, how well it agrees with the points' angular moments. The second
+/// moment alone would leave its sign open, and give no direction at a cube's corner or in the middle of its side.
 ByTurn agreement_with_spread(const Eigen::Matrix2Xf& points, const Eigen::ArrayXf& masses) {
   std::complex<float> second = 0, third = 0, fourth = 0;
   float squares = 1e-6F;
@@ -36,8 +36,9 @@ ByTurn agreement_with_spread(const Eigen::Matrix2Xf& points, const Eigen::ArrayX
 
 }  // namespace
 
-// Smoothing twice by σ/√2 smooths by σ, and the second time may be read anywhere. Interpolating between the samples
-// would leave their pattern, which does not turn with the shape. So would samples more than 0.8 sigmas apart.
+// Two Gaussians of σ/√2 make one of σ. The first makes the histogram, and the second evaluates it in the rotated frame.
+// Interpolation, or samples over 0.8 sigmas apart, would leave the samples' pattern, which does not turn with the
+// shape.
 LocalFrames::LocalFrames(const SphereOptions& options)
     : fine({options.sigma / std::numbers::sqrt2, int(std::fmin(40 / std::pow(options.sigma, 2) + 32, 8192))}),
       coarse(options),

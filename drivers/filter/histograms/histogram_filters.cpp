@@ -54,7 +54,7 @@ class Readings {
     return terms[terms[1].weight > 0.5 ? 1 : 0].sample;
   }
 
-  /// The top of the Gaussian through a peak and its two neighbours.
+  /// The mode of the Gaussian through a peak and its two neighbours: a parabola through their logarithms.
   double top(const Heights& heights, int peak) const {
     if (peak == 0 || peak + 1 == heights.size()) return places_[peak];
     const float left = std::log(heights[peak - 1] / heights[peak]), right = std::log(heights[peak + 1] / heights[peak]);

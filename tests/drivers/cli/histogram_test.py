@@ -127,7 +127,7 @@ class Histograms(HistogramCase):
         self.store("large.pgm", b"P5 4000 4000 255\n" + bytes(range(250)) * 64000)
         self.refuse("histogram large.pgm h.csv --samples 4096", "are 524.3 GB")
         self.refuse("histogram in.npy h.csv --at 5,1600", "numbered from 0 to 1599", ranks=2)
-        self.refuse("histogram in.npy h.csv --at first", "takes elements' numbers")
+        self.refuse("histogram in.npy h.csv --at first", "--at is 'first', but must be whole numbers")
         self.refuse("histogram in.npy h.png", "choose them with --at")
         self.refuse("histogram in.npy in.npy", "would write over")
         self.refuse("histogram cube.obj d.csv --signal d.samples.csv", "would write over")

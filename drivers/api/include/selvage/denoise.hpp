@@ -1,32 +1,16 @@
 #pragma once
 
-#include <functional>
-#include <optional>
+#include <selvage/error.hpp>
+#include <selvage/options.hpp>
 
-#include <selvage/cloud.hpp>
-#include <selvage/holds.hpp>
-#include <selvage/mesh.hpp>
-#include <selvage/ranks.hpp>
-
+/// denoise() of <selvage/operations.hpp>, for callers that want only the shape back.
 namespace selvage {
-
-struct DenoiseOptions {
-  /// Multiplies the estimate of the noise, from which every scale follows. From 0, which changes nothing, to 10.
-  double strength = 1;
-  /// By default all of MPI_COMM_WORLD, each rank with the whole mesh.
-  std::optional<Ranks> ranks = {};
-  /// Called now and then with the share of the work that is done.
-  std::function<void(double)> progress = {};
-  Holds holds = {};
-  /// For a mesh only: the noise's deviation in mean edge lengths, from 0 to 2, in place of the estimate.
-  std::optional<double> noise = {};
-};
 
 /// Removes noise from a mesh's shape, and keeps its creases. Only the vertices change; those that no face uses do not.
 /// A coarse mesh whose roughness looks like its shape comes back as it was.
 ///
-/// Collective. Rank 0's mesh is the one that counts: the other ranks may all pass the same, and get the result too, or
-/// pass an empty one. Throws InputError for a mesh that is invalid or has no faces.
+/// Collective. The root rank's mesh is the one that counts: the other ranks may all pass the same, and get the result
+/// too, or pass an empty one. Throws InputError for a mesh that is invalid or has no faces.
 Mesh denoise(const Mesh& mesh, const DenoiseOptions& options = {});
 
 /// The same for plain arrays, as libigl and Open3D hold a mesh: three coordinates to a row, and a polygon's vertex

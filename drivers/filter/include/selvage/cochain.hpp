@@ -24,8 +24,9 @@ struct BlurInParts {
 };
 
 namespace detail {
-/// The errors of the two solves do not cancel, so a smaller denominator means little.
-inline constexpr double least_cochain_weight = 1e-3;
+/// Divides the filtered sums of a cochain by normalise(ones), where the ones are missing wherever the cochain is. A row
+/// with too small a denominator is the cochain's own.
+Signal normalised_cochain(const Signal& cochain, Signal sums, const std::function<Signal(Signal)>& normalise);
 
 Signal filter_cochain(BlurInParts hodge, BlurInParts normaliser, const RangeView& range, const Signal& cochain,
                       const Signal& guide, const CochainOptions& options);
@@ -45,8 +46,8 @@ Signal filter_cochain(const Blur& hodge, const Blur& normaliser, const R& range,
   return detail::filter_cochain(hodge, normaliser, detail::RangeView(range), cochain, guide, options);
 }
 
-/// The same for heat steps of two Partitions, which deal the elements out differently. The signals and the result are
-/// whole, and on rank 0.
+/// The same for heat steps of two Partitions, which split the elements differently. The signals and the result are
+/// whole, and on the root rank.
 template <Range R>
 Signal filter_cochain(BlurInParts hodge, BlurInParts normaliser, const R& range, const Signal& cochain,
                       const Signal& guide, const CochainOptions& options = {}) {

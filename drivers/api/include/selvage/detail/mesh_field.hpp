@@ -5,7 +5,7 @@
 #include <vector>
 
 #include <selvage/detail/surface.hpp>
-#include <selvage/signal_file.hpp>
+#include <selvage/option_types.hpp>
 
 namespace selvage::detail {
 
@@ -22,10 +22,10 @@ struct MeshField {
   bool from_file = false;
 };
 
-/// `name` is an attribute (or several, with commas between), `normals`, `position`, `x`, `y`, `z`, `color`,
-/// `mean-curvature`, or a table's file. Normals follow the surface's winding, not the file's.
+/// The input is an attribute (or several, with commas between), `normals`, `position`, `x`, `y`, `z`, `color`,
+/// `mean-curvature`, or a table. Normals follow the surface's winding, not the file's.
 /// Throws InputError if there is no such field on the elements asked for.
-MeshField find_field(const Mesh& mesh, const Surface& surface, const std::string& name, std::optional<Elements> on);
+MeshField find_field(const Mesh& mesh, const Surface& surface, const Input& input, std::optional<Elements> on);
 
 /// The part of find_field that needs no faces: attributes, `color`, `position` and the coordinates.
 std::optional<MeshField> stored_field(const Points& points, const std::vector<Attribute>& attributes,

@@ -25,8 +25,8 @@ class DepthSurface {
   /// The angle between normals, in radians, that their noise calls for.
   double sigma_range() const;
 
-  /// The task's range is a box.
-  Signal filter(FilterSettings task, Job& job) const;
+  /// The range of the settings is a box.
+  Signal filter(FilterSettings settings, Job& job) const;
 
  private:
   /// The point at a depth behind a pixel.

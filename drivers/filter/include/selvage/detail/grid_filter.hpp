@@ -12,9 +12,10 @@ Blurs grid_blurs(const Slab& slab, std::optional<Summation> summation, const Job
 /// The default, in the shortest sides of the signal's own grid.
 double usual_sigma_space(const Grid& grid, Method method, bool guided, bool upsampled);
 
-/// What the range's defaults follow from. It does not depend on how the grid is split.
-struct GridStudy {
-  GridStudy(const Slab& slab, const Signal& signal);
+/// The noise and the span of a signal, from which the default range sigma follows. It does not depend on how the grid
+/// is split.
+struct GridStatistics {
+  GridStatistics(const Slab& slab, const Signal& signal);
 
   /// The standard deviation of white noise, as the root mean square over the channels. Flat areas, such as a masked
   /// background, are left out. Zero if there is nothing else.
@@ -35,9 +36,9 @@ struct Sigmas {
   double space, range;
 };
 
-/// The sigmas, in the file's units, with which the bilateral is estimated to come closest to the signal without its
-/// noise. It tries them on a few patches, and judges by Stein's unbiased estimate of the risk.
-Sigmas minimise_sure(const Slab& slab, const Signal& signal, const GridStudy& study);
+/// The bilateral's sigmas, in the file's units, that minimise Stein's unbiased risk estimate (SURE) on a few patches.
+/// SURE estimates the mean squared error against the signal without its noise.
+Sigmas minimise_sure(const Slab& slab, const Signal& signal, const GridStatistics& measured);
 
 /// Whether a guide on `fine` can upsample a signal on `coarse`: it has the same shape, and is at least a fifth larger.
 bool is_finer(const Grid& fine, const Grid& coarse);

@@ -9,7 +9,7 @@
 
 namespace selvage::detail {
 
-/// How a task is to run, apart from what it computes, and what it has to say for itself afterwards.
+/// One run of a filter or a denoiser: the options of its solvers, and what it reports afterwards.
 struct Job {
   /// The options of every heat step, but for sigma and progress.
   HeatOptions heat = {};

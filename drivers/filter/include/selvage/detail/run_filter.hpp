@@ -6,17 +6,12 @@
 #include <selvage/detail/range_choice.hpp>
 #include <selvage/filters.hpp>
 #include <selvage/interval.hpp>
+#include <selvage/method.hpp>
 #include <selvage/sphere.hpp>
 
 namespace selvage::detail {
 
-/// The last is no filter: it stands for the histograms themselves.
-enum class Method { bilateral, mean_shift, blur, median, percentile, closest_mode, dominant_mode, histogram };
-
 inline bool reads_histograms(Method method) { return method >= Method::median; }
-
-/// What takes the blur's place.
-enum class Operator { blur, unsharp, high_pass, band_pass };
 
 /// A filter chosen at run time, for any domain.
 struct FilterSettings {
@@ -56,16 +51,17 @@ struct Blurs {
 Blurs heat_steps(const LaplaceOperator& laplacian, const Job& job);
 
 /// Filters this part's rows. Without a guide, the signal is its own. Collective.
-Signal run_filter(const Blurs& blurs, const Signal& signal, const Signal* guide, const FilterSettings& task, Job& job);
+Signal run_filter(const Blurs& blurs, const Signal& signal, const Signal* guide, const FilterSettings& settings,
+                  Job& job);
 
 inline Signal run_filter(const LaplaceOperator& laplacian, const Signal& signal, const Signal* guide,
-                         const FilterSettings& task, Job& job) {
-  return run_filter(heat_steps(laplacian, job), signal, guide, task, job);
+                         const FilterSettings& settings, Job& job) {
+  return run_filter(heat_steps(laplacian, job), signal, guide, settings, job);
 }
 
-/// Calls `use` with the task's range, and its samples' measures. Intervals and boxes cover `values` and their
+/// Calls `use` with the settings' range, and its samples' measures. Intervals and boxes cover `values` and their
 /// histograms' tails. Without values, its samples are of no use. Collective, if there are values.
-void with_range(const FilterSettings& task, Index channels, const Signal* values, const Ranks& ranks,
+void with_range(const FilterSettings& settings, Index channels, const Signal* values, const Ranks& ranks,
                 const std::function<void(const RangeView&, const Eigen::ArrayXd& measures)>& use);
 
 /// Gives each missing row the mean of those nearest to it, from the rims of the holes inward. Collective.

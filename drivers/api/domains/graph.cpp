@@ -1,0 +1,340 @@
+#include "graph.hpp"
+
+#include <fmt/format.h>
+#include <algorithm>
+
+#include <selvage/detail/formats.hpp>
+#include <selvage/detail/graph_files.hpp>
+#include <selvage/detail/words.hpp>
+#include <selvage/graph_file.hpp>
+
+namespace selvage::detail {
+namespace {
+
+/// One step of the heat equation leaves a node 1/(1 + sigma²) of its own noise, so it takes more hops than on a mesh.
+constexpr double usual_hops = 3;
+
+/// Where the edges come from. The last two are the nearest neighbours among a table's rows, and a Graph in memory.
+enum class GraphFormat { edge_list, graphml, matrix, points, memory };
+
+GraphFormat graph_format(const Dataset& data, const Call& call) {
+  if (data.holds<Graph>()) return GraphFormat::memory;
+  const std::string extension = lower_extension(data.file());
+  if (extension == ".graphml") return GraphFormat::graphml;
+  if (extension == ".mtx") return GraphFormat::matrix;
+  return call.options.knn ? GraphFormat::points : GraphFormat::edge_list;
+}
+
+ColumnList without(ColumnList columns, const ColumnList& others) {
+  std::erase_if(columns, [&](int c) { return std::find(others.begin(), others.end(), c) != others.end(); });
+  return columns;
+}
+
+/// The numeric columns that are not in use as a guide or a mask.
+ColumnList free_columns(const NodeColumns& values, const Call& call) {
+  ColumnList columns = values.numeric();
+  for (const Input* input : {&call.options.guide, &call.options.mask}) {
+    if (!*input) continue;
+    for (const std::string& name : split_at(input->name(), '+'))
+      columns = without(columns, values.find(name).value_or(ColumnList()));
+  }
+  return columns;
+}
+
+/// A table has a row for each node in turn, unless a column names them.
+bool is_keyed(const NodeTable& table, GraphFormat format) {
+  if (format == GraphFormat::points) return table.has_names();
+  return format == GraphFormat::matrix ? table.has_names() || table.has_whole_keys() : table.names().size() > 1;
+}
+
+/// With none, the last, whose first cell then says what is wrong.
+ColumnList or_last(const ColumnList& columns, const NodeColumns& table) {
+  return columns.empty() ? ColumnList{int(table.names().size()) - 1} : columns;
+}
+
+void check_length(const std::string& file, Index rows, Index nodes) {
+  if (rows != nodes) refuse(file, fmt::format("there are {} rows of values, but the graph has {} nodes", rows, nodes));
+}
+
+/// A table of text names the nodes, if the signal did.
+class NodeScalars : public ScalarOutput {
+ public:
+  explicit NodeScalars(std::shared_ptr<const NodeColumns> named) : named_(std::move(named)) {}
+
+  Losses write(const std::string& file, const Scalar& scalar) const override {
+    if (!named_ || lower_extension(file) == ".npy") return ScalarOutput::write(file, scalar);
+    write_node_table(file, named_->nodes(), {scalar.name}, scalar.values);
+    return {};
+  }
+
+ private:
+  std::shared_ptr<const NodeColumns> named_;
+};
+
+/// The nodes are the rows of whatever holds the signal, in its order.
+class GraphSignal : public DomainSignal {
+ public:
+  GraphSignal(const Dataset& data, Call& call) : in_(call.inputs[0]), format_(graph_format(data, call)) {
+    const FilterOptions& options = call.options;
+    if (!call.filtered_file().empty()) check_output(call.out, options.signal);
+    const auto kind = call.choose<GraphLaplacian>(options.laplacian, {"random-walk", "combinatorial"});
+    std::vector<Edge> edges = format_ == GraphFormat::memory   ? edges_in_memory(data.as<Graph>(), call)
+                              : format_ != GraphFormat::points ? read_edges(call)
+                              : data.holds<Table>()            ? join_rows(data.as<Table>().values, call)
+                                                               : read_points(call);
+    if (values_) call.result.parameters.set("columns", values_->describe(columns_));
+
+    laplacian_ = graph_laplacian({signal_.values.rows(), std::move(edges)}, kind);
+    if (laplacian_.edges.empty()) call.warn("the graph has no edges, so every node keeps its value");
+    representatives_ = connected_elements(laplacian_);
+    // The search takes a good share of the run, so the count of nodes stands in where any bound will do.
+    const bool measured =
+        options.fill || call.is("enhance") || options.sigma_space.value_or(0).unit == Quantity::Unit::percent;
+    diameter_ = measured ? hop_diameter(laplacian_) : signal_.values.rows();
+  }
+
+  std::string elements() const override { return "nodes"; }
+  Scale scale() const override { return {1, double(diameter_), usual_hops}; }
+  Field signal() const override { return signal_; }
+  Laplacian laplacian() override { return std::move(laplacian_); }
+  std::vector<int> representatives() const override { return representatives_; }
+
+  Field field(const Input& input) const override {
+    const std::string& name = input.name();
+    if (!input.data().empty()) return {in_signal_order(table_of(input).values, name), name};
+    if (const auto columns = values_ ? values_->find(name) : std::nullopt) return {values_->numbers(*columns), name};
+    if (is_signal_file(name) || !values_) return {read_beside(name), name};
+    if (!own_ || own_ == values_) return {values_->numbers(values_->require(name)), name};
+    return {in_order(own_->numbers(own_->require(name)), own_nodes_, in_), name};
+  }
+
+  std::shared_ptr<const ScalarOutput> scalars() const override {
+    return std::make_shared<NodeScalars>(format_ == GraphFormat::points ? nullptr : values_);
+  }
+
+  Dataset with_signal(Signal result, Call& /*call*/) override {
+    const auto table = std::make_shared<Table>(Table{std::move(result)});
+    if (!values_) return result_data(table, {}, {});
+    for (const int c : columns_) table->names.push_back(values_->names()[c]);
+    const bool attributes = values_ == own_;
+    return result_data(table, {}, [table, attributes, source = values_, columns = columns_](const std::string& file) {
+      check_extension(file, attributes);
+      if (lower_extension(file) == ".npy") {
+        write_signal(file, {table->values});
+      } else if (attributes && is_signal_file(file)) {
+        write_node_table(file, source->nodes(), table->names, table->values);
+      } else {
+        source->write(file, columns, table->values);
+      }
+      return Losses();
+    });
+  }
+
+ private:
+  /// `attributes` is whether the signal is in the graph's own file.
+  static void check_extension(const std::string& file, bool attributes) {
+    if (!is_signal_file(file) && !(attributes && lower_extension(file) == ".graphml"))
+      refuse(file, fmt::format("the name must end in {}.csv, .tsv, .txt or .npy", attributes ? ".graphml, " : ""));
+  }
+
+  void check_output(const std::string& out, const Input& signal) const {
+    check_extension(out, format_ == GraphFormat::graphml && !is_table(signal));
+    std::error_code ignored;
+    if (format_ == GraphFormat::edge_list && std::filesystem::equivalent(in_, out, ignored))
+      refuse(out, "OUT gets the values, and would replace the edges");
+    check_writable(out);
+  }
+
+  void take_signal(std::shared_ptr<const NodeColumns> values, ColumnList columns, const Input& input) {
+    values_ = std::move(values);
+    columns_ = std::move(columns);
+    signal_ = {values_->numbers(columns_), input ? input.name() : values_->describe(columns_)};
+  }
+
+  std::vector<Edge> join_rows(const Signal& positions, Call& call) {
+    const Input& signal = call.options.signal;
+    signal_ = signal ? Field{table_with_rows(signal, positions.rows(), "nodes").values, signal.name()}
+                     : Field{positions, "values"};
+    return knn_graph(positions, call.resolve(call.options.knn, 0)).edges;
+  }
+
+  std::vector<Edge> read_points(Call& call) {
+    const FilterOptions& options = call.options;
+    const Input& signal = options.signal;
+    const auto table = std::make_shared<NodeTable>(in_);
+    const ColumnList free = or_last(free_columns(*table, call), *table);
+    ColumnList columns = signal ? table->require(signal.name()) : ColumnList(), positions;
+    if (options.positions) positions = table->require(*options.positions);
+    for (const char* usual : {"x,y,z", "x,y"}) {
+      if (positions.empty()) positions = table->find(usual).value_or(ColumnList());
+      if (!options.positions && without(positions, columns) != positions) positions.clear();
+    }
+    if (positions.empty()) positions = without(free, columns);
+    if (columns.empty()) columns = without(free, positions);
+    // Feature vectors are both.
+    if (positions.empty()) positions = columns;
+    take_signal(table, columns.empty() ? positions : columns, signal);
+    call.report(options.positions, table->describe(positions));
+    return knn_graph(table->numbers(positions), call.resolve(options.knn, 0)).edges;
+  }
+
+  std::vector<Edge> edges_in_memory(const Graph& graph, Call& call) {
+    if (!call.options.signal) refuse(in_, "give the nodes' values with --signal");
+    const Index size = graph.edges.nodes;
+    if (!graph.names.empty() && std::ssize(graph.names) != size)
+      refuse(in_, fmt::format("it has {} nodes, but {} names", size, graph.names.size()));
+    for (Index node = 0; node < size; ++node) {
+      if (!own_nodes_.add(graph.names.empty() ? std::to_string(node) : graph.names[node]))
+        refuse(in_, fmt::format("two nodes are named {}", excerpt(graph.names[node])));
+    }
+    read_values(call.options.signal, call);
+    std::vector<Edge> edges = graph.edges.edges;
+    for (Edge& edge : edges) {
+      for (Index* end : {&edge.a, &edge.b}) {
+        if (*end < 0 || *end >= size) refuse(in_, fmt::format("an edge names node {}, but there are {}", *end, size));
+        const std::string_view name = own_nodes_[*end];
+        if (*end = nodes_.find(name); *end < 0) refuse(in_, nodes_.lacks(name));
+      }
+    }
+    return edges;
+  }
+
+  std::vector<Edge> read_edges(Call& call) {
+    const Input& signal = call.options.signal;
+    const WeightsName& weights = call.use(call.options.weights);
+    if (format_ == GraphFormat::graphml) {
+      own_ = read_graphml(in_);
+      own_nodes_ = own_->nodes();
+      if (is_table(signal)) {
+        read_values(signal, call);
+      } else {
+        const ColumnList columns = signal ? own_->require(signal.name()) : free_columns(*own_, call);
+        if (!signal && columns.size() != 1)
+          refuse(in_, fmt::format("say what to filter with --signal{}",
+                                  columns.empty() ? "" : fmt::format(" (the nodes have {})", own_->describe(columns))));
+        take_signal(own_, columns, signal);
+        nodes_ = own_nodes_;
+      }
+      return own_->edges(nodes_, weights);
+    }
+    if (!signal) {
+      refuse(in_,
+             fmt::format("give the nodes' values with --signal FILE{}",
+                         format_ == GraphFormat::edge_list ? ", or use --knn K if this is a table of points" : ""));
+    }
+    if (format_ == GraphFormat::edge_list) {
+      if (!is_table(signal) && lower_extension(signal.name()).empty() && !std::filesystem::exists(signal.name()))
+        refuse(signal.name(), "there is no such table of values. If it is a column of IN, give --knn K too");
+      read_values(signal, call);
+      return read_edge_list(in_, nodes_, weights, call.result.warnings);
+    }
+    if (weights && weights != "none") throw InputError("--weights can only be none for a Matrix Market file");
+    MatrixMarket matrix(in_);
+    order_ = matrix.size();
+    read_values(signal, call);
+    return matrix.edges(nodes_, !weights);
+  }
+
+  void read_values(const Input& input, Call& call) {
+    const std::string& file = input.name();
+    if (!input.data().empty() || lower_extension(file) == ".npy") {
+      signal_ = {table_of(input).values, file};
+      return name_in_turn(file);
+    }
+    const auto table = std::make_shared<NodeTable>(file);
+    const std::optional<std::string>& chosen = call.take(call.options.columns);
+    const ColumnList columns = chosen ? table->require(*chosen) : free_columns(*table, call);
+    const ColumnList others = without(columns, {table->key()});
+    const bool keyed = is_keyed(*table, format_) && !(chosen && others != columns);
+    take_signal(table, or_last(keyed ? others : columns, *table), file);
+    if (!keyed) return name_in_turn(file);
+    nodes_ = table->nodes();
+    for (Index row = 0; format_ == GraphFormat::matrix && row < table->rows(); ++row) {
+      const Index number = parse_integer(nodes_[row]).value_or(0);
+      if (number >= 1 && number <= order_) continue;
+      table->refuse(
+          row,
+          fmt::format("there is no node {}: they go from 1 to {}. If this column holds values, name it in --columns",
+                      excerpt(nodes_[row]), order_));
+    }
+  }
+
+  /// For values that come without names, in the order of the graph's own nodes.
+  void name_in_turn(const std::string& file) {
+    if (format_ == GraphFormat::edge_list)
+      refuse(file,
+             "the values of an edge list must be rows of node,value[,value...], whose first column names the node");
+    nodes_ = own_nodes_;
+    check_length(file, signal_.values.rows(), std::max(nodes_.size(), order_));
+    for (Index number = 1; number <= order_; ++number) nodes_.add(std::to_string(number));
+  }
+
+  /// The rows of another file, which `keys` names, in the order of the signal's.
+  Signal in_order(const Signal& rows, const NodeNames& keys, const std::string& file) const {
+    const NodeNames nodes = format_ == GraphFormat::points ? values_->nodes() : nodes_;
+    Signal result(nodes.size(), rows.cols());
+    for (Index node = 0; node < nodes.size(); ++node) {
+      const Index row = keys.find(nodes[node]);
+      if (row < 0) refuse(file, fmt::format("node {} has no row", excerpt(nodes[node])));
+      result.row(node) = rows.row(row);
+    }
+    return result;
+  }
+
+  /// A guide or a mask in a file of its own.
+  Signal read_beside(const std::string& file) const {
+    if (lower_extension(file) != ".npy") {
+      const NodeTable table(file);
+      if (is_keyed(table, format_))
+        return in_order(table.numbers(or_last(without(table.numeric(), {table.key()}), table)), table.nodes(), file);
+    }
+    return in_signal_order(read_signal(file).values, file);
+  }
+
+  /// For rows that come without names: in the order of the graph's own nodes if it has one, and else in the signal's.
+  Signal in_signal_order(const Signal& rows, const std::string& file) const {
+    NodeNames keys = own_nodes_;
+    check_length(file, rows.rows(), keys.size() > 0 ? keys.size() : order_ > 0 ? order_ : signal_.values.rows());
+    for (Index number = 1; number <= order_; ++number) keys.add(std::to_string(number));
+    return keys.size() > 0 ? in_order(rows, keys, file) : rows;
+  }
+
+  std::string in_;
+  GraphFormat format_;
+  /// The graph, if it has attributes.
+  std::shared_ptr<const GraphMl> own_;
+  /// The graph's nodes in its own order, if it lists them.
+  NodeNames own_nodes_;
+  /// Of the graph, if it is a matrix.
+  Index order_ = 0;
+  /// What holds the signal, unless that is an array.
+  std::shared_ptr<const NodeColumns> values_;
+  ColumnList columns_;
+  Field signal_;
+  NodeNames nodes_;
+  Laplacian laplacian_;
+  std::vector<int> representatives_;
+  Index diameter_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<DomainSignal> select_on_graph(const Dataset& data, Call& call) {
+  if (data.holds<Table>() && !call.options.knn) throw InputError("a table has no edges: join its rows with --knn K");
+  return std::make_unique<GraphSignal>(data, call);
+}
+
+DomainEntry graph_domain() {
+  return {.name = "graph",
+          .noun = "a graph",
+          .type = typeid(Graph),
+          .read = [](const std::filesystem::path& file) -> std::shared_ptr<const void> {
+            return std::make_shared<Graph>(read_graph(file));
+          },
+          .write = [](const std::filesystem::path& file,
+                      const Dataset& data) { return write_as("graph", file, data.as<Graph>()); },
+          .is_read_later = always,
+          .select = select_on_graph};
+}
+
+}  // namespace selvage::detail

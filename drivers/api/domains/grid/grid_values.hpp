@@ -1,0 +1,38 @@
+#pragma once
+
+#include <selvage/detail/image_slabs.hpp>
+
+#include "domain_table.hpp"
+
+namespace selvage::detail {
+
+/// An image or a volume in a file or in memory, to be read a slab at a time.
+class GridValues {
+ public:
+  GridValues(const Dataset& data, const ArrayAxes& axes);
+  /// For one that goes with an image on the grid `like`. A plain array is taken to be on that grid.
+  GridValues(const Input& input, const Grid& like, bool x_first = false);
+
+  const ImageHeader& header() const { return header_; }
+  /// The file that it came from, if any.
+  const std::shared_ptr<const ImageReader>& source() const { return source_; }
+
+  Signal read(Index frame, const Run& layers) const;
+  Signal read_alpha(const Run& layers, Index frame = 0) const;
+
+ private:
+  Dataset data_;
+  std::shared_ptr<const ImageReader> source_;
+  ImageHeader header_;
+};
+
+/// How to read the arrays among a call's files. Beside a NIfTI file they are indexed as NiBabel's are.
+/// Takes the option `dimensions` only if there is an array.
+ArrayAxes take_array_axes(Call& call, const std::vector<std::string>& other_files = {});
+
+Losses write_grid(const std::filesystem::path& file, const Image& image);
+
+/// "640x480" or "181x217x181".
+std::string describe_size(const Grid& grid);
+
+}  // namespace selvage::detail

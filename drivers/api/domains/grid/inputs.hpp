@@ -1,0 +1,52 @@
+#pragma once
+
+#include <selvage/detail/grid_filter.hpp>
+
+#include "grid_values.hpp"
+
+namespace selvage::detail {
+
+/// An image or a volume with its guide and its mask, and from them a slab's signals, frame by frame.
+class GridInputs {
+ public:
+  /// Takes the options that name them, opens them on every rank, and checks that they fit together. Collective.
+  GridInputs(const Dataset& data, Call& call, bool guided);
+
+  const std::shared_ptr<const ImageReader>& source() const { return source_->source(); }
+  const ImageHeader& header() const { return source_->header(); }
+  /// Of the image whose edges are kept.
+  const ImageHeader& guide_header() const { return guide_ ? guide_->header() : header(); }
+
+  bool has_guide() const { return guide_.has_value(); }
+  bool along_normals() const { return along_normals_; }
+  bool upsamples() const { return fine_.size != coarse_.size; }
+
+  /// The input's grid, and the result's, which is the guide's. Both have the spacing that sigma is measured in.
+  const Grid& input_grid() const { return coarse_; }
+  const Grid& grid() const { return fine_; }
+
+  struct Frame {
+    /// Missing where the file's value is, and where the mask is zero.
+    Signal signal;
+    /// Empty if there is none.
+    Signal guide;
+    /// The rows that are to come out as they went in, and their values.
+    std::vector<Index> kept;
+    std::vector<double> kept_values;
+
+    void restore(Signal& result) const;
+  };
+
+  /// With `fill`, missing values are not among those kept. Collective.
+  Frame read(Index frame, const Slab& slab, bool fill) const;
+
+ private:
+  void check_sizes(const std::string& in, const std::string& guide, const std::string& mask);
+
+  std::optional<GridValues> source_, guide_, mask_;
+  bool along_normals_ = false, alpha_masks_ = false, guided_by_itself_ = false;
+  std::optional<double> missing_;
+  Grid coarse_, fine_;
+};
+
+}  // namespace selvage::detail

@@ -1,0 +1,177 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+
+#include <selvage/holds.hpp>
+#include <selvage/method.hpp>
+#include <selvage/noise.hpp>
+#include <selvage/option_types.hpp>
+#include <selvage/sphere.hpp>
+
+/// The options of the operations. Each member is the command line's flag of that name, which `selvage COMMAND --help`
+/// and the manual describe; errors call it by that flag. One that is left out follows from the data. One that is set
+/// and has no effect is an error. Name the members that you set, in the order that they have here.
+///
+/// `ranks` is default_ranks() if it is left out. `progress` is called now and then with the share that is done.
+namespace selvage {
+
+struct DenoiseOptions {
+  /// Multiplies the estimate of the noise, from which every scale follows. From 0, which changes nothing, to 10.
+  double strength = 1;
+  std::optional<Ranks> ranks = {};
+  std::function<void(double)> progress = {};
+  /// Constraints in the shape's own units. They add to `pin`, `fix_boundary` and `max_move`.
+  Holds holds = {};
+  /// For a mesh only: the noise's deviation in mean edge lengths, from 0 to 2, in place of the estimate.
+  std::optional<double> noise = {};
+
+  // What must not move.
+  Input mask = {};
+  Input pin = {};
+  bool fix_boundary = false;
+  std::optional<Quantity> max_move = {};
+
+  // For a cloud.
+  bool normals_only = false;
+  std::vector<double> viewpoint = {};
+  Input skeleton = {};
+  std::optional<std::filesystem::path> write_skeleton = {};
+
+  // The paper's methods, and their parameters.
+  std::optional<Method> method = {};
+  std::optional<Quantity> sigma_space = {};
+  Quantities sigma_range = {};
+  std::optional<int> iterations = {};
+  std::optional<int> vertex_iterations = {};
+  std::optional<std::string> laplacian = {};
+  std::optional<int> samples = {};
+  std::optional<SpherePartition> partition = {};
+  bool exact = false;
+
+  // How it runs.
+  std::optional<int> heat_steps = {};
+  std::optional<std::string> solver = {};
+  std::optional<int> threads = {};
+  std::optional<int> domain_parts = {};
+};
+
+/// What a filtered cochain is divided by: the partition of unity, or the same filter of ones under an unsigned blur.
+enum class Normalisation { partition, blur };
+
+/// For filter(), and for enhance(), histogram() and kernel(), which take those of them that their commands do.
+struct FilterOptions {
+  std::optional<Method> method = {};
+  Input signal = {};
+  Input guide = {};
+  Input mask = {};
+  std::optional<Quantity> sigma_space = {};
+  Quantities sigma_range = {};
+  bool fill = false;
+
+  // Where the signal lives, and what its values are. The words depend on the domain.
+  std::optional<std::string> on = {};
+  std::optional<std::string> laplacian = {};
+  Input range = {};
+  std::optional<std::string> signal_range = {};
+  std::optional<double> period = {};
+
+  // For some methods.
+  std::optional<double> percentile = {};
+  std::optional<int> iterations = {};
+  /// An empty name writes no file, and leaves them in Result::labels alone.
+  std::optional<std::filesystem::path> labels = {};
+  /// The flag is --operator.
+  std::optional<Operator> spatial_operator = {};
+  std::optional<double> amount = {};
+  std::optional<double> band = {};
+
+  // For a mesh or a cloud.
+  Input pin = {};
+  bool fix_boundary = false;
+  std::optional<Quantity> max_move = {};
+  Input skeleton = {};
+  std::optional<std::filesystem::path> write_skeleton = {};
+
+  // For an image or a volume.
+  std::optional<double> missing = {};
+  std::optional<int> dimensions = {};
+  std::vector<double> pixel_size = {};
+  std::vector<double> intrinsics = {};
+  std::optional<std::string> blur = {};
+
+  // For a texture.
+  Input mesh = {};
+  std::optional<std::string> material = {};
+  std::optional<int> gutter = {};
+
+  // For a graph or a complex.
+  std::optional<std::string> columns = {};
+  std::optional<std::string> weights = {};
+  std::optional<int> knn = {};
+  std::optional<std::string> positions = {};
+  std::optional<Normalisation> normalise = {};
+
+  // For histogram() and kernel().
+  std::vector<Index> at = {};
+  bool descriptor = false;
+  std::vector<Index> size = {};
+  std::vector<double> view = {};
+
+  // How it runs.
+  std::optional<int> samples = {};
+  std::optional<SpherePartition> partition = {};
+  bool exact = false;
+  std::optional<int> heat_steps = {};
+  std::optional<std::string> solver = {};
+  std::optional<int> threads = {};
+  std::optional<int> domain_parts = {};
+  std::optional<Ranks> ranks = {};
+  std::function<void(double)> progress = {};
+};
+
+struct AddNoiseOptions {
+  /// It must be given.
+  std::optional<Quantity> sigma = {};
+  std::optional<std::int64_t> seed = {};
+  std::optional<Distribution> distribution = {};
+  std::optional<NoiseDirection> direction = {};
+  std::optional<double> missing = {};
+  std::optional<int> dimensions = {};
+  std::optional<Ranks> ranks = {};
+};
+
+struct CompareOptions {
+  std::optional<double> peak = {};
+  std::optional<double> missing = {};
+  std::optional<int> dimensions = {};
+  std::optional<Ranks> ranks = {};
+};
+
+/// For render().
+struct ViewOptions {
+  Input signal = {};
+  std::optional<std::string> on = {};
+  std::vector<Index> size = {};
+  std::vector<double> view = {};
+  std::optional<double> missing = {};
+  std::optional<int> dimensions = {};
+  std::optional<Ranks> ranks = {};
+};
+
+struct InfoOptions {
+  std::optional<double> missing = {};
+  std::optional<int> dimensions = {};
+  std::optional<Ranks> ranks = {};
+};
+
+struct ExperimentOptions {
+  std::optional<std::filesystem::path> out = {};
+  bool dry_run = false;
+  std::optional<int> threads = {};
+  std::optional<Ranks> ranks = {};
+  std::function<void(double)> progress = {};
+};
+
+}  // namespace selvage

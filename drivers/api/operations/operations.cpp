@@ -1,0 +1,69 @@
+#include <selvage/operations.hpp>
+
+#include "contents.hpp"
+#include "operations.hpp"
+
+namespace selvage {
+namespace {
+
+Result perform(std::string_view name, const std::vector<Dataset>& inputs, AnyOptions options,
+               const std::filesystem::path& out = {}, const Environment& environment = {}) {
+  namespace run = detail::run;
+  static const std::map<std::string_view, void (*)(const Dataset&, detail::Call&)> of_one_input{
+      {"denoise", run::denoise}, {"filter", run::filter},   {"enhance", run::filter}, {"histogram", run::histogram},
+      {"kernel", run::kernel},   {"noise", run::add_noise}, {"render", run::render},  {"info", run::info}};
+  detail::Call call(find_operation(name), std::move(options), out, environment);
+  for (const Dataset& input : inputs) call.inputs.push_back(detail::name_of(input));
+  const auto work = [&] {
+    name == "compare" ? run::compare(inputs.at(0), inputs.at(1), call) : of_one_input.at(name)(inputs.at(0), call);
+  };
+  call.operation.parallel ? work() : detail::on_root(call.world, work);
+  return call.finish();
+}
+
+}  // namespace
+
+Result denoise(const Dataset& data, const DenoiseOptions& options, const std::filesystem::path& out) {
+  return perform("denoise", {data}, options, out);
+}
+
+Result filter(const Dataset& data, const FilterOptions& options, const std::filesystem::path& out) {
+  return perform("filter", {data}, options, out);
+}
+
+Result enhance(const Dataset& data, const FilterOptions& options, const std::filesystem::path& out) {
+  return perform("enhance", {data}, options, out);
+}
+
+Result histogram(const Dataset& data, const FilterOptions& options, const std::filesystem::path& out) {
+  return perform("histogram", {data}, options, out);
+}
+
+Result kernel(const Dataset& data, const FilterOptions& options, const std::filesystem::path& out) {
+  return perform("kernel", {data}, options, out);
+}
+
+Result add_noise(const Dataset& data, const AddNoiseOptions& options, const std::filesystem::path& out) {
+  return perform("noise", {data}, options, out);
+}
+
+Result render(const Dataset& data, const ViewOptions& options, const std::filesystem::path& out) {
+  return perform("render", {data}, options, out);
+}
+
+Result compare(const Dataset& result, const Dataset& reference, const CompareOptions& options) {
+  return perform("compare", {result, reference}, options);
+}
+
+Result info(const Dataset& data, const InfoOptions& options) { return perform("info", {data}, options); }
+
+Result run_operation(const Operation& operation, const std::vector<std::string>& files, const AnyOptions& options,
+                     const Environment& environment) {
+  std::vector<Dataset> inputs;
+  std::filesystem::path out;
+  for (std::size_t k = 0; k < files.size(); ++k)
+    operation.files.at(k).starts_with("OUT") ? void(out = files[k]) : void(inputs.emplace_back(files[k]));
+  return perform(operation.name, inputs, options, out, environment);
+}
+
+}  // namespace selvage

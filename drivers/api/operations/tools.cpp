@@ -1,0 +1,63 @@
+// The operations that each domain does in its own way, on the root rank.
+
+#include <fmt/format.h>
+
+#include <selvage/detail/file.hpp>
+
+#include "domain_table.hpp"
+#include "operations.hpp"
+#include "signals/settings.hpp"
+
+namespace selvage::detail {
+namespace {
+
+/// One of the functions of the data's domain. Throws InputError if it has none.
+template <class Function>
+Function function_for(const Dataset& data, Function DomainEntry::*member, const Call& call) {
+  const Function function = domain_of(data).*member;
+  if (function == nullptr) refuse_domain(data, call);
+  return function;
+}
+
+void check_picture_file(const std::filesystem::path& file) {
+  if (lower_extension(file) != ".png") refuse(file, "a picture's name must end in .png");
+  check_writable(file);
+}
+
+}  // namespace
+
+void run::add_noise(const Dataset& data, Call& call) {
+  const auto& own = call.own<AddNoiseOptions>();
+  if (!call.take(own.sigma)) throw InputError(fmt::format("noise needs --sigma, as in: {}", call.operation.example));
+  const NoiseOptions options{.seed = std::uint64_t(call.resolve(own.seed, 0)),
+                             .distribution = call.resolve(own.distribution, Distribution::gaussian)};
+  function_for(data, &DomainEntry::add_noise, call)(data, call, options);
+}
+
+void run::compare(const Dataset& result, const Dataset& reference, Call& call) {
+  for (const Dataset* data : {&result, &reference}) function_for(*data, &DomainEntry::compare, call);
+  // Of two domains, the earlier in this list knows how to compare with the other, or why it cannot.
+  const DomainEntry &first = domain_of(result), &second = domain_of(reference);
+  for (const std::string_view name : {"grid", "cloud", "mesh"}) {
+    if (first.name == name || second.name == name)
+      return (first.name == name ? first : second).compare(result, reference, call);
+  }
+  first.compare(result, reference, call);
+}
+
+void run::render(const Dataset& data, Call& call) {
+  RenderOptions options;
+  take_size(call, options);
+  if (!call.out.empty()) check_picture_file(call.out);
+  const auto picture = std::make_shared<Picture>(function_for(data, &DomainEntry::render, call)(data, call, options));
+  call.give(result_data(picture, {}, [picture](const std::filesystem::path& file) {
+    check_picture_file(file);
+    write_file(file, encode_png(*picture));
+    return Losses();
+  }));
+  call.summarise(fmt::format("{}x{}", options.width, options.height), false);
+}
+
+void run::info(const Dataset& data, Call& call) { function_for(data, &DomainEntry::describe, call)(data, call); }
+
+}  // namespace selvage::detail

@@ -1,0 +1,97 @@
+#include "guided_signal.hpp"
+
+#include <fmt/format.h>
+
+#include <selvage/detail/words.hpp>
+
+namespace selvage::detail {
+namespace {
+
+bool names_flat_ranges(std::string_view kinds) {
+  return kinds.empty() || std::ranges::all_of(split_at(kinds, '+'), [](const std::string& kind) {
+           return kind == "interval" || kind == "box";
+         });
+}
+
+/// The fields that a guide such as "color+normals" joins.
+std::vector<Input> parts_of_guide(const Input& guide) {
+  if (!guide) return {};
+  if (std::error_code unreadable; !guide.data().empty() || std::filesystem::exists(guide.name(), unreadable))
+    return {guide};
+  const std::vector<std::string> names = split_at(guide.name(), '+');
+  return {names.begin(), names.end()};
+}
+
+}  // namespace
+
+GuidedSignal::GuidedSignal(std::unique_ptr<DomainSignal> source, Call& call, Method method)
+    : source_(std::move(source)),
+      signal_(source_->signal()),
+      representatives_(source_->representatives()),
+      averages_(names_flat_ranges(call.options.range.name()) &&
+                names_flat_ranges(call.options.signal_range.value_or(""))) {
+  call.report(call.options.signal, signal_.name);
+  if (method == Method::bilateral) {
+    const Input& guide = call.options.guide;
+    call.report(guide, guide_.name = guide ? guide.name() : signal_.name);
+    for (const Input& each : parts_of_guide(guide)) {
+      const Field part = source_->field(each);
+      guide_parts_.push_back({part.values.cols(), part.directions});
+      guide_.values.conservativeResize(part.values.rows(), guide_.values.cols() + part.values.cols());
+      guide_.values.rightCols(part.values.cols()) = part.values;
+    }
+  }
+  const Input& mask = call.use(call.options.mask);
+  if (mask) mask_ = source_->field(mask).values;
+  if (mask && mask_.cols() != 1)
+    throw InputError(fmt::format("the mask '{}' has {} channels, but must have one", mask.name(), mask_.cols()));
+}
+
+Signal GuidedSignal::merged(const Signal& values) const {
+  Signal sums = Signal::Zero(values.rows(), values.cols());
+  Eigen::ArrayXd counts = Eigen::ArrayXd::Zero(values.rows());
+  for (Index x = 0; x < values.rows(); ++x) {
+    if (masked(x) || !values.row(x).allFinite() || (!averages_ && counts[representative(x)] > 0)) continue;
+    sums.row(representative(x)) += values.row(x);
+    counts[representative(x)] += 1;
+  }
+  return sums.colwise() / counts;
+}
+
+std::vector<int> GuidedSignal::rows() const {
+  std::vector<int> result(signal_.values.rows());
+  for (int x = 0; x < std::ssize(result); ++x)
+    result[x] = excluded(x) ? -1 : representative(x) < 0 ? x : int(representative(x));
+  return result;
+}
+
+void GuidedSignal::add_isolated(Signal& rows, bool of_guide) const {
+  for (Index x = 0; x < rows.rows(); ++x) {
+    if (representative(x) < 0 && !excluded(x)) rows.row(x) = (of_guide ? guide_ : signal_).values.row(x);
+  }
+}
+
+Signal GuidedSignal::take_settings(Call& call, const Estimate& estimate, const Signal& signal, const Signal& guide,
+                                   FilterSettings& settings) const {
+  const FieldsInUse edges{guide, guide_.name, guide_parts_};
+  Signal distances = take_ranges(call, {signal, signal_.name, {{signal.cols(), signal_.directions}}},
+                                 guide_parts_.empty() ? nullptr : &edges, estimate, false, settings);
+  take_filter_settings(call, source_->scale(), settings);
+  if (call.is("filter")) settings.fill = call.use(call.options.fill);
+  return distances;
+}
+
+Dataset GuidedSignal::with_signal(const Signal& filtered, const FilterSettings& settings, Call& call) {
+  for (Index x = 0; x < signal_.values.rows(); ++x) {
+    if (masked(x) || !filtered.row(representative(x)).allFinite()) continue;
+    auto own = signal_.values.row(x);
+    if (!own.allFinite()) {
+      if (settings.fill) own = own.isFinite().select(own, filtered.row(representative(x)));
+    } else if (guide_parts_.empty() || guide_.values.row(x).allFinite()) {
+      own = filtered.row(representative(x));
+    }
+  }
+  return source_->with_signal(signal_.values, call);
+}
+
+}  // namespace selvage::detail

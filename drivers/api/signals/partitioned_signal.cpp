@@ -1,0 +1,241 @@
+#include <fmt/format.h>
+#include <utility>
+
+#include <selvage/cochain.hpp>
+#include <selvage/detail/collectives.hpp>
+#include <selvage/detail/shape_enhancement.hpp>
+#include <selvage/partition.hpp>
+
+#include "distributed_signal.hpp"
+#include "domains/texture.hpp"
+#include "guided_signal.hpp"
+
+namespace selvage::detail {
+namespace {
+
+/// What the root rank learns, and all need.
+struct Plan {
+  FilterSettings settings;
+  Load load;
+  Scale scale;
+  bool guided, cochain, shape;
+};
+
+/// A signal and its guide, whole on the root rank, with the Laplacian that is to blur them.
+struct WholeSignal {
+  Laplacian laplacian;
+  Signal signal, guide;
+};
+
+/// The span of a guide, and the range sigma that its noise calls for.
+RangeScale estimate_on_edges(const Laplacian& laplacian, const Signal& guide, Method method) {
+  // Outliers do not move the span of the middle values.
+  double span = 0, middle = 0, noise = 0;
+  for (Index c = 0; c < guide.cols(); ++c) {
+    std::vector<double> values;
+    std::copy_if(guide.col(c).begin(), guide.col(c).end(), std::back_inserter(values),
+                 [](double v) { return std::isfinite(v); });
+    if (values.empty()) continue;
+    const auto [low, high] = std::minmax_element(values.begin(), values.end());
+    span = std::max(span, *high - *low);
+    middle = std::max(middle, span_without_outliers(values));
+    noise = std::hypot(noise, estimate_noise(laplacian, guide, c));
+  }
+
+  // The bilateral must reach across the noise in one go. Mean shift gets there in steps, so it can be more choosy.
+  const double from_noise = (method == Method::mean_shift ? 2 : 3) * noise / std::sqrt(double(guide.cols()));
+  // A smooth guide has tiny steps between neighbours, which would call for thousands of samples. One that is constant
+  // in pieces has none at all.
+  const double least = middle / (guide.cols() == 1 ? 100 : 20);
+  return {span,
+          from_noise > 0 ? std::max(from_noise, least)
+          : middle > 0   ? middle / 10
+          : span > 0     ? span / 10
+                         : 1,
+          middle};
+}
+
+/// Returns the Laplacian of the blur that normalises a cochain: one that has no signs, or no edges.
+Laplacian prepare_cochain(DomainSignal::Orientation orientation, const Laplacian& hodge, Plan& plan) {
+  if (plan.settings.method != Method::blur && !plan.guided) {
+    throw InputError(
+        "a cochain's sign turns with its simplex, so it cannot show its own edges: give the bilateral a "
+        "--guide that has no orientation, or use --method blur");
+  }
+  if (plan.settings.fill || !plan.settings.space.is_flat())
+    throw InputError("a cochain takes neither --fill nor a range of its own");
+  plan.settings.space = Factor{RangeKind::linear};
+  plan.cochain = true;
+  return orientation.unsigned_laplacian ? std::move(*orientation.unsigned_laplacian) : Laplacian{hodge.masses, {}};
+}
+
+std::unique_ptr<DomainSignal> select_signal(const Dataset& data, Call& call) {
+  return call.options.mesh ? std::make_unique<TextureSignal>(data, call) : domain_of(data).select(data, call);
+}
+
+class PartitionedSignal : public DistributedSignal {
+ public:
+  PartitionedSignal(const Dataset& data, Call& call, Method method) : DistributedSignal(call, method) {
+    on_root(call.world, [&] {
+      inputs_.emplace(select_signal(data, call), call, method);
+      check_labels();
+    });
+    call.enter(Stage::setup);
+    call.progress(0);
+    on_root(call.world, [&] { make_plan(call); });
+    broadcast_value(plan_, call.world.all());
+    broadcast_rows(distances_, 0, call.world.all());
+    settings = plan_.settings;
+    settings.distances = &distances_;
+
+    take_heat_options(call);
+    ranks = take_ranks(call, plan_.load);
+    on_root(call.world, [&] {
+      const FilterOptions& options = call.options;
+      const bool of_the_range = options.partition || options.samples || options.period || options.signal_range;
+      call.refuse_unused(fmt::format("{} on {}{}", describe_filter(call, settings), elements_name,
+                                     method == Method::bilateral && of_the_range ? ", with this guide" : ""));
+    });
+  }
+
+  void filter() override {
+    const Laplacian neighbours = labels_ ? whole_.laplacian : Laplacian();
+    Signal result = plan_.shape ? enhance_shape() : plan_.cochain ? filter_cochain() : solve(whole_, call_.job);
+    partition_.reset();
+    call_.close_job();
+    on_root(call_.world, [&] {
+      call_.result.elements = plan_.load.elements;
+      call_.give(inputs_->with_signal(result, settings, call_));
+      if (labels_) {
+        inputs_->add_isolated(result);
+        give_labels(by_element(regions(pairs_in(neighbours), result).cast<double>(), false));
+      }
+      summarise_filter(call_, fmt::format("{} {}", plan_.load.elements, elements_name), settings);
+    });
+  }
+
+  Part scatter() override {
+    if (inputs_) inputs_->add_isolated(whole_.signal);
+    if (inputs_ && plan_.guided) inputs_->add_isolated(whole_.guide, true);
+    // An element with no mass has no neighbours either, and must still count for itself.
+    const Signal masses = whole_.laplacian.masses.max(1e-30 * whole_.laplacian.masses.sum() + 1e-200);
+    Part part = scatter_whole(whole_, call_.job);
+    part.masses = partition_->scatter(masses);
+    return part;
+  }
+
+  Signal impulses(std::span<const Index> at) const override {
+    Signal whole = Signal::Zero(inputs_ ? plan_.load.elements : 0, std::ssize(at));
+    if (inputs_) {
+      const Signal rows = by_element(Eigen::ArrayXd::LinSpaced(whole.rows(), 0, double(whole.rows() - 1)), false);
+      for (Index k = 0; k < whole.cols(); ++k) {
+        if (!std::isnan(rows(at[k], 0))) whole(std::lround(rows(at[k], 0)), k) = 1;
+      }
+    }
+    return partition_->scatter(whole);
+  }
+
+  Signal gather(const Signal& own, bool amount) const override {
+    Signal whole = partition_->gather(own);
+    return inputs_ ? by_element(std::move(whole), amount) : whole;
+  }
+
+  std::shared_ptr<const ScalarOutput> scalars() const override { return inputs_->source().scalars(); }
+
+ private:
+  void make_plan(Call& call) {
+    DomainSignal& source = inputs_->source();
+    whole_ = {source.laplacian(), inputs_->signal(), inputs_->guide()};
+    const Index size = whole_.signal.rows();
+    const double edges = double(whole_.laplacian.edges.size()) / double(std::max<Index>(size, 1));
+    plan_ = {settings,       {size, 400 + 40 * double(whole_.signal.cols()) + 60 * edges},
+             source.scale(), whole_.guide.cols() > 0,
+             false,          call.is("enhance") && source.is_shape()};
+    elements = call.inspects() ? source.laid_out(Signal::Zero(size, 1)).rows() : size;
+    elements_name = source.elements();
+    const auto estimate = [&](const Signal& values) {
+      return estimate_on_edges(whole_.laplacian, values, settings.method);
+    };
+    distances_ = inputs_->take_settings(call, estimate, whole_.signal, whole_.guide, plan_.settings);
+    auto orientation = source.orientation();
+    if (orientation && call.inspects()) throw InputError("a cochain's weights have signs: use --laplacian adjacency");
+    if (orientation) normaliser_ = prepare_cochain(std::move(*orientation), whole_.laplacian, plan_);
+  }
+
+  /// Uses `whole` up.
+  Part scatter_whole(WholeSignal& whole, const Job& job) {
+    partition_.reset();
+    partition_.emplace(std::move(whole.laplacian), *ranks);
+    Part part{heat_steps(partition_->laplacian(), job), partition_->scatter(std::exchange(whole.signal, {})), {}, {}};
+    if (plan_.guided) part.guide = partition_->scatter(std::exchange(whole.guide, {}));
+    part.blurs.spacing = plan_.scale.spacing;
+    part.blurs.extent = plan_.scale.diagonal;
+    return part;
+  }
+
+  /// The result is on the root rank.
+  Signal solve(WholeSignal& whole, Job& job) {
+    call_.enter(Stage::setup);
+    const Part part = scatter_whole(whole, job);
+    call_.enter(Stage::filter);
+    return partition_->gather(run_filter(part.blurs, part.signal, plan_.guided ? &part.guide : nullptr, settings, job));
+  }
+
+  Signal filter_cochain() {
+    const Signal cochain = whole_.signal, guide = whole_.guide;
+    const Signal sums = solve(whole_, call_.job);
+    return normalised_cochain(cochain, sums, [&](Signal ones) {
+      WholeSignal weights{std::move(normaliser_), std::move(ones), guide};
+      Job unreported = call_.job;
+      return solve(weights, unreported);
+    });
+  }
+
+  Signal enhance_shape() {
+    const Signal points = whole_.signal, masses = whole_.laplacian.masses;
+    on_root(call_.world, [&] {
+      const Field normals = inputs_->source().field("normals");
+      if (!normals.directions) throw InputError("an attribute named 'normals' hides the shape's own");
+      const bool by_normals = plan_.guided && settings.range.is(RangeKind::sphere);
+      whole_.signal = curvature_normals(whole_.laplacian, points, normals.values,
+                                        by_normals ? 2.5 * settings.range.sigma() : HUGE_VAL);
+    });
+    const Part part = scatter_whole(whole_, call_.job);
+    call_.enter(Stage::filter);
+    const Signal change =
+        run_filter(part.blurs, part.signal, plan_.guided ? &part.guide : nullptr, settings, call_.job) - part.signal;
+    const Signal moves = partition_->gather(
+        moves_for(partition_->laplacian(), partition_->scatter(masses), change, settings.sigma_space, call_.job));
+    return inputs_ ? Signal(points + moves) : Signal();
+  }
+
+  /// From the Laplacian's rows to the elements that users count. A masked one is missing.
+  Signal by_element(Signal values, bool amount) const {
+    const std::vector<int> rows = inputs_->rows();
+    Eigen::ArrayXd sharers = Eigen::ArrayXd::Zero(values.rows());
+    for (const int row : rows) {
+      if (row >= 0) ++sharers[row];
+    }
+    Signal result = Signal::Constant(values.rows(), values.cols(), NAN);
+    for (Index x = 0; x < result.rows(); ++x) {
+      if (rows[x] >= 0) result.row(x) = values.row(rows[x]) / (amount ? sharers[rows[x]] : 1);
+    }
+    values = Signal();
+    return inputs_->source().laid_out(std::move(result));
+  }
+
+  std::optional<GuidedSignal> inputs_;
+
+  Plan plan_{};
+  WholeSignal whole_;
+  Laplacian normaliser_;
+  std::optional<Partition> partition_;
+};
+
+}  // namespace
+
+std::unique_ptr<DistributedSignal> distribute_by_partition(const Dataset& data, Call& call, Method method) {
+  return std::make_unique<PartitionedSignal>(data, call, method);
+}
+
+}  // namespace selvage::detail

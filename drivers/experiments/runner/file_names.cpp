@@ -1,0 +1,59 @@
+#include <fmt/format.h>
+
+#include <selvage/image_file.hpp>
+#include <selvage/mesh_file.hpp>
+#include <selvage/signal_file.hpp>
+
+#include <selvage/detail/words.hpp>
+#include "experiment.hpp"
+
+namespace selvage::detail::experiments {
+
+std::string for_input(std::string pattern, const StudyInput& input) {
+  std::string name = input.generated ? input.name : std::filesystem::path(input.file).filename().string();
+  if (!input.generated) name.resize(name.size() - extension_of(name).size());
+  for (auto at = pattern.find("{name}"); at != std::string::npos; at = pattern.find("{name}", at + name.size()))
+    pattern.replace(at, 6, name);
+  return pattern;
+}
+
+std::vector<std::string> files_read(const std::string& key, const std::string& value) {
+  if (key == "mesh" || (key == "skeleton" && value != "auto")) return {value};
+  if (key != "signal" && key != "guide" && key != "mask" && key != "range" && key != "pin") return {};
+  std::error_code unreadable;
+  std::vector<std::string> words =
+      std::filesystem::exists(value, unreadable) ? std::vector{value} : split_at(value, '+');
+  std::erase_if(words, [](const std::string& word) { return !is_signal_file(word) && !is_image_file(word); });
+  return words;
+}
+
+std::string extension_of(const std::string& file) {
+  const std::filesystem::path path(file);
+  const std::string last = path.extension().string();
+  return last == ".gz" || last == ".GZ" ? path.stem().extension().string() + last : last;
+}
+
+std::string safe_name(std::string name) {
+  constexpr std::size_t longest = 160;
+  // A cut must not split a character of UTF-8.
+  std::size_t end = std::min(name.size(), longest);
+  while (end > 0 && end < name.size() && (name[end] & 0xC0) == 0x80) --end;
+  name.resize(end);
+  for (char& c : name) {
+    if (std::uint8_t(c) < ' ' || std::string_view("/\\:*?\"<>|").find(c) != std::string_view::npos) c = '_';
+  }
+  return name.empty() || name.starts_with('.') ? '_' + name : name;
+}
+
+std::string unique_name(const std::string& name, std::map<std::string, int>& taken) {
+  // Some file systems take no heed of case.
+  const auto folded = [](std::string text) {
+    for (char& c : text) c = char(std::tolower(std::uint8_t(c)));
+    return text;
+  };
+  std::string result = name;
+  while (!taken.emplace(folded(result), 1).second) result = fmt::format("{}-{}", name, ++taken[folded(name)]);
+  return result;
+}
+
+}  // namespace selvage::detail::experiments

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "cases.hpp"
+
+/// What a run leaves for people and for programs.
+namespace selvage::detail::experiments {
+
+struct StudyResults {
+  const Study* study;
+  std::vector<Case> cases;
+
+  /// Those that the study names, or else all that any case has.
+  std::vector<std::string> metrics() const;
+  std::vector<std::string> swept_keys() const;
+};
+
+struct RunResults {
+  const Experiment& experiment;
+  std::vector<StudyResults> studies;
+  /// As the cases' paths begin.
+  std::filesystem::path folder;
+  int ranks;
+};
+
+/// NaN if there is none.
+double number_in(const Json& report, const std::string& key);
+/// Of a case's steps, without its noise. `stage` is a key of the report's seconds, or empty for all.
+double seconds_of(const Case& done, const std::string& stage = "");
+
+std::string results_table(const RunResults& results);
+std::string report_page(const RunResults& results);
+
+/// SVG elements: a metric, or the time, against each swept value.
+std::vector<std::string> sweep_plots(const StudyResults& results);
+
+/// For an element or an attribute of HTML or SVG.
+std::string as_markup(std::string_view text);
+
+}  // namespace selvage::detail::experiments

@@ -1,0 +1,145 @@
+#include <fmt/format.h>
+#include <cmath>
+
+#include <selvage/version.hpp>
+
+#include "results.hpp"
+
+namespace selvage::detail::experiments {
+namespace {
+
+/// Text is always in quotes. What a spreadsheet would take for a formula gets an apostrophe.
+/// Paths start from the results' folder.
+std::string csv_cell(const Json& value, const std::string& folder) {
+  if (value.is_null()) return "";
+  if (value.is_number() || value.is_boolean()) return value.dump();
+  // The way through JSON mends what is not UTF-8.
+  std::string text = value.is_string() ? Json::parse(json_text(value)).get<std::string>() : json_text(value);
+  const std::string files = folder + "files/";
+  for (auto at = text.find(files); at != std::string::npos; at = text.find(files, at + 1))
+    text.erase(at, folder.size());
+  const std::size_t first = text.find_first_not_of(' ');
+  std::string cell =
+      first != std::string::npos && std::string_view("=+-@\t\r\n").find(text[first]) != std::string_view::npos ? "\"'"
+                                                                                                               : "\"";
+  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+  return cell + '"';
+}
+
+/// In the groups that the columns come in.
+using ResultRow = std::array<Json, 4>;
+
+ResultRow row_of(const RunResults& run, const StudyResults& study, const std::vector<std::string>& metrics,
+                 const Case& done) {
+  ResultRow row;
+  row[0] = {{"study", study.study->name},
+            {"case", done.name()},
+            {"input", done.input->generated ? done.input->name : done.input->file},
+            {"status", done.error.empty() ? "ok" : "failed"},
+            {"output",
+             done.output.empty() ? "" : std::filesystem::path(done.output).lexically_relative(run.folder).string()}};
+  // A case that failed has no resolved values, so it shows those that it was given.
+  for (const auto& [key, value] : done.swept) row[1][key] = value;
+  for (const auto& [label, report] : done.reports.items()) {
+    for (const auto& [name, value] : report.at("parameters").items()) row[1][fmt::format("{}.{}", label, name)] = value;
+    for (const char* name : {"mean_iterations", "regions"}) {
+      if (report.contains(name)) row[2][fmt::format("{}.{}", label, name)] = report[name];
+    }
+  }
+  for (const std::string& metric : metrics) {
+    row[2][metric] = done.metrics.value(metric, Json());
+    row[2]["input_" + metric] = done.input_metrics.value(metric, Json());
+  }
+  for (const char* stage : {"read", "setup", "filter", "write"})
+    row[3][fmt::format("seconds_{}", stage)] = seconds_of(done, stage);
+  const Json last = done.reports.value(study.study->steps.back().label, Json::object());
+  row[3].update({{"seconds", seconds_of(done)},
+                 {"elements", last.value("elements", Json())},
+                 {"samples", last.value("samples", Json())},
+                 {"solver", last.value("solver", Json())},
+                 {"reused_setup", last.value("reused_setup", Json())},
+                 {"ranks", run.ranks},
+                 {"ranks_per_case", last.value("ranks", Json())},
+                 {"version", std::string(version())},
+                 {"warnings", fmt::format("{}", fmt::join(done.warnings, "; "))},
+                 {"error", done.error}});
+  return row;
+}
+
+}  // namespace
+
+const std::vector<std::string>& metric_names() {
+  static const std::vector<std::string> names = [] {
+    std::vector<std::string> all{
+        "mean_angle",           "psnr",      "rms_error", "ssim", "max_error", "sted", "flipped_faces", "volume_change",
+        "mean_signed_distance", "rms_angle", "max_angle"};
+    for (const char* measure :
+         {"distance", "plane_distance", "reverse_distance", "reverse_plane_distance", "row_distance", "row_angle"}) {
+      for (const char* size : {"mean", "rms", "max"}) all.push_back(fmt::format("{}_{}", size, measure));
+    }
+    return all;
+  }();
+  return names;
+}
+
+std::vector<std::string> StudyResults::metrics() const {
+  if (!study->metrics.empty()) return study->metrics;
+  std::vector<std::string> found = metric_names();
+  std::erase_if(found, [&](const std::string& name) {
+    return std::none_of(cases.begin(), cases.end(), [&](const Case& done) { return done.metrics.contains(name); });
+  });
+  return found;
+}
+
+std::vector<std::string> StudyResults::swept_keys() const {
+  std::vector<std::string> keys;
+  for (const Case& done : cases) {
+    for (const auto& swept : done.swept) {
+      if (std::find(keys.begin(), keys.end(), swept.first) == keys.end()) keys.push_back(swept.first);
+    }
+  }
+  return keys;
+}
+
+double number_in(const Json& report, const std::string& key) {
+  return report.contains(key) && report[key].is_number() ? report[key].get<double>() : NAN;
+}
+
+double seconds_of(const Case& done, const std::string& stage) {
+  double total = 0;
+  for (const auto& [label, report] : done.reports.items()) {
+    for (const auto& [name, seconds] : report.at("seconds").items())
+      total += label != "noise" && (stage.empty() || name == stage) ? seconds.get<double>() : 0;
+  }
+  return total;
+}
+
+std::string results_table(const RunResults& results) {
+  std::vector<ResultRow> rows;
+  ResultRow columns;
+  for (const StudyResults& study : results.studies) {
+    const std::vector<std::string> metrics = study.metrics();
+    for (const Case& done : study.cases) {
+      const ResultRow& row = rows.emplace_back(row_of(results, study, metrics, done));
+      for (std::size_t group = 0; group < row.size(); ++group) {
+        for (const auto& cell : row[group].items()) columns[group][cell.key()] = cell.key();
+      }
+    }
+  }
+  std::string text;
+  const auto write = [&](const ResultRow& row, bool header) {
+    for (std::size_t group = 0; group < row.size(); ++group) {
+      for (const auto& column : columns[group].items())
+        text += (header                              ? column.key()
+                 : row[group].contains(column.key()) ? csv_cell(row[group][column.key()], results.folder.string())
+                                                     : "") +
+                ',';
+    }
+    text.back() = '\n';
+  };
+  write(columns, true);
+  for (const ResultRow& row : rows) write(row, false);
+  return text;
+}
+
+}  // namespace selvage::detail::experiments
