@@ -9,33 +9,34 @@
 namespace selvage::detail {
 namespace {
 
-/// A hole is filled only where this much weight reaches it: far more than an inexact solve leaves there.
+/// A missing value is filled only where the denominator exceeds this, which is far above the error of a solve.
 constexpr double least_weight_to_fill = 1e-3;
 
-/// The values for the sums that `sum` gives to its argument. An element that has none keeps its own.
-Signal project_all(const LiftedSignal& lifted, const Patch& patch, bool fill,
+/// Normalises and projects the weighted sums, which sum(take) passes to `take`. An element that gets no valid mean
+/// keeps its value.
+Signal project_all(const LiftedSignal& lifted, const Subdomain& subdomain, bool fill,
                    const std::function<void(const TakeSums&)>& sum) {
-  Signal result(patch.size(), patch.signal.cols());
+  Signal result(subdomain.size(), subdomain.signal.cols());
   sum([&](Index first, RowsOut sums) {
     const Index end = first + sums.rows(), last = sums.cols() - 1;
     for (Index x = lifted.next_missing(first, end); x < end; x = lifted.next_missing(x + 1, end)) {
       const bool reached = lifted.lifted_size() > last || sums(x - first, last) > least_weight_to_fill;
-      if (!(fill && reached && !is_present(row(patch.signal, x)))) sums(x - first, last) = missing;
+      if (!(fill && reached && !is_present(row(subdomain.signal, x)))) sums(x - first, last) = missing;
     }
     lifted.project(sums, rows_out(result, first, end));
     if (surely_present(rows_in(result, first, end))) return;
     for (Index x = first; x < end; ++x) {
-      if (!is_present(row(result, x))) std::copy_n(&patch.signal(x, 0), result.cols(), &result(x, 0));
+      if (!is_present(row(result, x))) std::copy_n(&subdomain.signal(x, 0), result.cols(), &result(x, 0));
     }
   });
-  complete_rows(result, result.rows(), patch.ranks);
+  complete_rows(result, result.rows(), subdomain.ranks);
   return result;
 }
 
 }  // namespace
 
-// Algorithm 1 of the paper. For each sample p, blur signal · K(guide, p) and K(guide, p). At each element, add the
-// blurred fields up with the weights φ_p(query), and divide.
+// Algorithm 1 of the paper, which plain_filters.hpp has in plain form. For each sample p, blur signal · K(guide, p) and
+// K(guide, p). At each element, add the blurred fields up with the weights φ_p(query), and divide.
 Signal cross_bilateral(const Blur& heat, const RangeView& range, const SpaceView& space, const Signal& signal,
                        const Signal& guide, const BilateralOptions& options) {
   const Signal& query = options.query != nullptr ? *options.query : guide;
@@ -43,15 +44,15 @@ Signal cross_bilateral(const Blur& heat, const RangeView& range, const SpaceView
   check_shape(heat, &guide == &signal ? "signal" : "guide", guide, range.samples.cols());
   check_shape(heat, "query", query, range.samples.cols());
 
-  return filter_patches(heat, {signal, guide, query, &range, space, options.exact}, [&](const Patch& patch) {
-    const LiftedSignal lifted(space, patch.signal, patch.guide, patch.ranks);
-    return project_all(lifted, patch, options.fill, [&](const TakeSums& take) {
-      if (patch.blur != nullptr)
-        return Sampling(range, lifted, patch, patch.query, Sampling::exact_if(options.exact)).sum(take);
-      DirectSums direct(range, lifted, patch, options.exact);
+  return filter_subdomains(heat, {signal, guide, query, &range, space, options.exact}, [&](const Subdomain& subdomain) {
+    const LiftedSignal lifted(space, subdomain.signal, subdomain.guide, subdomain.ranks);
+    return project_all(lifted, subdomain, options.fill, [&](const TakeSums& take) {
+      if (subdomain.blur != nullptr)
+        return Sampling(range, lifted, subdomain, subdomain.query, Sampling::exact_if(options.exact)).sum(take);
+      DirectSums direct(range, lifted, subdomain, options.exact);
       Signal sums(run_length, lifted.channels());
-      patch.in_target_runs([&](Index begin, Index end) {
-        direct.sum(begin, rows_in(patch.query, begin, end), rows_out(sums, 0, end - begin));
+      subdomain.in_target_runs([&](Index begin, Index end) {
+        direct.sum(begin, rows_in(subdomain.query, begin, end), rows_out(sums, 0, end - begin));
         take(begin, rows_out(sums, 0, end - begin));
       });
     });
@@ -63,8 +64,8 @@ Signal blur(const Blur& heat, const SpaceView& space, const Signal& signal, bool
   check_shape(heat, "signal", signal, signal.cols());
   if (!space.lift) throw InputError("the plain blur has no samples, so it needs a lift that depends on none");
 
-  return filter_patches(heat, {signal, signal, signal, nullptr, space}, [&](const Patch& patch) {
-    const LiftedSignal lifted(space, patch.signal, patch.signal, patch.ranks);
+  return filter_subdomains(heat, {signal, signal, signal, nullptr, space}, [&](const Subdomain& subdomain) {
+    const LiftedSignal lifted(space, subdomain.signal, subdomain.signal, subdomain.ranks);
     const Columns columns{1, lifted.channels()};
 
     const auto put = [&](const PanelColumns& panel, std::span<const int> elements, Lanes* rows) {
@@ -76,8 +77,8 @@ Signal blur(const Blur& heat, const SpaceView& space, const Signal& signal, bool
     const auto add = [&](const PanelColumns& panel, std::span<const int> elements, const Lanes* rows, Signal& sums) {
       for (const int x : elements) std::copy_n(rows++->begin(), panel.used, &sums(x, panel.first_channel));
     };
-    return project_all(lifted, patch, fill, [&](const TakeSums& take) {
-      sum_panels(patch, columns, panel_by_panel<Lanes>(columns, put), add, take);
+    return project_all(lifted, subdomain, fill, [&](const TakeSums& take) {
+      sum_panels(subdomain, columns, panel_by_panel<Lanes>(columns, put), add, take);
     });
   });
 }

@@ -8,15 +8,16 @@
 namespace selvage::detail {
 namespace {
 
-/// Adding more floats than this in one go would lose the digits of the smaller ones.
-constexpr std::size_t taps_in_one_go = 1024;
+/// Taps are summed in floats in batches of this many, and the batches in doubles.
+constexpr std::size_t taps_in_a_batch = 1024;
 
-/// rough_power takes its exponent times this.
+/// rough_exp2 takes its argument times this.
 constexpr float mantissa = 1 << 23;
-/// Lowers the rough power so that it is right on average.
-constexpr float rough_excess = 0.0573F;
+/// The mean excess of rough_exp2, in the exponent. Subtracting it makes the weights unbiased.
+constexpr float rough_exp2_bias = 0.0573F;
 
-/// Sixteen neighbouring targets. Each pointer is at the first of them, in the first of its planes.
+/// Sixteen consecutive targets. Each pointer is at the first one's first coordinate or channel; the next lies a stride
+/// on.
 struct Targets {
   const float *queries, *points, *values;
   Index query_stride, stride;
@@ -27,13 +28,13 @@ struct Targets {
 template <class V, Index channels, bool exact, bool relative, class Dimension>
 void sum_taps(const Targets& at, Dimension dimension, std::span<const Tap> taps, Lanes* out) {
   const auto add = [&](Tap tap, V* sums) {
-    V exponent = V() - tap.halvings, terms[channels];
+    V exponent = V() - tap.exponent, terms[channels];
     for (Index k = 0; k < dimension; ++k) {
       const V difference = V::load(at.points + k * at.stride + tap.offset) - V::load(at.queries + k * at.query_stride);
       exponent -= difference * difference;
       if constexpr (relative) terms[k] = difference;
     }
-    const V weight = exact ? (V() - exponent).halvings() : exponent.rough_power();
+    const V weight = exact ? (V() - exponent).exp2_of_negative() : exponent.rough_exp2();
     for (Index c = 0; c < channels; ++c)
       sums[c] += weight * (relative ? terms[c] : V::load(at.values + c * at.stride + tap.offset));
     sums[channels] += weight;
@@ -57,10 +58,10 @@ void sum_run(Targets first, Dimension dimension, std::span<const Tap> taps, Inde
       const Targets at{first.queries + begin, first.points + begin, first.values + begin, first.query_stride,
                        first.stride};
       if (std::all_of(at.queries, at.queries + lane_count, [](float x) { return x < -Embedding::farthest; })) continue;
-      for (std::size_t tap = 0; tap < taps.size(); tap += taps_in_one_go) {
+      for (std::size_t tap = 0; tap < taps.size(); tap += taps_in_a_batch) {
         Lanes out[channels + 1];
         sum_taps<V, channels, exact, relative>(at, dimension,
-                                               taps.subspan(tap, std::min(taps_in_one_go, taps.size() - tap)), out);
+                                               taps.subspan(tap, std::min(taps_in_a_batch, taps.size() - tap)), out);
         for (Index i = 0; i < std::min<Index>(lane_count, count - begin); ++i) {
           for (Index c = 0; c < channels; ++c) sums[(begin + i) * width + c] += out[c][i];
           if (weights != nullptr) weights[(begin + i) * width] += out[channels][i];
@@ -72,21 +73,25 @@ void sum_run(Targets first, Dimension dimension, std::span<const Tap> taps, Inde
 
 }  // namespace
 
-DirectSums::DirectSums(const RangeView& range, const LiftedSignal& lifted, const Patch& patch, bool exact)
-    : range_(range), lifted_(lifted), patch_(patch), exact_(exact), taps_(patch.window.begin(), patch.window.end()) {
+DirectSums::DirectSums(const RangeView& range, const LiftedSignal& lifted, const Subdomain& subdomain, bool exact)
+    : range_(range),
+      lifted_(lifted),
+      subdomain_(subdomain),
+      exact_(exact),
+      taps_(subdomain.window.begin(), subdomain.window.end()) {
   if (!range.embed || lifted.depends_on_sample()) return;
-  for (Tap& tap : taps_) tap.halvings = exact ? tap.halvings : (tap.halvings + rough_excess - 127) * mantissa;
-  embedding_.emplace(range, patch.guide, exact ? 1 : 1 / std::sqrt(mantissa), patch.ranks);
-  const Index dimension = embedding_->size(), size = patch.size();
+  for (Tap& tap : taps_) tap.exponent = exact ? tap.exponent : (tap.exponent + rough_exp2_bias - 127) * mantissa;
+  embedding_.emplace(range, subdomain.guide, exact ? 1 : 1 / std::sqrt(mantissa), subdomain.ranks);
+  const Index dimension = embedding_->size(), size = subdomain.size();
   // Under a far wider kernel, the differences would vanish as floats.
   relative_ = range.embedding_unit < 1e20 * lifted.reach() && range.embedding_unit > 0 &&
-              &patch.signal == &patch.guide && lifted.space().origin == range.origin &&
+              &subdomain.signal == &subdomain.guide && lifted.space().origin == range.origin &&
               (dimension == 1 || dimension == 3) && lifted.channels() == dimension + 1;
 
   planes_.resize(dimension + (relative_ ? 0 : lifted.lifted_size()), size + lane_count);
   planes_.rightCols(lane_count) = 0;
   in_runs(size, 1, [&](Index begin, Index end) {
-    embedding_->place(rows_in(patch.guide, begin, end), {&planes_(0, begin), 1, planes_.cols()},
+    embedding_->place(rows_in(subdomain.guide, begin, end), {&planes_(0, begin), 1, planes_.cols()},
                       2 * Embedding::farthest);
     for (Index x = lifted.next_missing(begin, end); x < end; x = lifted.next_missing(x + 1, end))
       planes_(0, x) = 2 * Embedding::farthest;
@@ -98,7 +103,7 @@ DirectSums::DirectSums(const RangeView& range, const LiftedSignal& lifted, const
 
 void DirectSums::sum(Index first, const RowsIn& queries, RowsOut sums) {
   std::fill_n(sums.data(), sums.size(), 0);
-  if (!embedding_) return sum_plainly(first, queries, sums);
+  if (!embedding_) return sum_in_scalar_code(first, queries, sums);
   const Index size = lifted_.lifted_size(), count = queries.rows();
   queries_.middleCols(count, panels_for(count) * lane_count - count) = -2 * Embedding::farthest;
   embedding_->place(queries, {queries_.data(), 1, run_length}, -2 * Embedding::farthest);
@@ -126,7 +131,7 @@ void DirectSums::sum(Index first, const RowsIn& queries, RowsOut sums) {
   });
 }
 
-void DirectSums::sum_plainly(Index first, const RowsIn& queries, RowsOut sums) const {
+void DirectSums::sum_in_scalar_code(Index first, const RowsIn& queries, RowsOut sums) const {
   std::vector<double> lift(sums.cols());
   for (Index i = 0; i < queries.rows(); ++i) {
     const Value query = row(queries, i);
@@ -134,7 +139,7 @@ void DirectSums::sum_plainly(Index first, const RowsIn& queries, RowsOut sums) c
     for (const Tap tap : taps_) {
       const Index source = first + i + tap.offset;
       if (!lifted_.present(source)) continue;
-      const double weight = std::exp2(-tap.halvings) * range_.kernel(row(patch_.guide, source), query);
+      const double weight = std::exp2(-tap.exponent) * range_.kernel(row(subdomain_.guide, source), query);
       if (lifted_.depends_on_sample()) lifted_.lift_at(source, query, lift);
       for (Index c = 0; c < sums.cols(); ++c)
         sums(i, c) += weight * (lifted_.depends_on_sample() ? lift[c] : lifted_.values()(source, c));

@@ -15,7 +15,7 @@ Embedding::Embedding(const RangeView& range, const Signal& signal, double width,
     range.embed(rows_in(signal, x, x + 1), {out.data(), 1, size()});
     return is_present(out);
   };
-  centre_ = middle(probe_rows(signal.rows(), size(), get, ranks, ranks.across_parts()));
+  centre_ = median_centre(probe_rows(signal.rows(), size(), get, ranks, ranks.across_parts()));
 }
 
 void Embedding::place(const RowsIn& values, const Points& points, float beyond) const {

@@ -18,7 +18,7 @@ class Embedding {
 
   Index size() const { return range_.embedded_size; }
 
-  /// A sigma is this long.
+  /// The embedded length of one of the range's sigmas.
   double scale() const { return scale_; }
 
   /// Where coordinate k of point i goes: first[i · per_point + k · per_coordinate].
@@ -27,8 +27,8 @@ class Embedding {
     Index per_point, per_coordinate;
   };
 
-  /// A missing value has `beyond` for every coordinate. Give a different multiple of `farthest` to each side of a
-  /// distance.
+  /// Embeds the values. A missing one gets `beyond` for every coordinate. Use multiples of `farthest` with opposite
+  /// signs on the two sides of a distance, so that two missing values are far apart too.
   void place(const RowsIn& values, const Points& points, float beyond) const;
 
  private:

@@ -14,7 +14,7 @@ namespace selvage::detail {
 
 using Floats = Eigen::Array<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-/// Room for a run's rows, which needs no heap unless they are wide.
+/// A buffer for a run of rows, on the stack unless they are wide.
 class ScratchRows {
  public:
   ScratchRows(Index rows, Index columns)
@@ -31,8 +31,8 @@ class ScratchRows {
   std::array<double, few> stack_;
 };
 
-/// A few of the finite rows, from all over, and the same on all ranks of `comm`. get(i, out) writes row i, and says
-/// whether there is one. Collective over all the ranks.
+/// Up to 63 finite rows from each rank, evenly spread, gathered on all ranks of `comm`. get(i, out) writes row i, and
+/// returns whether it is finite. Collective over all the ranks.
 template <class Get>
 Signal probe_rows(Index rows, Index columns, const Get& get, const Ranks& ranks, MPI_Comm comm) {
   constexpr Index probes = 63;
@@ -49,15 +49,15 @@ Signal probe_rows(Index rows, Index columns, const Get& get, const Ranks& ranks,
   return concatenate(found.topRows(count), comm);
 }
 
-/// A point amid the probes. Taking it off leaves the few digits of a float for the differences. It is a median, so that
-/// an outlier does not drag it away from the rest.
-inline std::vector<double> middle(const Signal& probes) {
+/// The median of each channel. Subtracting it before values become floats keeps the digits of their differences, and an
+/// outlier does not move it.
+inline std::vector<double> median_centre(const Signal& probes) {
   std::vector<double> centre(probes.cols(), 0.0);
   for (Index c = 0; c < probes.cols() && probes.rows() > 0; ++c) {
     Eigen::ArrayXd column = probes.col(c);
     std::nth_element(column.begin(), column.begin() + column.size() / 2, column.end());
     centre[c] = column[column.size() / 2];
-    // Where the values span many orders of magnitude, the small ones would lose all their digits to it.
+    // If some values are far smaller than the median, subtracting it would destroy their digits.
     if ((column.abs() < 1e-3 * std::abs(centre[c])).count() > 1) centre[c] = 0;
   }
   return centre;

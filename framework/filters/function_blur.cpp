@@ -14,7 +14,7 @@ void FunctionBlur::apply(Index panels, const Fill& fill, const Drain& drain, Sha
   Eigen::Map<Panel> fields(rows[0].data(), size_, detail::lane_count);
 
   const detail::Share own(panels, ranks_.group(), ranks_.groups());
-  // Every group takes as many turns, since each stage's errors are collective.
+  // All groups make the same number of passes, since `together` is collective.
   for (Index turn = 0; turn * ranks_.groups() < panels; ++turn) {
     const detail::Run panel{own.begin + turn, own.begin + turn + 1};
     ranks_.together([&] {

@@ -36,7 +36,7 @@ void Gaussians::evaluate(const PanelColumns& panel, std::span<const int> element
           const V difference = V(samples[k]) - point[k];
           squared += difference * difference;
         }
-        use(i, elements[i], squared.halvings());
+        use(i, elements[i], squared.exp2_of_negative());
       }
     });
   });
@@ -66,7 +66,7 @@ void Gaussians::weigh_all(std::span<const int> elements, const Floats& values, L
             const V difference = V::load(samples + (k * blocks + block) * lane_count) - points[i * dimension + k];
             squared += difference * difference;
           }
-          const V gaussian = squared.halvings();
+          const V gaussian = squared.exp2_of_negative();
           for (Index c = 0; c <= last; ++c)
             (gaussian * first[i * (last + 1) + c]).store(rows[(c * blocks + block) * count + i]);
         }

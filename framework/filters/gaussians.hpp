@@ -30,7 +30,7 @@ class Gaussians {
   template <class Use>
   void evaluate(const PanelColumns& panel, std::span<const int> elements, const Use& use) const;
 
-  // As an Embedding gives them: a column for each sample, and a row for each element.
+  // Embedded coordinates: a column for each sample, and a row for each element.
   Floats samples_, points_;
 };
 

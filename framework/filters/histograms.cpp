@@ -25,12 +25,12 @@ Signal read_histograms(const Blur& heat, const RangeView& range, const Signal& s
   check_shape(heat, "signal", signal, range.samples.cols());
   const Presence presence;
   const SpaceView space(presence);
-  const Demand demand{signal, signal, signal, &range, space, false, 1, channels};
-  return filter_patches(heat, demand, [&](const Patch& patch) {
-    const LiftedSignal ones(space, patch.signal, patch.signal, patch.ranks);
-    const Sampling sampling(range, ones, patch, patch.signal, Sampling::Samples::all);
+  const FilterInput input{signal, signal, signal, &range, space, false, 1, channels};
+  return filter_subdomains(heat, input, [&](const Subdomain& subdomain) {
+    const LiftedSignal ones(space, subdomain.signal, subdomain.signal, subdomain.ranks);
+    const Sampling sampling(range, ones, subdomain, subdomain.signal, Sampling::Samples::all);
     Signal result;
-    patch.ranks.together([&] { result.resize(patch.size(), channels); });
+    subdomain.ranks.together([&] { result.resize(subdomain.size(), channels); });
     const auto drain = [&](Run panels, std::span<const int> elements, const Lanes* rows) {
       Eigen::Array<float, lane_count, Eigen::Dynamic> own(lane_count, panels.size());
       const Heights heights(own.data(), range.samples.rows());
@@ -39,12 +39,12 @@ Signal read_histograms(const Blur& heat, const RangeView& range, const Signal& s
         for (Index k = 0; k < own.cols(); ++k)
           own.col(k) = Eigen::Array<float, lane_count, 1>::Map(rows[k * elements.size()].data()).max(0);
         ++rows;
-        ones.present(x) && heights.sum() > 0 ? read(row(patch.signal, x), heights, row(result, x))
+        ones.present(x) && heights.sum() > 0 ? read(row(subdomain.signal, x), heights, row(result, x))
                                              : void(result.row(x) = missing);
       }
     };
-    drain_all_panels(*patch.blur, sampling.columns(), sampling.weigh(), drain);
-    complete_rows(result, patch.size(), patch.ranks);
+    drain_all_panels(*subdomain.blur, sampling.columns(), sampling.weigh(), drain);
+    complete_rows(result, subdomain.size(), subdomain.ranks);
     return result;
   });
 }

@@ -11,11 +11,11 @@ namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
-/// The size that the largest value is scaled to, and how far it may fall short. Its square still fits a float, and
-/// there is room below it for ordinary values beside a huge outlier, times small weights.
+/// Each channel is scaled so that its largest value lies between largest_float / leeway and largest_float. Its square
+/// then fits a float, and ordinary values beside a huge outlier do not underflow, even times small weights.
 constexpr double largest_float = 1e12, leeway = 1e6;
 
-/// Clears the mark of each row that is missing.
+/// Sets present[i] to zero for each row that is missing.
 void mark_missing(const RowsIn& rows, std::uint8_t* present) {
   if (surely_present(rows)) return;
   for (Index i = 0; i < rows.rows(); ++i) present[i] &= is_present(row(rows, i)) ? 1 : 0;
@@ -40,7 +40,7 @@ LiftedSignal::LiftedSignal(const SpaceView& space, const Signal& signal, const S
   complete_rows(present_, signal.rows(), ranks);
 }
 
-// True if it has widened the bounds.
+// Converts a run of rows to floats. Returns true if it may have widened the bounds.
 template <class Size>
 bool LiftedSignal::convert_run(Index first, const RowsIn& lifted, Size size, std::span<double> low,
                                std::span<double> high) {
@@ -113,7 +113,7 @@ void LiftedSignal::lift_all(const Ranks& ranks) {
     return is_present(out);
   };
   const Signal probes = probe_rows(own.size(), size_, get, ranks, ranks.all());
-  if (!space_.ignores_scale) centre_ = middle(probes);
+  if (!space_.ignores_scale) centre_ = median_centre(probes);
   const auto unit_for = [](double reach) {
     return std::max(reach / largest_float, std::numeric_limits<double>::min());
   };
@@ -125,7 +125,7 @@ void LiftedSignal::lift_all(const Ranks& ranks) {
   std::swap(low_, high_);
   values_.resize(signal_.rows(), channels());
   convert(ranks);
-  // The units were a guess from a few values, so that one pass would do.
+  // The units were estimated from the probes. If the true bounds show that they were wrong, convert again.
   bool fits = true;
   for (Index c = 0; c < size_; ++c) {
     const double reach = std::max(high_[c] - centre_[c], centre_[c] - low_[c]), unit = unit_for(reach);
@@ -176,7 +176,7 @@ void LiftedSignal::project(RowsOut sums, RowsOut out) const {
         for (Index i = 0; i < count; ++i) {
           // Floats are flushed to zero below 1e-38, so a smaller denominator has lost terms that the numerator kept.
           const double weight = in[i * (size + 1) + size] > 1e-30 ? in[i * (size + 1) + size] : missing;
-          // A true mean lies within the bounds. One from negative weights or from an inexact solve is brought back.
+          // A true mean lies within the bounds. Negative weights or an inexact solve can leave them, so clamp.
           means[i * size + c] = std::min(std::max(centre + in[i * (size + 1) + c] / weight * unit, low), high);
         }
       }

@@ -11,8 +11,9 @@
 
 namespace selvage::detail {
 
-/// A signal as the filters blur it: lifted, in floats, and with a last channel of ones for the denominator where the
-/// projection needs one. It also turns weighted sums of those channels back into values.
+/// A signal as the filters blur it: lifted, centred and scaled into floats, and in homogeneous coordinates, with a last
+/// channel of ones for the denominator, unless the projection ignores scale. It also turns weighted sums of those
+/// channels back into values.
 class LiftedSignal {
  public:
   /// An element counts only where both the signal and the guide are present. Collective.
@@ -22,7 +23,7 @@ class LiftedSignal {
   Index channels() const { return size_ + (space_.ignores_scale ? 0 : 1); }
   /// The channels without the denominator's.
   Index lifted_size() const { return size_; }
-  /// The widest span of a lifted channel.
+  /// The largest max − min of a lifted channel.
   double reach() const;
   bool present(Index element) const { return present_[element] != 0; }
 
@@ -38,15 +39,15 @@ class LiftedSignal {
   /// The channels of a present element at a sample, if the lift depends on the sample.
   void lift_at(Index element, Value sample, std::span<double> out) const;
 
-  /// Turns sums of the lifts' differences from those of `centres`, measured in `unit`, into sums of the channels.
+  /// Turns each Σ w·(lift − the lift of its centre) / unit into Σ w·values().
   void add_centres(const RowsIn& centres, double unit, RowsOut sums) const;
 
-  /// Writes a value for each row of `sums`, which it uses up. A value is missing where no weight reached the element.
+  /// Divides by the denominators and projects, overwriting `sums`. A value is missing where its denominator is zero.
   void project(RowsOut sums, RowsOut out) const;
 
  private:
   void lift_all(const Ranks& ranks);
-  /// Lifts into `values_` with the present centres and units, and finds the bounds.
+  /// Lifts into `values_` with the current centres and units, and finds the bounds.
   void convert(const Ranks& ranks);
   template <class Size>
   bool convert_run(Index first, const RowsIn& lifted, Size size, std::span<double> low, std::span<double> high);

@@ -22,7 +22,8 @@ LinearOperator::LinearOperator(const Eigen::SparseMatrix<double>& matrix, const 
     const auto half = std::make_shared<const Eigen::SparseMatrix<double>>(
         matrix.unaryExpr([=](double entry) { return std::max(sign * entry, 0.0); }));
     const Eigen::ArrayXd sums = *half * Eigen::VectorXd::Ones(matrix.cols());
-    // An element whose neighbours all lie beyond an edge needs a weight of its own. The identity takes that back.
+    // Each blur gives an element a small weight of its own, or its denominator would vanish where all its neighbours
+    // lie across an edge. The identity's term subtracts that again.
     constexpr double own = 0.05;
     const Eigen::ArrayXd inverses = (sums > 0).select(sums.inverse(), 0);
     const auto blur = [=](const Signal& fields) -> Signal {

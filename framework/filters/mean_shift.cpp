@@ -12,21 +12,21 @@
 namespace selvage::detail {
 namespace {
 
-/// For choosing between samples and the direct sum, where sixteen elements iterate until the last has stopped.
+/// The iterations that plan_tiles assumes. In the direct sum, sixteen elements iterate until the last has converged.
 constexpr int usual_iterations = 30;
 
-/// The iterates of a patch's targets. A rank moves those of its sample group's share.
-struct Climb {
-  Climb(const RangeView& climbed, const SpaceView& space, const Patch& on, const MeanShiftOptions& limits)
-      : range(climbed),
-        patch(on),
+/// The state of mean shift on a subdomain's targets. A rank moves those of its sample group's share.
+struct Iterates {
+  Iterates(const RangeView& guide_range, const SpaceView& space, const Subdomain& on, const MeanShiftOptions& limits)
+      : range(guide_range),
+        subdomain(on),
         options(limits),
         lifted(space, on.signal, on.signal, on.ranks),
         modes(on.signal),
         query(Signal::Constant(on.size(), on.signal.cols(), missing)),
         steps(on.size(), 0),
         stopped(on.size(), 0) {
-    patch.in_target_runs([&](Index begin, Index end) {
+    subdomain.in_target_runs([&](Index begin, Index end) {
       for (Index x = begin; x < end; ++x) {
         if (lifted.present(x) && is_present(row(on.query, x))) query.row(x) = modes.row(x) = on.query.row(x);
       }
@@ -35,10 +35,10 @@ struct Climb {
 
   bool moving(Index x) const { return !std::isnan(query(x, 0)); }
 
-  /// Whether any element on any rank is. It gives every group the others' queries. Collective.
+  /// All-gathers the queries, and returns whether any element on any rank is still moving. Collective.
   bool any_moving() {
-    complete_rows(query, query.rows(), patch.ranks);
-    return reduced(query.col(0).isNaN().all() ? 0 : 1, MPI_MAX, patch.ranks.all()) > 0;
+    complete_rows(query, query.rows(), subdomain.ranks);
+    return reduced(query.col(0).isNaN().all() ? 0 : 1, MPI_MAX, subdomain.ranks.all()) > 0;
   }
 
   /// Takes a step with each element from `first` on that is moving, given a row of sums for each. False if all stop.
@@ -60,29 +60,31 @@ struct Climb {
   }
 
   const RangeView& range;
-  const Patch& patch;
+  const Subdomain& subdomain;
   const MeanShiftOptions& options;
   const LiftedSignal lifted;
   Signal modes;
-  /// The same, but missing where an element has finished.
+  /// The modes, but missing where an element has finished.
   Signal query;
   std::vector<int> steps;
   std::vector<std::uint8_t> stopped;
 };
 
-// The blurred fields do not depend on the iterate, so they are made once, and each element then climbs on its own. The
-// few that stray to a sample which no element began near wait for another round, with only the samples that they need.
-void climb_samples(Climb& climb) {
-  while (climb.any_moving()) {
-    const Sampling sampling(climb.range, climb.lifted, climb.patch, climb.query, Sampling::Samples::needed);
+// The blurred fields do not depend on the iterate, so they are computed once, and each element then iterates on its
+// own. Only the samples that the first iterates need are blurred. An element that comes to need another waits for the
+// next round.
+void iterate_on_samples(Iterates& iterates) {
+  while (iterates.any_moving()) {
+    const Sampling sampling(iterates.range, iterates.lifted, iterates.subdomain, iterates.query,
+                            Sampling::Samples::needed);
     const Columns columns = sampling.columns();
-    drain_all_panels(*climb.patch.blur, columns, sampling.weigh(),
+    drain_all_panels(*iterates.subdomain.blur, columns, sampling.weigh(),
                      [&](Run /*panels*/, std::span<const int> elements, const Lanes* rows) {
                        std::vector<SampleWeight> weights;
-                       Signal sums(1, columns.channels), next(1, climb.modes.cols());
+                       Signal sums(1, columns.channels), next(1, iterates.modes.cols());
                        const auto sum_at = [&](Index x, const Lanes* own) {
                          Index end = 0;
-                         climb.range.partition(rows_in(climb.query, x, x + 1), weights, &end);
+                         iterates.range.partition(rows_in(iterates.query, x, x + 1), weights, &end);
                          for (Index c = 0; c < columns.channels; ++c) {
                            double sum = 0;
                            for (const auto [sample, weight] : weights) {
@@ -96,7 +98,7 @@ void climb_samples(Climb& climb) {
                          return true;
                        };
                        for (const int x : elements) {
-                         while (climb.moving(x) && sum_at(x, rows)) climb.step(x, rows_out(sums, 0, 1), next);
+                         while (iterates.moving(x) && sum_at(x, rows)) iterates.step(x, rows_out(sums, 0, 1), next);
                          ++rows;
                        }
                      });
@@ -104,25 +106,26 @@ void climb_samples(Climb& climb) {
 }
 
 // Each iteration is an exact bilateral filter, read at the last iterate.
-void climb_exactly(Climb& climb) {
-  while (climb.any_moving()) {
-    Sampling(climb.range, climb.lifted, climb.patch, climb.query, Sampling::Samples::queries)
+void iterate_exactly(Iterates& iterates) {
+  while (iterates.any_moving()) {
+    Sampling(iterates.range, iterates.lifted, iterates.subdomain, iterates.query, Sampling::Samples::queries)
         .sum([&](Index first, const RowsOut& sums) {
-          Signal next(sums.rows(), climb.modes.cols());
-          climb.step(first, sums, next);
+          Signal next(sums.rows(), iterates.modes.cols());
+          iterates.step(first, sums, next);
         });
   }
 }
 
-void climb_directly(Climb& climb) {
-  DirectSums direct(climb.range, climb.lifted, climb.patch, climb.options.exact);
-  climb.patch.in_target_runs([&](Index begin, Index end) {
-    Signal sums(lane_count, climb.lifted.channels()), next(lane_count, climb.modes.cols());
+// Each iteration is a brute-force sum over the window.
+void iterate_directly(Iterates& iterates) {
+  DirectSums direct(iterates.range, iterates.lifted, iterates.subdomain, iterates.options.exact);
+  iterates.subdomain.in_target_runs([&](Index begin, Index end) {
+    Signal sums(lane_count, iterates.lifted.channels()), next(lane_count, iterates.modes.cols());
     for (Index first = begin; first < end; first += lane_count) {
       const Index count = std::min<Index>(lane_count, end - first);
       do {
-        direct.sum(first, rows_in(climb.query, first, first + count), rows_out(sums, 0, count));
-      } while (climb.step(first, rows_out(sums, 0, count), next));
+        direct.sum(first, rows_in(iterates.query, first, first + count), rows_out(sums, 0, count));
+      } while (iterates.step(first, rows_out(sums, 0, count), next));
     }
   });
 }
@@ -141,18 +144,18 @@ Signal mean_shift(const Blur& heat, const RangeView& range, const SpaceView& spa
   double totals[] = {0, 0, 0};
   std::mutex counting;
   const double readings = std::min(options.iterations, usual_iterations);
-  Signal modes =
-      filter_patches(heat, {signal, signal, start, &range, space, options.exact, readings}, [&](const Patch& patch) {
-        Climb climb(range, space, patch, options);
-        (patch.blur == nullptr ? climb_directly : options.exact ? climb_exactly : climb_samples)(climb);
-        complete_rows(climb.modes, patch.size(), patch.ranks);
+  Signal modes = filter_subdomains(
+      heat, {signal, signal, start, &range, space, options.exact, readings}, [&](const Subdomain& subdomain) {
+        Iterates iterates(range, space, subdomain, options);
+        (subdomain.blur == nullptr ? iterate_directly : options.exact ? iterate_exactly : iterate_on_samples)(iterates);
+        complete_rows(iterates.modes, subdomain.size(), subdomain.ranks);
         const std::scoped_lock lock(counting);
-        for (Index x = 0; x < patch.size(); ++x) {
-          totals[taken] += climb.steps[x];
-          totals[unconverged] += climb.steps[x] > 0 && climb.stopped[x] == 0 ? 1 : 0;
-          totals[elements] += climb.steps[x] > 0 ? 1 : 0;
+        for (Index x = 0; x < subdomain.size(); ++x) {
+          totals[taken] += iterates.steps[x];
+          totals[unconverged] += iterates.steps[x] > 0 && iterates.stopped[x] == 0 ? 1 : 0;
+          totals[elements] += iterates.steps[x] > 0 ? 1 : 0;
         }
-        return std::move(climb.modes);
+        return std::move(iterates.modes);
       });
   reduce(totals, MPI_SUM, heat.ranks().all());
   if (options.report != nullptr)

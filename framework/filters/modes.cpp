@@ -12,7 +12,8 @@ Hills::Hills(const RangeView& range, const Eigen::ArrayXd& measures)
   Eigen::ArrayXd distances(count);
   for (int a = 0; a < count; ++a) {
     for (int b = 0; b < count; ++b) distances[b] = range.distance(row(range.samples, a), row(range.samples, b));
-    // That takes in a lattice's diagonals. Samples that are many sigmas apart are not on one hill.
+    // 1.8 times the nearest distance includes a lattice's diagonals. Samples over four sigmas apart are never
+    // neighbours.
     const double reach = std::min(1.8 * (distances > 1e-6).select(distances, HUGE_VAL).minCoeff(), 4.0);
     for (int b = 0; b < count; ++b) {
       if (b != a && distances[b] <= reach) neighbours_[a].push_back(b);
@@ -20,7 +21,7 @@ Hills::Hills(const RangeView& range, const Eigen::ArrayXd& measures)
   }
 }
 
-// Of two equal samples the later counts as higher, so that a peak between them is one peak.
+// Ties go to the later sample, so that a plateau has one mode.
 int Hills::uphill(const Heights& heights, int sample) const {
   int best = sample;
   for (const int other : neighbours_[sample]) {
@@ -46,7 +47,7 @@ int Hills::heaviest(const Heights& heights) const {
   return best;
 }
 
-// The samples tell which hill it is, and mean shift finds its top.
+// The histogram at the samples picks the basin, and mean shift refines its mode.
 Signal dominant_mode(const Blur& heat, const RangeView& range, const SpaceView& space, const Eigen::ArrayXd& measures,
                      const Signal& signal) {
   const Hills hills(range, measures);

@@ -10,11 +10,11 @@
 
 namespace selvage::detail {
 
-Sampling::Sampling(const RangeView& range, const LiftedSignal& lifted, const Patch& patch, const Signal& query,
+Sampling::Sampling(const RangeView& range, const LiftedSignal& lifted, const Subdomain& subdomain, const Signal& query,
                    Samples which)
     : range_(range),
       lifted_(lifted),
-      patch_(patch),
+      subdomain_(subdomain),
       query_(query),
       smooth_(which == Samples::needed && range.partition_width > 0) {
   if (which != Samples::needed || smooth_) {
@@ -24,24 +24,25 @@ Sampling::Sampling(const RangeView& range, const LiftedSignal& lifted, const Pat
   } else {
     partition_queries();
   }
-  if (!patch.blur->takes_all_panels()) return;
-  // With whole panels to each channel, one value of the kernel serves them all. Missing samples make up the number.
+  if (!subdomain.blur->takes_all_panels()) return;
+  // Pad with missing samples, so that each channel fills whole panels, and one evaluation of the kernel serves all
+  // channels.
   const Index count = samples_.rows(), padded = panels_for(count) * lane_count;
   samples_.conservativeResize(padded, Eigen::NoChange);
   samples_.bottomRows(padded - count) = missing;
 }
 
 void Sampling::partition_queries() {
-  const bool keeps_terms = !patch_.blur->takes_all_panels();
-  // Fewer samples than one block would be no quicker.
+  const bool keeps_terms = !subdomain_.blur->takes_all_panels();
+  // Up to sixteen samples take one panel for each channel, so leaving some out would save nothing.
   const bool takes_all = !keeps_terms && range_.samples.rows() <= lane_count;
   slots_.assign(range_.samples.rows(), takes_all ? 0 : -1);
-  patch_.ranks.together([&] {
+  subdomain_.ranks.together([&] {
     if (takes_all) return;
-    starts_.setZero(keeps_terms ? patch_.size() + 1 : 0);
+    starts_.setZero(keeps_terms ? subdomain_.size() + 1 : 0);
     std::vector<SampleWeight> weights;
     std::array<Index, run_length> ends{};
-    for (const Run& run : patch_.targets) {
+    for (const Run& run : subdomain_.targets) {
       for (Index begin = run.begin; begin < run.end; begin += run_length) {
         const Index end = std::min(begin + run_length, run.end);
         range_.partition(rows_in(query_, begin, end), weights, ends.data());
@@ -56,8 +57,8 @@ void Sampling::partition_queries() {
       }
     }
   });
-  if (patch_.ranks.parts() > 1)
-    MPI_Allreduce(MPI_IN_PLACE, slots_.data(), int(slots_.size()), MPI_INT, MPI_MAX, patch_.ranks.across_parts());
+  if (subdomain_.ranks.parts() > 1)
+    MPI_Allreduce(MPI_IN_PLACE, slots_.data(), int(slots_.size()), MPI_INT, MPI_MAX, subdomain_.ranks.across_parts());
   std::vector<int> needed;
   for (int sample = 0; sample < std::ssize(slots_); ++sample) {
     if (slots_[sample] < 0) continue;
@@ -68,7 +69,7 @@ void Sampling::partition_queries() {
 }
 
 void Sampling::take_queries_as_samples() {
-  const Signal all = concatenate(query_, patch_.ranks.across_parts());
+  const Signal all = concatenate(query_, subdomain_.ranks.across_parts());
   const auto before = [](Value a, Value b) {
     return std::lexicographical_compare(a.begin(), a.end(), b.begin(), b.end());
   };
@@ -91,7 +92,7 @@ void Sampling::take_queries_as_samples() {
   }
 }
 
-void Sampling::weigh_plainly(const PanelColumns& panel, std::span<const int> elements, Lanes* rows) const {
+void Sampling::weigh_in_scalar_code(const PanelColumns& panel, std::span<const int> elements, Lanes* rows) const {
   std::vector<double> lift(lifted_.channels());
   for (const int x : elements) {
     Lanes& lanes = *rows++ = Lanes{};
@@ -101,18 +102,18 @@ void Sampling::weigh_plainly(const PanelColumns& panel, std::span<const int> ele
       const int c = panel.channel[lane];
       if (lifted_.depends_on_sample()) lifted_.lift_at(x, sample, lift);
       const double value = lifted_.depends_on_sample() ? lift[c] : lifted_.values()(x, c);
-      lanes[lane] = static_cast<float>(value * range_.kernel(row(patch_.guide, x), sample));
+      lanes[lane] = static_cast<float>(value * range_.kernel(row(subdomain_.guide, x), sample));
     }
   }
 }
 
 PanelBlur::Fill Sampling::weigh() const {
   if (!range_.embed || lifted_.depends_on_sample()) {
-    return panel_by_panel<Lanes>(columns(), std::bind_front(&Sampling::weigh_plainly, this));
+    return panel_by_panel<Lanes>(columns(), std::bind_front(&Sampling::weigh_in_scalar_code, this));
   }
-  const auto kernel = std::make_shared<Gaussians>(range_, samples_, patch_.guide, 1, patch_.ranks);
+  const auto kernel = std::make_shared<Gaussians>(range_, samples_, subdomain_.guide, 1, subdomain_.ranks);
   return [this, kernel](Run panels, std::span<const int> elements, Lanes* rows) {
-    if (patch_.blur->takes_all_panels()) return kernel->weigh_all(elements, lifted_.values(), rows);
+    if (subdomain_.blur->takes_all_panels()) return kernel->weigh_all(elements, lifted_.values(), rows);
     kernel->weigh(PanelColumns(columns(), panels.begin), elements, lifted_.values(), rows);
   };
 }
@@ -131,6 +132,7 @@ void Sampling::collect_terms(const PanelColumns& panel, std::span<const int> ele
   }
 }
 
+// For a blur that drains all panels at once, so that each sum is complete in one call and need not be stored.
 void Sampling::sum_at_once(const TakeSums& take) const {
   const Columns all = columns();
   std::vector<SampleWeight> weights;
@@ -166,30 +168,31 @@ void Sampling::sum_at_once(const TakeSums& take) const {
     });
     take(first, rows_out(sums, 0, count));
   };
-  patch_.blur->apply(all.panels(), weigh(), drain, PanelBlur::Sharing::evenly);
+  subdomain_.blur->apply(all.panels(), weigh(), drain, PanelBlur::Sharing::evenly);
 }
 
 void Sampling::sum(const TakeSums& take) const {
-  if (patch_.blur->takes_all_panels() && !smooth_ && samples_.rows() > 0) return sum_at_once(take);
+  if (subdomain_.blur->takes_all_panels() && !smooth_ && samples_.rows() > 0) return sum_at_once(take);
   std::optional<Gaussians> partition;
-  if (smooth_) partition.emplace(range_, samples_, query_, range_.partition_width, patch_.ranks);
+  if (smooth_) partition.emplace(range_, samples_, query_, range_.partition_width, subdomain_.ranks);
   sum_panels(
-      patch_, columns(), weigh(),
+      subdomain_, columns(), weigh(),
       [&](const PanelColumns& panel, std::span<const int> elements, const Lanes* rows, Signal& sums) {
         smooth_ ? partition->collect(panel, elements, rows, sums) : collect_terms(panel, elements, rows, sums);
       },
       take);
 }
 
-void sum_panels(const Patch& patch, const Columns& columns, const PanelBlur::Fill& fill, const AddPanel& add,
+void sum_panels(const Subdomain& subdomain, const Columns& columns, const PanelBlur::Fill& fill, const AddPanel& add,
                 const TakeSums& take) {
-  Signal sums = Signal::Zero(patch.size(), columns.channels);
+  Signal sums = Signal::Zero(subdomain.size(), columns.channels);
   const auto drain = [&](const PanelColumns& panel, std::span<const int> elements, const Lanes* rows) {
     add(panel, elements, rows, sums);
   };
-  patch.blur->apply(columns.panels(), fill, panel_by_panel<const Lanes>(columns, drain), PanelBlur::Sharing::evenly);
-  sum_into_shares(sums, patch.ranks.across_groups());
-  patch.in_target_runs([&](Index begin, Index end) { take(begin, rows_out(sums, begin, end)); });
+  subdomain.blur->apply(columns.panels(), fill, panel_by_panel<const Lanes>(columns, drain),
+                        PanelBlur::Sharing::evenly);
+  reduce_scatter_shares(sums, subdomain.ranks.across_groups());
+  subdomain.in_target_runs([&](Index begin, Index end) { take(begin, rows_out(sums, begin, end)); });
 }
 
 }  // namespace selvage::detail

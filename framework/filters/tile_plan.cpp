@@ -28,27 +28,27 @@ double blocks_in_a_tile(const TiledBlur& heat, const RangeView& range, const Sig
 
 }  // namespace
 
-TiledBlur::Plan plan_tiles(const TiledBlur& heat, const Demand& demand) {
-  const auto channels = double(demand.space.lifted_size(demand.signal.cols()));
-  const double fields = channels + (demand.space.ignores_scale ? 0 : 1);
-  if (demand.range == nullptr) return {.exact = true, .panels = panels_for(Index(fields))};
-  if (demand.histogram_channels > 0) return {.panels = panels_for(demand.range->samples.rows())};
+TiledBlur::Plan plan_tiles(const TiledBlur& heat, const FilterInput& input) {
+  const auto channels = double(input.space.lifted_size(input.signal.cols()));
+  const double fields = channels + (input.space.ignores_scale ? 0 : 1);
+  if (input.range == nullptr) return {.exact = true, .panels = panels_for(Index(fields))};
+  if (input.histogram_channels > 0) return {.panels = panels_for(input.range->samples.rows())};
   const TiledBlur::Costs costs = heat.costs();
-  if (demand.exact || costs.direct == true) return {.direct = true, .exact = demand.exact};
+  if (input.exact || costs.direct == true) return {.direct = true, .exact = input.exact};
 
-  // In nanoseconds for one result, less what both ways spend, on the machine of docs/benchmarks.md.
-  const RangeView& range = *demand.range;
-  const auto dimension = double(demand.guide.cols());
-  const bool vector_code = range.embed && demand.space.lift, self_guided = &demand.signal == &demand.guide;
+  // Nanoseconds for each element, without the work that both sums share, on the machine of docs/benchmarks.md.
+  const RangeView& range = *input.range;
+  const auto dimension = double(input.guide.cols());
+  const bool vector_code = range.embed && input.space.lift, self_guided = &input.signal == &input.guide;
   const double sixteen_taps = vector_code ? 0.3 + 0.47 * dimension + (self_guided ? 0 : 0.4 * channels) : 300;
-  const double direct = demand.readings * costs.taps * sixteen_taps / lane_count;
+  const double direct = input.readings * costs.taps * sixteen_taps / lane_count;
 
-  const double blocks = blocks_in_a_tile(heat, range, demand.query), panels = blocks * fields;
+  const double blocks = blocks_in_a_tile(heat, range, input.query), panels = blocks * fields;
   const double sixteen_kernels = vector_code ? 1.2 + 0.3 * dimension : 300;
   // Many panels overflow the cache.
   const double product = panels <= 6 ? 0.6 : 1.7;
   const double sampled = blocks * costs.sources * sixteen_kernels + panels * costs.products * product +
-                         demand.readings * (3 + 4 * dimension);
+                         input.readings * (3 + 4 * dimension);
   return {.direct = costs.direct.value_or(direct < sampled), .panels = Index(panels)};
 }
 

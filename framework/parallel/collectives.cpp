@@ -7,7 +7,7 @@
 namespace selvage::detail {
 namespace {
 
-/// MPI counts in 32 bits, and takes a buffer as large as the message for a reduction.
+/// Messages go in pieces, since MPI counts in 32 bits, and a reduction allocates a buffer as large as its message.
 constexpr std::size_t piece_bytes = std::size_t{1} << 22;
 
 template <class T, class Call>
@@ -56,7 +56,7 @@ void exchange_bytes(std::span<const std::byte> sent, int to, std::span<std::byte
   if (!requests.empty()) MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
 }
 
-void complete_shares(void* array, Index rows, Index row_bytes, MPI_Comm comm) {
+void all_gather_shares(void* array, Index rows, Index row_bytes, MPI_Comm comm) {
   const int size = size_of(comm), rank = rank_in(comm);
   const auto share = [&](int owner) {
     const Share own(rows, owner, size);
@@ -68,7 +68,7 @@ void complete_shares(void* array, Index rows, Index row_bytes, MPI_Comm comm) {
   }
 }
 
-void sum_into_shares(Signal& signal, MPI_Comm comm) {
+void reduce_scatter_shares(Signal& signal, MPI_Comm comm) {
   const int size = size_of(comm), rank = rank_in(comm);
   const Share own(signal.rows(), rank, size);
   Signal received(size > 1 ? own.size() : 0, signal.cols());

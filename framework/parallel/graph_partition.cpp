@@ -10,12 +10,13 @@
 namespace selvage::detail {
 namespace {
 
-/// On the elements themselves the partitioner would take longer than the filter, so it gets clusters of them: about
-/// this many to a part, which is enough to balance the parts.
+/// Partitioning the elements themselves would take longer than the filter, so the graph is first coarsened into
+/// clusters. This many to a part are enough to balance the load.
 constexpr Index clusters_per_part = 512;
 
 struct Clusters {
-  /// Grows each from the edge of the earlier ones until it has `size` elements. Leftovers join a neighbour.
+  /// Greedy aggregation: each cluster grows breadth-first, from a seed on the border of the earlier ones, until it has
+  /// `size` elements. One that stays under a quarter of that joins its lightest neighbour.
   Clusters(const Neighbours& graph, Index size) : of(graph.size(), -1) {
     std::vector<int> seeds, members;
     std::size_t next_seed = 0;
@@ -55,7 +56,9 @@ struct Clusters {
     work[neighbour] += own_work;
   }
 
+  /// The cluster of each element.
   std::vector<int> of;
+  /// The cost of sweeping each cluster: three for a row, and one for an entry.
   std::vector<double> work;
 };
 
@@ -67,6 +70,7 @@ PetscInt* petsc_copy(const std::vector<PetscInt>& values) {
   return copy;
 }
 
+/// The quotient graph. An edge's weight is the number of edges between its two clusters.
 Matrix cluster_graph(const Laplacian& laplacian, const Clusters& clusters) {
   std::vector<std::vector<int>> touching(clusters.work.size());
   for (const Edge& edge : laplacian.edges) {
@@ -113,7 +117,7 @@ MatPartitioningType best_partitioner() {
 
 }  // namespace
 
-std::vector<int> cut(const Laplacian& laplacian, int parts) {
+std::vector<int> partition_graph(const Laplacian& laplacian, int parts) {
   const PetscScope petsc;
   const LogEvent event("SelvageCut");
   const Index size = laplacian.masses.size();

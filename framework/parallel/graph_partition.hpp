@@ -6,8 +6,7 @@
 
 namespace selvage::detail {
 
-/// A part for each element, so that the parts have about equal work and few edges between them. Runs on this rank
-/// alone.
-std::vector<int> cut(const Laplacian& laplacian, int parts);
+/// The part of each element, chosen to balance the load and to cut few edges. Runs on this rank alone.
+std::vector<int> partition_graph(const Laplacian& laplacian, int parts);
 
 }  // namespace selvage::detail

@@ -13,12 +13,12 @@
 namespace selvage {
 namespace {
 
-/// A whole domain sorted into parts, and numbered through them in turn.
-struct SortedDomain {
-  SortedDomain() = default;
-  SortedDomain(const Laplacian& whole, int parts) : starts(parts + 1, 0), edges(parts) {
+/// A whole domain, partitioned and renumbered so that each part's elements are consecutive.
+struct PartitionedDomain {
+  PartitionedDomain() = default;
+  PartitionedDomain(const Laplacian& whole, int parts) : starts(parts + 1, 0), edges(parts) {
     const Index size = whole.masses.size();
-    const std::vector<int> part_of = detail::cut(whole, parts);
+    const std::vector<int> part_of = detail::partition_graph(whole, parts);
     for (const int part : part_of) ++starts[part + 1];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
 
@@ -40,23 +40,23 @@ struct SortedDomain {
 
 }  // namespace
 
-Partition::Partition(Laplacian whole, const Ranks& ranks) : laplacian_(deal(std::move(whole), ranks)) {}
+Partition::Partition(Laplacian whole, const Ranks& ranks) : laplacian_(scatter_laplacian(std::move(whole), ranks)) {}
 
-LaplaceOperator Partition::deal(Laplacian whole, const Ranks& ranks) {
+LaplaceOperator Partition::scatter_laplacian(Laplacian whole, const Ranks& ranks) {
   if (ranks.parts() > 1) {
     const detail::PetscScope petsc;
-    // Only the first rank cuts, but -log_view matches the ranks' events by the order in which they were registered.
+    // Only the root rank partitions, but -log_view needs all ranks to register their events in the same order.
     detail::check(MatInitializePackage());
     detail::check(ISInitializePackage());
     const detail::LogEvent registered("SelvageCut");
   }
-  SortedDomain sorted;
+  PartitionedDomain sorted;
   ranks.together([&] {
     if (ranks.rank() != 0) return;
     detail::check_part_size(whole.masses.size());
     detail::check_laplacian(whole, 0, whole.masses.size());
     if (ranks.parts() > 1) {
-      sorted = SortedDomain(whole, ranks.parts());
+      sorted = PartitionedDomain(whole, ranks.parts());
       whole.edges = std::vector<Edge>();
     } else {
       sorted.starts = {0, whole.masses.size()};
@@ -65,7 +65,7 @@ LaplaceOperator Partition::deal(Laplacian whole, const Ranks& ranks) {
     }
   });
 
-  const auto deal_column = [&](const Eigen::ArrayXd& column) -> Eigen::ArrayXd {
+  const auto scatter_column = [&](const Eigen::ArrayXd& column) -> Eigen::ArrayXd {
     const std::vector<double> own = detail::scatter_from_root(ranks, [&](int part) {
       std::vector<double> values(column.size() == 0 ? 0 : sorted.starts[part + 1] - sorted.starts[part]);
       for (std::size_t i = 0; i < values.size(); ++i) values[i] = column[sorted.order[sorted.starts[part] + i]];
@@ -77,11 +77,12 @@ LaplaceOperator Partition::deal(Laplacian whole, const Ranks& ranks) {
   const auto rows = ranks.size() == 1
                         ? std::make_shared<detail::Rows>(whole, ranks)
                         : std::make_shared<detail::Rows>(
-                              Laplacian{deal_column(whole.masses), detail::scatter_from_root(ranks, edges_of),
-                                        deal_column(whole.absorption)},
+                              Laplacian{scatter_column(whole.masses), detail::scatter_from_root(ranks, edges_of),
+                                        scatter_column(whole.absorption)},
                               ranks);
 
-  // Each part has found an order for its rows. Signals are dealt in that order from now on.
+  // Each part has reordered its rows for locality. Signals are scattered in that order, so the solvers need not permute
+  // them.
   order_.reserve(sorted.order.size());
   detail::gather_to_root<int>(ranks, rows->element, [&](int part, std::span<const int> elements) {
     for (const int x : elements) order_.push_back(sorted.order[sorted.starts[part] + x]);

@@ -9,7 +9,7 @@
 
 namespace selvage::detail {
 
-// Floats that are not negative sort as their bits do, so counting finds the answer a byte at a time.
+// Radix selection: floats that are not negative sort as their bits do, so each histogram fixes one byte of the answer.
 double quantile(std::span<const double> values, double share, MPI_Comm comm) {
   std::uint64_t found = 0;
   double wanted = 0;

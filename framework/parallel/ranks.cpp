@@ -14,7 +14,8 @@
 namespace selvage {
 namespace {
 
-struct Stranded : Error {
+/// An error that `together` must not try to share, since other ranks are blocked in an exchange.
+struct UnsharedError : Error {
   using Error::Error;
 };
 
@@ -39,7 +40,7 @@ struct Ranks::Communicators {
   MPI_Comm all = MPI_COMM_NULL;
   MPI_Comm across_parts = MPI_COMM_NULL;
   MPI_Comm across_groups = MPI_COMM_NULL;
-  /// Where a group's parts meet after an error.
+  /// For the barrier at which a group's parts find out whether all of them have failed.
   MPI_Comm failing = MPI_COMM_NULL;
 };
 
@@ -75,7 +76,7 @@ void Ranks::together(const std::function<void()>& work) const {
   try {
     work();
     first_failed = size_;
-  } catch (const Stranded&) {
+  } catch (const UnsharedError&) {
     throw;
   } catch (const InputError& error) {
     input_at_fault = 1;
@@ -95,7 +96,7 @@ void Ranks::together(const std::function<void()>& work) const {
   throw Error(message);
 }
 
-void detail::in_step(const Ranks& ranks, const std::function<void()>& work) {
+void detail::without_deadlock(const Ranks& ranks, const std::function<void()>& work) {
   try {
     work();
   } catch (const std::exception& error) {
@@ -103,7 +104,8 @@ void detail::in_step(const Ranks& ranks, const std::function<void()>& work) {
     MPI_Request meeting = MPI_REQUEST_NULL;
     MPI_Ibarrier(ranks.communicators_->failing, &meeting);
     if (completes_within(meeting, std::chrono::seconds(5))) throw;
-    throw Stranded(dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? std::string(out_of_memory) : error.what());
+    throw UnsharedError(dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? std::string(out_of_memory)
+                                                                               : error.what());
   }
 }
 

@@ -32,7 +32,7 @@ bool mpi_has_started() {
   return started != 0;
 }
 
-/// Gives an environment variable a value, or none, for a while.
+/// Sets or unsets an environment variable for its lifetime.
 class Setting {
  public:
   Setting(const char* name, const char* value) : name_(name) {
@@ -50,7 +50,7 @@ class Setting {
   std::optional<std::string> before_;
 };
 
-/// Unless the user has given it a value.
+/// Sets the variable, unless the user has set it or a launcher started the process.
 Setting when_alone(const char* name, const char* value) {
   const char* given = std::getenv(name);
   return {name, given != nullptr || detail::launcher_rank() ? given : value};
@@ -61,7 +61,7 @@ void start_mpi() {
   const Setting isolated = when_alone("OMPI_MCA_ess_singleton_isolated", "1");
   const Setting messaging = when_alone("OMPI_MCA_pml", "ob1");
   const Setting transport = when_alone("OMPI_MCA_btl", "self");
-  // Lone processes would all share one folder, which one may remove while another starts.
+  // Lone processes would all share one session directory, which one may remove while another starts.
   const Setting folders = when_alone("OMPI_MCA_orte_create_session_dirs", "0");
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
@@ -139,13 +139,11 @@ bool detail::defaults_to_solo() {
   return true;
 }
 
-namespace detail {
-bool never_default_to_solo() noexcept {
+bool detail::never_default_to_solo() noexcept {
   const auto lock = lock_runtime();
   history.never_default_to_solo = true;
   return true;
 }
-}  // namespace detail
 
 const std::string& detail::options_prefix() {
   static const std::string none, own = "selvage_";
@@ -183,7 +181,8 @@ Runtime::Runtime(const std::vector<std::string>& petsc_options) {
 Runtime::~Runtime() {
   const auto lock = detail::lock_runtime();
   if (detail::mpi_has_ended()) return;
-  // If a log cannot be written, only the first rank gets here. Leaving MPI unfinished makes the launcher end the rest.
+  // If PETSc cannot write its log, it fails on the root rank and blocks the others. Exiting without MPI_Finalize then
+  // makes the launcher end them.
   const bool ends_petsc = started_petsc_ && PetscInitializeCalled == PETSC_TRUE;
   const bool stranded = ends_petsc && PetscFinalize() != 0 && detail::launcher_rank();
   if (started_mpi_ && !stranded) MPI_Finalize();

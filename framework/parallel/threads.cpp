@@ -6,8 +6,8 @@
 
 #include <selvage/detail/collectives.hpp>
 
-// The linker may join Eigen's threaded product from here to a kernel from a file without OpenMP, whose threads then
-// race.
+// With OpenMP, Eigen's matrix product is threaded. The linker may pair it with a kernel from a file that was compiled
+// without OpenMP, and its threads then race.
 #ifdef EIGEN_HAS_OPENMP
 #error "Compile the framework with EIGEN_DONT_PARALLELIZE"
 #endif
@@ -30,9 +30,9 @@ void on_threads(int count, const std::function<void(int)>& work) {
 }
 
 void in_runs(Index count, int threads, const std::function<void(Index, Index)>& work) {
-  const int takers = count < 4 * run_length ? 1 : threads;
-  on_threads(takers, [&](int thread) {
-    const Share share(count, thread, takers);
+  const int used = count < 4 * run_length ? 1 : threads;
+  on_threads(used, [&](int thread) {
+    const Share share(count, thread, used);
     for (Index begin = share.begin; begin < share.end; begin += run_length) {
       work(begin, std::min(begin + run_length, share.end));
     }

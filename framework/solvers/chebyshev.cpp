@@ -3,29 +3,30 @@
 #include <algorithm>
 #include <cmath>
 
+#include <selvage/detail/pack.hpp>
 #include <selvage/detail/threads.hpp>
 #include <selvage/error.hpp>
-
-#include <selvage/detail/pack.hpp>
 
 namespace selvage::detail {
 namespace {
 
-/// Iterate s lies in workspace panel s mod 2, and own·f in this one.
+/// Iterate s lies in workspace panel s mod 2, and rhs_weight·f in this one.
 constexpr int right_side_panel = 2;
 
+/// Longer rows are summed with compensation. Prefetching runs that many rows ahead.
 constexpr Index short_row = 32, rows_ahead = 3;
-/// Of a panel, in the second cache.
+/// How many rows of a panel fit the L2 cache.
 constexpr Index cached_rows = 16384;
 
-/// Σ pull·u over the row of a hub. A running sum of floats would lose most digits of each term, so it adds short pieces
-/// with Kahan's compensation.
+/// Σ weight·u over a long row, such as a hub's. A running sum of floats would lose most digits of each term, so it adds
+/// short pieces by Kahan summation.
 template <class V>
-[[gnu::always_inline]] inline V long_sum(const Lanes* u, const int* column, const float* pull, Index count) {
+[[gnu::always_inline]] inline V long_sum(const Lanes* u, const int* column, const float* neighbour_weight,
+                                         Index count) {
   V sum, excess;
   for (Index first = 0; first < count; first += short_row) {
     V piece;
-    for (Index k = first; k < std::min(first + short_row, count); ++k) piece += V(u[column[k]]) * pull[k];
+    for (Index k = first; k < std::min(first + short_row, count); ++k) piece += V(u[column[k]]) * neighbour_weight[k];
     piece -= excess;
     const V next = sum + piece;
     excess = (next - sum) - piece;
@@ -44,32 +45,32 @@ const Spectrum& narrow_enough(const Spectrum& spectrum) {
 Chebyshev::Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, double tolerance)
     : rows_(rows),
       wavefront_(rows),
-      own_(rows.size()),
-      pull_(rows.weight.size()),
+      rhs_weight_(rows.size()),
+      neighbour_weight_(rows.weight.size()),
       norm_weight_(rows.size()),
       plan_(narrow_enough(spectrum), tolerance) {
   const double norm_scale = 1 / largest_diagonal(rows, time);
 
   const double damping = rows.negative_weights ? 2 / (spectrum.low + spectrum.high) : 1;
-  stay_ = static_cast<float>(1 - damping);
+  self_weight_ = static_cast<float>(1 - damping);
   for_each_index(rows.size(), rows.ranks.threads(), [&](Index i) {
     const double diagonal = rows.mass[i] + time * rows.diagonal(i);
     const double scale = damping / diagonal;
-    own_[i] = static_cast<float>(scale * rows.mass[i]);
+    rhs_weight_[i] = static_cast<float>(scale * rows.mass[i]);
     norm_weight_[i] = static_cast<float>(diagonal * norm_scale);
     for (Index k = rows.start[i]; k < rows.start[i + 1]; ++k)
-      pull_[k] = static_cast<float>(scale * time * rows.weight[k]);
+      neighbour_weight_[k] = static_cast<float>(scale * time * rows.weight[k]);
   });
 }
 
-// Turns f into own·f, and writes the first two iterates: zero, and own·f.
+// Scales f by rhs_weight, and writes u₀ and u₁.
 void Chebyshev::start(Index begin, Index end, Norms& norms) const {
   Lanes squares;
-  vectorised([=, &squares, own = own_.data(), weight = norm_weight_.data(), zeroth = rows_.panel(0),
+  vectorised([=, &squares, rhs_weight = rhs_weight_.data(), weight = norm_weight_.data(), zeroth = rows_.panel(0),
               first = rows_.panel(1), right = rows_.panel(right_side_panel)]<class V>() {
     V sum;
     for (Index i = begin; i < end; ++i) {
-      const V value = V(right[i]) * own[i];
+      const V value = V(right[i]) * rhs_weight[i];
       value.store(right[i]);
       value.store(first[i]);
       V().store(zeroth[i]);
@@ -86,12 +87,13 @@ void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
   Lanes squares[2];
   const auto sweep = [&](auto three_wide) {
     vectorised([=, &squares, size = rows_.size(), scattered = rows_.widest_level > cached_rows,
-                start = rows_.start.data(), column = rows_.column.data(), pull = pull_.data(),
-                weight = norm_weight_.data(), stay = stay_, momentum = plan_.momentum[s], u = rows_.panel(s % 2),
-                other = rows_.panel(1 - s % 2), right = rows_.panel(right_side_panel)]<class V>() {
+                start = rows_.start.data(), column = rows_.column.data(), neighbour_weight = neighbour_weight_.data(),
+                weight = norm_weight_.data(), self_weight = self_weight_, omega = plan_.omega[s],
+                u = rows_.panel(s % 2), other = rows_.panel(1 - s % 2),
+                right = rows_.panel(right_side_panel)]<class V>() {
       V residuals, values;
       for (Index i = begin; i < end; ++i) {
-        V jacobi = three_wide ? V(right[i]) : V(u[i]) * stay + right[i];
+        V jacobi = three_wide ? V(right[i]) : V(u[i]) * self_weight + right[i];
         const Index first = three_wide ? 3 * i : start[i];
         const Index count = three_wide ? 3 : start[i + 1] - first;
         // A graph's neighbours lie anywhere in memory, so those of a later row are fetched now.
@@ -100,23 +102,23 @@ void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
           for (Index k = next; k < stop; ++k) __builtin_prefetch(u + column[k]);
         }
         if (count <= short_row) {
-          for (Index k = 0; k < count; ++k) jacobi += V(u[column[first + k]]) * pull[first + k];
+          for (Index k = 0; k < count; ++k) jacobi += V(u[column[first + k]]) * neighbour_weight[first + k];
         } else {
-          jacobi += long_sum<V>(u, column + first, pull + first, count);
+          jacobi += long_sum<V>(u, column + first, neighbour_weight + first, count);
         }
         if constexpr (measured) {
           residuals += (jacobi - u[i]) * (jacobi - u[i]) * weight[i];
           values += jacobi * jacobi * weight[i];
         }
         const V before = other[i];
-        ((jacobi - before) * momentum + before).store(other[i]);
+        ((jacobi - before) * omega + before).store(other[i]);
       }
       residuals.store(squares[0]);
       values.store(squares[1]);
     });
   };
-  // Without negative weights the spectrum is centred on one, and nothing stays.
-  rows_.three_wide&& stay_ == 0 ? sweep(std::true_type()) : sweep(std::false_type());
+  // Without negative weights γ is one, so self_weight is zero.
+  (rows_.three_wide && self_weight_ == 0) ? sweep(std::true_type()) : sweep(std::false_type());
   if constexpr (measured) {
     norms.add(ChebyshevPlan::last_residual, squares[0]);
     norms.add(ChebyshevPlan::solution, squares[1]);
@@ -126,9 +128,10 @@ void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
 void Chebyshev::solve(const Source& source, const Sink& sink, const Share& wanted) const {
   const PanelMemory& panels = *rows_.workspace;
   rows_.workspace->reserve(3, rows_.size() + rows_.halo.ghosts());
-  const int count = static_cast<int>(plan_.momentum.size());
+  const int count = static_cast<int>(plan_.omega.size());
   Norms norms;
-  // A row's result depends only on rows within a block of it for each step. With parts, other ranks depend on them too.
+  // A sweep spreads information by one block, so sweep s need cover only the blocks within count − 1 − s of the wanted
+  // rows. With several parts, other ranks need all the rows.
   const std::vector<Index>& blocks = rows_.blocks;
   const Index last = std::ssize(blocks) - 1;
   const bool all = rows_.ranks.parts() > 1;
@@ -158,7 +161,7 @@ void Chebyshev::solve(const Source& source, const Sink& sink, const Share& wante
                       [&](int s) {
                         if (s > 0) rows_.halo.end(panels[s % 2]);
                       }});
-  log_flops(double(count) * lane_count * (2.0 * double(pull_.size()) + 5.0 * double(rows_.size())));
+  log_flops(double(count) * lane_count * (2.0 * double(neighbour_weight_.size()) + 5.0 * double(rows_.size())));
   plan_.check(norms, rows_.ranks.across_parts());
 }
 

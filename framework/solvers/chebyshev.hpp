@@ -9,12 +9,17 @@
 
 namespace selvage::detail {
 
-/// Chebyshev's acceleration of Jacobi's iteration, one fused sweep to a step. It needs no inner products, so its steps
-/// are counted beforehand, and parts exchange only ghosts until the check at the end. It starts from zero, which makes
-/// it one linear map for all fields: what error it leaves is common to numerator and denominator.
+/// Chebyshev iteration with a Jacobi preconditioner. With M = A + tL, D its diagonal, and the damped Jacobi step J(u) =
+/// u + γD⁻¹(Af − Mu), each step is one sweep over the rows:
+///
+///   uₛ₊₁ = uₛ₋₁ + ωₛ (J(uₛ) − uₛ₋₁),    u₀ = 0,  u₁ = J(0)
+///
+/// It needs no inner products, so parts exchange only ghosts until the check at the end. It starts from zero and takes
+/// a fixed number of steps, so it is the same linear map for every field, and most of its error cancels between a
+/// filter's numerator and denominator.
 class Chebyshev : public PanelSolver {
  public:
-  /// Below this, the mass is lost in the rounding of a float.
+  /// Of D⁻¹M. Below this, A is lost in the rounding of M to floats.
   static constexpr double least_eigenvalue = 2e-6;
 
   /// `rows` must outlive it. Collective across the parts.
@@ -32,10 +37,10 @@ class Chebyshev : public PanelSolver {
 
   const Rows& rows_;
   Wavefront wavefront_;
-  /// A Jacobi step is u ← own·f + stay·u + Σ pull·u(neighbour).
-  std::vector<float> own_, pull_;
-  float stay_;
-  /// The diagonal, scaled to at most one. The theory bounds residuals in the norm that it weights.
+  /// J(u)ᵢ = rhs_weightᵢ·fᵢ + self_weight·uᵢ + Σⱼ neighbour_weightᵢⱼ·uⱼ.
+  std::vector<float> rhs_weight_, neighbour_weight_;
+  float self_weight_;
+  /// D, scaled to at most one. The bound on the residual holds in the norm that it weights.
   std::vector<float> norm_weight_;
   ChebyshevPlan plan_;
 };

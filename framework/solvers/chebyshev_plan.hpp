@@ -7,7 +7,7 @@
 
 namespace selvage::detail {
 
-/// The steps of a Chebyshev iteration, which follow from the spectrum, and the check of what they reached.
+/// The coefficients of a Chebyshev iteration, which follow from bounds on the spectrum, and its test of convergence.
 struct ChebyshevPlan {
   ChebyshevPlan(const Spectrum& spectrum, double tolerance);
 
@@ -18,9 +18,11 @@ struct ChebyshevPlan {
   /// Throws Error if the residual has not shrunk as the theory promises. Collective.
   void check(Norms& norms, MPI_Comm comm) const;
 
-  /// By how much each step overshoots.
-  std::vector<float> momentum;
-  double promised;
+  /// ωₛ = 1 / (1 − ρ²ωₛ₋₁/4) from ω₀ = 2, with ρ the spectral radius of the Jacobi step.
+  std::vector<float> omega;
+  /// The factor by which the last residual must be below the first: 1 / Tₖ(1/ρ) after k steps, for the Chebyshev
+  /// polynomial Tₖ.
+  double reduction;
 };
 
 }  // namespace selvage::detail

@@ -21,7 +21,7 @@ Signal solve_heat_system(const HeatStep& heat, const Signal& right) {
     if (Refinement(system, tolerance).solve(columns, options) != Refinement::Outcome::converged)
       throw Error("the solve for the new positions did not converge: use a smaller sigma");
   };
-  heat.ranks().together([&] { in_step(heat.ranks(), solve); });
+  heat.ranks().together([&] { without_deadlock(heat.ranks(), solve); });
   return unknown;
 }
 

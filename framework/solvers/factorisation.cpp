@@ -39,7 +39,7 @@ Factorisation::Factorisation(const Rows& rows, double time)
         "sigma");
   }
   const Sparse& lower = factor.matrixL().nestedExpression();
-  place_.assign(factor.permutationP().indices().begin(), factor.permutationP().indices().end());
+  permutation_.assign(factor.permutationP().indices().begin(), factor.permutationP().indices().end());
   start_.assign(lower.outerIndexPtr(), lower.outerIndexPtr() + rows.size() + 1);
   row_.assign(lower.innerIndexPtr(), lower.innerIndexPtr() + start_.back());
   entry_.assign(lower.valuePtr(), lower.valuePtr() + start_.back());
@@ -77,21 +77,21 @@ void Factorisation::solve(const Source& source, const Sink& sink, const Share& /
     vectorised([=, this]<class V>() {
       for (Index i = begin; i < end; ++i) {
         (V(right[i]) * static_cast<float>(scale_ * rows_.mass[i])).store(right[i]);
-        permuted[place_[i]] = right[i];
+        permuted[permutation_[i]] = right[i];
       }
     });
   });
   substitute(permuted);
-  for_each_index(rows_.size(), threads, [&](Index i) { solution[i] = permuted[place_[i]]; });
+  for_each_index(rows_.size(), threads, [&](Index i) { solution[i] = permuted[permutation_[i]]; });
 
-  // A sound solve leaves a residual no larger than rounding the solution would.
+  // Check the backward error: the residual must be about what rounding the solution to floats would leave.
   LaneSums<2> norms;
   in_runs(rows_.size(), threads, [&](Index begin, Index end) {
     Lanes squares[2];
     vectorised([&]<class V>() {
       V residuals, values;
       matrix_.multiply<V>(solution, begin, end, [&](Index i, const V& product) {
-        const V residual = (product - right[i]) * matrix_.inverse_sizes()[i];
+        const V residual = (product - right[i]) * matrix_.inverse_row_norms()[i];
         residuals += residual * residual;
         values += V(solution[i]) * solution[i];
       });

@@ -11,21 +11,21 @@ Halo::Halo(MPI_Comm comm, Index owned, std::span<const PetscSFNode> sources)
     : owned_(owned), ghosts_(std::ssize(sources)) {
   if (size_of(comm) == 1) return;
   const PetscScope petsc;
-  forest_ = std::make_shared<Handle<PetscSF, PetscSFDestroy>>();
-  check(PetscSFCreate(comm, forest_->out()));
-  check(PetscSFSetGraph(*forest_, PetscInt(owned_), PetscInt(ghosts_), nullptr, PETSC_COPY_VALUES,
+  star_forest_ = std::make_shared<Handle<PetscSF, PetscSFDestroy>>();
+  check(PetscSFCreate(comm, star_forest_->out()));
+  check(PetscSFSetGraph(*star_forest_, PetscInt(owned_), PetscInt(ghosts_), nullptr, PETSC_COPY_VALUES,
                         const_cast<PetscSFNode*>(sources.data()), PETSC_COPY_VALUES));
-  check(PetscSFSetUp(*forest_));
+  check(PetscSFSetUp(*star_forest_));
 }
 
 void Halo::add_to_owners(double* rows, int width) const {
-  if (!forest_) return;
+  if (!star_forest_) return;
   const PetscScope petsc;
-  check(PetscSFReduceBegin(*forest_, type(rows, width), rows + owned_ * width, rows, MPI_SUM));
-  check(PetscSFReduceEnd(*forest_, type(rows, width), rows + owned_ * width, rows, MPI_SUM));
+  check(PetscSFReduceBegin(*star_forest_, type(rows, width), rows + owned_ * width, rows, MPI_SUM));
+  check(PetscSFReduceEnd(*star_forest_, type(rows, width), rows + owned_ * width, rows, MPI_SUM));
 }
 
-MPI_Datatype Halo::repeated(MPI_Datatype type, int count) {
+MPI_Datatype Halo::contiguous(MPI_Datatype type, int count) {
   if (count == 1) return type;
   static std::map<std::pair<MPI_Datatype, int>, MPI_Datatype> known;
   const auto [entry, is_new] = known.try_emplace({type, count});

@@ -11,8 +11,9 @@
 
 namespace selvage::detail {
 
-/// Copies rows from the ranks that own them to the ranks that hold them as ghosts. In an array, a rank's ghosts follow
-/// its own rows. With one rank it does nothing. All calls are collective.
+/// The ghost exchange, by a PetscSF: copies rows from the ranks that own them to the ranks that hold them as ghosts. In
+/// an array, a rank's ghosts follow its own rows. With one rank it does nothing, and needs no PETSc. All calls are
+/// collective.
 class Halo {
  public:
   Halo() = default;
@@ -25,15 +26,15 @@ class Halo {
   /// hold.
   template <class T>
   void begin(T* rows, int width = 1) const {
-    if (!forest_) return;
+    if (!star_forest_) return;
     const PetscScope petsc;
-    check(PetscSFBcastBegin(*forest_, type(rows, width), rows, rows + owned_ * width, MPI_REPLACE));
+    check(PetscSFBcastBegin(*star_forest_, type(rows, width), rows, rows + owned_ * width, MPI_REPLACE));
   }
   template <class T>
   void end(T* rows, int width = 1) const {
-    if (!forest_) return;
+    if (!star_forest_) return;
     const PetscScope petsc;
-    check(PetscSFBcastEnd(*forest_, type(rows, width), rows, rows + owned_ * width, MPI_REPLACE));
+    check(PetscSFBcastEnd(*star_forest_, type(rows, width), rows, rows + owned_ * width, MPI_REPLACE));
   }
   template <class T>
   void update(T* rows, int width = 1) const {
@@ -45,17 +46,17 @@ class Halo {
   void add_to_owners(double* rows, int width = 1) const;
 
  private:
-  static MPI_Datatype repeated(MPI_Datatype type, int count);
-  static MPI_Datatype type(const int* /*rows*/, int width) { return repeated(MPI_INT, width); }
-  static MPI_Datatype type(const double* /*rows*/, int width) { return repeated(MPI_DOUBLE, width); }
-  static MPI_Datatype type(const Lanes* /*rows*/, int width) { return repeated(MPI_FLOAT, width * lane_count); }
+  static MPI_Datatype contiguous(MPI_Datatype type, int count);
+  static MPI_Datatype type(const int* /*rows*/, int width) { return contiguous(MPI_INT, width); }
+  static MPI_Datatype type(const double* /*rows*/, int width) { return contiguous(MPI_DOUBLE, width); }
+  static MPI_Datatype type(const Lanes* /*rows*/, int width) { return contiguous(MPI_FLOAT, width * lane_count); }
 
-  std::shared_ptr<Handle<PetscSF, PetscSFDestroy>> forest_;
+  std::shared_ptr<Handle<PetscSF, PetscSFDestroy>> star_forest_;
   Index owned_ = 0;
   Index ghosts_ = 0;
 };
 
-/// The owners and places of rows given by number, where rank r has those from starts[r] up to starts[r + 1].
+/// The owner and the local index of each global row, where rank r owns those from starts[r] up to starts[r + 1].
 std::vector<PetscSFNode> locate(std::span<const Index> rows, std::span<const Index> starts);
 
 }  // namespace selvage::detail

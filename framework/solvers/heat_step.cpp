@@ -11,7 +11,7 @@
 namespace selvage {
 namespace {
 
-/// Holds an exception back. A part must see its solves through, or the others would wait for its ghosts for ever.
+/// Keeps the first exception for later. A part must finish its solve, or the others would block in the ghost exchange.
 class DeferredError {
  public:
   template <class Work>
@@ -42,18 +42,20 @@ struct Assignment {
   detail::Share rows;
 };
 
+/// This group's work. With `split`, each panel that is left over after an even division is shared by rows among several
+/// groups.
 std::vector<Assignment> assign(Index panels, Index rows, const Ranks& ranks, bool split) {
   const Index left_over = split ? panels % ranks.groups() : 0;
   const detail::Share whole(panels - left_over, ranks.group(), ranks.groups());
   std::vector<Assignment> work;
   for (Index panel = whole.begin; panel < whole.end; ++panel) work.push_back({panel, {rows, 0, 1}});
   if (left_over == 0) return work;
-  const Index takers = ranks.groups() / left_over, taken = ranks.group() / takers;
-  if (taken < left_over) work.push_back({panels - left_over + taken, {rows, ranks.group() % takers, takers}});
+  const Index sharers = ranks.groups() / left_over, taken = ranks.group() / sharers;
+  if (taken < left_over) work.push_back({panels - left_over + taken, {rows, ranks.group() % sharers, sharers}});
   return work;
 }
 
-/// Takes a panel through all the steps of a heat step. `between` holds it from one to the next.
+/// Solves `steps` times, each time on the last result, which `between` holds.
 void take_steps(const detail::PanelSolver& solver, int steps, const detail::PanelSolver::Source& source,
                 const detail::PanelSolver::Sink& sink, const detail::Share& wanted,
                 std::vector<detail::Lanes>& between) {
@@ -107,7 +109,7 @@ void HeatStep::apply(Index panels, const Fill& fill, const Drain& drain, Sharing
     }
   };
   ranks().together([&] {
-    detail::in_step(ranks(), solve_all);
+    detail::without_deadlock(ranks(), solve_all);
     error.rethrow();
   });
 }

@@ -21,10 +21,10 @@ class HeatSystem {
   /// Of one step.
   double time() const { return options_.sigma * options_.sigma / 2 / options_.steps; }
 
-  /// The solver to use for that many panels, in all groups together: a KSP if options ask for one, or else one of ours.
-  /// Collective across the parts.
+  /// The solver for that many panels, counted over all groups: a KSP if PETSc's options ask for one or L is
+  /// matrix-free, and otherwise panel_solver_for. Collective across the parts.
   const PanelSolver& solver_for(Index panels);
-  /// One of ours in any case.
+  /// Chebyshev, Factorisation or Multigrid, set up on first use.
   const PanelSolver& panel_solver_for(Index panels);
 
   std::string solver_name() const { return solver_ ? solver_->name() : ""; }
@@ -34,7 +34,8 @@ class HeatSystem {
   HeatOptions options_;
   std::optional<Spectrum> spectrum_;
   std::optional<SolverCosts> costs_;
-  /// A heat step that has been used much is likely to be used more, so earlier solves count towards a set-up too.
+  /// The panel solves so far. A heat step that has been used much is likely to be used more, so they too count towards
+  /// amortising a set-up.
   double solves_ = 0;
   Solver kind_ = Solver::automatic;
   std::unique_ptr<PanelSolver> solver_;

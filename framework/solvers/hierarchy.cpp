@@ -10,9 +10,8 @@
 namespace selvage::detail {
 namespace {
 
-/// The smoother is Jacobi's, divided by the sum of each row's sizes. That converges on any level for a factor below
-/// two.
-constexpr float smoothing = 1.6F;
+/// The smoother is ℓ¹-Jacobi: u ← u + damping · rᵢ / Σⱼ|Mᵢⱼ|. It converges on every level for a damping below two.
+constexpr float smoother_damping = 1.6F;
 constexpr PetscInt coarsest_wanted = 100;
 constexpr PetscInt most_to_invert = 1000;
 
@@ -61,10 +60,11 @@ Hierarchy::Hierarchy(const Rows& rows, double time, double scale) : ranks_(rows.
 
   for (std::size_t depth = 0; depth < levels_.size(); ++depth) {
     Level& level = levels_[depth];
-    level.room = std::max(level.matrix.room(), level.restriction ? level.restriction->room() : 0);
+    level.rows_with_ghosts =
+        std::max(level.matrix.rows_with_ghosts(), level.restriction ? level.restriction->rows_with_ghosts() : 0);
     if (depth == 0) continue;
-    level.room = std::max(level.room, levels_[depth - 1].interpolation->room());
-    level.panels.reserve(3, level.room);
+    level.rows_with_ghosts = std::max(level.rows_with_ghosts, levels_[depth - 1].interpolation->rows_with_ghosts());
+    level.panels.reserve(3, level.rows_with_ghosts);
   }
 }
 
@@ -92,14 +92,14 @@ void Hierarchy::solve_coarsest(const Lanes* right, Lanes* result) const {
   for (Index i = 0; i < own.rows(); ++i) std::copy(solution.row(i).begin(), solution.row(i).end(), result[i].begin());
 }
 
-void Hierarchy::descend(std::size_t depth, const Lanes* right, Lanes* result, Lanes* scratch) const {
+void Hierarchy::v_cycle(std::size_t depth, const Lanes* right, Lanes* result, Lanes* scratch) const {
   const Level& level = levels_[depth];
   if (!level.restriction && inverse_) return solve_coarsest(right, result);
 
-  const float* inverse_size = level.matrix.inverse_sizes();
+  const float* inverse_norm = level.matrix.inverse_row_norms();
   in_runs(level.matrix.size(), ranks_.threads(), [&](Index begin, Index end) {
     vectorised([=]<class V>() {
-      for (Index i = begin; i < end; ++i) (V(right[i]) * (smoothing * inverse_size[i])).store(scratch[i]);
+      for (Index i = begin; i < end; ++i) (V(right[i]) * (smoother_damping * inverse_norm[i])).store(scratch[i]);
     });
   });
   if (level.restriction) {
@@ -107,12 +107,12 @@ void Hierarchy::descend(std::size_t depth, const Lanes* right, Lanes* result, La
     level.matrix.multiply(scratch,
                           [=]<class V>(Index i, const V& product) { (V(right[i]) - product).store(result[i]); });
     level.restriction->multiply(result, [below = coarse[0]]<class V>(Index i, const V& sum) { sum.store(below[i]); });
-    descend(depth + 1, coarse[0], coarse[1], coarse[2]);
+    v_cycle(depth + 1, coarse[0], coarse[1], coarse[2]);
     level.interpolation->multiply(coarse[1],
                                   [=]<class V>(Index i, const V& sum) { (sum + scratch[i]).store(scratch[i]); });
   }
   level.matrix.multiply(scratch, [=]<class V>(Index i, const V& product) {
-    ((V(right[i]) - product) * (smoothing * inverse_size[i]) + scratch[i]).store(result[i]);
+    ((V(right[i]) - product) * (smoother_damping * inverse_norm[i]) + scratch[i]).store(result[i]);
   });
 }
 

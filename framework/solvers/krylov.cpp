@@ -24,7 +24,7 @@ bool has_type(void* object, const char* type) {
   return same == PETSC_TRUE;
 }
 
-/// A dense matrix cannot be destroyed while one of its columns is out.
+/// A column of a dense matrix as a Vec. It is restored on any exit, or the matrix could not be destroyed.
 class LentColumn {
  public:
   LentColumn(Mat matrix, int column) : matrix_(matrix), column_(column) {

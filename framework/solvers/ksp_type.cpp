@@ -30,7 +30,8 @@ PetscErrorCode ksp_set_up(KSP ksp) {
   });
 }
 
-/// Some monitors read the KSP's own vectors, which KSPMatSolve does not set. `right` and `solution` are lent for that.
+/// Calls the KSP's monitors. Some read its vec_rhs and vec_sol, which KSPMatSolve does not set, so `right` and
+/// `solution` stand in for them.
 void show_to_monitors(KSP ksp, const Column& column, Vec right, Vec solution) {
   check(VecPlaceArray(right, column.right));
   check(VecPlaceArray(solution, column.solution));

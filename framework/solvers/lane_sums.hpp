@@ -17,7 +17,7 @@ class LaneSums {
     for (int lane = 0; lane < lane_count; ++lane) sums_[sum * lane_count + lane] += terms[lane];
   }
 
-  /// Collective.
+  /// Sums over the ranks. Collective.
   void add_ranks(MPI_Comm comm) { reduce(sums_, MPI_SUM, comm); }
 
   double operator()(int sum, int lane) const { return sums_[sum * lane_count + lane]; }

@@ -41,8 +41,7 @@ PetscErrorCode shell_multiply(Mat matrix, Vec x, Vec y) {
   });
 }
 
-// Of an operator that is known only by its action or stencil, this gives the masses' share. That still serves Jacobi's
-// method.
+// For a matrix-free L this leaves out L's diagonal. That is still a valid Jacobi preconditioner.
 PetscErrorCode shell_diagonal(Mat matrix, Vec diagonal) {
   return for_petsc([&] {
     const Shell& shell = *shell_of(matrix);
@@ -107,9 +106,9 @@ Laplacian laplacian_of(Mat matrix, const Eigen::ArrayXd& masses) {
     throw InputError(fmt::format("a rank has {} rows of the Laplacian but {} masses", end - first, masses.size()));
 
   Laplacian laplacian{masses, {}, Eigen::ArrayXd::Zero(masses.size())};
-  // What each row's entries to the left of the diagonal lack of their mirror images, weighted so that no two cancel.
-  Eigen::ArrayXd lopsided = laplacian.absorption, sizes = laplacian.absorption;
-  const auto mark = [](Index column) { return 1.5 + std::sin(double(column)); };
+  // Freivalds' test of symmetry: with r a pseudo-random vector, (L_lower − L_upperᵀ) r must vanish.
+  Eigen::ArrayXd asymmetry = laplacian.absorption, sizes = laplacian.absorption;
+  const auto random_weight = [](Index column) { return 1.5 + std::sin(double(column)); };
   for_each_row(matrix, [&](Index row, std::span<const PetscInt> places, std::span<const double> values) {
     for (std::size_t k = 0; k < places.size(); ++k) {
       const Index column = places[k];
@@ -117,15 +116,15 @@ Laplacian laplacian_of(Mat matrix, const Eigen::ArrayXd& masses) {
       sizes[row - first] += std::abs(values[k]);
       if (column == row) continue;
       if (column >= first && column < row) {
-        lopsided[row - first] -= mark(column) * values[k];
+        asymmetry[row - first] -= random_weight(column) * values[k];
         continue;
       }
-      if (column > row && column < end) lopsided[column - first] += mark(row) * values[k];
+      if (column > row && column < end) asymmetry[column - first] += random_weight(row) * values[k];
       laplacian.edges.push_back({row, column, -values[k]});
     }
   });
-  if ((lopsided.abs() > 1e-6 * sizes).any()) throw InputError("the Laplacian is not symmetric");
-  // A sum that is zero but for rounding must not pass for a negative weight.
+  if ((asymmetry.abs() > 1e-6 * sizes).any()) throw InputError("the Laplacian is not symmetric");
+  // A row sum that is zero but for rounding must not count as a negative absorption.
   laplacian.absorption = (laplacian.absorption.abs() > 1e-12 * sizes).select(laplacian.absorption, 0);
   return laplacian;
 }

@@ -36,7 +36,7 @@ Matrix shell_matrix(std::shared_ptr<const Rows> rows);
 /// A + tL, matrix-free.
 Matrix shell_matrix(const HeatSystem& system);
 
-/// The system that a matrix stands for, with no solver yet, or null if the function above did not make it.
+/// The system behind a matrix from shell_matrix(system), with no solver yet. Null for any other matrix.
 const HeatSystem* system_of(Mat matrix);
 
 /// The Laplacian whose matrix this is, for this rank's rows. Throws InputError unless the matrix is square and

@@ -32,26 +32,28 @@ LaneTotals in_doubles(const Lanes& lanes) {
   return Eigen::Array<float, lane_count, 1>::Map(lanes.data()).cast<double>();
 }
 
-std::vector<LaneTotals> heat_on_islands(const Rows& rows, const Lanes* right) {
-  std::vector<LaneTotals> heat(rows.islands.size() - 1, LaneTotals::Zero());
-  for_each_index(std::ssize(heat), rows.ranks.threads(), [&](Index island) {
-    for (Index i = rows.islands[island]; i < rows.islands[island + 1]; ++i) heat[island] += in_doubles(right[i]);
+/// Σ A f on each connected component.
+std::vector<LaneTotals> heat_on_components(const Rows& rows, const Lanes* right) {
+  std::vector<LaneTotals> heat(rows.components.size() - 1, LaneTotals::Zero());
+  for_each_index(std::ssize(heat), rows.ranks.threads(), [&](Index component) {
+    for (Index i = rows.components[component]; i < rows.components[component + 1]; ++i)
+      heat[component] += in_doubles(right[i]);
   });
   return heat;
 }
 
-/// GAMG leaves small islands out of its coarse levels, so the cycles neither correct nor notice an error that is
-/// constant on one. No heat leaves an island, which fixes that constant exactly.
-void restore_heat(const Rows& rows, const PanelMatrix& matrix, const std::vector<LaneTotals>& heat, Lanes* solution) {
-  for_each_index(std::ssize(heat), rows.ranks.threads(), [&](Index island) {
-    LaneTotals lacking = heat[island];
+/// GAMG leaves small components out of its coarse levels, so the cycles neither correct nor notice an error that is
+/// constant on one. Heat is conserved on each component, Σ M u = Σ A f, and this adds the constant that makes it so.
+void conserve_heat(const Rows& rows, const PanelMatrix& matrix, const std::vector<LaneTotals>& heat, Lanes* solution) {
+  for_each_index(std::ssize(heat), rows.ranks.threads(), [&](Index component) {
+    LaneTotals deficit = heat[component];
     double capacity = 0;
-    for (Index i = rows.islands[island]; i < rows.islands[island + 1]; ++i) {
-      lacking -= matrix.row_sum(i) * in_doubles(solution[i]);
+    for (Index i = rows.components[component]; i < rows.components[component + 1]; ++i) {
+      deficit -= matrix.row_sum(i) * in_doubles(solution[i]);
       capacity += matrix.row_sum(i);
     }
-    const Eigen::Array<float, lane_count, 1> shift = (lacking / capacity).cast<float>();
-    for (Index i = rows.islands[island]; i < rows.islands[island + 1]; ++i) {
+    const Eigen::Array<float, lane_count, 1> shift = (deficit / capacity).cast<float>();
+    for (Index i = rows.components[component]; i < rows.components[component + 1]; ++i) {
       Eigen::Array<float, lane_count, 1>::Map(solution[i].data()) += shift;
     }
   });
@@ -65,7 +67,7 @@ Multigrid::Multigrid(const Rows& rows, double time, double tolerance)
 void Multigrid::solve(const Source& source, const Sink& sink, const Share& /*wanted*/) const {
   const int threads = rows_.ranks.threads();
   const PanelMatrix& matrix = hierarchy_.finest();
-  rows_.workspace->reserve(5, hierarchy_.room());
+  rows_.workspace->reserve(5, hierarchy_.rows_with_ghosts());
   Lanes *solution = rows_.panel(0), *residual = rows_.panel(1), *direction = rows_.panel(2);
   Lanes *error = rows_.panel(3), *product = rows_.panel(4);
   in_runs(rows_.size(), threads, [&](Index begin, Index end) {
@@ -78,13 +80,13 @@ void Multigrid::solve(const Source& source, const Sink& sink, const Share& /*wan
     });
   });
 
-  const std::vector<LaneTotals> heat = heat_on_islands(rows_, residual);
+  const std::vector<LaneTotals> heat = heat_on_components(rows_, residual);
 
-  // A lane that has converged takes no more steps.
+  // Preconditioned conjugate gradients, with an α and a β for each lane. A lane that has converged takes no more steps.
   std::array<double, lane_count> energy{};
   std::array<bool, lane_count> done{};
   for (int cycles = 0;; ++cycles) {
-    // The preconditioned residual estimates the error itself, which the residual does not where elements are uneven.
+    // The stopping test uses the preconditioned residual, which estimates the error even where elements are uneven.
     hierarchy_.cycle(residual, error, product);
     LaneSums<3> sums;
     sum_over_rows(rows_, sums, [=]<class V>(Index begin, Index end, V* sum) {
@@ -94,23 +96,24 @@ void Multigrid::solve(const Source& source, const Sink& sink, const Share& /*wan
         sum[2] += V(solution[i]) * solution[i];
       }
     });
-    Lanes keep{}, step{};
-    bool sound = cycles < most_cycles;
+    Lanes beta{}, alpha{};
+    bool can_converge = cycles < most_cycles;
     for (int lane = 0; lane < lane_count; ++lane) {
       done[lane] = done[lane] || sums(1, lane) <= tolerance_ * tolerance_ * sums(2, lane) || sums(0, lane) == 0;
-      if (!done[lane] && cycles > 0) keep[lane] = static_cast<float>(sums(0, lane) / energy[lane]);
+      if (!done[lane] && cycles > 0) beta[lane] = static_cast<float>(sums(0, lane) / energy[lane]);
       energy[lane] = sums(0, lane);
-      sound = sound && (done[lane] || energy[lane] > 0) && std::isfinite(sums(2, lane));
+      can_converge = can_converge && (done[lane] || energy[lane] > 0) && std::isfinite(sums(2, lane));
     }
-    if (sound && std::all_of(done.begin(), done.end(), std::identity())) break;
+    if (can_converge && std::all_of(done.begin(), done.end(), std::identity())) break;
 
     in_runs(rows_.size(), threads, [&](Index begin, Index end) {
       vectorised([=]<class V>() {
-        for (Index i = begin; i < end; ++i) (V(direction[i]) * keep + error[i]).store(direction[i]);
+        for (Index i = begin; i < end; ++i) (V(direction[i]) * beta + error[i]).store(direction[i]);
       });
     });
     matrix.halo().update(direction);
-    // The slope is measured, not inferred, so that each step lowers the error even once rounding has spoilt conjugacy.
+    // An exact line search, α = rᵀp / pᵀMp. Unlike the usual rᵀz / pᵀMp, it lowers the error even once rounding has
+    // spoilt conjugacy.
     enum { curvature, slope };
     LaneSums<2> line;
     sum_over_rows(rows_, line, [=, &matrix]<class V>(Index begin, Index end, V* sum) {
@@ -122,10 +125,10 @@ void Multigrid::solve(const Source& source, const Sink& sink, const Share& /*wan
     });
     for (int lane = 0; lane < lane_count; ++lane) {
       done[lane] = done[lane] || line(curvature, lane) == 0;
-      if (!done[lane]) step[lane] = static_cast<float>(line(slope, lane) / line(curvature, lane));
-      sound = sound && (done[lane] || line(curvature, lane) > 0);
+      if (!done[lane]) alpha[lane] = static_cast<float>(line(slope, lane) / line(curvature, lane));
+      can_converge = can_converge && (done[lane] || line(curvature, lane) > 0);
     }
-    if (!sound) {
+    if (!can_converge) {
       throw Error(
           fmt::format("the heat step did not converge in {} multigrid cycles. Check that the Laplacian is positive "
                       "semi-definite, or try the factorisation or a smaller sigma",
@@ -134,13 +137,13 @@ void Multigrid::solve(const Source& source, const Sink& sink, const Share& /*wan
     in_runs(rows_.size(), threads, [&](Index begin, Index end) {
       vectorised([=]<class V>() {
         for (Index i = begin; i < end; ++i) {
-          (V(direction[i]) * step + solution[i]).store(solution[i]);
-          (V(residual[i]) - V(product[i]) * step).store(residual[i]);
+          (V(direction[i]) * alpha + solution[i]).store(solution[i]);
+          (V(residual[i]) - V(product[i]) * alpha).store(residual[i]);
         }
       });
     });
   }
-  restore_heat(rows_, matrix, heat, solution);
+  conserve_heat(rows_, matrix, heat, solution);
   in_runs(rows_.size(), threads, [&](Index begin, Index end) { sink(begin, end, solution + begin); });
 }
 

@@ -7,7 +7,8 @@
 
 namespace selvage::detail {
 
-/// Lists of neighbours. Those of row i lie from start[i] up to start[i + 1]. A column past the last row is a ghost.
+/// Adjacency lists in compressed rows (CSR): those of row i lie from start[i] up to start[i + 1]. A column past the
+/// last row is a ghost.
 struct Neighbours {
   std::vector<Index> start{0};
   std::vector<int> column;
@@ -15,7 +16,8 @@ struct Neighbours {
 
   Index size() const { return std::ssize(start) - 1; }
 
-  /// Fetches the lists that follow place `next` of `order`. Those of a graph that is numbered at random lie far apart.
+  /// Prefetches the lists of the rows that come soon after order[next]. In a randomly numbered graph they lie far
+  /// apart.
   [[gnu::always_inline]] void prefetch(const std::vector<int>& order, Index next, bool weights) const {
     constexpr Index ahead = 8;
     if (next + 2 * ahead >= std::ssize(order)) return;
@@ -31,7 +33,7 @@ struct Neighbours {
 /// Rows are numbered in 32 bits within a part. Throws InputError for a part that has more.
 void check_part_size(Index rows);
 
-/// Throws InputError unless this is a sound part, beginning at element `first`, of a domain of `total` elements.
+/// Throws InputError unless this is a valid part, beginning at element `first`, of a domain of `total` elements.
 void check_laplacian(const Laplacian& laplacian, Index first, Index total);
 
 /// The neighbours of that part's elements, in the caller's order. `ghosts` receives the other parts' elements among

@@ -14,7 +14,7 @@ class PanelMemory {
  public:
   /// Room for `count` panels of `rows` rows. What was here is lost if it has to grow.
   void reserve(int count, Index rows) {
-    // Rows that lie a multiple of a page apart contend for the same place in the cache.
+    // The odd stride keeps the same row of different panels out of the same cache set.
     stride_ = (rows + 63) / 64 * 64 + 11;
     const std::size_t bytes = count * stride_ * sizeof(Lanes);
     if (bytes <= bytes_) return;

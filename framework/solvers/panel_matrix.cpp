@@ -13,7 +13,7 @@ PanelMatrix::PanelMatrix(const Rows& rows, double time, double scale)
       column_(rows.column),
       entry_(rows.weight.size()),
       sum_(rows.size()),
-      inverse_sizes_(rows.size()),
+      inverse_row_norms_(rows.size()),
       columns_(rows.size()),
       threads_(rows.ranks.threads()),
       halo_(std::shared_ptr<const Halo>(), &rows.halo) {
@@ -24,7 +24,7 @@ PanelMatrix::PanelMatrix(const Rows& rows, double time, double scale)
       sizes += time * std::abs(rows.weight[k]);
     }
     sum_[i] = static_cast<float>(scale * (rows.mass[i] + (rows.absorption.empty() ? 0 : time * rows.absorption[i])));
-    inverse_sizes_[i] = static_cast<float>(1 / (scale * sizes));
+    inverse_row_norms_[i] = static_cast<float>(1 / (scale * sizes));
   });
 }
 
@@ -49,7 +49,7 @@ PanelMatrix::PanelMatrix(Mat matrix, double scale, bool square, int threads) : t
     start_.push_back(std::ssize(columns));
     if (!square) return;
     sum_.push_back(static_cast<float>(sum));
-    inverse_sizes_.push_back(sizes > 0 ? static_cast<float>(1 / sizes) : 0);
+    inverse_row_norms_.push_back(sizes > 0 ? static_cast<float>(1 / sizes) : 0);
   });
 
   std::sort(ghosts.begin(), ghosts.end());

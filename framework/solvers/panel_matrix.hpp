@@ -4,17 +4,17 @@
 #include <memory>
 #include <vector>
 
+#include <selvage/detail/pack.hpp>
 #include <selvage/detail/threads.hpp>
 
-#include <selvage/detail/pack.hpp>
 #include "rows.hpp"
 
 namespace selvage::detail {
 
 /// A distributed sparse matrix in floats, for multiplying panels.
 ///
-/// A square one is held as (Mx)ᵢ = sumᵢ·xᵢ + Σ entry·(x_column − xᵢ), without its diagonal. Under a wide blur a row's
-/// sum is tiny beside its entries, and in the plain form it would drown in their rounding.
+/// A square one is held as its row sums and off-diagonal entries: (Mx)ᵢ = sumᵢ·xᵢ + Σⱼ Mᵢⱼ·(xⱼ − xᵢ). Under a wide blur
+/// a row's sum is tiny beside its entries, and Σⱼ Mᵢⱼ·xⱼ would lose it to cancellation.
 class PanelMatrix {
  public:
   /// scale · (A + tL). `rows` must outlive it.
@@ -24,10 +24,10 @@ class PanelMatrix {
 
   Index size() const { return std::ssize(start_) - 1; }
   /// The rows that a panel needs in order to be multiplied: its own and the ghosts.
-  Index room() const { return columns_ + halo_->ghosts(); }
+  Index rows_with_ghosts() const { return columns_ + halo_->ghosts(); }
   const Halo& halo() const { return *halo_; }
-  /// For each row of a square matrix, one over the sum of its entries' sizes.
-  const float* inverse_sizes() const { return inverse_sizes_.data(); }
+  /// 1 / Σⱼ|Mᵢⱼ| for each row of a square matrix.
+  const float* inverse_row_norms() const { return inverse_row_norms_.data(); }
 
   /// The sum of a row of a square matrix.
   double row_sum(Index i) const { return sum_[i]; }
@@ -58,7 +58,7 @@ class PanelMatrix {
  private:
   std::vector<Index> start_{0};
   std::vector<int> column_;
-  std::vector<float> entry_, sum_, inverse_sizes_;
+  std::vector<float> entry_, sum_, inverse_row_norms_;
   Index columns_ = 0;
   int threads_;
   std::shared_ptr<const Halo> halo_;

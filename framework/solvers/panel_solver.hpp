@@ -11,7 +11,8 @@ namespace selvage::detail {
 /// Solves (A + tL) u = A f for the sixteen fields of a panel.
 class PanelSolver {
  public:
-  /// Gives f, or takes u, for the rows from `begin` up to `end`. Neither throws. Threads may call on different rows.
+  /// Source writes f, and Sink reads u, for the rows from `begin` up to `end`. Neither throws. Several threads may call
+  /// at once, on different rows.
   using Source = std::function<void(Index begin, Index end, Lanes* rows)>;
   using Sink = std::function<void(Index begin, Index end, const Lanes* rows)>;
 
@@ -19,8 +20,8 @@ class PanelSolver {
 
   virtual std::string name() const = 0;
 
-  /// Feeds the sink the `wanted` rows at least. Collective across the parts. Throws Error on all of them if it did not
-  /// converge, perhaps after it fed the sink.
+  /// Passes at least the `wanted` rows to the sink. Collective across the parts. Throws Error on all of them if it did
+  /// not converge, perhaps after it has called the sink.
   virtual void solve(const Source& source, const Sink& sink, const Share& wanted) const = 0;
 };
 

@@ -7,7 +7,7 @@
 #include <selvage/detail/threads.hpp>
 #include <selvage/error.hpp>
 
-#include "levels.hpp"
+#include "breadth_first_order.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -34,7 +34,7 @@ void reorder(const Neighbours& lists, const std::vector<int>& row_of, Rows& rows
   });
 }
 
-/// The solvers rely on L being symmetric, and an edge that only one of two parts lists would break that unseen.
+/// Checks that L is symmetric across the parts, as the solvers assume: both parts must list an edge between them.
 void check_shared_edges(const Rows& rows) {
   std::vector<double> balance(rows.size() + rows.halo.ghosts(), 0.0), scale(rows.size(), 0.0);
   for (Index i = 0; i < rows.blocks[1]; ++i) {
@@ -75,22 +75,22 @@ Rows::Rows(const Laplacian& laplacian, Ranks all_ranks)
     if (double(count) != longest) throw InputError("the sample groups were given different domains");
     check_laplacian(laplacian, part_starts[ranks.part()], part_starts.back());
     const Neighbours lists = list_neighbours(laplacian, part_starts[ranks.part()], ghosts);
-    Levels levels(lists, ranks.parts() > 1);
+    BreadthFirstOrder levels(lists, ranks.parts() > 1);
     element = std::move(levels.order);
     blocks = std::move(levels.blocks);
     widest_level = levels.widest;
-    islands = std::move(levels.islands);
+    components = std::move(levels.components);
     row_of.resize(count + std::ssize(ghosts));
     for (int i = 0; i < count; ++i) row_of[element[i]] = i;
     reorder(lists, row_of, *this);
   });
 
-  // An element with no mass takes its neighbours' mean. A trace of mass keeps the matrix regular if those have none
-  // either.
+  // An element with no mass takes its neighbours' mean. It gets a tiny mass, so that the matrix is not singular where
+  // those have none either.
   const double heaviest = reduced(count == 0 ? 0 : laplacian.masses.maxCoeff(), MPI_MAX, ranks.across_parts());
   mass.reserve(count);
-  const double trace = heaviest > 0 ? 1e-8 * heaviest : 1;
-  for (const int x : element) mass.push_back(laplacian.masses[x] > 1e-13 * heaviest ? laplacian.masses[x] : trace);
+  const double tiny_mass = heaviest > 0 ? 1e-8 * heaviest : 1;
+  for (const int x : element) mass.push_back(laplacian.masses[x] > 1e-13 * heaviest ? laplacian.masses[x] : tiny_mass);
   if (laplacian.absorption.size() > 0) {
     for (const int x : element) absorption.push_back(laplacian.absorption[x]);
   }

@@ -29,7 +29,7 @@ struct Rows : Neighbours {
   Lanes* panel(int number) const { return (*workspace)[number]; }
 
   Ranks ranks;
-  /// Where each part's elements begin in the numbering of the whole, followed by the total.
+  /// Where each part's elements begin in the global numbering, followed by the total.
   std::vector<Index> part_starts;
   /// The caller's number for the element in each row.
   std::vector<int> element;
@@ -38,21 +38,21 @@ struct Rows : Neighbours {
   std::vector<Index> blocks;
   /// The most rows in one level of the search that found the blocks.
   Index widest_level = 0;
-  /// As Levels::islands.
-  std::vector<Index> islands;
+  /// As BreadthFirstOrder::components.
+  std::vector<Index> components;
   /// Positive.
   std::vector<double> mass;
   std::vector<double> absorption;
-  /// Whether every row has three entries, as on the faces of a triangle mesh. A row that is short of neighbours then
-  /// names itself, with weight zero.
+  /// Whether every row has three entries, as on the faces of a triangle mesh. A row with fewer neighbours is then
+  /// padded with its own column, at weight zero.
   bool three_wide = false;
   bool negative_weights = false;
   Halo halo;
-  /// If one of these is set, L is known by it alone, and there are no entries.
+  /// If one of these is set, L is matrix-free, and the rows have no entries.
   LaplaceOperator::Apply apply;
   std::shared_ptr<const Stencil> stencil;
 
-  /// Copies share it.
+  /// The solvers' panels. Copies share them.
   std::shared_ptr<PanelMemory> workspace = std::make_shared<PanelMemory>();
 };
 

@@ -23,7 +23,7 @@ SolverCosts::SolverCosts(const Rows& rows, const Spectrum& spectrum, double tole
     costs_.push_back({Solver::chebyshev, 0, spectrum.chebyshev_steps(tolerance) * (sweep + exchange)});
   }
   if (rows.ranks.parts() == 1) {
-    // A level of the breadth-first search cuts the domain in two, and ends up as a dense block of the factor.
+    // A level of the breadth-first search is a separator, and becomes a dense block of the factor.
     const double elimination = std::max(7 * n * width, 2 * width * width * width);
     costs_.push_back({Solver::factorisation, 1000 * n + elimination, 60 * n + 10 * entries + 10 * width * width});
   }

@@ -13,7 +13,7 @@ class SolverCosts {
   /// Collective across the parts.
   SolverCosts(const Rows& rows, const Spectrum& spectrum, double tolerance, bool repeatable);
 
-  /// The solver that does `solves` panels soonest, if `ready` has been set up already.
+  /// The quickest solver for `solves` panels, set-up included. `ready` has been set up already.
   Solver cheapest(double solves, Solver ready) const;
 
  private:

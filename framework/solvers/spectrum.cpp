@@ -11,10 +11,10 @@
 namespace selvage::detail {
 namespace {
 
-/// Gershgorin's bound takes the lightest element for the whole, though a sliver or a hub is held by its neighbours.
-/// With no negative weight, min (Mv)ᵢ/(Dv)ᵢ is a lower bound for any positive v (Collatz and Wielandt), and Jacobi
-/// steps on Mv = Dv·λ bring v towards the best.
-double sharpen(const Rows& rows, double time, double low, double ceiling, Index panels) {
+/// Raises the lower bound min Aᵢᵢ/Dᵢᵢ, which a single sliver or hub makes far too small. With no negative weight, the
+/// Collatz–Wielandt formula gives the lower bound min (Mv)ᵢ/(Dv)ᵢ for any positive v, and damped power iteration on I −
+/// D⁻¹M takes v towards the eigenvector, where it is exact. `ceiling` is an upper bound on the least eigenvalue.
+double collatz_wielandt_bound(const Rows& rows, double time, double low, double ceiling, Index panels) {
   // A step here costs about one Chebyshev sweep, of which a panel takes 4/√low. Spend up to an eighth of that.
   const auto worth_it = [&](int step) {
     return step < double(panels) / (2 * std::sqrt(low)) && step < 30 && low < 0.6 * ceiling;
@@ -29,11 +29,11 @@ double sharpen(const Rows& rows, double time, double low, double ceiling, Index 
     in_runs(rows.size(), rows.ranks.threads(), [&](Index begin, Index end) {
       double run_least = 1;
       for (Index i = begin; i < end; ++i) {
-        double pull = 0;
-        for (Index k = rows.start[i]; k < rows.start[i + 1]; ++k) pull += rows.weight[k] * v[rows.column[k]];
-        pull *= scale[i];
-        if (v[i] - pull < run_least * v[i]) run_least = 1 - pull / v[i];
-        next[i] = 0.7 * pull + 0.3 * v[i];
+        double neighbours = 0;
+        for (Index k = rows.start[i]; k < rows.start[i + 1]; ++k) neighbours += rows.weight[k] * v[rows.column[k]];
+        neighbours *= scale[i];
+        if (v[i] - neighbours < run_least * v[i]) run_least = 1 - neighbours / v[i];
+        next[i] = 0.7 * neighbours + 0.3 * v[i];
       }
       const std::scoped_lock lock(merging);
       least = std::min(least, run_least);
@@ -47,6 +47,7 @@ double sharpen(const Rows& rows, double time, double low, double ceiling, Index 
 
 }  // namespace
 
+// M ⪰ A gives the lower bound, and Gershgorin's theorem the upper.
 Spectrum::Spectrum(const Rows& rows, double time, Index panels) {
   double extremes[] = {-1, 1};  // −low and high
   double sums[] = {0, 0};       // of the masses, and of the diagonal
@@ -76,7 +77,8 @@ Spectrum::Spectrum(const Rows& rows, double time, Index panels) {
   if (low < 0) throw InputError("the Laplacian is not positive semi-definite: it has a negative diagonal entry");
 
   if (!rows.negative_weights && sums[1] > 0) {
-    low = sharpen(rows, time, low, sums[0] / sums[1], panels);
+    // The ceiling is the Rayleigh quotient of a constant. The spectral radius of I − D⁻¹M is then 1 − low (Perron).
+    low = collatz_wielandt_bound(rows, time, low, sums[0] / sums[1], panels);
     high = 2 - low;
   }
 }

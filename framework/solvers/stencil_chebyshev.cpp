@@ -6,10 +6,7 @@
 namespace selvage::detail {
 
 StencilChebyshev::StencilChebyshev(const Rows& rows, double time, double tolerance)
-    : rows_(rows),
-
-      spectrum_(1, 1 + time * rows.stencil->largest_eigenvalue()),
-      plan_(spectrum_, tolerance) {}
+    : rows_(rows), spectrum_(1, 1 + time * rows.stencil->largest_eigenvalue()), plan_(spectrum_, tolerance) {}
 
 bool StencilChebyshev::suits(const Stencil& stencil, double time) { return time * stencil.largest_eigenvalue() < 1e4; }
 
@@ -17,7 +14,7 @@ void StencilChebyshev::solve(const Source& source, const Sink& sink, const Share
   rows_.workspace->reserve(3, rows_.size() + rows_.halo.ghosts());
   const PanelMemory& panels = *rows_.workspace;
   const auto damping = static_cast<float>(2 / (spectrum_.low + spectrum_.high));
-  const int count = static_cast<int>(plan_.momentum.size());
+  const int count = static_cast<int>(plan_.omega.size());
   ChebyshevPlan::Norms norms;
 
   // Iterate s lies in panel s mod 2, and f in the third. The first two iterates are zero and damping · f.
@@ -44,14 +41,14 @@ void StencilChebyshev::solve(const Source& source, const Sink& sink, const Share
       rows_.stencil->multiply(u, {begin, end}, product.data());
       Lanes squares[2];
       vectorised([=, &squares, &product, right = panels[2], time = float(spectrum_.high - 1),
-                  momentum = plan_.momentum[s]]<class V>() {
+                  omega = plan_.omega[s]]<class V>() {
         V residuals, values;
         for (Index i = begin; i < end; ++i) {
           const V change = (V(right[i]) - u[i] - V(product[i - begin]) * time) * damping;
           const V next = change + u[i], before = other[i];
           residuals += change * change;
           values += next * next;
-          ((next - before) * momentum + before).store(other[i]);
+          ((next - before) * omega + before).store(other[i]);
         }
         residuals.store(squares[0]);
         values.store(squares[1]);

@@ -7,7 +7,7 @@
 
 namespace selvage::detail {
 
-/// Chebyshev's iteration for rows that are a Stencil. It holds three panels, and nothing else for any element.
+/// Chebyshev iteration as in chebyshev.hpp, with no preconditioner, for a Stencil. It stores only three panels.
 class StencilChebyshev : public PanelSolver {
  public:
   /// `rows` must outlive it.
@@ -21,8 +21,7 @@ class StencilChebyshev : public PanelSolver {
 
  private:
   const Rows& rows_;
-
-  /// Of 1 + tL.
+  /// Of I + tL.
   Spectrum spectrum_;
   ChebyshevPlan plan_;
 };

@@ -8,7 +8,8 @@
 namespace selvage::detail {
 namespace {
 
-/// How much the blocks in flight may take: most of a core's own cache if a few fit there, or else a share of the last.
+/// The working set of the sweeps that run together: most of a core's L2 cache if four blocks fit there, or else a share
+/// of the L3.
 constexpr double own_cache_bytes = 6e5;
 constexpr double shared_cache_bytes = 8e6;
 
@@ -19,16 +20,16 @@ Wavefront::Wavefront(const Rows& rows)
   const Index count = std::ssize(blocks_) - 1;
   for (int thread = 0; thread < threads_; ++thread) {
     const Index first_row = Share(rows.size(), thread, threads_).begin;
-    stretches_.push_back(std::lower_bound(blocks_.begin(), blocks_.end(), first_row) - blocks_.begin());
+    first_blocks_.push_back(std::lower_bound(blocks_.begin(), blocks_.end(), first_row) - blocks_.begin());
   }
-  stretches_.push_back(count);
+  first_blocks_.push_back(count);
 
   const double bytes = 3.0 * sizeof(Lanes) * double(rows.size()) + 8.0 * double(rows.column.size());
   const double block_bytes = std::max(bytes, 1.0) / double(std::max<Index>(count, 1));
   double depth = (own_cache_bytes >= 4 * block_bytes ? own_cache_bytes : shared_cache_bytes) / block_bytes;
 
   for (int thread = 0; thread < threads_ && threads_ > 1; ++thread) {
-    depth = std::min(depth, double(stretches_[thread + 1] - stretches_[thread]) / 2);
+    depth = std::min(depth, double(first_blocks_[thread + 1] - first_blocks_[thread]) / 2);
   }
   depth_ = static_cast<int>(reduced(std::clamp(depth, 1.0, 64.0), MPI_MIN, rows.ranks.across_parts()));
 }
@@ -65,9 +66,10 @@ void Wavefront::run_together(const Sweeps& sweeps, int first, int depth) const {
     }
   };
 
+  // The trapezoids, and then the triangles.
   sweeps.begin_exchange(first);
   on_threads(threads_, [&](int thread) {
-    const Index begin = stretches_[thread], end = stretches_[thread + 1];
+    const Index begin = first_blocks_[thread], end = first_blocks_[thread + 1];
     for (Index front = begin; front < end + depth; ++front) {
       for (int k = 0; k < depth; ++k) {
         const Index low = thread > 0 ? begin + k : ghosts_ ? k + 1 : 0;
@@ -79,7 +81,7 @@ void Wavefront::run_together(const Sweeps& sweeps, int first, int depth) const {
   on_threads(threads_, [&](int thread) {
     for (int k = 0; k < depth; ++k) {
       if (thread > 0) {
-        run_blocks(k, stretches_[thread] - k, stretches_[thread] + k);
+        run_blocks(k, first_blocks_[thread] - k, first_blocks_[thread] + k);
       } else if (ghosts_) {
         if (k > 0) sweeps.begin_exchange(first + k);
         run_blocks(k, 1, k + 1);

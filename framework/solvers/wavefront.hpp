@@ -7,19 +7,19 @@
 
 namespace selvage::detail {
 
-/// Schedules sweeps in which a row needs only what the sweep before left in its neighbours.
+/// Temporal blocking, for sweeps in which a row needs only its neighbours' values from the sweep before.
 ///
 /// A large panel does not fit the cache, so several sweeps move through the blocks together, each one block behind the
-/// last, and a block is fetched once for them all. Each thread takes a stretch of blocks, and stays one more block
-/// clear of its ends with each sweep; it fills those gaps afterwards. The ghosts count as such an end, so a sweep's
-/// exchange is hidden behind work on rows that do not wait for it.
+/// last, and a block is loaded once for them all. Threads use trapezoidal tiling: each takes consecutive blocks, and
+/// stops one block further from their ends with each sweep. The triangles between the trapezoids are done afterwards.
+/// The rows next to ghosts are such a triangle, so the ghost exchange overlaps with work on the interior.
 class Wavefront {
  public:
   struct Sweeps {
     int count;
     /// Does sweep s on a run of rows.
     std::function<void(int s, Index begin, Index end)> run;
-    /// Starts and finishes bringing the ghosts that sweep s reads. Called on the calling thread only.
+    /// Begin and end the exchange of the ghosts that sweep s reads. Called on the calling thread only.
     std::function<void(int s)> begin_exchange, end_exchange;
   };
 
@@ -35,8 +35,9 @@ class Wavefront {
   const std::vector<Index>& blocks_;
   bool ghosts_;
   int threads_;
-  /// Where each thread's stretch of blocks begins, followed by the number of blocks.
-  std::vector<Index> stretches_;
+  /// Where each thread's blocks begin, followed by the number of blocks.
+  std::vector<Index> first_blocks_;
+  /// How many sweeps run together.
   int depth_;
 };
 

@@ -75,8 +75,8 @@ void GaussianBlur::for_each_tile(const Plan& plan, const std::function<void(cons
 }
 
 void GaussianBlur::complete(Signal& result) const {
-  detail::complete_shares(result.data(), slab_.layers.size(),
-                          slab_.grid.layer_size() * result.cols() * Index{sizeof(double)}, ranks().across_groups());
+  detail::all_gather_shares(result.data(), slab_.layers.size(),
+                            slab_.grid.layer_size() * result.cols() * Index{sizeof(double)}, ranks().across_groups());
 }
 
 }  // namespace selvage

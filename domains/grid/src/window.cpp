@@ -7,7 +7,7 @@ namespace selvage::detail {
 
 Window::Window(const Grid& grid, double sigma, bool exact) {
   const double reach = grid.dimension() == 2 ? (exact ? 4.8 : 2.75) : (exact ? 5.1 : 3.1);
-  most_halvings_ = reach * reach / 2 * std::numbers::log2e;
+  largest_exponent_ = reach * reach / 2 * std::numbers::log2e;
   for (int axis = 0; axis < 3; ++axis) {
     // Between mirrors the elements repeat after twice the size, so a wider window folds back on itself.
     const Index size = grid.size[axis];
@@ -18,7 +18,7 @@ Window::Window(const Grid& grid, double sigma, bool exact) {
       const Index folded = far < size ? k : ((k + size) % (2 * size) + 2 * size) % (2 * size) - size;
       weights[folded + radius] += k == 0 ? 1 : std::exp(-std::pow(double(k) / deviation, 2) / 2);
     }
-    for (const double weight : weights) halvings_[axis].push_back(-std::log2(weight / weights[radius]));
+    for (const double weight : weights) exponents_[axis].push_back(-std::log2(weight / weights[radius]));
   }
 }
 
@@ -39,15 +39,16 @@ std::vector<Tap> Window::taps(const Block& sources) const {
   for (Index z = -radius(2); z <= radius(2); ++z) {
     for (Index y = -radius(1); y <= radius(1); ++y) {
       for (Index x = -radius(0); x <= radius(0); ++x) {
-        const double halvings = halvings_[0][x + radius(0)] + halvings_[1][y + radius(1)] + halvings_[2][z + radius(2)];
-        if (halvings > most_halvings_) continue;
+        const double exponent =
+            exponents_[0][x + radius(0)] + exponents_[1][y + radius(1)] + exponents_[2][z + radius(2)];
+        if (exponent > largest_exponent_) continue;
         taps.push_back(
-            {static_cast<int>(sources.place(x, y, z) - sources.place(0, 0, 0)), static_cast<float>(halvings)});
-        total += std::exp2(-halvings);
+            {static_cast<int>(sources.place(x, y, z) - sources.place(0, 0, 0)), static_cast<float>(exponent)});
+        total += std::exp2(-exponent);
       }
     }
   }
-  for (Tap& tap : taps) tap.halvings += static_cast<float>(std::log2(total));
+  for (Tap& tap : taps) tap.exponent += static_cast<float>(std::log2(total));
   return taps;
 }
 

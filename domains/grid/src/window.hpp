@@ -17,7 +17,7 @@ class Window {
   Window(const Grid& grid, double sigma, bool exact);
 
   /// How far it reaches along each axis.
-  Index radius(int axis) const { return std::ssize(halvings_[axis]) / 2; }
+  Index radius(int axis) const { return std::ssize(exponents_[axis]) / 2; }
 
   /// About how many taps there are.
   double size() const;
@@ -27,8 +27,8 @@ class Window {
 
  private:
   /// Of the weights along each axis from −radius to radius, relative to the middle one.
-  std::array<std::vector<double>, 3> halvings_;
-  double most_halvings_;
+  std::array<std::vector<double>, 3> exponents_;
+  double largest_exponent_;
 };
 
 }  // namespace selvage::detail

@@ -10,8 +10,8 @@ class Error : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// The caller can mend it: a wrong argument, or a file that is missing or malformed.
-/// The message is one line, and names the file and the place where there is one.
+/// The caller can correct it: a wrong argument, or a file that is missing or malformed. The message is one line, and
+/// names the file and the place where there is one.
 class InputError : public Error {
  public:
   using Error::Error;

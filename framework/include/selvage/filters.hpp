@@ -13,11 +13,13 @@
 namespace selvage {
 
 struct BilateralOptions {
-  /// The value at which each element reads its neighbours' guide values; by default its own guide value.
+  /// The centre q(x) of each element's range kernel, so that element y has the weight K(guide(y), q(x)). By default it
+  /// is the guide.
   const Signal* query = nullptr;
   /// Evaluate the defining sum, with one blur for each distinct query in place of the range's samples. For checking.
   bool exact = false;
-  /// Also give a value to a row whose signal is missing, if it has a query and a thousandth of the weight reaches it.
+  /// Also fill in a row whose signal is missing, if it has a query and the weights of its neighbours sum to 0.001 or
+  /// more.
   bool fill = false;
 };
 
@@ -36,7 +38,7 @@ struct MeanShiftOptions {
   bool exact = false;
   /// If given, receives figures for the whole domain.
   MeanShiftReport* report = nullptr;
-  /// Where each element begins to climb; by default at its own value.
+  /// The first iterate; by default the signal.
   const Signal* start = nullptr;
 };
 
@@ -67,8 +69,8 @@ Signal bilateral(const Blur& heat, const R& range, const Signal& signal, const B
   return cross_bilateral(heat, range, signal, signal, options, range);
 }
 
-/// Moves each value uphill to a mode of the values near it. With a HeatStep it holds four bytes for each element,
-/// sample and lifted channel, divided among the ranks.
+/// Moves each value to a mode of the local histogram, by iterating the cross bilateral with the last iterate as its
+/// query. With a HeatStep it holds four bytes for each element, sample and lifted channel, divided among the ranks.
 template <Range R>
 Signal mean_shift(const Blur& heat, const R& range, const Signal& signal, const MeanShiftOptions& options = {}) {
   return detail::mean_shift(heat, detail::RangeView(range), detail::SpaceView(range), signal, options);

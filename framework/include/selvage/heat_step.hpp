@@ -12,7 +12,7 @@ namespace selvage {
 enum class Solver {
   /// Whichever of the others is predicted to be quickest.
   automatic,
-  /// Matrix-free sweeps with no set-up. Their number grows with sigma over the size of the smallest elements.
+  /// Chebyshev iteration, which needs no set-up. Its steps grow with sigma over the size of the smallest elements.
   chebyshev,
   /// A sparse LDLᵀ. Quick for small and middling surfaces, whatever sigma is. It needs the domain in one part.
   factorisation,
@@ -29,7 +29,7 @@ struct HeatOptions {
   Solver solver = Solver::automatic;
   /// The relative error allowed in a solve, from 1e-7 to 0.5.
   double tolerance = 2e-4;
-  /// Called after each panel with the share of the present filter that is done.
+  /// Called now and then with the fraction of the current filter that is done.
   std::function<void(double)> progress = {};
   /// Whether the automatic solver is chosen as for one thread, so that the result does not depend on their number.
   bool repeatable = false;
@@ -42,11 +42,11 @@ class HeatSystem;
 HeatSystem& system_of(const HeatStep& heat);
 }  // namespace detail
 
-/// The blur f ↦ u with (A + tL) u = A f: one implicit step of the heat equation. Pass it to the filters.
+/// The blur f ↦ u with (A + tL) u = A f: one backward Euler step of the heat equation. Pass it to the filters.
 ///
 /// It solves sixteen fields at once in vector code. If PETSc has been given any -ksp_ or -pc_ option (see Runtime), it
-/// goes through a KSP with those options. Heat steps on one LaplaceOperator share their working memory, so use them
-/// from one thread at a time.
+/// goes through a KSP with those options. Copies are cheap, and share their solver. Heat steps on one LaplaceOperator
+/// share their working memory, so use them from one thread at a time.
 class HeatStep : public detail::PanelBlur {
  public:
   /// Collective. Throws InputError for an option out of range.

@@ -2,12 +2,13 @@
 
 #include <selvage/filters.hpp>
 
-/// The distribution of the values round each element: the denominators of the bilateral, read at every sample. The
-/// contract is that of filters.hpp. With a HeatStep, each call holds four bytes for each element and sample.
+/// Local histograms (Kass and Solomon): the distribution of the values near each element. They are the denominators of
+/// the bilateral, read at every sample. The contract is that of filters.hpp. With a HeatStep, each call holds four
+/// bytes for each element and sample.
 namespace selvage {
 
 struct Histograms {
-  /// The range's, one to a row.
+  /// The range's samples, one to a row.
   Signal samples;
   /// For each sample, the length, area or volume that it stands for.
   Eigen::ArrayXd measures;

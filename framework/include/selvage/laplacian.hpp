@@ -48,7 +48,7 @@ class LaplaceOperator {
   /// Writes L·u for this part's elements. Collective across the parts.
   using Apply = std::function<void(std::span<const double> u, std::span<double> result)>;
 
-  /// With one part, every rank passes the whole Laplacian. With more, elements are numbered through the parts in turn,
+  /// With one part, every rank passes the whole Laplacian. With more, elements are numbered globally, part after part,
   /// and a rank passes the masses of its own and all edges that touch them. Partition does that for a whole domain.
   LaplaceOperator(const Laplacian& laplacian, const Ranks& ranks = default_ranks());
 
@@ -56,8 +56,8 @@ class LaplaceOperator {
   LaplaceOperator(const D& domain, const Ranks& ranks = default_ranks())
       : LaplaceOperator(Laplacian(domain.laplacian()), ranks) {}
 
-  /// An operator known only by its action. PETSc's conjugate gradients solve with it, a field at a time, which is
-  /// slower than the panel solvers by a factor of ten or more.
+  /// A matrix-free operator. PETSc's conjugate gradients solve with it, a field at a time, which is slower than the
+  /// other solvers by a factor of ten or more.
   LaplaceOperator(const Eigen::ArrayXd& masses, Apply apply, const Ranks& ranks = default_ranks());
 
   const Ranks& ranks() const;

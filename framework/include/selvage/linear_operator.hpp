@@ -18,9 +18,9 @@ Signal operate(const LinearOperator& spatial, const Signal& signal, const Signal
 
 /// An operator that may have negative weights, to take the blur's place in the bilateral.
 ///
-/// Reweighted and summed, such weights could cancel, and leave nothing to divide by. So the operator is held as a
-/// multiple of the identity plus multiples of blurs, and each blur is normalised on its own. Every denominator is then
-/// a sum of positive terms, and under a wide range kernel the result is the operator's own.
+/// Negative weights could make the bilateral's denominator zero. So the operator is held as c₀·I + Σ cₖ·Tₖ, with blurs
+/// Tₖ, and the filter is c₀·f + Σ cₖ·(the bilateral of f under Tₖ). Every denominator is then a sum of positive terms,
+/// and under a wide range kernel the result is the operator applied to f.
 class LinearOperator {
  public:
   struct Term {
@@ -40,7 +40,7 @@ class LinearOperator {
   friend Signal detail::operate(const LinearOperator& spatial, const Signal& signal, const Signal& guide,
                                 const std::function<Signal(const Blur&)>& mean);
 
-  /// The weights are one for all elements, or one for each. With no blur it is the identity.
+  /// A term. It has a single weight, or a weight for each element. With no blur it is the identity.
   struct Part {
     Eigen::ArrayXd weights;
     std::optional<detail::SharedBlur> blur;
@@ -48,15 +48,15 @@ class LinearOperator {
   std::vector<Part> parts_;
 };
 
-/// Adds `amount` times what the blur removes. Like every LinearOperator, it keeps a copy of the blur.
+/// f + amount · (f − blur(f)). Like every LinearOperator, it keeps a copy of the blur.
 inline LinearOperator unsharp_mask(const Blur& heat, double amount = 1) { return {1 + amount, {{-amount, heat}}}; }
-/// What the blur removes.
+/// f − blur(f).
 inline LinearOperator high_pass(const Blur& heat) { return {1, {{-1, heat}}}; }
-/// What the wide blur removes and the narrow one does not.
+/// narrow(f) − wide(f).
 inline LinearOperator band_pass(const Blur& narrow, const Blur& wide) { return {0, {{1, narrow}, {-1, wide}}}; }
 
-/// The operator, among the elements whose `guide` is close in `range`. The signal's values are plain numbers. The
-/// contract is that of filters.hpp, but `fill` is refused: what it would infer is no mean.
+/// Applies the operator among the elements whose `guide` is close in `range`. The signal's values are Euclidean. The
+/// contract is that of filters.hpp, but `fill` is refused, since the result is not a mean.
 template <Range R>
 Signal cross_bilateral(const LinearOperator& spatial, const R& range, const Signal& signal, const Signal& guide,
                        const BilateralOptions& options = {}) {

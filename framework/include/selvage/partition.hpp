@@ -7,9 +7,9 @@
 
 namespace selvage {
 
-/// Deals a domain that rank 0 holds out to the ranks' parts, and signals with it. Parts are about equal, with few edges
-/// between them, and each is numbered so that neighbours are close in memory. All calls but the accessors are
-/// collective.
+/// Partitions a domain that the root rank (rank 0) holds, and scatters and gathers signals on it. The parts are
+/// balanced, with few edges between them, and each is numbered so that neighbours are close in memory. All calls but
+/// the accessors are collective.
 class Partition {
  public:
   /// Only rank 0's `whole` is read; move it in to save memory. Throws InputError as LaplaceOperator does, and for 2³¹
@@ -26,13 +26,14 @@ class Partition {
   /// its elements, and all as many channels.
   Signal gather(const Signal& own) const;
 
-  /// A part's elements, by their numbers in the whole. Throws InputError on any rank but 0, or if there is no such
-  /// part.
+  /// A part's elements, by their numbers in the whole domain. Throws InputError on any rank but 0, or if there is no
+  /// such part.
   std::span<const int> elements(int part) const;
 
  private:
-  LaplaceOperator deal(Laplacian whole, const Ranks& ranks);
+  LaplaceOperator scatter_laplacian(Laplacian whole, const Ranks& ranks);
 
+  /// On the root rank, the elements of each part in turn.
   std::vector<int> order_;
   LaplaceOperator laplacian_;
 };

@@ -3,19 +3,19 @@
 #include <petscksp.h>
 
 #include <selvage/heat_step.hpp>
+#include <selvage/runtime.hpp>
 
 /// For programs that use PETSc themselves. Matrices live on ranks().across_parts(), or on MPI_COMM_SELF for solo ranks,
 /// with each part's elements as its rows. All calls are collective.
 namespace selvage {
 
+#ifndef SELVAGE_IMPLEMENTS_PETSC_HPP
 namespace detail {
 /// A program that includes this header may call PETSc, and use the ranks' communicators, as soon as it has made an
 /// object with the default ranks. So default_ranks() is never solo in it. The library must not include this header.
-bool never_default_to_solo() noexcept;
-#ifndef SELVAGE_IMPLEMENTS_PETSC_HPP
 inline const bool program_uses_petsc = never_default_to_solo();
-#endif
 }  // namespace detail
+#endif
 
 /// The operator for an assembled, symmetric, positive semi-definite L. Its rows are this rank's part, so its ranks must
 /// be those of one sample group: for a matrix on `comm`, pass Ranks({.comm = comm, .parts = the size of comm}).
@@ -26,7 +26,8 @@ LaplaceOperator laplace_operator(Mat laplacian, Vec masses, const Ranks& ranks);
 Mat laplacian_matrix(const LaplaceOperator& laplacian);
 
 /// A + tL, likewise, with t the time of one of its steps. It also registers the KSP type "selvage", which solves with
-/// this matrix by the panel solvers. Use KSPMatSolve: sixteen right-hand sides take as long as one.
+/// this matrix by iterative refinement over the heat step's solvers. Use KSPMatSolve: sixteen right-hand sides take as
+/// long as one.
 Mat heat_matrix(const HeatStep& heat);
 
 }  // namespace selvage

@@ -23,7 +23,7 @@ struct SampleWeight {
 ///
 ///   lifted_size(channels)      the length of the lift of a value with that many channels
 ///   lift(value, out)           or lift(value, sample, out), if it depends on the sample at which it is blurred, as a
-///                              logarithm does. Lifts at neighbouring samples are added, so they must share a frame
+///                              logarithm map does. Lifts at neighbouring samples are added, so they must share a frame
 ///   project(mean, out)         the value for a mean of lifts; NaN if there is none
 ///   ignores_scale              optional. If true, project gives the same for any positive multiple of the mean, which
 ///                              saves blurring the denominators
@@ -40,17 +40,16 @@ concept Space = requires(const S& space, Value value, std::span<double> out) {
 ///
 ///   samples()                  one to a row, and the same on all ranks
 ///   distance(p, q)             in sigmas
-///   partition(q, weights)      appends the samples whose φ is not zero at q, with weights that sum to one
+///   partition(q, weights)      the partition of unity: appends each sample i with φᵢ(q) ≠ 0, and that weight
 ///   measures()                 optional, for histograms: the integral of each sample's φ. By default all are one
 ///   kernel(p, q)               optional: it replaces exp(−distance²/2). Derive from a range to add one
 ///
-/// Optional promises let the filters run faster:
+/// These optional members let the filters run faster:
 ///
 ///   embed(p, out)              writes embedded_size() coordinates between which distance is Euclidean
 ///   embedding_unit()           the embedding is the lift divided by this
-///   partition_width()          if w > 0, φ is exp(−distance²/2w²), normalised
+///   partition_width()          if w > 0, φ is exp(−distance²/2w²), normalised to sum to one
 ///   simplex(q, terms)          writes the partition as simplex_size() terms, of which some may have weight zero
-
 template <class R>
 concept Range = Space<R> && requires(const R& range, Value value, std::vector<SampleWeight>& weights) {
   { range.samples() } -> std::same_as<const Signal&>;

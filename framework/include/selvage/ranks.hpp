@@ -9,25 +9,25 @@ namespace selvage {
 class Ranks;
 
 namespace detail {
-/// For work within Ranks::together in which the parts exchange messages. If it throws on some parts only, the others
-/// may wait for ever. After a few seconds the error then leaves `together` on those ranks alone, whose program must
-/// abort.
-void in_step(const Ranks& ranks, const std::function<void()>& work);
+/// Wraps work, inside Ranks::together, in which the parts exchange messages. If it throws on some parts only, the
+/// others may be blocked in an exchange, and never reach the end of `together`. So the failing ranks wait five seconds
+/// for the rest, and then throw alone. Their program must abort.
+void without_deadlock(const Ranks& ranks, const std::function<void()>& work);
 }  // namespace detail
 
 struct RankOptions {
   /// MPI_COMM_NULL stands for this process alone, as Ranks::solo does.
   MPI_Comm comm = MPI_COMM_WORLD;
-  /// How many ranks share one copy of the domain. It must divide the number of ranks.
+  /// The number of parts into which the domain is partitioned. It must divide the number of ranks.
   int parts = 1;
   /// Threads in each rank. Zero means OMP_NUM_THREADS if that is set; else every core for a process that was started
   /// alone, and one under a launcher.
   int threads = 0;
 };
 
-/// The ranks that work on a filter, arranged as sample groups × domain parts. Each group blurs its share of the
-/// range's samples. The ranks within a group are consecutive, and each holds one part of the domain.
-/// Copies are cheap, and share the communicators, which are our own: no message of ours meets one of the caller's.
+/// The ranks that work on a filter, arranged as sample groups × domain parts. Each group blurs its share of the range's
+/// samples. The ranks within a group are consecutive, and each holds one part of the domain. Copies are cheap. The
+/// communicators are duplicates, so the library's messages never mix with the caller's.
 class Ranks {
  public:
   /// Collective. Unless the communicator is null, it starts MPI and PETSc if MPI is not running. Throws InputError if
@@ -60,7 +60,7 @@ class Ranks {
   void together(const std::function<void()>& work) const;
 
  private:
-  friend void detail::in_step(const Ranks& ranks, const std::function<void()>& work);
+  friend void detail::without_deadlock(const Ranks& ranks, const std::function<void()>& work);
 
   struct Communicators;
   std::shared_ptr<const Communicators> communicators_;

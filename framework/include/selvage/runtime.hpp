@@ -37,4 +37,8 @@ class Runtime {
   bool started_petsc_ = false;
 };
 
+namespace detail {
+/// Makes default_ranks() Ranks() from now on. Returns true.
+bool never_default_to_solo() noexcept;
+}  // namespace detail
 }  // namespace selvage

@@ -48,16 +48,18 @@ class SharedBlur {
 /// A linear operator that can be applied to panels.
 class PanelBlur : public Blur {
  public:
-  /// Writes, or reads, some panels' rows for some of the elements: the first panel's for all of them, then the next's.
-  /// Several threads may call at once, on different elements. Elements are numbered within this rank's part.
+  /// Fill writes the input, and Drain reads the result, for some panels and some elements. rows[k · elements.size() +
+  /// i] is the k-th of those panels at elements[i]. Several threads may call at once, on different elements. Elements
+  /// are numbered within this rank's part.
   using Fill = std::function<void(Run panels, std::span<const int> elements, Lanes* rows)>;
   using Drain = std::function<void(Run panels, std::span<const int> elements, const Lanes* rows)>;
 
   /// How the sample groups share the work.
   enum class Sharing {
-    /// A group drains every element of its Share of the panels.
+    /// Each group drains all elements of its Share of the panels.
     whole_panels,
-    /// Each element of each panel is drained by some one group. Panels that do not go round are split.
+    /// Balances the load: panels that do not divide among the groups are split by rows. Each element of each panel is
+    /// drained by exactly one group.
     evenly,
   };
 
@@ -65,8 +67,8 @@ class PanelBlur : public Blur {
   /// has one panel.
   virtual bool takes_all_panels() const { return false; }
 
-  /// Fills, blurs and drains panels; the filters never hold one themselves. Collective, and so is any error, `fill`'s
-  /// and `drain`'s too.
+  /// Fills, blurs and drains `panels` panels. The blur owns their memory, so that it can call `fill` and `drain` while
+  /// the rows are in the cache. Collective. An error on any rank, in a callback too, is thrown on all.
   virtual void apply(Index panels, const Fill& fill, const Drain& drain, Sharing sharing) const = 0;
 };
 

@@ -16,9 +16,10 @@ namespace selvage::detail {
 int rank_in(MPI_Comm comm);
 int size_of(MPI_Comm comm);
 
-/// Combines the ranks' values entry by entry, and leaves the result on all.
+/// MPI_Allreduce, in place.
 void reduce(std::span<double> values, MPI_Op operation, MPI_Comm comm);
 
+/// MPI_Allreduce with MPI_SUM, in place.
 void add_up(std::span<float> values, MPI_Comm comm);
 
 inline double reduced(double value, MPI_Op operation, MPI_Comm comm) {
@@ -55,16 +56,16 @@ void broadcast_rows(Dense& values, int root, MPI_Comm comm) {
   broadcast_bytes(std::as_writable_bytes(std::span(values.data(), values.size())), root, comm);
 }
 
-/// Sends to one rank while it receives from another. Both ends know the length; an empty span sends no message.
+/// As MPI_Sendrecv. Both ends know the length; an empty span sends no message.
 void exchange_bytes(std::span<const std::byte> sent, int to, std::span<std::byte> received, int from, MPI_Comm comm);
 
-/// Where each rank's `count` things begin when all are laid end to end, followed by the total.
+/// The exclusive prefix sums of the ranks' counts, followed by the total.
 std::vector<Index> offsets(Index count, MPI_Comm comm);
 
-/// The rows of all ranks in rank order, on every rank.
+/// An all-gather: the rows of all ranks in rank order, on every rank.
 Signal concatenate(const Signal& rows, MPI_Comm comm);
 
-/// Consecutive things, up to but not including `end`.
+/// The indices from `begin` up to but not including `end`.
 struct Run {
   Index size() const { return end - begin; }
 
@@ -72,17 +73,18 @@ struct Run {
   Index end;
 };
 
-/// The run of `count` things that falls to one of several takers.
+/// Block `owner` when 0 … count − 1 is divided into `owners` nearly equal blocks.
 struct Share : Run {
-  Share(Index count, Index taker, Index takers) : Run{count * taker / takers, count * (taker + 1) / takers} {}
+  Share(Index count, Index owner, Index owners) : Run{count * owner / owners, count * (owner + 1) / owners} {}
 };
 
-/// Each rank has written its Share of an array's rows. Fills in the others'.
-void complete_shares(void* array, Index rows, Index row_bytes, MPI_Comm comm);
+/// An all-gather in place: each rank has written its Share of an array's rows, and receives the others'.
+void all_gather_shares(void* array, Index rows, Index row_bytes, MPI_Comm comm);
 
-/// Adds all ranks' signals up, but only for each rank's Share of the rows. Its other rows are left as they are.
-void sum_into_shares(Signal& signal, MPI_Comm comm);
+/// A reduce-scatter in place: each rank's Share of the rows becomes the sum over all ranks. Its other rows stay.
+void reduce_scatter_shares(Signal& signal, MPI_Comm comm);
 
+/// Polls the request until it completes or the time is up.
 bool completes_within(MPI_Request& request, std::chrono::milliseconds patience);
 
 }  // namespace selvage::detail

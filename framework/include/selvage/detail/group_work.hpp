@@ -4,12 +4,12 @@
 #include <selvage/detail/threads.hpp>
 #include <selvage/ranks.hpp>
 
-/// Every sample group holds the same rows. Work on each row is not worth doing in all of them, so they divide it.
+/// Loops over rows that are divided among the sample groups, all of which hold the same rows.
 namespace selvage::detail {
 
 inline Share group_share(Index rows, const Ranks& ranks) { return {rows, ranks.group(), ranks.groups()}; }
 
-/// Calls work(begin, end) on runs of this group's share, on all threads. An error is made collective.
+/// Calls work(begin, end) on runs of this group's share, on all threads. An error is thrown on all ranks.
 inline void in_group_runs(Index rows, const Ranks& ranks, const std::function<void(Index, Index)>& work) {
   const Share own = group_share(rows, ranks);
   ranks.together([&] {
@@ -17,13 +17,13 @@ inline void in_group_runs(Index rows, const Ranks& ranks, const std::function<vo
   });
 }
 
-/// Each group has written its share of the first `rows` rows of a row-major array. Gives it the others'. Collective.
+/// All-gathers the first `rows` rows of a row-major array, of which each group has written its share. Collective.
 template <class Dense>
 void complete_rows(Dense& array, Index rows, const Ranks& ranks) {
-  complete_shares(array.data(), rows, array.cols() * sizeof(typename Dense::Scalar), ranks.across_groups());
+  all_gather_shares(array.data(), rows, array.cols() * sizeof(typename Dense::Scalar), ranks.across_groups());
 }
 
-/// The two together: work(begin, end) writes those rows of `array`.
+/// in_group_runs and then complete_rows: work(begin, end) writes those rows of `array`.
 template <class Dense>
 void compute_rows(Dense& array, const Ranks& ranks, const std::function<void(Index, Index)>& work) {
   in_group_runs(array.rows(), ranks, work);

@@ -2,27 +2,27 @@
 
 #include <selvage/histograms.hpp>
 
-/// Reading local histograms without keeping them.
+/// Functions of each element's local histogram, which need not store the histograms.
 namespace selvage::detail {
 
-/// A histogram in any unit. None of it is negative, and not all is zero.
+/// A histogram's value at each sample, not normalised. None is negative, and not all are zero.
 using Heights = Eigen::Map<const Eigen::ArrayXf>;
 
 /// Writes an element's result, given its own value. Several threads call it at once.
 using ReadHeights = std::function<void(Value own, const Heights& heights, std::span<double> result)>;
 
-/// A row of `channels` for each element; NaN where it is missing.
+/// Calls `read` on each element's histogram. Returns a row of `channels` for each; NaN where the signal is missing.
 Signal read_histograms(const Blur& heat, const RangeView& range, const Signal& signal, Index channels,
                        const ReadHeights& read);
 
-/// Finds a histogram's peaks by steps between neighbouring samples.
+/// Finds a histogram's modes by steepest ascent on the graph of neighbouring samples.
 class Hills {
  public:
   Hills(const RangeView& range, const Eigen::ArrayXd& measures);
 
-  /// The peak that is reached from a sample.
+  /// The mode whose basin of attraction holds `sample`.
   int climb(const Heights& heights, int sample) const;
-  /// The peak that the greatest share of the histogram would climb to.
+  /// The mode whose basin of attraction has the most mass.
   int heaviest(const Heights& heights) const;
 
  private:

@@ -5,12 +5,12 @@
 
 namespace selvage::detail {
 
-/// The bytes that each rank can count on: the least, over the machines, of a machine's memory (or its container's
-/// limit) divided by the ranks on it, and of the process's own limits. SELVAGE_MEMORY, in GB, overrides them.
-/// Collective, unless the communicator is null.
+/// The bytes that each rank may use: a machine's memory (or its container's limit) divided by the ranks on it, or the
+/// process's resource limit if that is less, and the minimum of that over the ranks. SELVAGE_MEMORY, in GB, overrides
+/// it. Collective, unless the communicator is null.
 double memory_per_rank(MPI_Comm comm = MPI_COMM_NULL);
 
-/// Throws InputError, which says that `task` needs so much and ends with the `remedy`, unless the bytes fit.
+/// Throws InputError unless `bytes` fit in `memory`. The message names the `task`, and ends with the `remedy`.
 void require_memory(double bytes, std::string_view task, std::string_view remedy, double memory = memory_per_rank());
 
 inline constexpr std::string_view out_of_memory = "out of memory: use a smaller input, fewer samples, or more machines";

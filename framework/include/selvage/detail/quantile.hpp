@@ -6,7 +6,7 @@
 
 #include <selvage/signal.hpp>
 
-/// Order statistics of values that are spread over ranks. No rank sees another's. All are collective.
+/// Order statistics of values that are distributed over ranks, without gathering them. All are collective.
 namespace selvage::detail {
 
 /// The value, to a float's precision, that has `share` of all the ranks' values below it. None may be negative; NaNs

@@ -6,13 +6,13 @@
 
 #include <selvage/range.hpp>
 
-/// Spaces and ranges with their types erased, so that the filters are compiled once. A view owns nothing. What is
-/// called for every element takes a run of rows, so that it is inlined into a loop.
+/// Spaces and ranges with their types erased, so that the filters are compiled once. A view owns nothing. Functions
+/// that are called for every element take a run of rows, so that one indirect call covers an inlined loop.
 namespace selvage::detail {
 
 inline constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
-/// Calls work(width), with the width as a constant if it is a common one.
+/// Calls work(width), with the width as a compile-time constant if it is 1 or 3, so that short loops are unrolled.
 template <class Work>
 void with_width(Index width, const Work& work) {
   if (width == 1) return work(std::integral_constant<Index, 1>());
@@ -45,12 +45,12 @@ inline RowsOut rows_out(Signal& signal, Index begin, Index end) {
 
 inline Value row(const RowsIn& rows, Index i) { return {rows.data() + i * rows.cols(), std::size_t(rows.cols())}; }
 
-/// A quick test. It is also false for values so large that their sum overflows.
+/// A quick test that all values are finite. It is also false for values so large that their sum overflows.
 inline bool surely_present(const RowsIn& rows) {
   return std::isfinite(Eigen::ArrayXd::Map(rows.data(), rows.size()).sum());
 }
 
-/// Writes a row for each row. A missing one stays missing.
+/// Maps rows to rows. A missing row stays missing.
 using RowMap = std::function<void(const RowsIn&, RowsOut)>;
 
 template <class Function>
@@ -84,6 +84,7 @@ struct SpaceView {
     if constexpr (requires { S::ignores_scale; }) ignores_scale = S::ignores_scale;
   }
 
+  /// The address of the space, which tells whether it is the range itself.
   const void* origin;
   std::function<Index(Index)> lifted_size;
   RowMap project;
@@ -152,8 +153,8 @@ struct RangeView {
   const void* origin;
   const Signal& samples;
   std::function<double(Value, Value)> distance;
-  /// Sets `weights` to the terms of each query in turn, and `ends` to where each one's end. A missing one has no
-  /// weight.
+  /// Sets `weights` to the nonzero φᵢ of each query in turn, and ends[k] to where those of query k end. A missing query
+  /// has no weight.
   std::function<void(const RowsIn& queries, std::vector<SampleWeight>& weights, Index* ends)> partition;
   std::function<double(Value, Value)> kernel;
   /// Empty unless the kernel is the Gaussian of the embedding.

@@ -5,7 +5,8 @@
 #include <selvage/detail/collectives.hpp>
 #include <selvage/ranks.hpp>
 
-/// Moving plain values between rank 0 and the parts, a part at a time. Both calls are collective over all ranks.
+/// Scatters and gathers of plain values between the root rank and the parts. They go a part at a time, so that the root
+/// holds only one buffer. scatter_from_root and gather_to_root are collective over all ranks.
 namespace selvage::detail {
 
 template <class T>

@@ -10,8 +10,8 @@ namespace selvage::detail {
 
 class Halo;
 
-/// Rows that several parts hold, such as the vertices on the cut through a mesh. One part owns each; its copies are
-/// ghosts, and follow a part's own rows. All calls are collective across the parts.
+/// Rows that several parts hold, such as a mesh's vertices on the boundary between parts. One part owns each; the
+/// others hold it as a ghost, after their own rows. All calls are collective across the parts.
 class SharedRows {
  public:
   struct Owner {

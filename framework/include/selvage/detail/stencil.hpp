@@ -7,22 +7,23 @@
 
 namespace selvage::detail {
 
-/// One part's rows of a Laplacian that follows a rule, so that its entries need not be stored. The masses are one.
+/// One part's rows of a matrix-free Laplacian, such as a grid's. The masses are one.
 class Stencil {
  public:
   virtual ~Stencil() = default;
 
   virtual Index size() const = 0;
-  /// The other parts' elements that it reads, by their numbers in the whole. In an array they follow its own.
+  /// The other parts' elements that it reads, by their global numbers. In an array they follow its own.
   virtual std::vector<Index> ghosts() const = 0;
-  /// A bound, the same for all parts.
+  /// An upper bound, the same for all parts.
   virtual double largest_eigenvalue() const = 0;
 
-  /// Writes those rows of L·u, from out[0] on. In floats they are divided by largest_eigenvalue(), so that they fit.
+  /// Writes those rows of L·u, from out[0] on. The float version writes L·u / largest_eigenvalue(), which cannot
+  /// overflow.
   virtual void multiply(const Lanes* u, Run rows, Lanes* out) const = 0;
   virtual void multiply(const double* u, Run rows, double* out) const = 0;
 
-  /// For a solver that cannot do without them.
+  /// The explicit edges, for a solver that needs them.
   virtual Laplacian entries() const = 0;
 };
 

@@ -10,7 +10,8 @@ namespace selvage::detail {
 /// Rethrows one exception if any call throws.
 void on_threads(int count, const std::function<void(int)>& work);
 
-/// Calls work(begin, end) on short runs that cover 0 … count − 1. A thread takes consecutive runs.
+/// A parallel loop with a static schedule: calls work(begin, end) on runs of at most run_length that cover 0 … count −
+/// 1.
 void in_runs(Index count, int threads, const std::function<void(Index, Index)>& work);
 
 /// Calls work(i) for i from 0 to count − 1.
@@ -21,7 +22,7 @@ void for_each_index(Index count, int threads, const Work& work) {
   });
 }
 
-/// The length of a run: long enough to hide a call, short enough for its panel rows to stay in the first cache.
+/// Long enough to amortise an indirect call, and short enough for that many rows of a panel to stay in the L1 cache.
 inline constexpr Index run_length = 256;
 
 }  // namespace selvage::detail

@@ -8,28 +8,27 @@
 
 namespace selvage::detail {
 
-/// One term of a blur that is the same everywhere: the element so many places on has the weight 2^(−halvings). The
-/// weights add up to one.
+/// One term of a convolution: element x + offset has the weight 2^(−exponent) at x. The weights sum to one.
 struct Tap {
   int offset;
-  float halvings;
+  float exponent;
 };
 
-/// A piece of a domain, with all the elements that its results depend on.
+/// A block of the domain, its targets, with the halo that their results depend on.
 struct Tile {
-  /// Its elements in turn, as rows of the part. The part's ghosts follow its own rows.
+  /// The tile's elements, halo included, as rows of the part. The part's ghosts follow its own rows.
   std::vector<Run> sources;
-  /// The elements whose results it gives, by their numbers in the tile, and where each run begins in the part.
+  /// The targets, by their numbers in the tile, and where each run begins in the part.
   std::vector<Run> targets;
   std::vector<Index> places;
-  /// Unless the plan is direct. It works on this thread alone, takes all panels at once, and drains only the targets.
+  /// Null if the plan is direct. It works on this thread alone, takes all panels at once, and drains only the targets.
   std::unique_ptr<const PanelBlur> blur;
-  /// If the plan is direct. It stays within the tile for every target.
+  /// Empty unless the plan is direct. From every target, all its taps lie within the tile.
   std::vector<Tap> window;
 };
 
-/// A blur of short reach. A filter treats each of its tiles as a small domain, and there blurs only the samples that
-/// the tile needs. How a domain is cut changes no result, but for rounding.
+/// A blur with a small support. A filter treats each tile as a small domain, and there blurs only the samples that the
+/// tile needs. The result does not depend on the tiling, but for rounding.
 class TiledBlur : public Blur {
  public:
   struct Plan {
@@ -41,26 +40,28 @@ class TiledBlur : public Blur {
     Index panels = 1;
   };
 
-  /// The work for one result.
+  /// The work for one element of the result, from which plan_tiles predicts times.
   struct Costs {
+    /// Of the direct sum.
     double taps;
-    /// How many elements are filled, and how many rows are multiplied and added in each panel.
+    /// Of the sampled sum: the elements that are filled, and the multiply-adds of rows in each panel.
     double sources, products;
-    /// The way that the user has asked for, if any.
+    /// Set if the user has chosen the summation.
     std::optional<bool> direct;
   };
   virtual Costs costs() const = 0;
 
-  /// A thin scatter of the elements of a few tiles, the same however the domain is split: those that this part has.
+  /// Random elements from each of a few tiles, to estimate how many samples a tile needs. They do not depend on the
+  /// partition; each part gets those that it owns.
   virtual std::vector<std::vector<Index>> probes() const = 0;
 
-  /// The other parts' rows that this one's tiles read. Collective.
+  /// The ghost exchange: the other parts' rows that this one's tiles read. Collective.
   virtual Signal ghosts(const Signal& own, const Plan& plan) const = 0;
 
   /// Calls `work` on this sample group's tiles, from several threads. Collective, and so is any error.
   virtual void for_each_tile(const Plan& plan, const std::function<void(const Tile&)>& work) const = 0;
 
-  /// Each group has written the targets of its own tiles. Gives it the others'. Collective.
+  /// All-gathers the result, of which each group has written the targets of its own tiles. Collective.
   virtual void complete(Signal& result) const = 0;
 };
 

@@ -18,9 +18,11 @@ struct Register {
   typedef T Type __attribute__((vector_size(width * sizeof(T))));
 };
 
-/// The sixteen lanes in registers of `width` floats. GCC makes slow code of a vector wider than the machine's. In code
-/// that is inlined into another instruction set, it also does so of comparisons (but for an integer maximum), and of a
-/// vector built from one float. So none of these appears here.
+/// The sixteen lanes in SIMD registers of `width` floats.
+///
+/// GCC emits scalar code for a vector that is wider than the machine's. When it inlines into a function with another
+/// target, it also does so for comparisons (except an integer maximum) and for broadcasting a float to a vector. So
+/// none of these appears here.
 template <int width>
 struct Pack {
   using Floats = typename Register<float, width>::Type;
@@ -80,15 +82,16 @@ struct Pack {
     return pairs[0] + pairs[1];
   }
 
-  /// Negative lanes become zero.
+  /// max(x, 0), by masking with the sign bit.
   [[gnu::always_inline]] Pack positive() const {
     Pack result;
     for (int k = 0; k < parts; ++k) result.part[k] = Floats(Integers(part[k]) & ~(Integers(part[k]) >> 31));
     return result;
   }
 
-  /// 2^(−x) for x ≥ 0, to a relative error of 3e-6. Exactly zero from x = 127 on.
-  [[gnu::always_inline]] Pack halvings() const {
+  /// exp2(−x) for x ≥ 0, to a relative error of 3e-6, and exactly zero from x = 127 on. With 127 − x = n + r for an
+  /// integer n, n becomes the exponent bits, and a quartic gives 2^r.
+  [[gnu::always_inline]] Pack exp2_of_negative() const {
     constexpr float rounder = 12582912;  // 1.5·2²³: adding it leaves the nearest integer in the low bits
     Pack result;
     for (int k = 0; k < parts; ++k) {
@@ -102,9 +105,9 @@ struct Pack {
     return result;
   }
 
-  /// 2^(x − 127) for x below 128, with straight lines between the powers of two, and so up to 6% too much. Zero for a
-  /// negative x. It takes x times 2²³, which is the result's bits.
-  [[gnu::always_inline]] Pack rough_power() const {
+  /// Schraudolph's exp2: given x·2²³, it returns the float with those bits. That is 2^(x − 127), interpolated linearly
+  /// between powers of two, and so up to 6% too large. x must be below 128; a negative x gives zero.
+  [[gnu::always_inline]] Pack rough_exp2() const {
     Pack result;
     for (int k = 0; k < parts; ++k) {
       const Integers bits = __builtin_convertvector(part[k], Integers), zero{};
@@ -116,7 +119,8 @@ struct Pack {
   Floats part[parts];
 };
 
-/// Far tails of kernels underflow, and some processors take a hundred times as long over a subnormal number.
+/// Sets flush-to-zero and denormals-are-zero for its lifetime. The tails of kernels underflow, and some processors take
+/// a hundred times as long over a subnormal number.
 class FlushSubnormals {
 #ifdef __x86_64__
  public:

@@ -1,4 +1,4 @@
-#include "patch.hpp"
+#include "subdomain.hpp"
 
 #include <selvage/detail/group_work.hpp>
 #include <selvage/error.hpp>
@@ -10,7 +10,7 @@ namespace selvage::detail {
 namespace {
 
 /// A signal's rows in a part and its ghosts.
-struct Reachable {
+struct WithGhosts {
   Signal gather(const Tile& tile) const {
     Index rows = 0;
     for (const Run& run : tile.sources) rows += run.size();
@@ -27,15 +27,16 @@ struct Reachable {
   Signal ghosts;
 };
 
-Signal filter_tiles(const TiledBlur& heat, const Demand& demand, const std::function<Signal(const Patch&)>& filter) {
-  const TiledBlur::Plan plan = plan_tiles(heat, demand);
-  const bool own_guide = &demand.guide != &demand.signal, own_query = &demand.query != &demand.guide;
-  const Reachable signals{demand.signal, heat.ghosts(demand.signal, plan)};
-  const Reachable guides{demand.guide, own_guide ? heat.ghosts(demand.guide, plan) : Signal()};
-  const Reachable queries{demand.query, own_query ? heat.ghosts(demand.query, plan) : Signal()};
+Signal filter_tiles(const TiledBlur& heat, const FilterInput& input,
+                    const std::function<Signal(const Subdomain&)>& filter) {
+  const TiledBlur::Plan plan = plan_tiles(heat, input);
+  const bool own_guide = &input.guide != &input.signal, own_query = &input.query != &input.guide;
+  const WithGhosts signals{input.signal, heat.ghosts(input.signal, plan)};
+  const WithGhosts guides{input.guide, own_guide ? heat.ghosts(input.guide, plan) : Signal()};
+  const WithGhosts queries{input.query, own_query ? heat.ghosts(input.query, plan) : Signal()};
 
   Signal result;
-  const Index channels = demand.histogram_channels > 0 ? demand.histogram_channels : demand.signal.cols();
+  const Index channels = input.histogram_channels > 0 ? input.histogram_channels : input.signal.cols();
   heat.ranks().together([&] { result.resize(heat.size(), channels); });
   const Ranks solo = Ranks::solo();
   heat.for_each_tile(plan, [&](const Tile& tile) {
@@ -64,7 +65,7 @@ void require_same_samples(const Signal& samples, const Ranks& ranks) {
 
 }  // namespace
 
-void Patch::in_target_runs(const std::function<void(Index, Index)>& work) const {
+void Subdomain::in_target_runs(const std::function<void(Index, Index)>& work) const {
   if (targets.size() == 1 && targets[0].size() == size()) return in_group_runs(size(), ranks, work);
   for (const Run& run : targets) {
     for (Index begin = run.begin; begin < run.end; begin += run_length)
@@ -72,13 +73,14 @@ void Patch::in_target_runs(const std::function<void(Index, Index)>& work) const 
   }
 }
 
-Signal filter_patches(const Blur& heat, const Demand& demand, const std::function<Signal(const Patch&)>& filter) {
+Signal filter_subdomains(const Blur& heat, const FilterInput& input,
+                         const std::function<Signal(const Subdomain&)>& filter) {
   const LogEvent event("SelvageSamples");
-  if (demand.range != nullptr && heat.ranks().parts() > 1) require_same_samples(demand.range->samples, heat.ranks());
-  if (const auto* tiled = dynamic_cast<const TiledBlur*>(&heat)) return filter_tiles(*tiled, demand, filter);
+  if (input.range != nullptr && heat.ranks().parts() > 1) require_same_samples(input.range->samples, heat.ranks());
+  if (const auto* tiled = dynamic_cast<const TiledBlur*>(&heat)) return filter_tiles(*tiled, input, filter);
   const Run all{0, heat.size()};
   return filter(
-      {heat.ranks(), demand.signal, demand.guide, demand.query, {&all, 1}, &dynamic_cast<const PanelBlur&>(heat)});
+      {heat.ranks(), input.signal, input.guide, input.query, {&all, 1}, &dynamic_cast<const PanelBlur&>(heat)});
 }
 
 }  // namespace selvage::detail

@@ -1,4 +1,4 @@
-#include "levels.hpp"
+#include "breadth_first_order.hpp"
 
 #include <algorithm>
 #include <cstdint>
@@ -7,7 +7,7 @@
 
 namespace selvage::detail {
 
-Levels::Levels(const Neighbours& graph, bool from_ghosts) {
+BreadthFirstOrder::BreadthFirstOrder(const Neighbours& graph, bool from_ghosts) {
   const Index size = graph.size();
   order.reserve(size);
   std::vector<std::uint8_t> seen(size, 0);
@@ -39,7 +39,7 @@ Levels::Levels(const Neighbours& graph, bool from_ghosts) {
   }
   for (int row = 0; row < size; ++row) {
     if (seen[row] != 0) continue;
-    const Index first = islands.emplace_back(std::ssize(order));
+    const Index first = components.emplace_back(std::ssize(order));
     visit(row);
     search_from(first, false);
     const int far_end = order.back();
@@ -47,7 +47,7 @@ Levels::Levels(const Neighbours& graph, bool from_ghosts) {
     visit(far_end);
     search_from(first, true);
   }
-  islands.push_back(size);
+  components.push_back(size);
   if (blocks.back() < size) blocks.push_back(size);
 }
 
