@@ -9,7 +9,10 @@ namespace selvage::plain {
 /// The paper's T: it blurs each column over the domain.
 using BlurOperator = std::function<Signal(const Signal&)>;
 
-/// Algorithm 1. It averages f₁ over the nearby elements whose guide f₂ is close to the query, which in the paper is f₂.
+/// Algorithm 1. It averages f₁ over the nearby elements whose guide f₂ is close to the query q, which in the paper is
+/// f₂. With the samples pᵢ, their partition of unity φᵢ, and gᵢ = K(f₂, pᵢ), the result is
+///
+///   Σᵢ φᵢ(q) · T[f₁·gᵢ]  /  Σᵢ φᵢ(q) · T[gᵢ]
 template <Range R>
 Signal cross_bilateral(const BlurOperator& T, const R& range, const Signal& f1, const Signal& f2, const Signal& query) {
   const Signal& p = range.samples();
@@ -25,11 +28,12 @@ Signal cross_bilateral(const BlurOperator& T, const R& range, const Signal& f1, 
   Eigen::ArrayXd denominator = Eigen::ArrayXd::Zero(f1.rows());
   for (Index i = 0; i < p.rows(); ++i) {
     Eigen::ArrayXd g(f1.rows());
-    for (Index x = 0; x < f1.rows(); ++x) g[x] = K(detail::row(f2, x), detail::row(p, i));  // Weight,
-    numerator += T(f1.colwise() * g).colwise() * phi.col(i);                                // blur and collect.
-    denominator += T(g).col(0) * phi.col(i);
+    for (Index x = 0; x < f1.rows(); ++x) g[x] = K(detail::row(f2, x), detail::row(p, i));
+    const Signal blurred_numerator = T(f1.colwise() * g), blurred_denominator = T(g);
+    numerator += blurred_numerator.colwise() * phi.col(i);
+    denominator += blurred_denominator.col(0) * phi.col(i);
   }
-  return numerator.colwise() / denominator;  // Normalise.
+  return numerator.colwise() / denominator;
 }
 
 /// Mean shift: f⁽⁰⁾ = f, and f⁽ᵏ⁺¹⁾ is the cross bilateral of f with the query f⁽ᵏ⁾. Values are lifted into a vector
