@@ -17,7 +17,7 @@ namespace {
 constexpr std::int64_t most_box_samples = 1 << 18;
 /// A point's number must be exact as a double.
 constexpr double most_lattice_points = 9e15;
-/// Two knots on each of more axes would make too many points.
+/// Each varying axis has two knots or more, so more axes would exceed most_lattice_points.
 constexpr std::size_t most_varying_axes = 53;
 
 }  // namespace
@@ -42,15 +42,16 @@ Box::Box(const Signal& values, const BoxOptions& options, const std::optional<Ra
     : inverse_sigma_(1 / options.sigma) {
   if (values.cols() == 0) throw InputError("a box needs at least one channel");
   const detail::Knots::Options knots{.sigma = options.sigma, .count = options.samples, .spacing = 1, .multiple_of = 1};
+  MPI_Comm parts = detail::parts_of(ranks);
   std::int64_t points = 1;
   for (Index c = 0; c < values.cols(); ++c) {
-    const int count = axes_.emplace_back(values, c, knots, ranks).size();
+    const int count = axes_.emplace_back(values, c, knots, parts).size();
     if (double(points) * count > most_lattice_points) detail::refuse_small_sigma(options.sigma, most_box_samples);
     if (count > 1) varying_.push_back(c);
     strides_.push_back(points);
     points *= count;
   }
-  if (points > most_box_samples) list_corners(values, ranks);
+  if (points > most_box_samples) list_corners(values, parts);
 
   samples_.resize(listed_.empty() ? points : std::ssize(listed_), values.cols());
   for (Index i = 0; i < samples_.rows(); ++i) {
@@ -59,7 +60,7 @@ Box::Box(const Signal& values, const BoxOptions& options, const std::optional<Ra
   }
 }
 
-void Box::list_corners(const Signal& values, const std::optional<Ranks>& ranks) {
+void Box::list_corners(const Signal& values, MPI_Comm parts) {
   std::unordered_set<std::int64_t> corners{0};
   for (Index x = 0; x < values.rows() && std::ssize(corners) <= most_box_samples; ++x) {
     if (detail::is_present(detail::row(values, x)))
@@ -67,7 +68,7 @@ void Box::list_corners(const Signal& values, const std::optional<Ranks>& ranks) 
   }
   Signal all(corners.size(), 1);
   std::copy(corners.begin(), corners.end(), all.data());
-  if (ranks) all = detail::concatenate(all, ranks->across_parts());
+  all = detail::concatenate(all, parts);
   listed_.assign(all.data(), all.data() + all.size());
   std::sort(listed_.begin(), listed_.end());
   listed_.erase(std::unique(listed_.begin(), listed_.end()), listed_.end());
@@ -94,7 +95,7 @@ void Box::simplex(Value q, std::span<SampleWeight> terms) const {
   SampleWeight* next = terms.data();
   if (listed_.empty())
     return for_each_corner(q, [&](std::int64_t corner, double weight) { *next++ = {int(corner), weight}; });
-  // Away from the values that the box was made for, a corner may be no sample.
+  // Away from the values that the box was made for, a corner may not be a sample. The others then share its weight.
   double total = 0;
   for_each_corner(q, [&](std::int64_t corner, double weight) {
     const auto found = std::lower_bound(listed_.begin(), listed_.end(), corner);

@@ -30,7 +30,7 @@ Interval::Interval(double low, double high, const IntervalOptions& options)
     : Interval({low, high, knot_options(options)}, options.sigma) {}
 
 Interval::Interval(const Signal& values, const IntervalOptions& options, const std::optional<Ranks>& ranks)
-    : Interval({scalar(values), 0, knot_options(options), ranks}, options.sigma) {}
+    : Interval({scalar(values), 0, knot_options(options), detail::parts_of(ranks)}, options.sigma) {}
 
 void Interval::partition(Value q, std::vector<SampleWeight>& weights) const {
   SampleWeight terms[2];

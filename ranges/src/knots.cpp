@@ -19,8 +19,8 @@ constexpr int most_knots = 4096;
 constexpr int few_knots = 32;
 constexpr double most_cells = 65536;
 
-/// In sigmas. The kernel is zero, as a float, over half of this.
-constexpr double closed_gap = 32;
+/// In sigmas. At half this distance the kernel is already zero as a float.
+constexpr double compressed_gap = 32;
 
 double checked_sigma(const Knots::Options& options) {
   if (options.count != 0 && (options.count < 2 || options.count > most_knots)) {
@@ -41,15 +41,16 @@ std::vector<double> even_knots(double low, double high, const Knots::Options& op
   return {knots.begin(), knots.end()};
 }
 
-/// The points of a lattice that lie within two steps of some value: as far as mean shift strays from them. It
-/// passes through the lowest, so that it moves with them.
+/// The points of a uniform lattice that lie within two steps of some value, which is as far as mean shift moves from
+/// the values. The lattice passes through the lowest value, so that shifting the values shifts the knots.
 std::vector<double> knots_near(const Signal& values, Index channel, double low, const Knots::Options& options,
-                               const std::optional<Ranks>& ranks) {
+                               MPI_Comm parts) {
   const double spacing = options.spacing * options.sigma, inverse = 1 / spacing;
   // Where a double cannot resolve the lattice, a value is its own knot.
   const auto resolved = [&](double value) { return std::abs(value) < 1e13 * spacing; };
   const double phase = resolved(low) ? std::remainder(low, spacing) : 0;
   std::set<double> cells;
+  // A direct-mapped cache, which spares most insertions into the set.
   std::vector<std::int64_t> seen(most_knots, std::numeric_limits<std::int64_t>::max());
   for (Index x = 0; x < values.rows() && cells.size() <= most_knots; ++x) {
     const double value = values(x, channel), place = (value - phase) * inverse;
@@ -62,7 +63,7 @@ std::vector<double> knots_near(const Signal& values, Index channel, double low, 
   }
   Signal occupied(cells.size(), 1);
   std::copy(cells.begin(), cells.end(), occupied.data());
-  if (ranks) occupied = concatenate(occupied, ranks->across_parts());
+  occupied = concatenate(occupied, parts);
 
   std::set<double> knots;
   for (const double cell : occupied.col(0)) {
@@ -81,16 +82,16 @@ Knots::Knots(double low, double high, const Options& options) : sigma_(checked_s
   index((high - low) / std::max(size() - 1, 1));
 }
 
-Knots::Knots(const Signal& values, Index channel, const Options& options, const std::optional<Ranks>& ranks)
+Knots::Knots(const Signal& values, Index channel, const Options& options, MPI_Comm parts)
     : sigma_(checked_sigma(options)) {
-  const auto [low, high] = finite_bounds(values, channel, ranks ? ranks->across_parts() : MPI_COMM_NULL);
+  const auto [low, high] = finite_bounds(values, channel, parts);
   if (options.count != 0 || knots_needed(low, high, options) <= few_knots) {
     values_ = even_knots(low, high, options);
     index((high - low) / std::max(size() - 1, 1));
   } else {
-    values_ = knots_near(values, channel, low, options, ranks);
+    values_ = knots_near(values, channel, low, options, parts);
     index(options.spacing * sigma_);
-    find_stretches();
+    find_clusters();
   }
 }
 
@@ -121,29 +122,29 @@ int Knots::search(double value) const {
   return static_cast<int>(std::upper_bound(values_.begin() + 1, values_.end() - 1, value) - values_.begin()) - 1;
 }
 
-void Knots::find_stretches() {
+void Knots::find_clusters() {
   for (const double knot : values_) {
-    if (stretches_.empty()) stretches_.push_back({knot, knot, 0});
-    const Stretch last = stretches_.back();
-    if (knot - last.high > closed_gap * sigma_)
-      stretches_.push_back({knot, knot, last.place + (last.high - last.low) + closed_gap * sigma_});
-    stretches_.back().high = knot;
+    if (clusters_.empty()) clusters_.push_back({knot, knot, 0});
+    const Cluster last = clusters_.back();
+    if (knot - last.high > compressed_gap * sigma_)
+      clusters_.push_back({knot, knot, last.place + (last.high - last.low) + compressed_gap * sigma_});
+    clusters_.back().high = knot;
   }
-  if (stretches_.size() == 1) stretches_.clear();
+  if (clusters_.size() == 1) clusters_.clear();
 }
 
-double Knots::close_up(double value) const {
+double Knots::compress(double value) const {
   auto nearest =
-      std::partition_point(stretches_.begin(), stretches_.end() - 1, [&](const Stretch& s) { return s.high < value; });
-  if (nearest != stretches_.begin() && value - nearest[-1].high < nearest->low - value) --nearest;
-  const double reach = 0.45 * closed_gap * sigma_;
+      std::partition_point(clusters_.begin(), clusters_.end() - 1, [&](const Cluster& s) { return s.high < value; });
+  if (nearest != clusters_.begin() && value - nearest[-1].high < nearest->low - value) --nearest;
+  const double reach = 0.45 * compressed_gap * sigma_;
   return nearest->place + std::clamp(value - nearest->low, -reach, nearest->high - nearest->low + reach);
 }
 
-double Knots::open_out(double place) const {
-  const auto reached = [&](const Stretch& s) { return s.place - closed_gap * sigma_ / 2 <= place; };
-  const Stretch& stretch = std::partition_point(stretches_.begin() + 1, stretches_.end(), reached)[-1];
-  return stretch.low + (place - stretch.place);
+double Knots::expand(double place) const {
+  const auto reached = [&](const Cluster& s) { return s.place - compressed_gap * sigma_ / 2 <= place; };
+  const Cluster& cluster = std::partition_point(clusters_.begin() + 1, clusters_.end(), reached)[-1];
+  return cluster.low + (place - cluster.place);
 }
 
 }  // namespace selvage::detail

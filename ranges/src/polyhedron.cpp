@@ -17,7 +17,8 @@ struct HullFace {
   double height;
 };
 
-/// Adds the points one by one, each replacing the faces that it sees. All lie on a sphere, so each sees at least one.
+/// The incremental algorithm: each point replaces the faces that are visible from it. All points lie on a sphere, so
+/// none is inside the hull.
 std::vector<HullFace> convex_hull(const Points& points) {
   const auto face = [&](int a, int b, int c) {
     const Vector3d normal = (points.row(b) - points.row(a)).cross(points.row(c) - points.row(a)).normalized();
@@ -73,7 +74,8 @@ Index Polyhedron::cell(const Vector3d& direction) {
   return (place[0] * cells_per_axis + place[1]) * cells_per_axis + place[2];
 }
 
-// The hull is the points' Delaunay triangulation, on which stepping over a side that hides the goal never circles.
+// A visibility walk: cross the side with the most negative barycentric coordinate. It cannot cycle, since the hull is
+// the spherical Delaunay triangulation.
 int Polyhedron::walk(int from, const Vector3d& direction) const {
   for (std::size_t steps = 0; steps < facets_.size(); ++steps) {
     Index worst = 0;

@@ -20,7 +20,7 @@ class Polyhedron {
     std::array<int, 3> corners;
     /// The facets opposite the corners.
     std::array<int, 3> beyond;
-    /// Writes a vector as a combination of the corners.
+    /// The inverse of the matrix of corners. It gives barycentric coordinates, up to a factor.
     Eigen::Matrix3d coordinates;
   };
 
@@ -28,7 +28,7 @@ class Polyhedron {
   static Index cell(const Eigen::Vector3d& direction);
 
   std::vector<Facet> facets_;
-  /// A facet to start from, for each cell of a grid round the sphere.
+  /// Where a walk starts, for each cell of a grid round the sphere.
   std::vector<int> starts_;
 };
 

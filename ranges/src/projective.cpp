@@ -19,7 +19,8 @@ Eigen::Vector<double, n> unit_vector(Value value) {
   return vector / vector.stableNorm();
 }
 
-/// Calls use(k, i, j, weight) for the entries of a symmetric matrix. The weights make their norm the matrix's.
+/// Calls use(k, i, j, weight) for the lower triangle of a symmetric matrix. With these weights, the Euclidean norm of
+/// the entries is the Frobenius norm.
 template <int n, class Use>
 void for_each_entry(const Use& use) {
   for (int i = 0, k = 0; i < n; ++i) {
@@ -53,7 +54,7 @@ Projective<n>::Projective(const ProjectiveOptions& options) : sigma_(positive_si
   samples_.matrix().rowwise().normalize();
 }
 
-// A sample stands for a cell of equal angles, or for a part of one if it is on its face's rim.
+// The Jacobian of the equiangular map, halved for each border of its face that the sample lies on.
 template <int n>
 Eigen::ArrayXd Projective<n>::measures() const {
   Eigen::ArrayXd result(samples_.rows());

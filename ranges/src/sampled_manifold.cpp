@@ -11,7 +11,8 @@ namespace {
 constexpr Index most_listed_samples = 4096;
 /// In sigmas. A longer move could cross the valley between two modes.
 constexpr double longest_move = 1.5;
-/// Each costs a blur of each sample. The nearest let a value settle, and the others let it go far in one step.
+/// Each move costs one more field for every sample. The nearest let a value converge, and the others let it go far in
+/// one step.
 constexpr std::size_t most_moves = 16, nearest_moves = 8;
 
 void check_distances(const Signal& distances) {
@@ -37,7 +38,7 @@ std::vector<int> moves_from(const Signal& distances, int sample) {
   }
   std::stable_sort(moves.begin(), moves.end(),
                    [&](int a, int b) { return distances(sample, a) < distances(sample, b); });
-  // After the nearest, take each time the one that is farthest from all so far.
+  // After the nearest, choose by farthest-point sampling.
   for (std::size_t taken = nearest_moves; taken < std::min(moves.size(), most_moves); ++taken) {
     const auto clearance = [&](int candidate) {
       return distances(candidate, std::span(moves).first(taken)).minCoeff();
@@ -57,7 +58,7 @@ SampledManifold::SampledManifold(Signal distances, const SampledManifoldOptions&
   const Index count = distances_.rows();
   samples_ = Eigen::ArrayXd::LinSpaced(count, 0, double(count - 1));
   distances_ /= detail::positive_sigma(options.sigma);
-  // The floor keeps a lift finite. It is zero as a float.
+  // Capping the distance keeps a lift, which divides by the kernel, finite. The kernel there is still zero as a float.
   kernels_ = (-distances_.min(20).square() / 2).exp();
 
   moves_ = Eigen::ArrayXi::LinSpaced(count, 0, int(count - 1)).replicate(1, most_moves);
@@ -70,20 +71,21 @@ SampledManifold::SampledManifold(Signal distances, const SampledManifoldOptions&
   moves_.conservativeResize(Eigen::NoChange, widest);
 }
 
-bool SampledManifold::holds(double value) const {
+bool SampledManifold::is_sample(double value) const {
   return value >= 0 && value < double(samples_.rows()) && value == std::floor(value);
 }
 
 double SampledManifold::distance(Value p, Value q) const {
-  return holds(p[0]) && holds(q[0]) ? distances_(Index(p[0]), Index(q[0])) : std::numeric_limits<double>::infinity();
+  return is_sample(p[0]) && is_sample(q[0]) ? distances_(Index(p[0]), Index(q[0]))
+                                            : std::numeric_limits<double>::infinity();
 }
 
 double SampledManifold::kernel(Value p, Value q) const {
-  return holds(p[0]) && holds(q[0]) ? kernels_(Index(p[0]), Index(q[0])) : 0;
+  return is_sample(p[0]) && is_sample(q[0]) ? kernels_(Index(p[0]), Index(q[0])) : 0;
 }
 
 void SampledManifold::partition(Value q, std::vector<SampleWeight>& weights) const {
-  if (holds(q[0])) weights.push_back({static_cast<int>(q[0]), 1});
+  if (is_sample(q[0])) weights.push_back({static_cast<int>(q[0]), 1});
 }
 
 Index SampledManifold::lifted_size(Index channels) const {
@@ -92,7 +94,7 @@ Index SampledManifold::lifted_size(Index channels) const {
 }
 
 void SampledManifold::lift(Value value, Value sample, std::span<double> out) const {
-  if (!holds(value[0]) || !holds(sample[0])) return std::fill(out.begin(), out.end(), 0);
+  if (!is_sample(value[0]) || !is_sample(sample[0])) return std::fill(out.begin(), out.end(), 0);
   const auto own = Index(value[0]), at = Index(sample[0]);
   const double scale = 1 / kernels_(own, at);
   for (Index k = 1; k < moves_.cols(); ++k) out[k - 1] = kernels_(own, moves_(at, k)) * scale;
@@ -101,10 +103,10 @@ void SampledManifold::lift(Value value, Value sample, std::span<double> out) con
 
 void SampledManifold::project(Value mean, std::span<double> out) const {
   const double at = std::round(mean.back());
-  // A move must gain more than a solve's error, or two samples could trade a value for ever.
+  // A move must gain more than a solve's error, or a value could alternate between two samples for ever.
   const auto best = std::max_element(mean.begin(), mean.end() - 1);
   const bool moves = best != mean.end() - 1 && *best > 1.001;
-  out[0] = !holds(at) ? NAN : moves ? moves_(Index(at), best - mean.begin() + 1) : at;
+  out[0] = !is_sample(at) ? NAN : moves ? moves_(Index(at), best - mean.begin() + 1) : at;
 }
 
 }  // namespace selvage

@@ -16,7 +16,8 @@ namespace {
 constexpr int most_directions = 8192;
 constexpr double sphere_area = 4 * std::numbers::pi;
 
-/// The smooth partition's width over the samples' spacing. The paper takes a half; a little more evens out the sum.
+/// The smooth partition's width over the samples' spacing. The paper takes 0.5; a little more makes the sum of its
+/// kernels more even.
 constexpr double relative_width = 0.55;
 
 /// A term of the smooth partition below e^−14, a millionth, is left out.
@@ -55,6 +56,7 @@ Sphere::Sphere(const SphereOptions& options) : sigma_(options.sigma) {
   }
 }
 
+// Integrates each φ by quadrature on a finer Fibonacci lattice.
 Eigen::ArrayXd Sphere::measures() const {
   const Points probes = detail::fibonacci_directions(std::max(20'000, 16 * static_cast<int>(samples_.rows())));
   Eigen::ArrayXd result = Eigen::ArrayXd::Zero(samples_.rows());

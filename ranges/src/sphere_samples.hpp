@@ -4,10 +4,11 @@
 
 namespace selvage::detail {
 
-/// Any number of unit vectors, evenly spread along a spiral from z = 1 down to z = −1.
+/// The spherical Fibonacci lattice: unit vectors spread evenly along a spiral, from z = 1 down to z = −1.
 Points fibonacci_directions(int count);
 
-/// The corners of the symmetric polyhedron that has that many (see SpherePartition::hats), or else the spiral.
+/// The corners of the symmetric polyhedron that has that many (see SpherePartition::hats), or else the Fibonacci
+/// lattice.
 Points polyhedron_corners(int count);
 
 }  // namespace selvage::detail

@@ -6,9 +6,9 @@
 namespace selvage::detail {
 namespace {
 
-/// Of the nodes, in sigmas. The error grows as its square, and the work on nodes falls as its cube or faster.
+/// In sigmas. The error grows as the square of the spacing, and the work on nodes falls as its cube or faster.
 constexpr double usual_node_spacing = 0.7, fine_node_spacing = 0.4;
-/// In elements. Nodes that are hardly coarser would save little, and gather uneven shares.
+/// In elements. A grid that is hardly coarser would save little, and its nodes would get uneven weights.
 constexpr double least_node_spacing = 1.7;
 /// The blur of the nodes is cut off beyond this many of its sigmas.
 constexpr double coarse_reach = 3.4;
@@ -16,13 +16,14 @@ constexpr double coarse_reach = 3.4;
 }  // namespace
 
 CoarseAxis::CoarseAxis(Index size, double sigma, bool fine) : lower(size), upper_share(size) {
-  // Between mirrors, any wider blur gives the mean just as well.
+  // Between mirrors, this blur already gives the mean.
   sigma = std::min(sigma, 2 * double(size));
   const double node_spacing = fine ? fine_node_spacing : usual_node_spacing;
   count = node_spacing * sigma < least_node_spacing ? size : Index(std::ceil(double(size) / (node_spacing * sigma)));
   const double step = double(size) / double(count);
 
-  // Sharing an element out blurs it, and so does reading it back.
+  // Splatting and slicing each add the variance a(1 − a), for an element at the fraction a between two nodes. The nodes
+  // get the rest.
   double variance = sigma * sigma / (step * step);
   for (Index i = 0; i < size; ++i) {
     const double place = (double(i) + 0.5) / step - 0.5, along = place - std::floor(place);

@@ -11,7 +11,7 @@
 namespace selvage::detail {
 namespace {
 
-/// Their rows should stay in the first cache.
+/// As many as keep their rows of all panels in the L1 cache.
 Index elements_at_once(Index panels) { return std::clamp<Index>(384 / panels, lane_count, run_length); }
 
 /// For the nodes of one tile. Each thread holds up to twice that.
@@ -34,7 +34,7 @@ void combine(std::span<const WeightedRows> terms, Index count, Lanes* out) {
 }
 
 /// rows += weight · in, for each term.
-void spread(const Lanes* in, Index count, std::span<const WeightedRows> terms) {
+void add_to_each(const Lanes* in, Index count, std::span<const WeightedRows> terms) {
   vectorised([=]<class V>() {
     for (const WeightedRows term : terms) {
       for (Index i = 0; i < count; ++i) (V(in[i]) * term.weight + term.rows[i]).store(term.rows[i]);
@@ -42,7 +42,7 @@ void spread(const Lanes* in, Index count, std::span<const WeightedRows> terms) {
   });
 }
 
-/// A line's elements, a few at a time: calls work(x, elements) with the first's x and all their numbers in the tile.
+/// Calls work(x, elements) on pieces of a line, with the piece's first x and its elements' numbers in the tile.
 template <class Work>
 void in_pieces(Run line, Index first_element, std::vector<int>& numbers, const Work& work) {
   const Index pieces = (line.size() + std::ssize(numbers) - 1) / std::ssize(numbers);
@@ -69,8 +69,8 @@ struct CoarseTile::Nodes {
   Lanes* at(Index x, Index y, Index z) const { return &rows[block.place(x, y, z) * panels]; }
   Index line_length() const { return block[0].size() * panels; }
 
-  /// The lines of nodes that a line of elements lies between, and its share in each.
-  void lines_round(const std::array<CoarseAxis, 3>& axes, Index y, Index z, std::vector<WeightedRows>& lines) const {
+  /// The up to four lines of nodes round a line of elements, with their bilinear weights.
+  void lines_around(const std::array<CoarseAxis, 3>& axes, Index y, Index z, std::vector<WeightedRows>& lines) const {
     lines.clear();
     for (const int up : {0, 1}) {
       for (const int on : {0, 1}) {
@@ -90,7 +90,7 @@ CoarseTile::CoarseTile(const std::array<CoarseAxis, 3>& axes, const Block& targe
   for (int a = 0; a < 3; ++a) sources_[a] = axes[a].elements_of(axes[a].reached_from(axes[a].nodes_of(targets[a])));
 }
 
-CoarseTile::Nodes CoarseTile::gather(Index panels, const Fill& fill) const {
+CoarseTile::Nodes CoarseTile::splat(Index panels, const Fill& fill) const {
   Nodes nodes({{axes_[0].nodes_of(sources_[0]), axes_[1].nodes_of(sources_[1]), axes_[2].nodes_of(sources_[2])}},
               panels);
   std::fill_n(nodes.rows.get(), nodes.block.count() * panels, Lanes{});
@@ -121,8 +121,8 @@ CoarseTile::Nodes CoarseTile::gather(Index panels, const Fill& fill) const {
     for (Index y = sources_[1].begin; y < sources_[1].end; ++y) {
       std::fill(line.begin(), line.end(), Lanes{});
       in_pieces(sources_[0], sources_.place(sources_[0].begin, y, z), numbers, add_to_line);
-      nodes.lines_round(axes_, y, z, lines);
-      spread(line.data(), nodes.line_length(), lines);
+      nodes.lines_around(axes_, y, z, lines);
+      add_to_each(line.data(), nodes.line_length(), lines);
     }
   }
   return nodes;
@@ -151,7 +151,7 @@ CoarseTile::Nodes CoarseTile::blur_along(int axis, const Nodes& nodes) const {
   return result;
 }
 
-void CoarseTile::read_back(const Nodes& nodes, const Drain& drain) const {
+void CoarseTile::slice(const Nodes& nodes, const Drain& drain) const {
   const Index panels = nodes.panels;
   std::vector<int> numbers(elements_at_once(panels));
   std::vector<Lanes> rows(numbers.size() * panels), line(nodes.line_length() + panels);
@@ -173,7 +173,7 @@ void CoarseTile::read_back(const Nodes& nodes, const Drain& drain) const {
   };
   for (Index z = targets_[2].begin; z < targets_[2].end; ++z) {
     for (Index y = targets_[1].begin; y < targets_[1].end; ++y) {
-      nodes.lines_round(axes_, y, z, lines);
+      nodes.lines_around(axes_, y, z, lines);
       combine(lines, nodes.line_length(), line.data());
       in_pieces(targets_[0], sources_.place(targets_[0].begin, y, z), numbers, read_from_line);
     }
@@ -182,11 +182,11 @@ void CoarseTile::read_back(const Nodes& nodes, const Drain& drain) const {
 
 void CoarseTile::apply(Index panels, const Fill& fill, const Drain& drain, Sharing /*sharing*/) const {
   if (panels == 0) return;
-  Nodes nodes = gather(panels, fill);
+  Nodes nodes = splat(panels, fill);
   for (int axis = 2; axis >= 0; --axis) {
     if (axes_[axis].lower.size() > 1) nodes = blur_along(axis, nodes);
   }
-  read_back(nodes, drain);
+  slice(nodes, drain);
 }
 
 }  // namespace selvage::detail

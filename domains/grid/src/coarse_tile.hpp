@@ -11,20 +11,21 @@ namespace selvage::detail {
 /// A run of elements or of nodes along each axis.
 struct Block : std::array<Run, 3> {
   Index count() const { return (*this)[0].size() * (*this)[1].size() * (*this)[2].size(); }
-  /// The number of a point among the block's.
+  /// A point's index in the block, with x fastest.
   Index place(Index x, Index y, Index z) const {
     const auto& [along_x, along_y, along_z] = static_cast<const std::array<Run, 3>&>(*this);
     return ((z - along_z.begin) * along_y.size() + y - along_y.begin) * along_x.size() + x - along_x.begin;
   }
 };
 
-/// The separable Gaussian for one tile. Only the nodes are held: elements pass through a line at a time.
+/// The separable Gaussian for one tile: splat, blur and slice. Only the nodes are stored; the elements stream through a
+/// line at a time.
 class CoarseTile : public PanelBlur {
  public:
   /// `axes` must outlive it.
   CoarseTile(const std::array<CoarseAxis, 3>& axes, const Block& targets);
 
-  /// The tile's elements.
+  /// The tile's elements: its targets and their halo.
   const Block& sources() const { return sources_; }
 
   const Ranks& ranks() const override { return ranks_; }
@@ -35,9 +36,9 @@ class CoarseTile : public PanelBlur {
  private:
   struct Nodes;
   std::shared_ptr<const Blur> clone() const override { return std::make_shared<CoarseTile>(*this); }
-  Nodes gather(Index panels, const Fill& fill) const;
+  Nodes splat(Index panels, const Fill& fill) const;
   Nodes blur_along(int axis, const Nodes& nodes) const;
-  void read_back(const Nodes& nodes, const Drain& drain) const;
+  void slice(const Nodes& nodes, const Drain& drain) const;
 
   const std::array<CoarseAxis, 3>& axes_;
   Block targets_, sources_;

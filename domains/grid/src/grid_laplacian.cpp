@@ -59,7 +59,7 @@ class GridStencil : public detail::Stencil {
   }
 
  private:
-  /// Some rows of one line along x, and how far their neighbours along y and z lie. At a border that is zero.
+  /// Some rows of one line along x, and the offsets to their neighbours along y and z. At a border the offset is zero.
   struct Line {
     Run rows, whole;
     Index steps[2][2];

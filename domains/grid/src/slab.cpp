@@ -30,8 +30,8 @@ Index Slab::first_row(Index layer, Index reach) const {
 Signal Slab::ghosts(const Signal& own, Index reach) const {
   Signal result;
   ranks.together([&] { result.resize((around(reach).size() - layers.size()) * grid.layer_size(), own.cols()); });
-  const auto wanted_by = [&](int taker, int owner) {
-    const Run wanted = widened(Share(grid.layers(), taker, ranks.parts()), reach, grid.layers());
+  const auto wanted_by = [&](int receiver, int owner) {
+    const Run wanted = widened(Share(grid.layers(), receiver, ranks.parts()), reach, grid.layers());
     const Share owned(grid.layers(), owner, ranks.parts());
     return Run{std::max(wanted.begin, owned.begin), std::min(wanted.end, owned.end)};
   };

@@ -20,12 +20,12 @@ Tiling::Tiling(const Slab& slab, double sigma, const TiledBlur::Plan& plan) : sl
   for (int axis = 0; axis < 3; ++axis) share_[axis] = {0, grid.size[axis]};
   share_[grid.dimension() - 1] = {slab.layers.begin + layers.begin, slab.layers.begin + layers.end};
 
-  // A large tile spends less on its margin. A small one needs fewer samples, and stays in the cache.
+  // A large tile spends less on its halo. A small one needs fewer samples, and stays in the cache.
   const bool volume = grid.dimension() == 3;
   const Index least = plan.direct ? (volume ? 48 : 128) : (volume ? 32 : 64) / (plan.panels > 128 ? 4 : 1);
-  const Index margins = plan.direct ? 1 : plan.panels > 512 ? 1 : volume || plan.panels > 8 ? 4 : 8;
+  const Index halo_widths = plan.direct ? 1 : plan.panels > 512 ? 1 : volume || plan.panels > 8 ? 4 : 8;
   for (int axis = 0; axis < 3; ++axis) {
-    sides_[axis] = std::max(least * (axis == 0 ? 2 : 1), margins * reach(axis));
+    sides_[axis] = std::max(least * (axis == 0 ? 2 : 1), halo_widths * reach(axis));
     counts_[axis] = (share_[axis].size() + sides_[axis] - 1) / sides_[axis];
   }
 }

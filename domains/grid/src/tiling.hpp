@@ -10,13 +10,13 @@
 
 namespace selvage::detail {
 
-/// How a slab is cut into tiles for one plan.
+/// How a slab is divided into tiles for one plan.
 class Tiling {
  public:
   /// `slab` must outlive it.
   Tiling(const Slab& slab, double sigma, const TiledBlur::Plan& plan);
 
-  /// How far beyond its targets a tile reads.
+  /// The width of a tile's halo.
   Index reach(int axis) const { return window_ ? window_->radius(axis) : (*axes_)[axis].reach(); }
   Index reach_in_layers() const { return reach(slab_.grid.dimension() - 1); }
 

@@ -22,11 +22,11 @@ class Window {
   /// About how many taps there are.
   double size() const;
 
-  /// For a tile of these elements.
+  /// With the offsets of a tile that has these elements.
   std::vector<Tap> taps(const Block& sources) const;
 
  private:
-  /// Of the weights along each axis from −radius to radius, relative to the middle one.
+  /// −log₂ of the weights along each axis, from −radius to radius, relative to the middle one.
   std::array<std::vector<double>, 3> exponents_;
   double largest_exponent_;
 };

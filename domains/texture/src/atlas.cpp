@@ -18,17 +18,17 @@ constexpr double most_anisotropy = 1e4;
 constexpr double most_repeats = 256;
 
 TexelPoint in_texels(const Eigen::RowVector2d& uv, Index width, Index height) {
-  // Charts often end on texels' centres. The nudge keeps two sites from meeting on a seam.
+  // Charts often end on texels' centres. The small offset keeps two sites from coinciding on a seam.
   const TexelPoint centre(0.5 + 0.75e-5, 0.5 + 0.57e-5);
   return TexelPoint(uv.x() * double(width), (1 - uv.y()) * double(height)) - centre;
 }
 
-/// Whether the image runs on from side k of one triangle to side j of another.
-bool runs_on(const AtlasTriangle& a, int k, const AtlasTriangle& b, int j) {
+/// Whether a chart continues, without a fold, from side k of one triangle to side j of another.
+bool chart_continues(const AtlasTriangle& a, int k, const AtlasTriangle& b, int j) {
   const bool opposed = a.vertices[k] != b.vertices[j];
   const auto meet = [&](int at_a, int at_b) { return (a.uv[at_a % 3] - b.uv[at_b % 3]).squaredNorm() < 1e-6; };
-  return !a.blank() && !b.blank() && meet(k, opposed ? j + 1 : j) && meet(k + 1, opposed ? j : j + 1) &&
-         (a.turn() * b.turn() > 0) == opposed;
+  return !a.degenerate() && !b.degenerate() && meet(k, opposed ? j + 1 : j) && meet(k + 1, opposed ? j : j + 1) &&
+         (a.doubled_area() * b.doubled_area() > 0) == opposed;
 }
 
 /// Whether no length changes by more than about √2 between two metrics.
@@ -75,7 +75,7 @@ Atlas::Atlas(const Mesh& mesh, const CornerCoordinates& corners, std::span<const
 void Atlas::measure() {
   double on_surface = 0, in_image = 0, outlines = 0;
   for (AtlasTriangle& triangle : triangles) {
-    if (std::abs(triangle.turn()) < 1e-12) continue;
+    if (std::abs(triangle.doubled_area()) < 1e-12) continue;
     Eigen::Matrix2d flat;
     flat << triangle.uv[1] - triangle.uv[0], triangle.uv[2] - triangle.uv[0];
     Eigen::Matrix<double, 3, 2> sides;
@@ -85,8 +85,8 @@ void Atlas::measure() {
     if (!(area * most_anisotropy > jacobian.squaredNorm())) continue;
     triangle.texel_area = area;
     triangle.inverse_metric = (jacobian.transpose() * jacobian).inverse();
-    in_image += std::abs(triangle.turn()) / 2;
-    on_surface += std::abs(triangle.turn()) / 2 * area;
+    in_image += std::abs(triangle.doubled_area()) / 2;
+    on_surface += std::abs(triangle.doubled_area()) / 2 * area;
     outlines += flat.cwiseAbs().maxCoeff();
   }
   if (in_image == 0) throw InputError("no face has an area both in the texture and on the surface");
@@ -111,7 +111,7 @@ void Atlas::join(const Sides& sides) {
     triangle.across[s % 3] = sides.around[s];
     // Of several faces on an edge, the one that continues the chart is the neighbour.
     for (int other = sides.around[s], tries = 0; other != s && tries < 8; other = sides.around[other], ++tries) {
-      if (!runs_on(triangle, s % 3, triangles[other / 3], other % 3)) continue;
+      if (!chart_continues(triangle, s % 3, triangles[other / 3], other % 3)) continue;
       triangle.across[s % 3] = other;
       triangle.seam[s % 3] = !stretched_alike(triangle.inverse_metric, triangles[other / 3].inverse_metric);
       const int a = root(s / 3), b = root(other / 3);
@@ -129,13 +129,13 @@ void Atlas::cover() {
     const int chart = triangles[site.triangle].chart, place = texel(site.at);
     has_site[chart] = true;
     if (owner[place] >= 0 && triangles[owner[place]].chart != chart) several[place] = true;
-    // One chart speaks for all of an overlap, so that positions and normals are not a patchwork.
+    // Where charts overlap, the lowest owns every texel, so that positions and normals are continuous there.
     if (owner[place] < 0 || chart < triangles[owner[place]].chart) owner[place] = site.triangle;
   };
   for (int t = 0; t < std::ssize(triangles); ++t) for_each_site(t, claim);
   for (int t = 0; t < std::ssize(triangles); ++t) {
-    if (has_site[triangles[t].chart] || triangles[t].blank()) continue;
-    triangles[t].stray = true;
+    if (has_site[triangles[t].chart] || triangles[t].degenerate()) continue;
+    triangles[t].uses_centroid = true;
     for_each_site(t, claim);
   }
 

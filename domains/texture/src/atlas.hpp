@@ -16,28 +16,29 @@ namespace selvage::detail {
 using TexelPoint = Eigen::Vector2d;
 
 struct AtlasTriangle {
-  /// One that has no area in the image or none on the surface has no texels, but a blur can pass over it.
-  bool blank() const { return texel_area == 0; }
-  /// How far along x and y a unit of length on the surface can lead.
+  /// Whether it has no area in the image, or none on the surface. It then has no texels, but heat can cross it.
+  bool degenerate() const { return texel_area == 0; }
+  /// The most texels along x and along y that a unit of length on the surface can span.
   Eigen::Array2d reach() const { return inverse_metric.diagonal().array().sqrt(); }
-  /// Its signed area in the image, twice.
-  double turn() const { return cross_2d(uv[1] - uv[0], uv[2] - uv[0]); }
+  /// Twice its signed area in the image.
+  double doubled_area() const { return cross_2d(uv[1] - uv[0], uv[2] - uv[0]); }
 
   std::array<int, 3> vertices;
   std::array<TexelPoint, 3> uv;
   /// For the side from corner k to the next: three times the neighbour's number plus its side, or -1 on a border.
   std::array<int, 3> across{-1, -1, -1};
-  /// Whether the lattice of texels ends at a side, or is stretched quite differently beyond it.
+  /// Whether a side is a seam: the lattice of texels ends there, or has quite another metric beyond it.
   std::array<bool, 3> seam{true, true, true};
+  /// (JᵀJ)⁻¹, for the Jacobian J of the map from texels to the surface.
   Eigen::Matrix2d inverse_metric = Eigen::Matrix2d::Zero();
   double texel_area = 0;
-  /// The first triangle of those that hang together in the image, without a fold.
+  /// The lowest triangle of its chart: those that are connected in the image, without a fold.
   int chart = 0;
-  /// Whether it stands for a chart that holds no texel's centre, with the texel under its own centre.
-  bool stray = false;
+  /// Whether it represents a chart that covers no texel's centre. Its one site is then its centroid.
+  bool uses_centroid = false;
 };
 
-/// A texel at one of its places on the surface.
+/// A texel's centre at one of its places on the surface: a site of the Voronoi diagram.
 struct TexelSite {
   int triangle;
   TexelPoint at;
@@ -56,14 +57,14 @@ struct Atlas {
   }
   Eigen::Vector3d corner(const AtlasTriangle& triangle, int k) const { return vertices.row(triangle.vertices[k]); }
 
-  /// Calls visit(site) for a triangle's sites, or at least for those in a box. A centre on a shared side goes to just
-  /// one of the two triangles.
+  /// Rasterises a triangle by scan lines: calls visit(site) for its sites, or at least for those in a box. A centre on
+  /// a shared side goes to just one of the two triangles.
   template <class Visit>
   void for_each_site(int t, const Visit& visit, const TexelPoint& low = TexelPoint::Constant(-HUGE_VAL),
                      const TexelPoint& high = TexelPoint::Constant(HUGE_VAL)) const {
-    if (triangles[t].blank()) return;
+    if (triangles[t].degenerate()) return;
     std::array<TexelPoint, 3> p = triangles[t].uv;
-    if (triangles[t].stray) return visit(TexelSite{t, (p[0] + p[1] + p[2]) / 3});
+    if (triangles[t].uses_centroid) return visit(TexelSite{t, (p[0] + p[1] + p[2]) / 3});
     for (const int k : {0, 1, 0}) {
       if (p[k].y() > p[k + 1].y()) std::swap(p[k], p[k + 1]);
     }
@@ -87,7 +88,7 @@ struct Atlas {
 
   /// For each texel of the image: its element, or -1.
   std::vector<int> element_of;
-  /// For each element: its texel, the triangle that speaks for it, and whether several charts cover it.
+  /// For each element: its texel, the triangle that gives its position and normal, and whether several charts cover it.
   std::vector<int> texels, owners;
   std::vector<bool> shared;
 

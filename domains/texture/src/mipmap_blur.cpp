@@ -9,7 +9,7 @@
 namespace selvage {
 namespace detail {
 
-/// A panel as an image, with a margin of zeros that spares all tests for its borders.
+/// A panel as an image, padded with zeros so that no read needs a test of bounds.
 struct MipLevel {
   static constexpr Index margin = 2;
 
@@ -26,7 +26,8 @@ namespace {
 
 using detail::Lanes, detail::MipLevel;
 
-/// Along each axis, in texels²: halving with weights 1 3 3 1 down to a level, and reading that bilinearly.
+/// The variance along each axis, in texels², of downsampling to a level with the kernel (1 3 3 1)/8 and reading it
+/// bilinearly.
 double level_variance(int level) { return level == 0 ? 0 : (5 * std::ldexp(1.0, 2 * level) - 2) / 12; }
 
 }  // namespace
@@ -51,9 +52,9 @@ class MipmapBlur::Pyramid {
     levels_.emplace_back(atlas.width, atlas.height);
     for (int k = 0; k < highest; ++k) levels_.emplace_back((levels_[k].width + 1) / 2, (levels_[k].height + 1) / 2);
 
-    // Each level is divided by the masses that reach it, so that uncovered texels have no weight.
+    // Normalised convolution: each level is divided by the blurred masses, so that uncovered texels have no weight.
     for (const Tap& tap : taps_) levels_[0].at(tap.x, tap.y)->fill(tap.mass);
-    reduce();
+    downsample();
     detail::in_runs(std::ssize(taps_), threads_, [&](Index begin, Index end) {
       detail::vectorised([&]<class V>() {
         for (Index x = begin; x < end; ++x) {
@@ -70,7 +71,7 @@ class MipmapBlur::Pyramid {
     });
   }
 
-  void reduce() {
+  void downsample() {
     for (std::size_t k = 1; k < levels_.size(); ++k) {
       MipLevel &fine = levels_[k - 1], &coarse = levels_[k];
       detail::on_threads(threads_, [&](int thread) {
@@ -104,7 +105,7 @@ class MipmapBlur::Pyramid {
   }
 
  private:
-  /// An element's texel, and how it mixes a level with the next.
+  /// An element's texel, and the weights with which it reads `level` and the next.
   struct Tap {
     int x, y, level;
     float mass;
@@ -146,7 +147,7 @@ void MipmapBlur::apply(Index panels, const Fill& fill, const Drain& drain, Shari
         fill({panel, panel + 1}, std::span(elements_).subspan(begin, end - begin), rows.data());
         pyramid_->write(begin, end, rows.data());
       });
-      pyramid_->reduce();
+      pyramid_->downsample();
       detail::in_runs(size(), ranks_.threads(), [&](Index begin, Index end) {
         std::array<Lanes, detail::run_length> rows;
         pyramid_->read(begin, end, rows.data());

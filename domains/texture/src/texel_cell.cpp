@@ -7,10 +7,10 @@
 namespace selvage::detail {
 namespace {
 
-// Limits on the work for one cell. They bite only where neighbouring texels differ in size some tens of times.
+// Limits on the work for one cell. They are reached only where neighbouring texels differ in size some tens of times.
 constexpr int most_doublings = 4;
 constexpr std::size_t most_unfolded = 4096;
-constexpr double deepest_rival = 64;
+constexpr double deepest_search = 64;
 
 double distance_to_segment(const Eigen::Vector2d& a, const Eigen::Vector2d& b) {
   return (a + std::clamp(a.dot(a - b) / (b - a).squaredNorm(), 0.0, 1.0) * (b - a)).norm();
@@ -32,7 +32,7 @@ Eigen::Matrix2d image_to_plane(const AtlasTriangle& triangle, const std::array<E
 
 }  // namespace
 
-TexelCell::Unfolded TexelCell::lay_first(const TexelSite& site) const {
+TexelCell::Unfolded TexelCell::unfold_first(const TexelSite& site) const {
   const AtlasTriangle& triangle = atlas_.triangles[site.triangle];
   const Eigen::Vector3d a = atlas_.corner(triangle, 0), b = atlas_.corner(triangle, 1);
   std::array<Eigen::Vector2d, 3> corners{Eigen::Vector2d(0, 0), Eigen::Vector2d((b - a).norm(), 0),
@@ -42,7 +42,7 @@ TexelCell::Unfolded TexelCell::lay_first(const TexelSite& site) const {
   return {site.triangle, corners, 1, -1, 0};
 }
 
-TexelCell::Unfolded TexelCell::lay_across(const Unfolded& from, int side, double distance) const {
+TexelCell::Unfolded TexelCell::unfold_across(const Unfolded& from, int side, double distance) const {
   const AtlasTriangle& before = atlas_.triangles[from.triangle];
   const int t = before.across[side] / 3, entry = before.across[side] % 3, next = (side + 1) % 3;
   const AtlasTriangle& triangle = atlas_.triangles[t];
@@ -58,12 +58,12 @@ TexelCell::Unfolded TexelCell::lay_across(const Unfolded& from, int side, double
   return result;
 }
 
-// Nearest first, so that round a curved vertex each triangle is reached by the shorter way.
+// Nearest first, as in Dijkstra's algorithm, so that round a curved vertex each triangle is reached by the shorter way.
 void TexelCell::unfold(const TexelSite& site, double reach) {
   const auto farther = [](const Unfolded& a, const Unfolded& b) { return a.distance > b.distance; };
   ++visit_;
   unfolded_.clear();
-  queue_.assign(1, lay_first(site));
+  queue_.assign(1, unfold_first(site));
   while (!queue_.empty() && unfolded_.size() < most_unfolded) {
     std::pop_heap(queue_.begin(), queue_.end(), farther);
     const Unfolded nearest = queue_.back();
@@ -76,55 +76,56 @@ void TexelCell::unfold(const TexelSite& site, double reach) {
       if (side == nearest.entry || across < 0 || seen_[across / 3] == visit_ || (b - a).norm() < 1e-9 * reach) continue;
       const double distance = distance_to_segment(a, b);
       if (distance > reach) continue;
-      queue_.push_back(lay_across(nearest, side, distance));
+      queue_.push_back(unfold_across(nearest, side, distance));
       std::push_heap(queue_.begin(), queue_.end(), farther);
     }
   }
 }
 
-void TexelCell::gather_rivals(const TexelSite& site, double reach) {
-  rivals_.clear();
+void TexelCell::find_nearby_sites(const TexelSite& site, double reach) {
+  nearby_.clear();
   const double own_width = 1 / atlas_.triangles[site.triangle].reach().maxCoeff();
   for (const Unfolded& flat : unfolded_) {
     const AtlasTriangle& triangle = atlas_.triangles[flat.triangle];
-    if (triangle.blank()) continue;
+    if (triangle.degenerate()) continue;
     const Eigen::Matrix2d to_plane = image_to_plane(triangle, flat.corners);
     const TexelPoint centre = triangle.uv[0] - to_plane.inverse() * flat.corners[0];
-    const double radius = std::min(reach, flat.distance + deepest_rival * std::sqrt(triangle.texel_area));
+    const double radius = std::min(reach, flat.distance + deepest_search * std::sqrt(triangle.texel_area));
     const Eigen::Vector2d margin = radius * triangle.reach();
     const double least = std::min(own_width, 1 / triangle.reach().maxCoeff()) / 20;
     const auto add = [&](const TexelSite& other) {
       if (other.triangle == site.triangle && other.at == site.at) return;
       const Eigen::Vector2d at = flat.corners[0] + to_plane * (other.at - triangle.uv[0]);
       if (const double distance = at.norm(); distance > 0 && distance < radius)
-        rivals_.push_back({at, distance, atlas_.texel(other.at), least});
+        nearby_.push_back({at, distance, atlas_.texel(other.at), least});
     };
     atlas_.for_each_site(flat.triangle, add, centre - margin, centre + margin);
   }
-  std::sort(rivals_.begin(), rivals_.end(), [](const Rival& a, const Rival& b) { return a.distance < b.distance; });
+  std::sort(nearby_.begin(), nearby_.end(),
+            [](const NearbySite& a, const NearbySite& b) { return a.distance < b.distance; });
 }
 
-/// Keeps the part where normal · x ≤ limit.
-void TexelCell::cut(std::vector<Post>& polygon, const Eigen::Vector2d& normal, double limit, int rival) {
+// Sutherland–Hodgman clipping: keeps the part where normal · x ≤ limit.
+void TexelCell::clip(std::vector<Corner>& polygon, const Eigen::Vector2d& normal, double limit, int nearby) {
   spare_.clear();
   for (std::size_t k = 0; k < polygon.size(); ++k) {
-    const Post &a = polygon[k], &b = polygon[k + 1 == polygon.size() ? 0 : k + 1];
+    const Corner &a = polygon[k], &b = polygon[k + 1 == polygon.size() ? 0 : k + 1];
     const double over_a = normal.dot(a.at) - limit, over_b = normal.dot(b.at) - limit;
     if (over_a <= 0) spare_.push_back(a);
     if ((over_a <= 0) != (over_b <= 0))
-      spare_.push_back({a.at + over_a / (over_a - over_b) * (b.at - a.at), over_a <= 0 ? rival : a.rival});
+      spare_.push_back({a.at + over_a / (over_a - over_b) * (b.at - a.at), over_a <= 0 ? nearby : a.nearby});
   }
   polygon.swap(spare_);
 }
 
 double TexelCell::build(double bound) {
   cell_ = {{{-bound, -bound}, -1}, {{bound, -bound}, -1}, {{bound, bound}, -1}, {{-bound, bound}, -1}};
-  for (int r = 0; r < std::ssize(rivals_); ++r) cut(cell_, rivals_[r].at, rivals_[r].at.squaredNorm() / 2, r);
+  for (int r = 0; r < std::ssize(nearby_); ++r) clip(cell_, nearby_[r].at, nearby_[r].at.squaredNorm() / 2, r);
 
-  // Walls often run along the triangles' sides. The nudge gives each to just one triangle.
+  // Dual edges often run along the triangles' sides. The small offset gives each to just one triangle.
   const Eigen::Vector2d nudge = 1e-8 * bound * Eigen::Vector2d(0.75, 0.57);
   area_ = 0;
-  walls_.clear();
+  dual_edges_.clear();
   double extent = 0;
   for (const Unfolded& flat : unfolded_) {
     if (flat.distance > 1.5 * bound) continue;
@@ -132,31 +133,31 @@ double TexelCell::build(double bound) {
     for (int side = 0; side < 3; ++side) {
       const Eigen::Vector2d along = flat.sense * (flat.corners[(side + 1) % 3] - flat.corners[side]);
       const Eigen::Vector2d outward(along.y(), -along.x());
-      cut(piece_, outward, outward.dot(flat.corners[side] + nudge), -1);
+      clip(piece_, outward, outward.dot(flat.corners[side] + nudge), -1);
     }
-    const bool blank = atlas_.triangles[flat.triangle].blank();
-    if (blank && flat.sense * cross_2d(flat.corners[1] - flat.corners[0], flat.corners[2] - flat.corners[0]) <= 0)
+    const bool degenerate = atlas_.triangles[flat.triangle].degenerate();
+    if (degenerate && flat.sense * cross_2d(flat.corners[1] - flat.corners[0], flat.corners[2] - flat.corners[0]) <= 0)
       continue;
     for (std::size_t k = 0; k < piece_.size(); ++k) {
-      const Post &a = piece_[k], &b = piece_[(k + 1) % piece_.size()];
-      if (!blank) {
+      const Corner &a = piece_[k], &b = piece_[(k + 1) % piece_.size()];
+      if (!degenerate) {
         area_ += cross_2d(a.at, b.at) / 2;
         extent = std::max(extent, a.at.norm());
       }
-      if (a.rival < 0) continue;
-      const Rival& rival = rivals_[a.rival];
-      walls_.push_back({rival.texel, (b.at - a.at).norm() / std::max(rival.distance, rival.least_distance)});
+      if (a.nearby < 0) continue;
+      const NearbySite& nearby = nearby_[a.nearby];
+      dual_edges_.push_back({nearby.texel, (b.at - a.at).norm() / std::max(nearby.distance, nearby.least_distance)});
     }
   }
   return extent;
 }
 
 void TexelCell::find(const TexelSite& site, double radius) {
-  // No site can cut a cell from more than twice its extent away.
+  // Only sites within twice its extent can clip a cell. If it reaches the bound, search again twice as far.
   double bound = 1.2 * radius;
   for (int doubling = 0; doubling <= most_doublings; ++doubling, bound *= 2) {
     unfold(site, 2 * bound);
-    gather_rivals(site, 2 * bound);
+    find_nearby_sites(site, 2 * bound);
     if (build(bound) < 0.999 * bound) return;
   }
 }

@@ -8,10 +8,12 @@ using detail::AtlasTriangle;
 using detail::TexelPoint;
 using detail::TexelSite;
 
-/// A smaller weight is the rounding of a file's coordinates, and not worth an edge. A square lattice has ones.
+/// A smaller weight comes from the rounding of a file's coordinates, and gets no edge. A square lattice has weights of
+/// one.
 constexpr double least_texel_weight = 1e-5;
 
-/// A triangle's inverse metric as Σ weight · step · stepᵀ / area, with whole steps and no negative weight.
+/// Selling's decomposition of a triangle's inverse metric: Σ weight · step · stepᵀ / area, with integer steps and no
+/// negative weight.
 struct SellingStencil {
   explicit SellingStencil(const AtlasTriangle& triangle) {
     // Lagrange's reduction reaches Selling's obtuse superbase in a logarithmic number of steps.
@@ -35,7 +37,7 @@ struct SellingStencil {
 
   std::array<TexelPoint, 3> steps;
   std::array<double, 3> weights{};
-  /// Of the lattice's Voronoi cell, on the surface: the circumradius of the three steps.
+  /// Of the lattice's Voronoi cell, on the surface: the circumradius of the triangle of the three steps.
   double radius;
 };
 
@@ -45,7 +47,7 @@ std::vector<bool> near_seams(const Atlas& atlas) {
   std::vector<bool> near(atlas.element_of.size());
   for (const AtlasTriangle& triangle : atlas.triangles) {
     for (int k = 0; k < 3; ++k) {
-      if (triangle.blank() || !triangle.seam[k]) continue;
+      if (triangle.degenerate() || !triangle.seam[k]) continue;
       const Eigen::Array2d margin = (2 * SellingStencil(triangle).radius * triangle.reach()).min(widest_margin);
       const Eigen::Array2d start = triangle.uv[k], side = triangle.uv[(k + 1) % 3] - triangle.uv[k];
       const Index pieces = 1 + Index((side.abs() / margin).maxCoeff());
@@ -102,7 +104,7 @@ Laplacian TextureMap::laplacian() const {
   detail::TexelCell cell(atlas);
   for (int t = 0; t < std::ssize(atlas.triangles); ++t) {
     const AtlasTriangle& triangle = atlas.triangles[t];
-    if (triangle.blank()) continue;
+    if (triangle.degenerate()) continue;
     const SellingStencil stencil(triangle);
     const auto in_chart = [&](int element) {
       return element >= 0 && (atlas.shared[element] || atlas.triangles[atlas.owners[element]].chart == triangle.chart);
@@ -110,7 +112,7 @@ Laplacian TextureMap::laplacian() const {
     atlas.for_each_site(t, [&](const TexelSite& site) {
       const int texel = atlas.texel(site.at), element = atlas.element_of[texel];
       std::array<int, 6> around{};
-      bool regular = !near[texel] && !triangle.stray;
+      bool regular = !near[texel] && !triangle.uses_centroid;
       for (int k = 0; k < 6 && regular; ++k) {
         around[k] = atlas.element_of[atlas.texel(site.at + (k < 3 ? 1.0 : -1.0) * stencil.steps[k % 3])];
         regular = in_chart(around[k]);
@@ -122,7 +124,7 @@ Laplacian TextureMap::laplacian() const {
       }
       cell.find(site, stencil.radius);
       masses[element] += std::max(cell.area(), 1e-9 * triangle.texel_area);
-      for (const auto& wall : cell.walls()) edges.add(element, atlas.element_of[wall.texel], wall.weight / 2);
+      for (const auto& dual : cell.dual_edges()) edges.add(element, atlas.element_of[dual.texel], dual.weight / 2);
     });
   }
   return {std::move(masses), edges.take()};

@@ -14,10 +14,10 @@ void check_texture_rows(const Signal& image, const detail::Atlas& atlas) {
 }
 
 /// For each texel, the nearest element within `gutter` steps, or -1.
-std::vector<int> grown_charts(const detail::Atlas& atlas, int gutter, bool wrap) {
+std::vector<int> dilated_charts(const detail::Atlas& atlas, int gutter, bool wrap) {
   // A ring at a time: first straight, and then at the corners, so that the nearer texel wins.
   constexpr int steps[2][4][2] = {{{1, 0}, {-1, 0}, {0, 1}, {0, -1}}, {{1, 1}, {-1, 1}, {1, -1}, {-1, -1}}};
-  std::vector<int> follows = atlas.element_of, ring = atlas.texels, next;
+  std::vector<int> nearest = atlas.element_of, ring = atlas.texels, next;
   for (int distance = 0; distance < gutter && !ring.empty(); ++distance, ring.swap(next)) {
     next.clear();
     for (const auto& four : steps) {
@@ -25,14 +25,14 @@ std::vector<int> grown_charts(const detail::Atlas& atlas, int gutter, bool wrap)
         for (const auto& step : four) {
           const Index x = from % atlas.width + step[0], y = from / atlas.width + step[1];
           const int to = atlas.texel(x, y);
-          if (follows[to] >= 0 || (!wrap && (x != to % atlas.width || y != to / atlas.width))) continue;
-          follows[to] = follows[from];
+          if (nearest[to] >= 0 || (!wrap && (x != to % atlas.width || y != to / atlas.width))) continue;
+          nearest[to] = nearest[from];
           next.push_back(to);
         }
       }
     }
   }
-  return follows;
+  return nearest;
 }
 
 }  // namespace
@@ -55,7 +55,7 @@ Signal TextureMap::positions() const {
       Eigen::Vector3d point = atlas.corner(triangle, 0);
       for (const int k : {1, 2}) {
         const double share = detail::cross_2d(triangle.uv[(k + 1) % 3] - site.at, triangle.uv[(k + 2) % 3] - site.at);
-        point += share / triangle.turn() * (atlas.corner(triangle, k) - atlas.corner(triangle, 0));
+        point += share / triangle.doubled_area() * (atlas.corner(triangle, k) - atlas.corner(triangle, 0));
       }
       result.row(element) = point.transpose();
     });
@@ -86,15 +86,15 @@ void TextureMap::scatter(const Signal& values, Signal& image, int gutter) const 
     throw InputError(fmt::format("{}x{} values for {} covered texels of {} channels", values.rows(), values.cols(),
                                  atlas.texels.size(), image.cols()));
   }
-  // A chart within the image comes before one beyond its border, or a sphere's north pole would take its south's
-  // colour.
-  std::vector<int> follows = grown_charts(atlas, gutter, false);
-  const std::vector<int> wrapped = grown_charts(atlas, gutter, true);
-  for (std::size_t texel = 0; texel < follows.size(); ++texel) {
-    if (follows[texel] < 0) follows[texel] = wrapped[texel];
+  // Wrap round the image's border only where no chart is near without that, or a sphere's north pole would take the
+  // colour of its south pole.
+  std::vector<int> nearest = dilated_charts(atlas, gutter, false);
+  const std::vector<int> wrapped = dilated_charts(atlas, gutter, true);
+  for (std::size_t texel = 0; texel < nearest.size(); ++texel) {
+    if (nearest[texel] < 0) nearest[texel] = wrapped[texel];
   }
   for (Index texel = 0; texel < image.rows(); ++texel) {
-    if (follows[texel] >= 0 && values.row(follows[texel]).allFinite()) image.row(texel) = values.row(follows[texel]);
+    if (nearest[texel] >= 0 && values.row(nearest[texel]).allFinite()) image.row(texel) = values.row(nearest[texel]);
   }
 }
 

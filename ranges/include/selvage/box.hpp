@@ -17,8 +17,9 @@ struct BoxOptions {
   int samples = 0;
 };
 
-/// The range of colours, vectors or any several channels. Its samples lie on a lattice, and a value is shared among the
-/// corners of one simplex: one more than there are channels. The filters blur only the samples that values need.
+/// The range of colours, vectors or any several channels. Its samples lie on a lattice, and its partition of unity is
+/// barycentric on the Kuhn triangulation: a value of d channels needs d + 1 samples, not 2ᵈ. The filters blur only the
+/// samples that values need.
 class Box {
  public:
   /// Covers the finite values. It is collective across the parts of `ranks`. default_ranks() has one part, so a call
@@ -37,23 +38,24 @@ class Box {
   Index embedded_size() const { return std::ssize(axes_); }
   double embedding_unit() const { return 1 / inverse_sigma_; }
   void embed(Value p, std::span<double> out) const {
-    for (std::size_t c = 0; c < p.size(); ++c) out[c] = axes_[c].closed_up(p[c]) * inverse_sigma_;
+    for (std::size_t c = 0; c < p.size(); ++c) out[c] = axes_[c].compressed(p[c]) * inverse_sigma_;
   }
 
   /// Throws InputError unless the channels are the box's.
   Index lifted_size(Index channels) const;
   void lift(Value value, std::span<double> out) const {
-    for (std::size_t c = 0; c < value.size(); ++c) out[c] = axes_[c].closed_up(value[c]);
+    for (std::size_t c = 0; c < value.size(); ++c) out[c] = axes_[c].compressed(value[c]);
   }
   void project(Value mean, std::span<double> out) const {
-    for (std::size_t c = 0; c < mean.size(); ++c) out[c] = axes_[c].opened_out(mean[c]);
+    for (std::size_t c = 0; c < mean.size(); ++c) out[c] = axes_[c].expanded(mean[c]);
   }
 
  private:
   /// Calls use(number in the lattice, weight) for each corner of q's simplex.
   template <class Use>
   void for_each_corner(Value q, const Use& use) const;
-  void list_corners(const Signal& values, const std::optional<Ranks>& ranks);
+  /// For a lattice that is too large to sample whole: keeps only the corners that the values need.
+  void list_corners(const Signal& values, MPI_Comm parts);
 
   double inverse_sigma_;
   std::vector<detail::Knots> axes_;
@@ -61,7 +63,7 @@ class Box {
   std::vector<Index> varying_;
   /// What a step along each axis adds to a point's number in the lattice.
   std::vector<std::int64_t> strides_;
-  /// The numbers of the points that are samples, in order. Empty if all are.
+  /// The lattice points that are samples, by their numbers, ascending. Empty if all are.
   std::vector<std::int64_t> listed_;
   Signal samples_;
 };

@@ -8,9 +8,9 @@
 namespace selvage {
 
 struct CircleOptions {
-  /// In the angles' unit. The kernel is the Gaussian of the chord, which is von Mises's.
+  /// In the angles' unit. The kernel is von Mises's, exp((cos θ − 1)/σ²) in radians: the Gaussian of the chord.
   double sigma = 0;
-  /// Zero sets them half a sigma apart.
+  /// Zero sets the samples half a sigma apart.
   int samples = 0;
   /// One turn: 360 for degrees.
   double period = 2 * std::numbers::pi;

@@ -15,8 +15,8 @@ struct IntervalOptions {
   double sigma = 0;
   /// How many samples to spread evenly. Zero means as many as sigma needs.
   int samples = 0;
-  /// Otherwise they lie at most this many sigmas apart. Straight lines between them miss the kernel by up to an eighth
-  /// of its square: 3% at a half.
+  /// If `samples` is zero, they lie at most this many sigmas apart. Linear interpolation of the kernel is then off by
+  /// up to spacing²/8: 3% at 0.5.
   double spacing = 0.5;
 };
 
@@ -45,14 +45,14 @@ class Interval {
 
   static Index embedded_size() { return 1; }
   double embedding_unit() const { return 1 / inverse_sigma_; }
-  void embed(Value p, std::span<double> out) const { out[0] = knots_.closed_up(p[0]) * inverse_sigma_; }
+  void embed(Value p, std::span<double> out) const { out[0] = knots_.compressed(p[0]) * inverse_sigma_; }
 
   static Index lifted_size(Index channels) { return channels; }
   void lift(Value value, std::span<double> out) const {
-    for (std::size_t c = 0; c < value.size(); ++c) out[c] = knots_.closed_up(value[c]);
+    for (std::size_t c = 0; c < value.size(); ++c) out[c] = knots_.compressed(value[c]);
   }
   void project(Value mean, std::span<double> out) const {
-    for (std::size_t c = 0; c < mean.size(); ++c) out[c] = knots_.opened_out(mean[c]);
+    for (std::size_t c = 0; c < mean.size(); ++c) out[c] = knots_.expanded(mean[c]);
   }
 
  private:

@@ -9,13 +9,14 @@
 namespace selvage {
 
 namespace detail {
-/// Each row of `first` beside each of `second`, with those running fastest. Throws InputError for over 2²² pairs.
+/// The Cartesian product of two sets of rows, with `second` running fastest. Throws InputError for over 2²² pairs.
 Signal sample_pairs(const Signal& first, const Signal& second);
 }  // namespace detail
 
-/// Two ranges side by side, such as colour × normal, each with its own sigma. A value is the first's channels and then
-/// the second's, and the kernel is the product of the two Gaussians. Nest it for more. Only the pairs of samples near
-/// the data are blurred, so give a Sphere hats, of which few reach a value. Neither's lift may depend on the sample.
+/// The product of two ranges, such as colour × normal, each with its own sigma. A value is the first's channels and
+/// then the second's, and the kernel is the product of the two Gaussians. Nest it for more. Only the pairs of samples
+/// that the data need are blurred, so give a Sphere SpherePartition::hats, under which a value needs three. Neither
+/// range's lift may depend on the sample.
 template <Range A, Range B>
 class Product {
  public:

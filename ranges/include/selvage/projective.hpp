@@ -9,15 +9,15 @@ namespace selvage {
 struct ProjectiveOptions {
   /// In radians: between two lines, or of the rotation that takes one rotation to another.
   double sigma = 0;
-  /// At least this many. Zero sets them about a sigma apart. The filters blur only those near the data.
+  /// At least this many samples. Zero sets them about a sigma apart. The filters blur only those near the data.
   int samples = 0;
 };
 
 namespace detail {
 
-/// Vectors of `n` channels whose length and sign do not matter. Such a q is lifted to q·qᵀ, and a mean is that matrix's
-/// first eigenvector (Markley et al. 2007), with unit length and its largest entry positive. The samples are a lattice
-/// on the faces of a cube round the origin. The zero vector is missing.
+/// Real projective space: vectors of `n` channels whose length and sign do not matter. A unit q is lifted to q·qᵀ, and
+/// a mean is that matrix's dominant eigenvector (Markley et al. 2007), with unit length and its largest entry positive.
+/// The samples are an equiangular lattice on `n` faces of a cube round the origin. The zero vector is missing.
 template <int n>
 class Projective {
  public:
@@ -38,9 +38,9 @@ class Projective {
   static void project(Value mean, std::span<double> out);
 
  private:
-  /// Between the vectors themselves. A quaternion turns half as far as its rotation.
+  /// As an angle between the vectors, which for quaternions is half that between their rotations.
   double sigma_;
-  /// Along each edge of a face.
+  /// The lattice's cells along each edge of a face.
   int cells_;
   Signal samples_;
 };

@@ -27,19 +27,19 @@ class SampledManifold {
   double kernel(Value p, Value q) const;
   void partition(Value q, std::vector<SampleWeight>& weights) const;
 
-  /// The lift at a sample is the kernel at each place that a value may move to from there, over the kernel at the
-  /// sample. Its mean is thus the ratio of their denominators. A last channel names the sample.
+  /// At sample p, a value v is lifted to K(v, m) / K(v, p) for each sample m that p can move to. The weighted mean of
+  /// that is the local histogram at m over that at p, and `project` takes the largest. A last channel holds p.
   Index lifted_size(Index channels) const;
   void lift(Value value, Value sample, std::span<double> out) const;
   void project(Value mean, std::span<double> out) const;
 
  private:
-  bool holds(double value) const;
+  bool is_sample(double value) const;
 
   Signal samples_;
-  /// In sigmas, and their Gaussians.
+  /// The distances in sigmas, and their Gaussians.
   Signal distances_, kernels_;
-  /// A row for each sample, which begins with itself.
+  /// For each sample: itself, and then the samples that it can move to.
   Eigen::Array<int, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> moves_;
 };
 

@@ -18,7 +18,7 @@ enum class SpherePartition {
 struct SphereOptions {
   /// The kernel is exp((p·q − 1)/σ²): near p, a Gaussian with a standard deviation of σ radians.
   double sigma = 0;
-  /// Zero means enough to set them about a sigma apart.
+  /// Zero sets the samples about a sigma apart.
   int samples = 0;
   SpherePartition partition = SpherePartition::smooth;
 };

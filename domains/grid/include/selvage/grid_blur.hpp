@@ -9,11 +9,11 @@
 #include <selvage/detail/tiled_blur.hpp>
 #include <selvage/laplacian.hpp>
 
-/// The two blurs of a grid. Both treat its borders as mirrors. Part p of P holds the layers from layers·p/P up to
-/// layers·(p + 1)/P, rounded down.
+/// The two blurs of a grid. Both mirror it at its borders (a Neumann condition). Part p of P holds the layers from
+/// layers·p/P up to layers·(p + 1)/P, rounded down.
 namespace selvage {
 
-/// For a HeatStep: the stencil of five or seven points, which is stored only for a solver that needs its entries.
+/// For a HeatStep: the five-point or seven-point stencil, which is assembled only for a solver that needs its entries.
 /// Collective. Throws InputError for a size or a spacing that is not positive.
 LaplaceOperator grid_laplacian(const Grid& grid, const Ranks& ranks = default_ranks());
 
@@ -31,7 +31,7 @@ struct GaussianOptions {
   /// In the unit of the grid's spacing.
   double sigma = 0;
   Summation summation = Summation::automatic;
-  /// Called with the share of the present filter that is done.
+  /// Called with the fraction of the current filter that is done.
   std::function<void(double)> progress = {};
 };
 

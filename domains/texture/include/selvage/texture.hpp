@@ -29,8 +29,8 @@ class TextureMap {
   /// The side of a square with a texel's mean area on the surface.
   double texel_size() const;
 
-  /// Pulled back from the surface, and in the mesh's units. No weight is negative. A texel that several faces share
-  /// has the masses and the edges of all.
+  /// The surface's Laplacian, pulled back to the texels, in the mesh's units. No weight is negative. A texel that
+  /// several faces share has the masses and the edges of all.
   Laplacian laplacian() const;
 
   /// Where each element lies, and its triangle's unit normal. A shared texel has those of one of its places.
@@ -51,13 +51,13 @@ class TextureMap {
 struct MipmapOptions {
   /// In the mesh's units.
   double sigma = 0;
-  /// Called after each panel with the share of the present filter that is done.
+  /// Called now and then with the fraction of the current filter that is done.
   std::function<void(double)> progress = {};
 };
 
-/// A quick stand-in for a HeatStep on a TextureMap: a pyramid of the image, read at each texel at the level that its
-/// area on the surface calls for. It is round in the image and not on the surface, and does not cross seams. Use it
-/// from one thread at a time.
+/// A quick approximation of a HeatStep on a TextureMap: a MIP-map, read trilinearly at the level that matches sigma
+/// over each texel's size on the surface. It is isotropic in the image and not on the surface, and does not cross
+/// seams. Copies share their working memory, so use them from one thread at a time.
 class MipmapBlur : public detail::PanelBlur {
  public:
   /// Throws InputError for ranks with several parts, and for a sigma that is negative or not finite.

@@ -9,8 +9,12 @@
 
 namespace selvage::detail {
 
-/// The samples along one axis of a range. Making them throws InputError for a sigma that is not positive, or one so
-/// small that it needs over 4096.
+/// The communicator across which a range's values are partitioned. The default ranks have one part, so they need not
+/// be made, which would be collective.
+inline MPI_Comm parts_of(const std::optional<Ranks>& ranks) { return ranks ? ranks->across_parts() : MPI_COMM_NULL; }
+
+/// The samples along one axis of a range: the knots of its hat functions. Making them throws InputError for a sigma
+/// that is not positive, or one so small that it needs over 4096.
 class Knots {
  public:
   struct Options {
@@ -25,16 +29,16 @@ class Knots {
   Knots(double low, double high, const Options& options);
 
   /// Covers the finite values of a channel. Unless their number is given, knots are placed only near values, so that an
-  /// outlier costs a few more. Collective, if there are ranks.
-  Knots(const Signal& values, Index channel, const Options& options, const std::optional<Ranks>& ranks);
+  /// outlier costs a few more. Collective.
+  Knots(const Signal& values, Index channel, const Options& options, MPI_Comm parts);
 
   const std::vector<double>& values() const { return values_; }
   int size() const { return static_cast<int>(values_.size()); }
 
-  /// The integral of each knot's hat, which does not reach across a gap between runs of knots.
+  /// The integral of each knot's hat. A gap between clusters of knots does not count.
   Eigen::ArrayXd measures() const;
 
-  /// Between the knot `left` and the next, or on the nearest if it is beyond them all.
+  /// A value lies the fraction `along` of the way from knot `left` to the next. Beyond the ends it is clamped.
   struct Place {
     int left;
     double along;
@@ -50,35 +54,35 @@ class Knots {
     return {left, std::min(std::max(0.0, (value - values_[left]) * inverse_gaps_[left]), 1.0)};
   }
 
-  /// From the knot `left` to the next: zero if there is but one.
+  /// What to add to `left` for the next knot: one, or zero if there is a single knot.
   int step() const { return step_; }
 
-  /// A no-data value such as 1e9 would leave a float no digits for the rest. So the filters see the runs of knots that
-  /// no kernel joins moved close together.
-  double closed_up(double value) const { return stretches_.empty() ? value : close_up(value); }
-  double opened_out(double place) const { return stretches_.empty() ? place : open_out(place); }
+  /// A coordinate in which each wide gap between clusters of knots is shrunk to 32 sigmas, and its inverse. The kernel
+  /// is zero across such a gap either way, and a no-data value such as 1e9 no longer takes all of a float's digits.
+  double compressed(double value) const { return clusters_.empty() ? value : compress(value); }
+  double expanded(double place) const { return clusters_.empty() ? place : expand(place); }
 
  private:
-  /// A run of knots, which begins at `place` when they are closed up.
-  struct Stretch {
+  /// Knots with no wide gap between them. `place` is the compressed coordinate of `low`.
+  struct Cluster {
     double low, high, place;
   };
 
   void index(double cell_width);
-  void find_stretches();
+  void find_clusters();
   [[gnu::pure]] int search(double value) const;
-  [[gnu::pure]] double close_up(double value) const;
-  [[gnu::pure]] double open_out(double place) const;
+  [[gnu::pure]] double compress(double value) const;
+  [[gnu::pure]] double expand(double place) const;
 
   double sigma_;
   std::vector<double> values_, inverse_gaps_;
-  /// For each cell of an even lattice from the first knot on. Empty if they would be too many.
+  /// A look-up table for `locate`: the left knot of each cell of a uniform lattice. Empty if it would be too long.
   std::vector<int> left_of_cell_;
   bool even_ = false;
   int step_ = 0;
   double first_ = 0, cells_per_unit_ = 0, last_cell_ = 0;
   /// Empty unless there are several.
-  std::vector<Stretch> stretches_;
+  std::vector<Cluster> clusters_;
 };
 
 }  // namespace selvage::detail

@@ -16,7 +16,7 @@ struct Slab {
   /// This part's layers, and those of the grid within `reach` of them.
   Run around(Index reach) const;
 
-  /// The rows of the other layers in around(reach), in order. Collective.
+  /// The ghost exchange: the rows of the layers in around(reach) that other parts own, in order. Collective.
   Signal ghosts(const Signal& own, Index reach) const;
 
   /// Where a layer of around(reach) begins, if the ghosts follow the part's own rows.
