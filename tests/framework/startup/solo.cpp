@@ -1,5 +1,7 @@
+#include <atomic>
 #include <future>
 #include <latch>
+#include <thread>
 
 #include <selvage/detail/edge_stopping.hpp>
 #include <selvage/detail/exact_heat.hpp>
@@ -101,7 +103,12 @@ void only_a_petsc_solver_starts_mpi() {
 void threads_run_solo_and_any_may_start_petsc() {
   const Signal expected = filtered(lattice, Solver::factorisation);
   const Laplacian laplacian = lattice.laplacian();
+  std::atomic<int> threads_in_petsc = 0;
+  // PETSc calls this, from a KSP.
   const auto apply = [&](std::span<const double> u, std::span<double> result) {
+    ++threads_in_petsc;
+    std::this_thread::sleep_for(std::chrono::microseconds(10));
+    require(threads_in_petsc-- == 1);
     std::fill(result.begin(), result.end(), 0);
     for (const auto& [a, b, weight] : laplacian.edges) {
       result[a] += weight * (u[a] - u[b]);
