@@ -17,18 +17,18 @@ class Window {
   Window(const Grid& grid, double sigma, bool exact);
 
   /// How far it reaches along each axis.
-  Index radius(int axis) const { return std::ssize(halvings_[axis]) / 2; }
+  Index radius(int axis) const { return std::ssize(exponents_[axis]) / 2; }
 
   /// About how many taps there are.
   double size() const;
 
-  /// For a tile of these elements.
+  /// With the offsets of a tile that has these elements.
   std::vector<Tap> taps(const Block& sources) const;
 
  private:
-  /// Of the weights along each axis from −radius to radius, relative to the middle one.
-  std::array<std::vector<double>, 3> halvings_;
-  double most_halvings_;
+  /// −log₂ of the weights along each axis, from −radius to radius, relative to the middle one.
+  std::array<std::vector<double>, 3> exponents_;
+  double largest_exponent_;
 };
 
 }  // namespace selvage::detail
