@@ -8,15 +8,15 @@
 #include <vector>
 
 #include <selvage/detail/image_values.hpp>
-#include <selvage/error.hpp>
-
 #include <selvage/detail/unit_normals.hpp>
+#include <selvage/error.hpp>
 
 namespace selvage {
 namespace {
 
-/// The standard fixes what the engine yields, but not what its distributions make of it, nor the last bit of a
-/// logarithm or a sine. So these are rejection methods whose results need only correctly rounded arithmetic.
+/// Random numbers that are the same on every platform. The C++ standard fixes the engine's output, but not its
+/// distributions', nor the last bit of a logarithm or a sine. So these are rejection methods, whose results need only
+/// correctly rounded arithmetic.
 class NoiseSource {
  public:
   explicit NoiseSource(const NoiseOptions& options) : options_(options), engine_(options.seed) {
@@ -27,12 +27,12 @@ class NoiseSource {
 
   double draw() {
     return options_.sigma *
-           (options_.distribution == Distribution::uniform ? std::numbers::sqrt3 * even() : gaussian());
+           (options_.distribution == Distribution::uniform ? std::numbers::sqrt3 * uniform() : gaussian());
   }
 
   Eigen::RowVector3d direction() {
     while (true) {
-      const double x = even(), y = even(), z = even();
+      const double x = uniform(), y = uniform(), z = uniform();
       const double length = std::sqrt(std::fma(x, x, std::fma(y, y, z * z)));
       if (length <= 1) return {x / length, y / length, z / length};
     }
@@ -40,14 +40,14 @@ class NoiseSource {
 
  private:
   /// Uniform between -1 and 1, and never -1, 0 or 1.
-  double even() { return (static_cast<double>(engine_() >> 12) + 0.5) * 0x1p-51 - 1; }
+  double uniform() { return (static_cast<double>(engine_() >> 12) + 0.5) * 0x1p-51 - 1; }
 
   /// The ratio of uniforms (Kinderman and Monahan 1977).
   double gaussian() {
     constexpr double half_width = 0.8578;  // Just over √(2/e).
     while (true) {
-      const double u = std::abs(even());
-      const double x = half_width * even() / u;
+      const double u = std::abs(uniform());
+      const double x = half_width * uniform() / u;
       if (x * x <= -4 * std::log(u)) return x;
     }
   }
@@ -56,7 +56,7 @@ class NoiseSource {
   std::mt19937_64 engine_;
 };
 
-/// Vertex normals. Where faces wound against each other cancel, one of them speaks for all.
+/// Vertex normals. Where those of oppositely wound faces cancel, the first face's normal is used.
 Points noise_axes(const Mesh& mesh) {
   Points axes = vertex_normals(mesh);
   const Points of_faces = face_normals(mesh);
@@ -68,6 +68,7 @@ Points noise_axes(const Mesh& mesh) {
   return axes;
 }
 
+/// The value as it would be read back after being written in the image's own type.
 double as_stored(double value, const detail::ImageHeader& header) {
   const double number = nearest_in(header.type, (value - header.intercept) / header.slope);
   return std::min(header.slope * number + header.intercept, header.white.value_or(HUGE_VAL));

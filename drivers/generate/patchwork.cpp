@@ -13,8 +13,8 @@ namespace {
 /// Points nearer than this are one point.
 constexpr double seam_tolerance = 1e-6;
 
-/// Rounds to nearest, with the tie moved off one half: round dimensions fall there, and two patches that reach one
-/// number by different sums must still agree.
+/// Rounds to nearest, but with the threshold slightly off one half. Round dimensions fall exactly on a half, and two
+/// patches that compute one number with different rounding errors must still agree.
 std::int64_t round_off_tie(double value) { return static_cast<std::int64_t>(std::floor(value + 0.5123456789)); }
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include <set>
 #include <utility>
 
+#include <selvage/detail/triangulation.hpp>
 #include <selvage/error.hpp>
 
 namespace selvage::detail {
@@ -18,15 +19,13 @@ using Eigen::Vector2d;
 /// Directed edges, each with the region on its left.
 using Front = std::set<std::pair<int, int>>;
 
-double wedge(const Vector2d& a, const Vector2d& b) { return a.x() * b.y() - a.y() * b.x(); }
-
 bool well_inside(const Vector2d& p, const std::vector<Vector2d>& points, const Front& rim) {
   constexpr double clearance = 0.6;
   bool inside = false;
   for (const auto& [from, to] : rim) {
     const Vector2d a = points[from] - p, b = points[to] - p, side = b - a;
     if ((a + std::clamp(-a.dot(side) / side.squaredNorm(), 0.0, 1.0) * side).norm() < clearance) return false;
-    if ((a.y() > 0) != (b.y() > 0) && wedge(a, b) * side.y() > 0) inside = !inside;
+    if ((a.y() > 0) != (b.y() > 0) && cross_2d(a, b) * side.y() > 0) inside = !inside;
   }
   return inside;
 }
@@ -45,7 +44,8 @@ void add_lattice_points(std::vector<Vector2d>& points, const Front& rim) {
   }
 }
 
-/// The Delaunay triangles, by gift wrapping: an open edge takes the point on its left that sees it widest.
+/// The Delaunay triangles, by gift wrapping: each open edge is joined to the point on its left at which it subtends the
+/// greatest angle.
 std::vector<std::array<int, 3>> wrap_triangles(const std::vector<Vector2d>& points, Front front) {
   constexpr double longest_edge = 2.5;
   std::vector<int> by_x(points.size());
@@ -61,8 +61,8 @@ std::vector<std::array<int, 3>> wrap_triangles(const std::vector<Vector2d>& poin
     auto c = std::partition_point(by_x.begin(), by_x.end(), [&](int p) { return points[p].x() < x - longest_edge; });
     for (; c != by_x.end() && points[*c].x() < x + longest_edge; ++c) {
       const Vector2d u = points[a] - points[*c], v = points[b] - points[*c];
-      if (wedge(u, v) > 1e-9 && u.dot(v) < least_cotangent * wedge(u, v)) {
-        least_cotangent = u.dot(v) / wedge(u, v);
+      if (cross_2d(u, v) > 1e-9 && u.dot(v) < least_cotangent * cross_2d(u, v)) {
+        least_cotangent = u.dot(v) / cross_2d(u, v);
         apex = *c;
       }
     }
@@ -74,13 +74,14 @@ std::vector<std::array<int, 3>> wrap_triangles(const std::vector<Vector2d>& poin
   return triangles;
 }
 
-/// Moves each inner point to the centroid of its triangles, which evens out the seam between lattice and rim.
+/// Lloyd-like smoothing: moves each inner point to the centroid of its triangles. It evens out the strip between the
+/// lattice and the rim.
 void relax_inner_points(PlanarMesh& mesh, std::size_t rim_points) {
   std::vector<Eigen::Vector3d> moments(mesh.points.size(), Eigen::Vector3d::Zero());
   for (const auto& triangle : mesh.triangles) {
     const Vector2d a = mesh.points[triangle[0]], b = mesh.points[triangle[1]], c = mesh.points[triangle[2]];
     const Vector2d centroid = (a + b + c) / 3;
-    for (const int p : triangle) moments[p] += wedge(b - a, c - a) * centroid.homogeneous();
+    for (const int p : triangle) moments[p] += cross_2d(b - a, c - a) * centroid.homogeneous();
   }
   for (std::size_t p = rim_points; p < mesh.points.size(); ++p) mesh.points[p] = moments[p].hnormalized();
 }
@@ -93,7 +94,7 @@ PlanarMesh fill_region(const std::vector<std::vector<Vector2d>>& loops) {
   for (const auto& loop : loops) {
     const int first = static_cast<int>(mesh.points.size()), count = static_cast<int>(loop.size());
     double area = 0;
-    for (int k = 0; k < count; ++k) area += wedge(loop[k], loop[(k + 1) % count]);
+    for (int k = 0; k < count; ++k) area += cross_2d(loop[k], loop[(k + 1) % count]);
     const int step = (area > 0) == (first == 0) ? 1 : count - 1;
     for (int k = 0; k < count; ++k) rim.insert({first + k, first + (k + step) % count});
     mesh.points.insert(mesh.points.end(), loop.begin(), loop.end());

@@ -19,8 +19,8 @@ Cloud sample_surface(const Mesh& mesh, Index count, std::uint64_t seed) {
   Eigen::VectorXd area_up_to = normals.rowwise().norm();
   std::partial_sum(area_up_to.begin(), area_up_to.end(), area_up_to.begin());
 
-  // The standard fixes what the engine yields, but not what its distributions make of it. The complement keeps these
-  // draws apart from those of noise with the same seed.
+  // No std:: distribution is used, since those differ between libraries. The seed is complemented so that these draws
+  // are independent of add_noise's with the same seed.
   std::mt19937_64 engine(~seed);
   const auto share = [&] { return static_cast<double>(engine() >> 11) * 0x1p-53; };
   Cloud cloud{Points(count, 3), Points(count, 3)};

@@ -83,7 +83,7 @@ void measure_normals(const Mesh& result, const Mesh& reference, MeshDifference& 
 
 double relative_volume_change(const Mesh& result, const Mesh& reference) {
   const double before = detail::enclosed_volume(reference).value_or(0);
-  // A sheet with faces on both sides is closed, and its volume is rounding error.
+  // A flat sheet with faces on both sides is closed, but its volume is only rounding error.
   const double negligible = 1e-12 * std::pow(area_normals(reference).rowwise().norm().sum(), 1.5);
   if (std::abs(before) <= negligible) return std::numeric_limits<double>::quiet_NaN();
   return detail::signed_volume(result) / before - 1;

@@ -6,9 +6,9 @@
 #include <selvage/detail/statistics.hpp>
 #include <selvage/detail/surface.hpp>
 #include <selvage/detail/triangulation.hpp>
+#include <selvage/detail/unit_normals.hpp>
 #include <selvage/error.hpp>
 
-#include <selvage/detail/unit_normals.hpp>
 #include "triangle_tree.hpp"
 
 namespace selvage {
@@ -37,18 +37,14 @@ void require_points(const Cloud& cloud, std::string_view role) {
   if (detail::count_finite(cloud.points) == 0) throw InputError(fmt::format("the {} has no finite point", role));
 }
 
-/// A cloud, ready to be measured from and to.
+/// A cloud with what a comparison needs: its distinct points, a normal for each row, and the first row of each point.
 struct ComparedCloud {
   explicit ComparedCloud(const Cloud& cloud)
-      : points(cloud.points), sites(points), normals(detail::unit_normals(cloud, &sites)), row_of(sites.size()) {
-    for (int r = int(points.rows()) - 1; r >= 0; --r) {
-      if (has(r)) row_of[sites.site_of[r]] = r;
-    }
-  }
-  bool has(Index row) const { return sites.site_of[row] >= 0; }
+      : points(cloud.points), reps(points), normals(detail::unit_normals(cloud, &reps)), row_of(reps.first_rows()) {}
+  bool has(Index row) const { return reps.rep_of[row] >= 0; }
 
   const Points& points;
-  detail::Representatives sites;
+  detail::Representatives reps;
   Points normals;
   std::vector<int> row_of;
 };
@@ -69,7 +65,7 @@ PairErrors errors_to_nearest(const ComparedCloud& from, const ComparedCloud& to)
       detail::nearest_to(from.points(from.row_of, Eigen::all), to.points(to.row_of, Eigen::all), 1);
   PairErrors errors;
   for (Index r = 0; r < from.points.rows(); ++r) {
-    if (from.has(r)) errors.add(from, r, to, to.row_of[nearest(from.sites.site_of[r], 0)]);
+    if (from.has(r)) errors.add(from, r, to, to.row_of[nearest(from.reps.rep_of[r], 0)]);
   }
   return errors;
 }

@@ -49,7 +49,7 @@ ImageDifference compare(const Image& result, const Image& reference, const Image
     }
     pair.present[row] = true;
     for (Index c = 0; c < channels; ++c) {
-      // Not by the gain, whose rounding would tell a picture from its exact copy at another depth.
+      // Multiplying by pair.gain would round differently, and an exact copy at another bit depth would show an error.
       const double error = result.values(row, c) * their_white / our_white - reference.values(row, c);
       squares += error * error;
       difference.max_error = std::max(difference.max_error, std::abs(error));

@@ -9,7 +9,7 @@ namespace {
 /// For each element of a row: 1, a, b, a² + b² and ab, or zeros if it is missing.
 using SsimMoments = Eigen::Array<double, 5, Eigen::Dynamic>;
 
-/// The Gaussian along one axis. Its scale does not matter, since the first moment divides the others.
+/// The Gaussian window along one axis. It need not sum to one, since the other moments are divided by the first.
 class SsimWindow {
  public:
   explicit SsimWindow(Index length) : radius(std::min<Index>(5, (length - 1) / 2)) {
@@ -45,7 +45,8 @@ class SsimWindow {
   Index seen_ = 0;
 };
 
-/// Of values that are in peaks, less `offset`. Without that, a variance far from zero would be lost to rounding.
+/// SSIM = (2 μa μb + c₁)(2 σab + c₂) / ((μa² + μb² + c₁)(σa² + σb² + c₂)). The sums are of value / peak − offset:
+/// without the offset, the variance of values far from zero would be lost to rounding.
 double ssim_of_window(const Eigen::Array<double, 5, 1>& sums, double offset) {
   constexpr double c1 = 0.01 * 0.01, c2 = 0.03 * 0.03;
   const Eigen::Array<double, 5, 1> means = sums * (1 / sums[0]);

@@ -15,7 +15,8 @@ struct ImagePair {
   std::vector<bool> present;
 };
 
-/// As in ImageDifference. `typical` is a value near the reference's. It holds eleven layers at a time.
+/// ImageDifference::ssim. `typical` is any value near the reference's, such as their mean. It keeps only eleven layers
+/// of sums in memory.
 double structural_similarity(const ImagePair& pair, double peak, double typical);
 
 }  // namespace selvage::detail

@@ -38,7 +38,7 @@ std::vector<std::vector<StretchedEdge>> stretched_stars(const Faces& faces, cons
   return stars;
 }
 
-/// In two passes, since the stretches may be large and nearly equal.
+/// The length-weighted standard deviation, in two passes since the stretches may be large and nearly equal.
 double stretch_deviation(const std::vector<StretchedEdge>& edges) {
   double weight = 0, sum = 0, squares = 0;
   for (const StretchedEdge& edge : edges) {

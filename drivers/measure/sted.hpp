@@ -4,7 +4,8 @@
 
 namespace selvage::detail {
 
-/// MeshDifference::sted for two placings of the same faces. Edges of no length in the reference are left out.
+/// MeshDifference::sted, for two sets of positions of the same vertices. Edges of no length in the reference are left
+/// out.
 double spatial_sted(const Faces& faces, const Points& result, const Points& reference);
 
 }  // namespace selvage::detail

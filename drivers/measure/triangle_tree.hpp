@@ -7,12 +7,12 @@
 
 namespace selvage::detail {
 
-/// Finds the nearest point of a surface, exactly.
+/// A bounding volume hierarchy that finds the nearest point of a surface, exactly.
 class TriangleTree {
  public:
   struct Foot {
     double distance = HUGE_VAL;
-    /// Over the triangle's plane, on the side of its normal.
+    /// The signed distance from the triangle's plane, positive on the side of its normal.
     double height = 0;
     Eigen::Vector3d normal = Eigen::Vector3d::UnitZ();
   };
@@ -20,8 +20,8 @@ class TriangleTree {
   /// There must be triangles, and each must have an area.
   explicit TriangleTree(Mesh triangles);
 
-  /// Of triangles that are equally near, as at a crease, the one that faces the point most squarely: only its plane is
-  /// sure to have the point on the right side.
+  /// Among triangles that are equally near, as at a crease, takes the one whose plane is farthest from the point: only
+  /// that one is sure to give `height` the right sign.
   Foot nearest(const Eigen::Vector3d& point) const;
 
  private:

@@ -20,10 +20,10 @@ Index detail::count_normals(const Cloud& cloud) {
 
 Index detail::count_finite(const Points& points) { return points.array().isFinite().rowwise().all().count(); }
 
-Points detail::unit_normals(const Cloud& cloud, const Representatives* sites) {
+Points detail::unit_normals(const Cloud& cloud, const Representatives* reps) {
   const auto fitted = [](const Representatives& all) -> Points { return all.to_rows(local_normals(all)); };
   Points normals = count_normals(cloud) == count_finite(cloud.points) ? Points::Zero(cloud.points.rows(), 3)
-                   : sites != nullptr                                 ? fitted(*sites)
+                   : reps != nullptr                                  ? fitted(*reps)
                                                                       : fitted(Representatives(cloud.points));
   for (Index r = 0; r < normals.rows(); ++r) {
     if (has_own_normal(cloud, r)) normals.row(r) = cloud.normals.row(r).stableNormalized();

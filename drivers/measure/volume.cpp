@@ -28,7 +28,8 @@ bool every_edge_is_opposed(const Faces& faces) {
 }  // namespace
 
 double signed_volume(const Mesh& mesh) {
-  // Cones from a point of the surface: those from a far origin would be huge, and cancel.
+  // Sums the signed volumes of cones from one vertex. Cones from a distant origin would be huge, and lose digits as
+  // they cancel.
   const Eigen::RowVector3d apex = mesh.vertices.row(mesh.faces[0][0]);
   const Points normals = area_normals(mesh);
   double volume = 0;

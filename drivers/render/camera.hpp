@@ -12,7 +12,7 @@ struct View {
   double fill_x, fill_y;      ///< The share of each that the frame may take.
 };
 
-/// Orthographic. On its screen x runs right and y down from the top left corner, and z away from the camera.
+/// An orthographic camera. On its screen x runs right and y down from the top left corner, and z away from the camera.
 class Camera {
  public:
   /// Centred on, and fitted to, balls of radius `margin` round the `framed` rows, of which there must be some.
@@ -25,13 +25,13 @@ class Camera {
   /// The length in the world of one unit on the screen.
   double unit() const { return unit_; }
 
-  /// Depths are kept as floats, so a place may be too far to draw.
+  /// Whether a position on the screen can be drawn: its depth must fit in a float.
   static bool reaches(const Eigen::RowVector3d& place) { return (place.array().abs() < 1e30).all(); }
 
  private:
   /// Columns: the screen's axes in the world.
   Eigen::Matrix3d axes_;
-  /// Turning about a far origin would cost digits.
+  /// A point of the shape. Rotating about a distant origin would lose digits.
   Eigen::RowVector3d pivot_;
   Eigen::RowVector3d centre_, middle_;
   double unit_;

@@ -15,7 +15,7 @@ void check_canvas(int width, int height) {
 }
 
 void draw_caption(Picture& picture, std::string_view caption) {
-  const double band = lettering_band * picture.height;
+  const double band = text_band * picture.height;
   draw_text(picture, caption,
             {.x = picture.width / 2.0, .baseline = 0.65 * band, .size = 0.44 * band, .room = 0.94 * picture.width});
 }

@@ -7,8 +7,8 @@
 /// What pictures of meshes and of images have in common.
 namespace selvage::detail {
 
-/// The share of the height that the caption takes above, and again the scale below.
-inline constexpr double lettering_band = 0.085;
+/// The fraction of the picture's height that the caption takes at the top, and the colour bar at the bottom.
+inline constexpr double text_band = 0.085;
 
 /// Throws InputError unless each side is from 16 to 4096 pixels.
 void check_canvas(int width, int height);

@@ -8,7 +8,7 @@
 
 namespace selvage::detail {
 
-/// sRGB, from 0 to 255.
+/// A colour in sRGB, from 0 to 255.
 using Tint = Eigen::Array3d;
 
 inline Tint missing_tint() { return Tint::Constant(175); }
@@ -16,7 +16,7 @@ inline Tint missing_tint() { return Tint::Constant(175); }
 /// Dark violet at 0, through blue and green, to yellow at 1, with lightness rising evenly.
 Tint map_colour(double position);
 
-/// Lays values out from 0 to 1.
+/// Maps values linearly to positions from 0 to 1 on the colour map.
 class ColourScale {
  public:
   struct Tick {
@@ -37,7 +37,7 @@ class ColourScale {
   void draw(Picture& picture, std::string_view name, double band) const;
 
  private:
-  // Halves, since the whole span may overflow.
+  // Half the span is stored, since the whole may overflow.
   double middle_ = 0, half_span_ = 0;
   bool empty_ = true;
 };

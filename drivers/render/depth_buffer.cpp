@@ -2,7 +2,7 @@
 
 namespace selvage::detail {
 
-// A large picture gets fewer samples to a pixel: it needs the memory, and its pixels are small anyway.
+// A large picture gets fewer samples to a pixel, to save memory.
 DepthBuffer::DepthBuffer(int width, int height)
     : per_pixel_(width * height <= 3'000'000 ? 3 : 2),
       columns_(width * per_pixel_),
@@ -23,7 +23,7 @@ void DepthBuffer::find_crossings(std::span<const Corner> polygon, double y) {
   std::sort(crossings_.begin(), crossings_.end(), [](const Corner& a, const Corner& b) { return a.x() < b.x(); });
 }
 
-void DepthBuffer::ink_outlines() {
+void DepthBuffer::draw_outlines() {
   const int reach = per_pixel_;
   const auto least_step = static_cast<float>(8 * reach);
   for (int y = reach; y < rows_ - reach; ++y) {

@@ -49,7 +49,7 @@ class DepthBuffer {
   }
 
   /// Darkens the near side of every step in depth: flat shading alone cannot tell two parallel faces apart.
-  void ink_outlines();
+  void draw_outlines();
 
   /// Averages the samples of each pixel.
   Picture resolve() const;

@@ -12,7 +12,7 @@ namespace {
 
 constexpr int panel_width = 400, panel_height = 340;
 
-/// One histogram's place in the picture.
+/// The rectangle of the picture in which one histogram is drawn.
 struct HistogramPanel {
   void tint(int x, int y, const Tint& colour, double cover = 1) const {
     std::uint8_t* pixel = &picture.rgb[3 * (Index{top + y} * picture.width + left + x)];

@@ -20,8 +20,8 @@ std::vector<double> shown_values(const Signal& values, Index channels, const Mis
   return shown;
 }
 
-/// The least and the greatest value, of those that lie within half the span of the middle 99% from it. So an image with
-/// no outliers keeps its whole range. NaN if there are no values.
+/// The least and the greatest value, without outliers: those that lie beyond the middle 99% by more than half its span.
+/// So an image with no outliers keeps its whole range. NaN if there are no values.
 Eigen::Array2d limits_without_outliers(std::vector<double> values) {
   if (values.empty()) return {NAN, NAN};
   const auto ranked = [&](Index k) {
@@ -30,14 +30,14 @@ Eigen::Array2d limits_without_outliers(std::vector<double> values) {
   };
   const Index count = std::ssize(values), tail = count < 10 ? 0 : 1 + count / 200;
   const double low = ranked(tail), high = ranked(count - 1 - tail);
-  // On a flat ground, the few other values are all there is to see.
+  // If the middle 99% are all equal, the other values are all there is to see.
   const double reach = high > low ? high / 2 - low / 2 : HUGE_VAL;
   std::erase_if(values, [&](double value) { return value < low - reach || value > high + reach; });
   const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
   return {*least, *greatest};
 }
 
-/// Black and white for colours whose file names neither. Noise may have taken them well past 1 or 255.
+/// The values of black and white, for a file that defines neither. Noise may have taken the colours well past 1 or 255.
 std::pair<double, double> guess_colour_range(const Eigen::Array2d& limits) {
   const double most = limits.abs().maxCoeff();
   const bool are_directions = limits[0] < -0.75 * most;
@@ -52,9 +52,9 @@ ImageTints::ImageTints(const Image& image, std::optional<double> absent, std::sp
   const Index channels = values_.cols();
   const std::optional<double> white = full_brightness(header_);
   const bool colour = channels == 3 && (header_.colour || header_.channels != 3);
-  const bool inks = channels == 4 && header_.format == "jpeg";
+  const bool cmyk = channels == 4 && header_.format == "jpeg";
   const bool grey = channels == 1 && white && *white <= 255 && image.grid.dimension() == 2;
-  if (!colour && !inks && !grey) {
+  if (!colour && !cmyk && !grey) {
     scale_.emplace(limits_without_outliers(shown_values(values_, 1, missing_, slices)));
   } else if (white) {
     white_ = *white;
@@ -74,12 +74,12 @@ Tint ImageTints::operator()(Index element) const {
 }
 
 Tint ImageTints::opaque_tint(Index element) const {
-  // Grey lies outside the colour scale, but not outside a photograph.
+  // Missing elements are grey, which the colour map lacks. A photograph may have grey, so there they are magenta.
   if (missing_.in(values_, element)) return scale_ ? missing_tint() : Tint(255, 0, 255);
   const auto channels = values_.row(element);
   if (scale_) return map_colour(scale_->position(channels[0]));
   Tint light = channels.size() == 1 ? Tint::Constant(channels[0]) : Tint(channels[0], channels[1], channels[2]);
-  // A JPEG's inks are stored inverted, as Adobe's programs write them.
+  // CMYK in a JPEG is stored inverted, as Adobe's programs write it.
   if (channels.size() == 4) light *= channels[3] / white_;
   return 255 * ((light - black_) / (white_ - black_)).max(0).min(1);
 }

@@ -6,7 +6,7 @@
 
 namespace selvage::detail {
 
-/// In pixels.
+/// Where a line of text goes, in pixels.
 struct TextPlace {
   double x, baseline;
   double size;          ///< The em.
@@ -14,10 +14,10 @@ struct TextPlace {
   double anchor = 0.5;  ///< The share of the text that lies to the left of x.
 };
 
-/// Of one line of UTF-8, in pixels.
+/// The width of one line of UTF-8, in pixels.
 double text_width(std::string_view text, double size);
 
-/// Sets one line of UTF-8 in dark grey, clipped to the picture.
+/// Draws one line of UTF-8 in dark grey, clipped to the picture.
 void draw_text(Picture& picture, std::string_view text, TextPlace place);
 
 }  // namespace selvage::detail

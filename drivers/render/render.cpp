@@ -40,14 +40,15 @@ Picture draw_faces(const Mesh& mesh, const RenderOptions& options, Position posi
     polygon.clear();
     for (const int v : mesh.faces[f]) {
       if (!detail::Camera::reaches(screen.row(v))) throw InputError("the mesh is too large for its frame");
-      // Interpolating a weight beside the value keeps a NaN to the part of the face that is nearest to it.
+      // A weight of 0 or 1 is interpolated with the value, so a NaN affects only the part of the face that is nearest
+      // to it.
       const double t = position(f, v);
       polygon.emplace_back(screen(v, 0), screen(v, 1), screen(v, 2), std::isnan(t) ? 0 : t, std::isnan(t) ? 0 : 1);
     }
     const double brightness = face_brightness(polygon);
     buffer.fill(polygon, [&](double t, double weight) { return paint(brightness, weight < 0.5 ? NAN : t / weight); });
   }
-  return detail::develop(buffer, options);
+  return detail::finish_picture(buffer, options);
 }
 
 }  // namespace
@@ -72,7 +73,7 @@ Picture render(const Mesh& mesh, const Attribute& scalar, const RenderOptions& o
   Picture picture = draw_faces(
       mesh, options, [&](Index face, int vertex) { return scale.position(scalar.values[on_faces ? face : vertex]); },
       detail::scale_colour);
-  scale.draw(picture, scalar.name, detail::lettering_band * options.height);
+  scale.draw(picture, scalar.name, detail::text_band * options.height);
   return picture;
 }
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <numbers>
 
+#include <selvage/detail/unit_normals.hpp>
 #include <selvage/error.hpp>
 
-#include <selvage/detail/unit_normals.hpp>
 #include "canvas.hpp"
 #include "scene.hpp"
 
@@ -38,40 +38,40 @@ std::vector<int> detail::rows_in_view(const Points& points) {
 
 namespace {
 
-/// Enough to reach round the gaps between points that were scattered at random, which fewer would take for borders.
+/// Randomly scattered points leave gaps. With fewer neighbours, those would be taken for borders.
 constexpr int disc_neighbours = 28;
 
-/// For each site, the spacing round it.
-Eigen::ArrayXd local_spacings(const detail::Representatives& sites) {
-  const Index count = std::min<Index>(sites.nearest.cols(), 12);
-  if (count == 0) return Eigen::ArrayXd::Zero(sites.size());
-  const Eigen::ArrayXd own = (sites.points(sites.nearest.col(count - 1), Eigen::all) - sites.points).rowwise().norm() *
+/// The local spacing at each point: √(π/k) times the distance to its kth neighbour.
+Eigen::ArrayXd local_spacings(const detail::Representatives& reps) {
+  const Index count = std::min<Index>(reps.nearest.cols(), 12);
+  if (count == 0) return Eigen::ArrayXd::Zero(reps.size());
+  const Eigen::ArrayXd own = (reps.points(reps.nearest.col(count - 1), Eigen::all) - reps.points).rowwise().norm() *
                              std::sqrt(std::numbers::pi / double(count));
-  Eigen::ArrayXd spacings = own.min(4 * sites.spacing);
-  for (Index s = 0; s < sites.size(); ++s) {
-    // A stray point's neighbours are far from it and close to each other. Its disc would hide them.
-    const double theirs = own(sites.nearest.row(s).head(count)).minCoeff();
-    if (own[s] > 3 * theirs) spacings[s] = std::min(theirs, sites.spacing) / 4;
+  Eigen::ArrayXd spacings = own.min(4 * reps.spacing);
+  for (Index s = 0; s < reps.size(); ++s) {
+    // An outlier's neighbours are far from it and close to each other. A disc of its own spacing would hide them.
+    const double theirs = own(reps.nearest.row(s).head(count)).minCoeff();
+    if (own[s] > 3 * theirs) spacings[s] = std::min(theirs, reps.spacing) / 4;
   }
   return spacings;
 }
 
 constexpr int rim_corners = 12;
 using RimLengths = Eigen::Array<double, rim_corners, 1>;
-/// Steps in the world from a site to the corners of its disc.
+/// The vectors from a point to the corners of its disc, in world coordinates.
 using DiscRim = Eigen::Matrix<double, rim_corners, 3>;
 
-/// A disc overlaps its Voronoi cell, so that the discs close. It ends just beyond the hull of its neighbours, so that
-/// borders and creases grow no fringe.
-DiscRim disc_rim(const detail::Representatives& sites, Index site, const Eigen::RowVector3d& normal, double spacing) {
+/// A disc (a splat) is a little larger than its Voronoi cell, so that no holes show. It ends just beyond the convex
+/// hull of its neighbours, so that it does not stick out at borders and creases.
+DiscRim disc_rim(const detail::Representatives& reps, Index rep, const Eigen::RowVector3d& normal, double spacing) {
   static const RimLengths angles = RimLengths::LinSpaced(0, rim_corners - 1) * 2 * std::numbers::pi / rim_corners;
   static const RimLengths cosines = angles.cos(), sines = angles.sin();
   const Eigen::RowVector3d across = normal.unitOrthogonal();
   const DiscRim spokes = cosines.matrix() * across + sines.matrix() * normal.cross(across);
   // `nearness` is one over the distance to the cell's wall.
   RimLengths hull = RimLengths::Zero(), nearness = hull;
-  for (const int other : sites.nearest.row(site)) {
-    const Eigen::Vector3d step = sites.points.row(other) - sites.points.row(site);
+  for (const int other : reps.nearest.row(rep)) {
+    const Eigen::Vector3d step = reps.points.row(other) - reps.points.row(rep);
     const RimLengths ahead = spokes * step;
     hull = hull.max(ahead);
     nearness = nearness.max(ahead * (2 / step.squaredNorm()));
@@ -102,21 +102,17 @@ template <class Paint>
 Picture draw_discs(const Cloud& cloud, const std::vector<int>& rows, const RenderOptions& options, Paint paint) {
   Cloud seen{Points::Constant(cloud.points.rows(), 3, NAN), cloud.normals};
   seen.points(rows, Eigen::all) = cloud.points(rows, Eigen::all);
-  const detail::Representatives sites(seen.points, disc_neighbours);
-  const Points normals = detail::unit_normals(seen, &sites);
-  const Eigen::ArrayXd spacings = local_spacings(sites);
+  const detail::Representatives reps(seen.points, disc_neighbours);
+  const Points normals = detail::unit_normals(seen, &reps);
+  const Eigen::ArrayXd spacings = local_spacings(reps);
   detail::DepthBuffer buffer(options.width, options.height);
-  const detail::Camera camera = detail::aim_camera(buffer, options, cloud.points, rows, sites.spacing / 2);
+  const detail::Camera camera = detail::aim_camera(buffer, options, cloud.points, rows, reps.spacing / 2);
   const double dot = 0.75 * buffer.columns() / options.width;
 
-  std::vector<int> row_of(sites.size(), -1);
-  for (const int r : rows) {
-    if (sites.site_of[r] >= 0 && row_of[sites.site_of[r]] < 0) row_of[sites.site_of[r]] = r;
-  }
+  const std::vector<int> row_of = reps.first_rows();
   std::vector<detail::DepthBuffer::Corner> polygon;
-  for (Index s = 0; s < sites.size(); ++s) {
+  for (Index s = 0; s < reps.size(); ++s) {
     const int row = row_of[s];
-    if (row < 0) continue;
     const Eigen::RowVector3d centre = camera.place(cloud.points.row(row));
     if (!detail::Camera::reaches(centre)) throw InputError("the cloud is too large for its frame");
     const detail::Rgb colour = paint(detail::brightness_of(camera.turn(normals.row(row))), row);
@@ -125,17 +121,18 @@ Picture draw_discs(const Cloud& cloud, const std::vector<int>& rows, const Rende
       for (Index k = 0; k < steps.rows(); ++k) polygon[k] << (centre + steps.row(k)).transpose(), 0, 0;
       buffer.fill(polygon, [&](double /*unused*/, double /*unused*/) { return colour; });
     };
-    // A disc may be edge on, or too small to see.
+    // A disc may be seen edge on, or be too small to see, so every point also gets a dot.
     fill(Eigen::Matrix<double, 4, 3>{{-dot, -dot, 0}, {dot, -dot, 0}, {dot, dot, 0}, {-dot, dot, 0}});
     if (2 * spacings[s] <= dot * camera.unit()) continue;
-    DiscRim rim = disc_rim(sites, s, normals.row(row), spacings[s]);
+    DiscRim rim = disc_rim(reps, s, normals.row(row), spacings[s]);
     for (auto step : rim.rowwise()) step = camera.turn(step) / camera.unit();
     if (rim.allFinite()) fill(rim);
   }
-  return detail::develop(buffer, options);
+  return detail::finish_picture(buffer, options);
 }
 
-/// From 0 to 255, or NaN. Empty if the cloud has none, or only the zeros that fill a format's unused fields.
+/// The cloud's colours, from 0 to 255, or NaN. Empty if it has none, or only the zeros that fill a format's unused
+/// fields.
 Signal own_colours(const Cloud& cloud) {
   Signal colours(cloud.points.rows(), 3);
   Index channel = 0;
@@ -145,7 +142,7 @@ Signal own_colours(const Cloud& cloud) {
     if (found == cloud.attributes.end()) return {};
     colours.col(channel++) = found->values;
   }
-  // The type does not tell: many LAS files hold bytes in their 16 bits.
+  // The stored type does not give the range: many LAS files hold bytes in their 16 bits.
   const double brightest = colours.isFinite().select(colours, 0).maxCoeff();
   if (brightest <= 0) return {};
   return colours * (brightest <= 1 ? 255 : brightest <= 255 ? 1 : 255 / std::max(brightest, 65535.0));
@@ -173,7 +170,7 @@ Picture render(const Cloud& cloud, const Attribute& scalar, const RenderOptions&
   Picture picture = draw_discs(cloud, rows, options, [&](double brightness, int row) {
     return detail::scale_colour(brightness, scale.position(scalar.values[row]));
   });
-  scale.draw(picture, scalar.name, detail::lettering_band * options.height);
+  scale.draw(picture, scalar.name, detail::text_band * options.height);
   return picture;
 }
 

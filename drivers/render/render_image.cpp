@@ -30,7 +30,8 @@ std::vector<ImageSlice> middle_slices(const Grid& grid, bool upward) {
   return {slice(0, 1), slice(0, 2), slice(1, 2)};
 }
 
-/// Passes each of `count` elements that one of as many `pixels` covers, with its share of that pixel.
+/// Where `count` elements are drawn across `pixels` pixels, calls visit(element, fraction of the pixel) for each
+/// element that overlaps one pixel.
 template <class Visit>
 void for_each_covered(Index pixel, Index pixels, Index count, Visit visit) {
   const Index begin = pixel * count, end = begin + count;
@@ -97,7 +98,7 @@ Picture render(const Image& image, const ImageRenderOptions& options) {
   const detail::ImageTints tints(image, options.missing, slices);
 
   Picture picture{options.width, options.height, std::vector<std::uint8_t>(3 * options.width * options.height, 255)};
-  const double band = detail::lettering_band * options.height;
+  const double band = detail::text_band * options.height;
   const double top = options.caption.empty() ? 0 : band, bottom = options.height - (tints.scale() ? band : 0);
   if (slices.size() > 1) {
     draw_labelled_slices(picture, slices, tints, top, bottom);

@@ -35,7 +35,7 @@ Camera aim_camera(const DepthBuffer& buffer, const RenderOptions& options, const
                   .width = static_cast<double>(buffer.columns()),
                   .height = static_cast<double>(buffer.rows()),
                   .fill_x = 0.92,
-                  .fill_y = 1 - 2 * lettering_band};
+                  .fill_y = 1 - 2 * text_band};
   if (options.frame == nullptr) return {points, framed, view, margin};
   return {options.frame->vertices, options.frame->faces.corners(), view};
 }
@@ -60,8 +60,8 @@ Rgb scale_colour(double brightness, double position) {
   return tinted_colour(brightness, std::isnan(position) ? missing_tint() : map_colour(position));
 }
 
-Picture develop(DepthBuffer& buffer, const RenderOptions& options) {
-  buffer.ink_outlines();
+Picture finish_picture(DepthBuffer& buffer, const RenderOptions& options) {
+  buffer.draw_outlines();
   Picture picture = buffer.resolve();
   draw_caption(picture, options.caption);
   return picture;

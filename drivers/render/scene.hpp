@@ -22,12 +22,12 @@ inline ColourScale scale_for(const Eigen::ArrayXd& values, const RenderOptions& 
 }
 
 Rgb plain_colour(double brightness);
-/// Gently shaded, so that the tint can still be told.
+/// Shaded only gently, so that the colour can still be read.
 Rgb tinted_colour(double brightness, const Tint& tint);
 /// `position` is a place on the colour scale, or NaN.
 Rgb scale_colour(double brightness, double position);
 
 /// Adds the outlines and the caption.
-Picture develop(DepthBuffer& buffer, const RenderOptions& options);
+Picture finish_picture(DepthBuffer& buffer, const RenderOptions& options);
 
 }  // namespace selvage::detail

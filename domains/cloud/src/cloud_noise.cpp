@@ -3,24 +3,27 @@
 
 #include <selvage/detail/surface_graph.hpp>
 
+#include "calibrations.hpp"
+
 namespace selvage::detail {
 namespace {
 
+// These were chosen by hand. A probe is a point with its nearest neighbours.
 constexpr int probe_size = 24;
 constexpr Index probe_count = 1000;
-/// Creases and detail add to the residuals, so a low quantile of them is taken. It is this share of the deviation.
-constexpr double probe_quantile = 0.35, share_at_quantile = 0.9;
-/// A neighbourhood shows all the noise if its residual is under the first share of its width, and most of it if under
-/// the second. In a volume it is 0.77 or more.
-constexpr double clear_thickness = 0.52, most_thickness = 0.7;
-/// Splitting one sheet of noise in two lessens the residual about twofold. Two sheets lose far more.
+/// Creases and detail add to the residuals, so a low quantile of them is taken.
+constexpr double probe_quantile = 0.35;
+/// A probe's thickness is its residual over its width. It spans all the noise if that is under the first bound, and
+/// most of it if under the second. For points that fill a volume it is 0.77 or more.
+constexpr double clear_thickness = 0.52, max_thickness = 0.7;
+/// Two parallel paraboloids fit one noisy sheet about twice as well as one does. A greater gain means two sheets.
 constexpr double gain_of_two_sheets = 3.5;
 
 struct ProbeFit {
   double residual, width;
 };
 
-/// Fits a paraboloid to the points, or two parallel ones.
+/// Fits a paraboloid by least squares (Gram–Schmidt), or two parallel ones by two-means if they fit far better.
 ProbeFit fit_probe(Eigen::Matrix<double, probe_size, 3> points) {
   points.rowwise() -= points.colwise().mean().eval();
   Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> axes;
@@ -32,17 +35,18 @@ ProbeFit fit_probe(Eigen::Matrix<double, probe_size, 3> points) {
   const auto along = [&](int axis) -> Column { return points.lazyProduct(axes.eigenvectors().col(axis)) / width; };
   const Column height = along(0), u = along(1), v = along(2);
   std::vector<Column> basis;
-  const auto rest_of = [&](Column values) {
+  const auto residual_of = [&](Column values) {
     for (const Column& unit : basis) values -= (values * unit).sum() * unit;
     return values;
   };
   for (const Column& term : std::array<Column, 6>{Column::Ones(), u, v, u * u, u * v, v * v}) {
-    if (const Column rest = rest_of(term); rest.matrix().norm() > 1e-6) basis.emplace_back(rest.matrix().normalized());
+    if (const Column rest = residual_of(term); rest.matrix().norm() > 1e-6)
+      basis.emplace_back(rest.matrix().normalized());
   }
-  const Column one = rest_of(height);
+  const Column one = residual_of(height);
   Column two = one, sides = height.sign();
   for (int round = 0; round < 3; ++round) {
-    const Column split = rest_of(sides);
+    const Column split = residual_of(sides);
     const double half_gap = (split * one).sum() / (split.square().sum() + 1e-9);
     two = one - half_gap * split;
     sides = (two + half_gap * sides).sign();
@@ -64,7 +68,7 @@ double cloud_noise(const Points& points) {
   const auto every = [](const Points& all, Index step) -> Points {
     return all(Eigen::seq(0, Eigen::last, step), Eigen::all);
   };
-  double noise = 0, thinnest = most_thickness;
+  double noise = 0, thinnest = max_thickness;
   for (Index step = 1; points.rows() >= (step == 1 ? 1 : 4 * step) * least_points_for_noise; step *= 2) {
     const Points thinned = step == 1 ? Points() : every(points, step);
     const Points& some = step == 1 ? points : thinned;
@@ -78,7 +82,7 @@ double cloud_noise(const Points& points) {
     }
     if (residuals.empty() || low_quantile(thicknesses) >= thinnest) continue;
     thinnest = low_quantile(thicknesses);
-    noise = low_quantile(residuals) / share_at_quantile;
+    noise = low_quantile(residuals) / residual_over_deviation;
     if (thinnest < clear_thickness) break;
   }
   return noise;

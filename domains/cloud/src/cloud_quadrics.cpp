@@ -9,32 +9,29 @@ namespace selvage {
 namespace {
 
 constexpr int quadric_neighbours = 20;
-/// A site is an outlier if it must look this many times as far for its neighbours as the last of them does.
-constexpr double outlier_reach = 5;
+/// A point is an outlier if its neighbourhood's radius is this many times that of its last neighbour.
+constexpr double outlier_ratio = 5;
 
 }  // namespace
 
 Quadrics detail::fit_quadrics(const Points& points, const Points& normals) {
-  const Representatives sites(points, quadric_neighbours);
-  Quadrics quadrics{Signal::Constant(sites.size(), 10, NAN)};
-  if (has_extent(sites)) {
+  const Representatives reps(points, quadric_neighbours);
+  Quadrics quadrics{Signal::Constant(reps.size(), 10, NAN)};
+  if (has_extent(reps)) {
     // About the radius of a sphere with the cloud's area. The bounding box would follow the outliers.
-    quadrics.scale = sites.spacing * std::sqrt(double(sites.size()) / 12);
-    Points site_normals(sites.size(), 3);
-    for (Index r = points.rows() - 1; r >= 0; --r) {
-      if (sites.site_of[r] >= 0) site_normals.row(sites.site_of[r]) = normals.row(r);
-    }
-    const std::vector<SheetPlane> planes = tangent_planes(sites, 1);
+    quadrics.scale = reps.spacing * std::sqrt(double(reps.size()) / 12);
+    const Points rep_normals = normals(reps.first_rows(), Eigen::all);
+    const std::vector<TangentPlane> planes = tangent_planes(reps, 1);
     std::vector<int> near;
-    for (int s = 0; s < sites.size(); ++s) {
-      if (site_reach(sites, s) > outlier_reach * site_reach(sites, last_neighbour(sites, s))) continue;
+    for (int s = 0; s < reps.size(); ++s) {
+      if (neighbourhood_radius(reps, s) > outlier_ratio * neighbourhood_radius(reps, last_neighbour(reps, s))) continue;
       near.assign(1, s);
-      std::copy_if(sites.nearest.row(s).begin(), sites.nearest.row(s).end(), std::back_inserter(near),
-                   [&](int other) { return !planes[s].leaves(site_step(sites, s, other)); });
-      fit_quadric(sites.points, site_normals, s, near, quadrics);
+      std::copy_if(reps.nearest.row(s).begin(), reps.nearest.row(s).end(), std::back_inserter(near),
+                   [&](int other) { return !planes[s].leaves(step_between(reps, s, other)); });
+      fit_quadric(reps.points, rep_normals, s, near, quadrics);
     }
   }
-  return {sites.to_rows(quadrics.coefficients), sites.centre, quadrics.scale};
+  return {reps.to_rows(quadrics.coefficients), reps.centre, quadrics.scale};
 }
 
 Quadrics fit_quadrics(const Cloud& cloud) {

@@ -4,9 +4,8 @@
 
 namespace selvage::detail {
 
-/// Sums of 1, x, y, z and their products over some points. Those of several sets add up, so a plane can be fitted to a
-/// neighbourhood of any size in steps between near neighbours. Doubles hold enough digits for a centred cloud that is
-/// a million spacings wide.
+/// Σ 1, Σ p and Σ p pᵀ over some points. The moments of several sets add up, so repeated sums over near neighbours give
+/// the plane of a patch of any size. Doubles hold enough digits for a centred cloud that is a million spacings wide.
 using Moments = Eigen::Array<double, 10, 1>;
 
 inline Moments moments_of(const Eigen::RowVector3d& p) {
@@ -20,7 +19,8 @@ struct FittedPlane {
   double mean_square;
 };
 
-/// Where the points leave the normal open, as on a line, it is the one nearest to `hint`, by the hint's length.
+/// The least-squares plane, by principal components. Subtracting hint·hintᵀ from the covariance settles the normal
+/// where the points do not, as on a line. The normal has the hint's sign.
 FittedPlane fit_plane(const Moments& sums, const Eigen::RowVector3d& hint = Eigen::RowVector3d::Zero());
 
 }  // namespace selvage::detail

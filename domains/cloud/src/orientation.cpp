@@ -7,21 +7,21 @@
 namespace selvage::detail {
 namespace {
 
-using SiteGraph = boost::compressed_sparse_row_graph<boost::directedS, boost::no_property, boost::no_property,
-                                                     boost::no_property, std::uint32_t, std::size_t>;
+using NeighbourGraph = boost::compressed_sparse_row_graph<boost::directedS, boost::no_property, boost::no_property,
+                                                          boost::no_property, std::uint32_t, std::size_t>;
 
-/// Joins neighbours both ways, and one more node to all the sites, so that one tree spans every piece.
-SiteGraph rooted_graph(const Representatives& sites) {
-  const auto root = std::uint32_t(sites.size());
+/// Joins neighbours both ways, and one more node to all the points, so that one tree spans every piece.
+NeighbourGraph rooted_graph(const Representatives& reps) {
+  const auto root = std::uint32_t(reps.size());
   std::vector<std::pair<std::uint32_t, std::uint32_t>> edges;
-  edges.reserve(sites.nearest.size() * 4 / 3 + root);
+  edges.reserve(reps.nearest.size() * 4 / 3 + root);
   const auto join = [&](std::uint32_t a, std::uint32_t b) { edges.emplace_back(a, b); };
   for (std::uint32_t s = 0; s < root; ++s) {
-    for (const int other : sites.nearest.row(s)) {
-      // Prim's algorithm would make a site with a loop its own parent.
+    for (const int other : reps.nearest.row(s)) {
+      // Prim's algorithm would make a point with a loop its own parent.
       if (other == int(s)) continue;
       join(s, other);
-      if (!(sites.nearest.row(other) == int(s)).any()) join(other, s);
+      if (!(reps.nearest.row(other) == int(s)).any()) join(other, s);
     }
   }
   for (std::uint32_t s = 0; s < root; ++s) join(root, s);
@@ -30,21 +30,23 @@ SiteGraph rooted_graph(const Representatives& sites) {
 
 }  // namespace
 
-void orient(const Representatives& sites, Points& normals) {
-  const auto root = std::uint32_t(sites.size());
-  const SiteGraph graph = rooted_graph(sites);
-  // A step along the normals may cross to the other side of a thin wall, so it is trusted less than one across them.
-  const auto doubt = [&](const SiteGraph::edge_descriptor& edge) {
+// Hoppe et al., "Surface Reconstruction from Unorganized Points": signs spread along a minimum spanning tree, where an
+// edge costs 1 − |nᵢ · nⱼ|. Each piece is then flipped if Σ (p − centroid) · n is negative.
+void orient(const Representatives& reps, Points& normals) {
+  const auto root = std::uint32_t(reps.size());
+  const NeighbourGraph graph = rooted_graph(reps);
+  // A step along the normals may cross to the other side of a thin wall, so it costs more than one across them.
+  const auto cost = [&](const NeighbourGraph::edge_descriptor& edge) {
     const std::uint32_t a = source(edge, graph), b = target(edge, graph);
     if (a == root) return 4.0F;
-    const Eigen::RowVector3d step = (sites.points.row(b) - sites.points.row(a)).normalized();
+    const Eigen::RowVector3d step = (reps.points.row(b) - reps.points.row(a)).normalized();
     const double rise = std::pow(step.dot(normals.row(a)), 2) + std::pow(step.dot(normals.row(b)), 2);
     return float(std::clamp(1 - std::abs(normals.row(a).dot(normals.row(b))) + rise / 8, 0.0, 2.0));
   };
   std::vector<std::uint32_t> parent(root + 1);
   boost::prim_minimum_spanning_tree(
       graph, parent.data(),
-      boost::root_vertex(root).weight_map(boost::make_function_property_map<SiteGraph::edge_descriptor>(doubt)));
+      boost::root_vertex(root).weight_map(boost::make_function_property_map<NeighbourGraph::edge_descriptor>(cost)));
 
   struct Piece {
     Eigen::RowVector3d points = Eigen::RowVector3d::Zero(), normals = Eigen::RowVector3d::Zero();
@@ -61,9 +63,9 @@ void orient(const Representatives& sites, Points& normals) {
       piece_of[s] = above == root ? int(pieces.size()) - 1 : piece_of[above];
       if (above != root && normals.row(s).dot(normals.row(above)) < 0) normals.row(s) *= -1;
       Piece& piece = pieces[piece_of[s]];
-      piece.points += sites.points.row(s);
+      piece.points += reps.points.row(s);
       piece.normals += normals.row(s);
-      piece.products += sites.points.row(s).dot(normals.row(s));
+      piece.products += reps.points.row(s).dot(normals.row(s));
       piece.count += 1;
     }
   }

@@ -1,7 +1,7 @@
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 
-#include <selvage/detail/surface_graph.hpp>
+#include <selvage/detail/representatives.hpp>
 
 #include "moments.hpp"
 
@@ -20,11 +20,11 @@ FittedPlane fit_plane(const Moments& sums, const Eigen::RowVector3d& hint) {
   return {centre, agreement < 0 ? -normal : normal, std::max(axes.eigenvalues()[0] + agreement * agreement, 0.0)};
 }
 
-Points local_normals(const Representatives& sites) {
-  Points normals(sites.size(), 3);
-  for (Index s = 0; s < sites.size(); ++s) {
+Points local_normals(const Representatives& reps) {
+  Points normals(reps.size(), 3);
+  for (Index s = 0; s < reps.size(); ++s) {
     Moments sums = moments_of(Eigen::RowVector3d::Zero());
-    for (const int other : sites.nearest.row(s)) sums += moments_of(sites.points.row(other) - sites.points.row(s));
+    for (const int other : reps.nearest.row(s)) sums += moments_of(reps.points.row(other) - reps.points.row(s));
     normals.row(s) = fit_plane(sums).normal;
   }
   return normals;

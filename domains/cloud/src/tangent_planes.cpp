@@ -10,14 +10,15 @@
 namespace selvage::detail {
 namespace {
 
-/// Two sheets are this many of their deviations apart. The halves of one noisy sheet are 2.7 apart, or 3.5 if the noise
-/// is uniform.
+/// Two sheets count as distinct if they are this many of their deviations apart. The two halves of one noisy sheet are
+/// 2.7 apart, or 3.5 if the noise is uniform.
 constexpr double clear_gap = 6;
 /// A gap under this share of the neighbourhood's radius is taken for rounding.
-constexpr double least_gap = 0.05;
-/// Sheets lie over one another. If their centres are this share of the radius apart sideways, they are a step in one.
-constexpr double most_shift = 0.9;
-/// Two planes fit fewer points than this by chance.
+constexpr double min_gap = 0.05;
+/// Two sheets lie one above the other. If their centres are this fraction of the radius apart sideways, they are a step
+/// in one sheet.
+constexpr double max_shift = 0.9;
+/// With fewer points than this, two planes may fit by chance.
 constexpr std::size_t enough_for_sheets = 16;
 constexpr int sheet_rounds = 4;
 
@@ -42,15 +43,16 @@ std::pair<Eigen::Vector3d, double> thinnest(const Eigen::Matrix3d& covariance) {
   return {axes.eigenvectors().col(0), std::sqrt(std::max(axes.eigenvalues()[0], 0.0))};
 }
 
-/// `steps` lead from the site to those round it.
-SheetPlane fit_sheets(const std::vector<Eigen::Vector3d>& steps, const SheetPlane* start) {
+/// Fits one plane, or two parallel ones. `steps` are the vectors from the point to those round it, and `start`, if not
+/// null, gives the first guess at the normal.
+TangentPlane fit_sheets(const std::vector<Eigen::Vector3d>& steps, const TangentPlane* start) {
   StepMoments all;
   for (const Eigen::Vector3d& step : steps) all.add(step);
   const double radius = std::sqrt(all.scatter().trace() / all.count);
   auto [normal, deviation] = thinnest(all.scatter() / all.count);
   if (!normal.allFinite()) return {};
-  SheetPlane plane{normal.transpose().cast<float>()};
-  if (steps.size() < enough_for_sheets || deviation < least_gap * radius / 4) return plane;
+  TangentPlane plane{normal.transpose().cast<float>()};
+  if (steps.size() < enough_for_sheets || deviation < min_gap * radius / 4) return plane;
 
   // Two-means on the heights, with the normal fitted anew to both halves.
   if (start != nullptr) normal = start->normal.cast<double>();
@@ -69,42 +71,43 @@ SheetPlane fit_sheets(const std::vector<Eigen::Vector3d>& steps, const SheetPlan
     std::tie(normal, deviation) = thinnest((own.scatter() + other.scatter()) / all.count);
   }
   const double gap = across.dot(normal);
-  if (std::abs(gap) > std::max(clear_gap * deviation, least_gap * radius) &&
-      (across - gap * normal).norm() < most_shift * radius)
+  if (std::abs(gap) > std::max(clear_gap * deviation, min_gap * radius) &&
+      (across - gap * normal).norm() < max_shift * radius)
     return {normal.transpose().cast<float>(), float(gap)};
   return plane;
 }
 
-/// The steps from a site to itself, its neighbours and theirs. They last until the thread's next call.
-const std::vector<Eigen::Vector3d>& two_rings(const Representatives& sites, Index s) {
+/// The vectors from a point to itself, its neighbours and theirs. They are valid until this thread's next call.
+const std::vector<Eigen::Vector3d>& two_rings(const Representatives& reps, Index s) {
   thread_local std::vector<Eigen::Vector3d> steps;
   steps.clear();
-  // Nearby sites have nearby numbers, so few share a slot, and one that is taken twice does no harm.
+  // A hash set without probing. Nearby points have nearby numbers, so few collide, and a repeat does no harm.
   std::array<int, 512> seen{};
   const auto take = [&](int other) {
     if (std::exchange(seen[unsigned(other) % seen.size()], other + 1) != other + 1)
-      steps.emplace_back(site_step(sites, s, other));
+      steps.emplace_back(step_between(reps, s, other));
   };
   take(int(s));
-  for (const int near : sites.nearest.row(s)) {
+  for (const int near : reps.nearest.row(s)) {
     take(near);
-    for (const int far : sites.nearest.row(near)) take(far);
+    for (const int far : reps.nearest.row(near)) take(far);
   }
   return steps;
 }
 
 }  // namespace
 
-std::vector<SheetPlane> tangent_planes(const Representatives& sites, int threads) {
-  std::vector<SheetPlane> planes(sites.size());
-  for_each_index(sites.size(), threads, [&](Index s) { planes[s] = fit_sheets(two_rings(sites, s), nullptr); });
-  // Where the gap is as wide as the neighbourhood, one plane is a poor start. A neighbour that found two has a better.
+std::vector<TangentPlane> tangent_planes(const Representatives& reps, int threads) {
+  std::vector<TangentPlane> planes(reps.size());
+  for_each_index(reps.size(), threads, [&](Index s) { planes[s] = fit_sheets(two_rings(reps, s), nullptr); });
+  // Where the gap is as wide as the neighbourhood, a single plane is a poor first guess. So try again from the normal
+  // of a neighbour that found two sheets.
   for (int pass = 0; pass < 2; ++pass) {
-    const std::vector<SheetPlane> before = planes;
-    for_each_index(sites.size(), threads, [&](Index s) {
-      const auto near = sites.nearest.row(s);
+    const std::vector<TangentPlane> before = planes;
+    for_each_index(reps.size(), threads, [&](Index s) {
+      const auto near = reps.nearest.row(s);
       const auto found = std::find_if(near.begin(), near.end(), [&](int other) { return before[other].gap != 0; });
-      if (before[s].gap == 0 && found != near.end()) planes[s] = fit_sheets(two_rings(sites, s), &before[*found]);
+      if (before[s].gap == 0 && found != near.end()) planes[s] = fit_sheets(two_rings(reps, s), &before[*found]);
     });
   }
   return planes;

@@ -4,33 +4,33 @@
 
 namespace selvage::detail {
 
-/// The surface at a site, which may be one of two parallel sheets that share the neighbourhood.
-struct SheetPlane {
+/// The tangent plane at a point. The neighbourhood may hold a second, parallel sheet of surface, as at a thin wall.
+struct TangentPlane {
   /// Of unit length and arbitrary sign.
   Eigen::RowVector3f normal = Eigen::RowVector3f::UnitZ();
-  /// The height of the other sheet over this one, in the sites' spacings. Zero if there is none.
+  /// The height of the other sheet above this one, in spacings. Zero if there is none.
   float gap = 0;
 
-  /// Whether a step from the site, in spacings, ends on the other sheet.
+  /// Whether a step from the point, in spacings, ends on the other sheet.
   bool leaves(const Eigen::RowVector3d& step) const { return gap != 0 && step.dot(normal.cast<double>()) / gap > 0.5; }
 };
 
-/// Fits one plane, or two parallel ones, to each site's neighbours and theirs.
-std::vector<SheetPlane> tangent_planes(const Representatives& sites, int threads);
+/// Fits one plane, or two parallel ones, to each point's neighbours and theirs.
+std::vector<TangentPlane> tangent_planes(const Representatives& reps, int threads);
 
-/// The way from one site to another, in spacings.
-inline Eigen::RowVector3d site_step(const Representatives& sites, Index from, Index to) {
-  return (sites.points.row(to) - sites.points.row(from)) * (1 / sites.spacing);
+/// The vector from one point to another, in spacings.
+inline Eigen::RowVector3d step_between(const Representatives& reps, Index from, Index to) {
+  return (reps.points.row(to) - reps.points.row(from)) * (1 / reps.spacing);
 }
 
-inline int last_neighbour(const Representatives& sites, Index s) { return sites.nearest(s, sites.nearest.cols() - 1); }
+inline int last_neighbour(const Representatives& reps, Index s) { return reps.nearest(s, reps.nearest.cols() - 1); }
 
-/// The distance to a site's last neighbour, in spacings.
-inline double site_reach(const Representatives& sites, Index s) {
-  return site_step(sites, s, last_neighbour(sites, s)).norm();
+/// The distance to a point's last neighbour, in spacings.
+inline double neighbourhood_radius(const Representatives& reps, Index s) {
+  return step_between(reps, s, last_neighbour(reps, s)).norm();
 }
 
-/// Whether there are lengths to work with.
-inline bool has_extent(const Representatives& sites) { return std::isnormal(sites.spacing); }
+/// Whether the spacing is positive and finite, so that it can serve as the unit.
+inline bool has_extent(const Representatives& reps) { return std::isnormal(reps.spacing); }
 
 }  // namespace selvage::detail

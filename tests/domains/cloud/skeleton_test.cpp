@@ -13,10 +13,14 @@ namespace {
 template <class Curve>
 Points tube_round(const Curve& curve, double radius, Index count) {
   std::mt19937 random(1);
-  std::uniform_real_distribution<double> share;
+  // A std:: distribution would give other points with another standard library.
+  const auto share = [&] {
+    const double low = double(random()), high = double(random());
+    return (low + high * 0x1p32) * 0x1p-64;
+  };
   Points points(count, 3);
   for (auto point : points.rowwise()) {
-    const double t = share(random), turn = 2 * std::numbers::pi * share(random);
+    const double t = share(), turn = 2 * std::numbers::pi * share();
     const Eigen::RowVector3d along = (curve(t + 1e-6) - curve(t)).normalized();
     point =
         curve(t) + radius * Eigen::RowVector3d(-along.y() * std::cos(turn), along.x() * std::cos(turn), std::sin(turn));

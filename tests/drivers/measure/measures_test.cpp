@@ -141,8 +141,8 @@ TEST_CASE("only a closed, consistently wound mesh encloses a volume", "[compare]
   CHECK_FALSE(detail::enclosed_volume(Mesh{}).has_value());
 }
 
-/// By another road than the library's: the nearest of the feet on the triangle's plane, lines and corners that lie in
-/// it.
+/// An independent method: the nearest of the point's projections onto the triangle's plane, sides and corners that lie
+/// in the triangle.
 double distance_by_trial(const Eigen::RowVector3d& point, const Mesh& mesh) {
   double least = HUGE_VAL;
   for (Index f = 0; f < mesh.faces.size(); ++f) {

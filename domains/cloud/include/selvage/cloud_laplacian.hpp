@@ -22,16 +22,16 @@ namespace detail {
 
 struct Representatives;
 
-/// Representatives with the neighbours that `kind` calls for. Points so nearly equal that they would crowd all others
-/// out of a neighbourhood become one site.
+/// Representative points, with as many neighbours as `kind` needs. Near duplicates, which would crowd all other points
+/// out of a neighbourhood, are welded into one.
 Representatives welded_representatives(const Points& points, CloudLaplacian kind);
 
-/// With a row for each site. It uses all the neighbours that the sites have.
-Laplacian cloud_laplacian(const Representatives& sites, CloudLaplacian kind = CloudLaplacian::belkin, int threads = 1);
+/// The Laplacian with a row for each representative point. It uses all the neighbours that they have.
+Laplacian cloud_laplacian(const Representatives& reps, CloudLaplacian kind = CloudLaplacian::belkin, int threads = 1);
 
-/// Moves a Laplacian from the sites to the cloud's rows. Each site's first row takes its place, and the others are
-/// left alone. Returns that first row for each row, or −1 for a missing one.
-std::vector<int> move_to_first_rows(const Representatives& sites, Laplacian& laplacian);
+/// Renumbers such a Laplacian to the cloud's rows. The first row of each representative gets its edges, and the rows
+/// that repeat it get none. Returns that first row for each row, or −1 for a missing one.
+std::vector<int> move_to_first_rows(const Representatives& reps, Laplacian& laplacian);
 
 }  // namespace detail
 }  // namespace selvage

@@ -16,7 +16,7 @@ Quadrics fit_quadrics(const Cloud& cloud);
 Points project_onto_quadrics(const Cloud& cloud, const Quadrics& quadrics);
 
 namespace detail {
-/// For a caller that has the completed_normals.
+/// The same, with `normals` from completed_normals.
 Quadrics fit_quadrics(const Points& points, const Points& normals);
 }  // namespace detail
 

@@ -2,10 +2,11 @@
 
 #include "steps.hpp"
 
-namespace selvage::detail {
+namespace selvage::detail::skeletons {
 namespace {
 
-/// The least squares for a node's shift and its tube's radius.
+/// The normal equations of one Gauss–Newton step for a node's shift s and its tube's radius r. For points at distance d
+/// from the curve in direction u, they minimise Σ (d − u·s − r)².
 struct TubeFit {
   Eigen::Matrix4d slopes = Eigen::Matrix4d::Zero();
   Eigen::Vector4d sums = Eigen::Vector4d::Zero();
@@ -14,7 +15,7 @@ struct TubeFit {
   Eigen::RowVector3d shift() {
     const double count = slopes(3, 3);
     if (count < 8 || !(sums[3] > 0)) return Eigen::RowVector3d::Zero();
-    // What is not round has no axis to find, so its node is held back.
+    // A section that is not round has no clear axis, so the damping grows with the variance of the distances.
     const double variance = squares * count / (sums[3] * sums[3]) - 1;
     slopes.diagonal().head<3>().array() += (0.02 + 10 * variance) * count;
     return slopes.llt().solve(sums).head<3>();
@@ -25,10 +26,10 @@ struct TubeFit {
 
 void centre_nodes(const Points& points, Skeleton& skeleton) {
   for (int step = 0; step < 6; ++step) {
-    const std::vector<SkeletonFoot> feet = find_feet(points, skeleton);
+    const std::vector<Foot> feet = find_feet(points, skeleton);
     std::vector<TubeFit> fits(skeleton.nodes.rows());
     for (Index p = 0; p < points.rows(); ++p) {
-      const SkeletonFoot& foot = feet[p];
+      const Foot& foot = feet[p];
       if (foot.ends[0] < 0) continue;
       Eigen::Vector4d slope = Eigen::Vector4d::Ones();
       slope.head<3>() = (points.row(p) - foot.place(skeleton)).normalized();
@@ -44,4 +45,4 @@ void centre_nodes(const Points& points, Skeleton& skeleton) {
   }
 }
 
-}  // namespace selvage::detail
+}  // namespace selvage::detail::skeletons

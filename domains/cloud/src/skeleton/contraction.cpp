@@ -2,11 +2,12 @@
 
 #include "steps.hpp"
 
-namespace selvage::detail {
+namespace selvage::detail::skeletons {
 namespace {
 
-/// In proportion to the area round each point. It vanishes where the neighbours lie on a line.
-Eigen::ArrayXd ring_areas(const Points& points, const SurfaceLinks& links) {
+/// For each point, √(2 Σ λᵢλⱼ) over the pairs of eigenvalues of its links' scatter matrix. That is in proportion to the
+/// area round it, and zero where its neighbours lie on a line.
+Eigen::ArrayXd ring_areas(const Points& points, const Links& links) {
   Eigen::ArrayXd areas(points.rows());
   for (Index a = 0; a < points.rows(); ++a) {
     Eigen::Matrix3d spread = Eigen::Matrix3d::Zero();
@@ -21,7 +22,7 @@ Eigen::ArrayXd ring_areas(const Points& points, const SurfaceLinks& links) {
 
 }  // namespace
 
-Points contract(const Points& points, const SurfaceLinks& links) {
+Points contract(const Points& points, const Links& links) {
   const Index size = points.rows();
   Eigen::SparseMatrix<double> system(size, size);
   Eigen::ArrayXd degrees(size);
@@ -37,7 +38,8 @@ Points contract(const Points& points, const SurfaceLinks& links) {
   Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> solver;
   solver.analyzePattern(system);
 
-  // Each step is longer than the last. A point grows heavier as its area goes, so thin parts wait for thick ones.
+  // Each time step is three times the last. A point's mass grows as its area shrinks, so thin parts stop while thick
+  // ones go on.
   const Eigen::ArrayXd first_areas = ring_areas(points, links);
   Eigen::ArrayXd left = Eigen::ArrayXd::Ones(size);
   Points places = points;
@@ -54,4 +56,4 @@ Points contract(const Points& points, const SurfaceLinks& links) {
   return places;
 }
 
-}  // namespace selvage::detail
+}  // namespace selvage::detail::skeletons

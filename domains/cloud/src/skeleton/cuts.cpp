@@ -8,12 +8,12 @@
 #include "steps.hpp"
 
 namespace selvage {
-namespace detail {
+namespace detail::skeletons {
 namespace {
 
 /// Splits edges that are long for their tube, so that its radius can vary along them.
 Skeleton with_short_edges(const Skeleton& skeleton, const Points& points) {
-  const Points sample = spread_rows(points, skeleton_sample);
+  const Points sample = subsample(points, sample_size);
   if (sample.rows() == 0) return skeleton;
   Points middles(std::ssize(skeleton.edges), 3);
   for (Index e = 0; e < middles.rows(); ++e)
@@ -42,10 +42,10 @@ Skeleton with_short_edges(const Skeleton& skeleton, const Points& points) {
 }
 
 /// Tells which pairs of points are far apart along a skeleton.
-class SkeletonCuts {
+class Cuts {
  public:
   /// The points are measured from `origin`, and must outlive this.
-  SkeletonCuts(const Points& points, const Skeleton& skeleton, const Eigen::RowVector3d& origin) : points_(points) {
+  Cuts(const Points& points, const Skeleton& skeleton, const Eigen::RowVector3d& origin) : points_(points) {
     validate(skeleton);
     if (skeleton.nodes.rows() == 0) return;
     skeleton_ = with_short_edges({skeleton.nodes.rowwise() - origin, skeleton.edges}, points);
@@ -59,13 +59,14 @@ class SkeletonCuts {
 
   bool separates(Index a, Index b) {
     if (feet_.empty()) return false;
-    const SkeletonFoot &from = feet_[a], &to = feet_[b];
+    const Foot &from = feet_[a], &to = feet_[b];
     if (from.ends == to.ends || from.ends[0] < 0 || to.ends[0] < 0) return false;
-    // Inside a bend or a fork, neighbours' feet lie a few radii apart.
+    // On the inside of a bend or a fork, the feet of neighbouring points lie a few radii apart.
     const double limit = 2 * (from.distance + (points_.row(a) - points_.row(b)).norm() + to.distance);
     for (int i = 0; i < 2; ++i) {
       for (int j = 0; j < 2; ++j) {
-        if (is_within(from.ends[i], to.ends[j], limit - way_to_end(from, i) - way_to_end(to, j))) return false;
+        if (is_within(from.ends[i], to.ends[j], limit - distance_to_end(from, i) - distance_to_end(to, j)))
+          return false;
       }
     }
     return true;
@@ -74,14 +75,14 @@ class SkeletonCuts {
  private:
   struct Surroundings {
     std::vector<int> neighbours;
-    /// The way to every node that is within `searched`.
-    std::unordered_map<int, double> ways;
+    /// The distance along the skeleton to every node within `searched`, by Dijkstra's algorithm.
+    std::unordered_map<int, double> distances;
     double searched = -1;
   };
 
   double length(int a, int b) const { return (skeleton_.nodes.row(a) - skeleton_.nodes.row(b)).norm(); }
 
-  double way_to_end(const SkeletonFoot& foot, int end) const {
+  double distance_to_end(const Foot& foot, int end) const {
     return std::abs(end - foot.share) * length(foot.ends[0], foot.ends[1]);
   }
 
@@ -90,22 +91,22 @@ class SkeletonCuts {
     Surroundings& known = around_[from];
     if (known.searched < limit) {
       known.searched = 1.5 * limit;
-      known.ways.clear();
+      known.distances.clear();
       std::priority_queue<std::pair<double, int>> open;
       for (open.emplace(0, from); !open.empty() && -open.top().first <= known.searched;) {
         const auto [key, node] = open.top();
         open.pop();
-        if (!known.ways.emplace(node, -key).second) continue;
+        if (!known.distances.emplace(node, -key).second) continue;
         for (const int next : around_[node].neighbours) open.emplace(key - length(node, next), next);
       }
     }
-    const auto found = known.ways.find(to);
-    return found != known.ways.end() && found->second <= limit;
+    const auto found = known.distances.find(to);
+    return found != known.distances.end() && found->second <= limit;
   }
 
   const Points& points_;
   Skeleton skeleton_;
-  std::vector<SkeletonFoot> feet_;
+  std::vector<Foot> feet_;
   std::vector<Surroundings> around_;
 };
 
@@ -113,7 +114,7 @@ void cut_edges(Laplacian& laplacian, const Points& points, const Skeleton& skele
   const Index size = points.rows();
   if (laplacian.masses.size() != size)
     throw InputError(fmt::format("there are {} points but the Laplacian has {} rows", size, laplacian.masses.size()));
-  SkeletonCuts cuts(points, skeleton, origin);
+  Cuts cuts(points, skeleton, origin);
   std::erase_if(laplacian.edges, [&](const Edge& edge) {
     if (std::min(edge.a, edge.b) < 0 || std::max(edge.a, edge.b) >= size)
       throw InputError(fmt::format("the Laplacian joins {} and {}, but there are {} points", edge.a, edge.b, size));
@@ -122,26 +123,25 @@ void cut_edges(Laplacian& laplacian, const Points& points, const Skeleton& skele
 }
 
 }  // namespace
+}  // namespace detail::skeletons
 
-Laplacian along_skeleton(Laplacian laplacian, const Representatives& sites, const Skeleton& skeleton) {
-  cut_edges(laplacian, sites.points, skeleton, sites.centre);
+Laplacian detail::along_skeleton(Laplacian laplacian, const Representatives& reps, const Skeleton& skeleton) {
+  skeletons::cut_edges(laplacian, reps.points, skeleton, reps.centre);
   return laplacian;
 }
 
-void prune_nearest(Representatives& sites, const Skeleton& skeleton) {
+void detail::prune_nearest(Representatives& reps, const Skeleton& skeleton) {
   if (skeleton.nodes.rows() == 0) return;
-  SkeletonCuts cuts(sites.points, skeleton, sites.centre);
-  for (int s = 0; s < sites.nearest.rows(); ++s) {
-    for (int& other : sites.nearest.row(s)) {
+  skeletons::Cuts cuts(reps.points, skeleton, reps.centre);
+  for (int s = 0; s < reps.nearest.rows(); ++s) {
+    for (int& other : reps.nearest.row(s)) {
       if (cuts.separates(s, other)) other = s;
     }
   }
 }
 
-}  // namespace detail
-
 Laplacian along_skeleton(Laplacian laplacian, const Points& points, const Skeleton& skeleton) {
-  detail::cut_edges(laplacian, points, skeleton, Eigen::RowVector3d::Zero());
+  detail::skeletons::cut_edges(laplacian, points, skeleton, Eigen::RowVector3d::Zero());
   return laplacian;
 }
 

@@ -5,25 +5,27 @@
 #include <selvage/detail/representatives.hpp>
 #include <selvage/skeleton.hpp>
 
-namespace selvage::detail {
+/// The steps of curve_skeleton and along_skeleton.
+namespace selvage::detail::skeletons {
 
 /// The most points that a skeleton, or the width of its tubes, is taken from.
-inline constexpr Index skeleton_sample = 16000;
+inline constexpr Index sample_size = 16000;
 
-/// The finite ones among at most `most` rows, evenly spread through the list.
-Points spread_rows(const Points& points, Index most);
+/// At most `most` of the finite rows, evenly spread through the list.
+Points subsample(const Points& points, Index most);
 
-/// For each site, the others that it is joined to. Each link is listed at both ends.
-using SurfaceLinks = std::vector<std::vector<int>>;
+/// Adjacency lists. Each link is listed at both ends.
+using Links = std::vector<std::vector<int>>;
 
-/// Links mutual neighbours, unless they are on the walls of different tubes. Representatives need eight neighbours.
-SurfaceLinks surface_links(const Representatives& sites);
+/// Links mutual nearest neighbours, unless they are on the walls of different tubes. Each point needs eight neighbours.
+Links surface_links(const Representatives& reps);
 
-/// Where the points come to rest when their links pull them together, until the surface has no area left.
-Points contract(const Points& points, const SurfaceLinks& links);
+/// Laplacian contraction: implicit heat steps (M + L) x′ = M x on the positions, until the surface has no area left.
+Points contract(const Points& points, const Links& links);
 
-/// A place on a skeleton: `share` of the way from one node to another, at `distance` from the point that it stands for.
-struct SkeletonFoot {
+/// The foot of a point's projection onto a skeleton: `share` of the way from one node to another, and `distance` from
+/// the point.
+struct Foot {
   std::array<int, 2> ends{-1, -1};
   double share = 0, distance = 0;
 
@@ -32,11 +34,11 @@ struct SkeletonFoot {
   }
 };
 
-/// Each point's place on a skeleton that has nodes. A missing point has negative ends.
-std::vector<SkeletonFoot> find_feet(const Points& points, const Skeleton& skeleton);
+/// Projects each point onto a skeleton, which must have nodes. A missing point gets negative ends.
+std::vector<Foot> find_feet(const Points& points, const Skeleton& skeleton);
 
-/// Moves the nodes until the points round each are equally far from the curve. A mean would lean to where they are
-/// dense.
+/// Moves the nodes until the points round each are equally far from the curve. Their centroid would be biased to the
+/// side where they are denser.
 void centre_nodes(const Points& points, Skeleton& skeleton);
 
-}  // namespace selvage::detail
+}  // namespace selvage::detail::skeletons

@@ -6,14 +6,15 @@
 #include "steps.hpp"
 
 namespace selvage {
-namespace detail {
+namespace detail::skeletons {
 namespace {
 
-/// A piece of surface with fewer sites is taken for strays.
-constexpr Index least_piece = 32;
+/// A connected piece with fewer points is dropped as outliers.
+constexpr Index min_piece = 32;
 
-/// Representatives that become one node, as sums. It is empty once it has been merged into another.
-struct SiteCluster {
+/// Sums over the points that become one node: of their positions before and after contraction, and of their depth,
+/// which is how far they sank along their normals. It is empty once it has been merged into another.
+struct Cluster {
   Eigen::RowVector3d surface = Eigen::RowVector3d::Zero(), contracted = Eigen::RowVector3d::Zero();
   double count = 0, squares = 0, depth = 0;
   std::set<int> neighbours;
@@ -21,14 +22,14 @@ struct SiteCluster {
   Eigen::RowVector3d middle() const { return surface / count; }
   double radius() const { return std::sqrt(std::max(squares / count - middle().squaredNorm(), 0.0)); }
   /// Whether it is far too small to go round a tube of its depth.
-  bool is_scrap() const { return count < std::max(std::pow(depth / count, 2), 16.0); }
-  /// A sheet shrinks within itself, where a tube sinks along its normals.
+  bool is_fragment() const { return count < std::max(std::pow(depth / count, 2), 16.0); }
+  /// Under contraction a flat sheet shrinks within its plane, whereas a tube's wall sinks along its normals.
   bool is_sheet() const { return radius() > 3 && depth / count < 0.3 * radius(); }
 };
 
-/// Gives `label` to the seed, and to all the unlabelled sites that it is linked to through sites that are `wanted`.
+/// Gives `label` to the seed, and to all the unlabelled points that it is linked to through points that are `wanted`.
 template <class Wanted>
-std::vector<int> flood(const SurfaceLinks& links, int seed, int label, std::vector<int>& labels, const Wanted& wanted) {
+std::vector<int> flood(const Links& links, int seed, int label, std::vector<int>& labels, const Wanted& wanted) {
   std::vector<int> found{seed};
   labels[seed] = label;
   for (std::size_t next = 0; next < found.size(); ++next) {
@@ -41,30 +42,30 @@ std::vector<int> flood(const SurfaceLinks& links, int seed, int label, std::vect
   return found;
 }
 
-/// The sites of every piece that is more than a few strays.
-std::vector<int> sites_of_large_pieces(const SurfaceLinks& links) {
+/// The points of the connected pieces that have at least min_piece.
+std::vector<int> points_of_large_pieces(const Links& links) {
   std::vector<int> labels(links.size(), -1), kept;
   for (int seed = 0; seed < std::ssize(links); ++seed) {
     if (labels[seed] >= 0) continue;
     const std::vector<int> piece = flood(links, seed, 0, labels, [](int) { return true; });
-    if (std::ssize(piece) >= least_piece) kept.insert(kept.end(), piece.begin(), piece.end());
+    if (std::ssize(piece) >= min_piece) kept.insert(kept.end(), piece.begin(), piece.end());
   }
   return kept;
 }
 
-/// Cuts the contracted surface into short lengths. Lengths here are in spacings.
-std::vector<SiteCluster> cluster(const Points& points, const Points& normals, const Points& contracted,
-                                 const SurfaceLinks& links) {
+/// Clusters the contracted points into short lengths of curve. Lengths here are in spacings.
+std::vector<Cluster> cluster(const Points& points, const Points& normals, const Points& contracted,
+                             const Links& links) {
   const Eigen::ArrayXd depths = (contracted - points).cwiseProduct(normals).rowwise().sum().cwiseAbs();
-  std::vector<int> seeds = sites_of_large_pieces(links), labels(links.size(), -1);
+  std::vector<int> seeds = points_of_large_pieces(links), labels(links.size(), -1);
   std::sort(seeds.begin(), seeds.end(), [&](int a, int b) { return depths[a] > depths[b]; });
-  std::vector<SiteCluster> clusters;
+  std::vector<Cluster> clusters;
   for (const int seed : seeds) {
     if (labels[seed] >= 0) continue;
     const double reach = std::max(depths[seed] / 3, 2.0);
     const auto near = [&](int s) { return (contracted.row(s) - contracted.row(seed)).norm() < reach; };
     const int label = int(clusters.size());
-    SiteCluster& made = clusters.emplace_back();
+    Cluster& made = clusters.emplace_back();
     for (const int s : flood(links, seed, label, labels, near)) {
       made.surface += points.row(s);
       made.contracted += contracted.row(s);
@@ -82,14 +83,14 @@ std::vector<SiteCluster> cluster(const Points& points, const Points& normals, co
 }
 
 /// Collapses edges, the shortest first, until none is in a triangle, in a sheet, or short for its tube.
-void collapse_to_curves(std::vector<SiteCluster>& clusters) {
+void collapse_to_curves(std::vector<Cluster>& clusters) {
   const auto length = [&](int a, int b) {
     return (clusters[a].contracted / clusters[a].count - clusters[b].contracted / clusters[b].count).norm();
   };
   const auto is_surplus = [&](int a, int b) {
-    const SiteCluster &one = clusters[a], &other = clusters[b];
+    const Cluster &one = clusters[a], &other = clusters[b];
     const bool crowded = (one.middle() - other.middle()).norm() < 0.6 * std::max(one.radius(), other.radius());
-    return crowded || one.is_scrap() || other.is_scrap() || (one.is_sheet() && other.is_sheet()) ||
+    return crowded || one.is_fragment() || other.is_fragment() || (one.is_sheet() && other.is_sheet()) ||
            std::any_of(one.neighbours.begin(), one.neighbours.end(),
                        [&](int c) { return other.neighbours.contains(c); });
   };
@@ -104,7 +105,7 @@ void collapse_to_curves(std::vector<SiteCluster>& clusters) {
     // An entry is out of date if either end has changed since.
     if (!clusters[a].neighbours.contains(b) || -key > length(a, b) * 1.001 || -key < length(a, b) * 0.999) continue;
     if (!is_surplus(a, b)) continue;
-    const SiteCluster gone = std::exchange(clusters[b], {});
+    const Cluster gone = std::exchange(clusters[b], {});
     clusters[a].surface += gone.surface;
     clusters[a].contracted += gone.contracted;
     clusters[a].count += gone.count;
@@ -121,8 +122,9 @@ void collapse_to_curves(std::vector<SiteCluster>& clusters) {
   }
 }
 
-/// Contraction shortens curves and cuts their corners, so a node goes to the middle of where its sites began.
-Skeleton join_clusters(const std::vector<SiteCluster>& clusters) {
+/// Contraction shortens curves and cuts their corners, so a node goes to the centroid of its points' original
+/// positions.
+Skeleton join_clusters(const std::vector<Cluster>& clusters) {
   Skeleton skeleton{Points(std::ssize(clusters), 3)};
   std::vector<int> node_of(clusters.size());
   int nodes = 0;
@@ -138,10 +140,10 @@ Skeleton join_clusters(const std::vector<SiteCluster>& clusters) {
   return skeleton;
 }
 
-Skeleton thin(const Points& surface, const Points& normals, const SurfaceLinks& links) {
-  const Points walls = surface(sites_of_large_pieces(links), Eigen::all);
+Skeleton thin(const Points& surface, const Points& normals, const Links& links) {
+  const Points walls = surface(points_of_large_pieces(links), Eigen::all);
   const auto curves_of = [&](const Points& contracted) {
-    std::vector<SiteCluster> clusters = cluster(surface, normals, contracted, links);
+    std::vector<Cluster> clusters = cluster(surface, normals, contracted, links);
     collapse_to_curves(clusters);
     Skeleton skeleton = join_clusters(clusters);
     if (skeleton.nodes.rows() > 0) centre_nodes(walls, skeleton);
@@ -151,8 +153,9 @@ Skeleton thin(const Points& surface, const Points& normals, const SurfaceLinks& 
   Skeleton rough = curves_of(contracted);
   if (rough.nodes.rows() == 0) return rough;
 
-  // Contraction is uneven, and leaves small loops and spurs. Once the curves are centred, they are a better one.
-  const std::vector<SkeletonFoot> feet = find_feet(surface, rough);
+  // Contraction is uneven, and leaves small loops and spurs. Projecting onto the centred curves contracts the points
+  // better, so they are thinned once more from there.
+  const std::vector<Foot> feet = find_feet(surface, rough);
   for (Index s = 0; s < surface.rows(); ++s) {
     if (feet[s].ends[0] >= 0) contracted.row(s) = feet[s].place(rough);
   }
@@ -160,18 +163,18 @@ Skeleton thin(const Points& surface, const Points& normals, const SurfaceLinks& 
 }
 
 }  // namespace
-}  // namespace detail
+}  // namespace detail::skeletons
 
 Skeleton curve_skeleton(const Points& points) {
-  // In the sites' order, evenly spread rows are evenly spread in space.
+  using namespace detail::skeletons;
+  // Representatives are ordered by position, so a subsample of their list is spread evenly in space.
   const detail::Representatives all(points, 0);
   if (all.size() == 0) return {};
-  if (all.size() < detail::least_piece) return {all.centre};
-  const detail::Representatives sample(detail::spread_rows(all.points, detail::skeleton_sample));
+  if (all.size() < min_piece) return {all.centre};
+  const detail::Representatives sample(subsample(all.points, sample_size));
   if (!std::isnormal(sample.spacing)) return {all.centre};
 
-  Skeleton skeleton =
-      detail::thin(sample.points / sample.spacing, detail::local_normals(sample), detail::surface_links(sample));
+  Skeleton skeleton = thin(sample.points / sample.spacing, detail::local_normals(sample), surface_links(sample));
   if (skeleton.nodes.rows() == 0) return {all.centre};
   skeleton.nodes = (skeleton.nodes * sample.spacing).rowwise() + (sample.centre + all.centre);
   return skeleton;

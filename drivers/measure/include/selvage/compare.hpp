@@ -29,7 +29,7 @@ struct MeshDifference {
 /// Throws InputError if either is invalid or has no faces, or if their faces do not match.
 MeshDifference compare(const Mesh& result, const Mesh& reference);
 
-/// Over a cloud's finite points. NaN if there is nothing to measure.
+/// The mean, root mean square and maximum of an error over a cloud's finite points. NaN if there is nothing to measure.
 struct ErrorSizes {
   double mean = 0, rms = 0, max = 0;
 };
@@ -61,8 +61,8 @@ SurfaceDifference compare(const Cloud& result, const Mesh& reference);
 SurfaceDifference compare(const Mesh& result, const Cloud& reference);
 
 struct ImageCompareOptions {
-  /// The range of values that PSNR and SSIM refer to. By default it is the white of the reference's file, or 255 if
-  /// that holds plain bytes, or else the span of the reference's values, or 1 if they have none.
+  /// The range of values that PSNR and SSIM refer to. By default it is the value of white in the reference's file, or
+  /// 255 if that holds plain bytes, or else the span of the reference's values, or 1 if they are all equal.
   std::optional<double> peak = {};
   /// An element of either image is missing if every channel holds this.
   std::optional<double> missing = {};
@@ -77,20 +77,21 @@ struct ImageDifference {
   double ssim = 0;
   /// Over all channels, in the reference's units.
   double max_error = 0, rms_error = 0;
-  /// As given or found.
+  /// The peak that was used: see ImageCompareOptions.
   double peak = 0;
-  /// The elements that are left out because either image lacks them, and those of them that the other has.
+  /// How many elements are left out because either image lacks them, and how many of those only one image lacks.
   Index missing = 0, missing_in_one = 0;
 };
 
-/// How far `result` is from `reference`. If both files have a white, `result` is brought to the reference's.
-/// Alpha and spacing are not compared. Throws InputError if the sizes, frames or channels differ, if no element has a
-/// value in both, or if the peak is not positive.
+/// How far `result` is from `reference`. If both files define a value of white, such as 255 and 65535, `result` is
+/// scaled to the reference's. Alpha and spacing are not compared. Throws InputError if the sizes, frames or channels
+/// differ, if no element has a value in both, or if the peak is not positive.
 ImageDifference compare(const Image& result, const Image& reference, const ImageCompareOptions& options = {});
 
 namespace detail {
 
-/// Negative if the mesh is wound inward. Empty unless there are faces and every edge is matched by an opposite one.
+/// The volume inside a closed mesh, negative if it is wound inward. Empty unless there are faces and every edge is
+/// matched by an opposite one.
 std::optional<double> enclosed_volume(const Mesh& mesh);
 
 }  // namespace detail

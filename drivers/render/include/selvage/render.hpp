@@ -39,9 +39,9 @@ Picture render(const Mesh& mesh, const RenderOptions& options = {});
 /// surface to its greatest. Values on vertices are interpolated. NaN is grey.
 Picture render(const Mesh& mesh, const Attribute& scalar, const RenderOptions& options = {});
 
-/// The same view of a cloud, in its own colours if it has any. Each point is a disc that reaches its neighbours, across
-/// its own normal or else an estimated one. A few points far from the rest are left out.
-/// Throws InputError if the cloud is invalid or has no finite point, or an option is out of range.
+/// The same view of a cloud, in its own colours if it has any. Each point is a disc that reaches its neighbours, at
+/// right angles to its own normal or else an estimated one. A few points far from the rest are left out. Throws
+/// InputError if the cloud is invalid or has no finite point, or an option is out of range.
 Picture render(const Cloud& cloud, const RenderOptions& options = {});
 
 /// The same, coloured by a value for each point, over a scale as for a mesh.
@@ -55,10 +55,11 @@ struct ImageRenderOptions {
   std::optional<double> missing = {};
 };
 
-/// The first frame on white, as large as fits and true to the spacing. A volume is three slices through its middle.
-/// y and z run down, but up for a NIfTI file. Colour, and a flat image of 8-bit grey, look as they are, with missing
-/// elements in magenta. Of anything else the first channel is coloured over a scale that leaves outliers out, and
-/// missing elements are grey. Throws InputError if the values do not fill the grid, or the size is out of range.
+/// The first frame on white, as large as fits, with the aspect ratio of its spacing. A volume is three slices through
+/// its middle. y and z run down, but up for a NIfTI file. Colour images and 2-D images of 8-bit grey are drawn as they
+/// are, with missing elements in magenta. For anything else the first channel goes through a colour map whose limits
+/// ignore outliers, and missing elements are grey. Throws InputError if the values do not fill the grid, or the size is
+/// out of range.
 Picture render(const Image& image, const ImageRenderOptions& options = {});
 
 /// The shorter picture is padded with white, above and below.

@@ -3,102 +3,101 @@
 #include <functional>
 
 #include <selvage/detail/representatives.hpp>
+#include <selvage/detail/surface_graph_constants.hpp>
 #include <selvage/laplacian.hpp>
 
 namespace selvage::detail {
 
 inline constexpr Index least_points_for_noise = 48;
 
-/// The deviation of the noise across the surface that the points lie near, from its flatter third. Two sheets that lie
-/// clear of each other do not count as noise. Zero if there are too few points to tell, or if they fill a volume.
+/// The standard deviation of the noise across the surface, from the residuals of paraboloids fitted to small patches.
+/// The gap between two distinct sheets does not count as noise. Zero if there are too few points to tell, or if they
+/// fill a volume.
 double cloud_noise(const Points& points);
 
-/// The surface that a noisy cloud lies near, as nodes with neighbours *along* it. In space, a point's nearest are those
-/// whose noise is like its own, so averages over them keep the noise.
+/// A nearest-neighbour graph *along* the surface that a noisy cloud samples. A point's nearest neighbours in space are
+/// those whose noise is like its own, so an average over them would keep the noise. Here the points are first projected
+/// onto a rough surface.
 ///
-/// A node is one site, or the mean of several where they lie closer than their noise. So the nodes' noise is never much
-/// over their spacing, and a cloud that is denser than it is exact costs less. Rows are the nodes', unless stated.
+/// A node is one point, or the mean of several that lie closer together than their noise. So the nodes' noise is never
+/// much more than their spacing, and an oversampled cloud costs less. Arrays have a row for each node, unless stated.
 class SurfaceGraph {
  public:
   struct Options {
-    /// A deviation, as from cloud_noise.
+    /// A standard deviation, as from cloud_noise.
     double noise = 0;
     int threads = 1;
-    /// May replace neighbours that are not to mix with a site by the site itself.
+    /// Called on each neighbour list that is made. To cut a link, it replaces the neighbour by the point itself.
     std::function<void(Representatives&)> prune = {};
+    surface_graph::Constants constants = {};
   };
 
-  /// The sites need no neighbours. It refers to them.
-  SurfaceGraph(const Representatives& sites, const Options& options);
+  /// `reps` need no neighbours, and must outlive this.
+  SurfaceGraph(const Representatives& reps, const Options& options);
 
   Index size() const { return nodes_.nearest.rows(); }
-  double spacing() const { return nodes_.spacing; }
-  /// The nodes' noise over half their spacing, held to the span in which the methods were fitted.
+  /// The noise level: the nodes' noise over half their spacing, clamped from min_level to max_level.
   double level() const;
 
-  /// Unit normals, which agree in sign. At first they are rough, and round every crease.
-  Points normals;
-
-  /// Joins each node to a few of its nearest. Its unit of length is the local spacing.
+  /// Joins each node to a few of its nearest, with equal weights. Its unit of length is the local spacing.
   Laplacian laplacian() const;
 
-  struct Pooling {
-    /// The neighbourhood's area grows in proportion.
+  struct PlaneFit {
+    /// How often the moments are averaged over neighbours, which need not be whole. The patch's area is in proportion.
     double steps;
-    /// The angle to a neighbour's normal at which its weight starts to fall.
+    /// A neighbour's weight has the factor exp(−|nᵢ − nⱼ|² / 2σ²), with this σ.
     double crease_sigma;
-    /// How far the normal's own differences from its neighbours' are added to it, against the rounding of detail.
+    /// Unsharp masking: this much of the normal's difference from its neighbours' is added, to restore rounded detail.
     double sharpening;
   };
-  /// For normals that will not be filtered.
-  Pooling plain_pooling() const { return {.steps = 3.5 * level(), .crease_sigma = 0.8, .sharpening = 0.5}; }
+  /// Fits a plane at each node, to the points on its side of the creases that the present normals show, and replaces
+  /// the normals. Returns each plane's mean square residual, over the noise's variance.
+  Eigen::ArrayXd fit_planes(const PlaneFit& fit);
 
-  /// Fits a plane at each node, to the points on its side of the creases that `normals` show, and replaces `normals`.
-  /// Returns the planes' mean square residuals, over the noise's.
-  Eigen::ArrayXd fit_planes(const Pooling& pooling);
+  /// Gives the normals to a filter, and frees memory for it. Only `laplacian` works until restore_normals is called,
+  /// and fit_planes never does again.
+  Points release_normals();
+  void restore_normals(Points filtered);
 
-  /// For a filter, which needs the memory: between these two only `laplacian` works, and after them fit_planes does
-  /// not.
-  Points lend_normals();
-  void return_normals(Points filtered);
+  /// Sets each node's normal to the mean of its points' normals, whatever their signs. NaN rows do not count.
+  void set_point_normals(const Points& given);
 
-  /// Replaces `normals` by the means of the sites', whatever their signs. Those that are NaN do not count.
-  void take_site_normals(const Points& given);
+  /// How far each node must move along its normal for the surface to fit the normals. The heights h solve
+  ///
+  ///     data_weight · hᵢ = Σⱼ wᵢⱼ (riseᵢⱼ + hⱼ − hᵢ)
+  ///
+  /// where w falls across creases as in PlaneFit. This is exact on spheres and cylinders, so they do not shrink.
+  Eigen::ArrayXd heights(double crease_sigma, double data_weight) const;
 
-  struct Placing {
-    double crease_sigma;
-    /// The weight of a node's own place, where a near neighbour has one.
-    double hold;
-  };
-  /// For each node, how far along its normal it must move to make the surface fit `normals`. The fit is exact on
-  /// spheres and cylinders, so it does not shrink them.
-  Eigen::ArrayXd heights(const Placing& placing) const;
-
-  /// For each *site*: the normal, and the move that follows from the nodes' heights. Representatives move along their
-  /// normals only, so they do not clump, and one that lies far beyond the noise stays where it is.
-  Points site_normals() const;
-  Points site_moves(const Eigen::ArrayXd& heights) const;
+  /// These two have a row for each representative point, interpolated from the nodes. Points move only along normals,
+  /// so they do not clump, and one that lies far beyond the noise stays where it is.
+  Points point_normals() const;
+  Points point_moves(const Eigen::ArrayXd& heights) const;
 
  private:
   using Weights = Eigen::Array<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-  /// How far one node lies above the surface that another's normal and its own describe.
-  double rise(Index from, Index to) const;
-  Weights pooling_weights(double crease_sigma) const;
+  /// (xⱼ − xᵢ) · (nᵢ + nⱼ) / 2: how far node j lies off the surface through node i. Zero on a sphere or a cylinder.
+  double rise(Index i, Index j) const;
+  Weights plane_weights(double crease_sigma) const;
   template <class Value>
-  auto at_site(Index site, const Value& value) const;
+  auto interpolate(Index point, const Value& value) const;
 
-  const Representatives& sites_;
+  const Representatives& reps_;
+  surface_graph::Constants constants_;
   double noise_;
   int threads_;
+  /// For each representative point.
   std::vector<int> node_of_;
-  /// Their points are a first guess at the surface, and serve only to measure along it.
+  /// Their points lie on the rough surface, and serve only to measure distances along it.
   Representatives nodes_;
-  /// The mean of each node's sites, and their number.
+  /// Of unit length, and consistently oriented. At first they are rough, and round every crease.
+  Points normals_;
+  /// The mean of each node's points, and their number.
   Points means_;
   std::vector<float> counts_;
-  /// The squared distance to each node's farthest neighbour.
-  Eigen::ArrayXd reaches_;
+  /// r²: the squared distance to each node's farthest neighbour.
+  Eigen::ArrayXd squared_radii_;
 };
 
 }  // namespace selvage::detail

@@ -17,7 +17,7 @@ struct ImageStatistics {
 /// MissingValues says which elements are left out. Throws InputError if the values do not fill the grid.
 ImageStatistics statistics(const Image& image, std::optional<double> mark = {});
 
-/// Statistics of values that come a slab at a time.
+/// Accumulates ImageStatistics over an image that is read a slab at a time.
 class Tally {
  public:
   void add(const Signal& values, const MissingValues& absent);

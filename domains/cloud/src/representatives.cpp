@@ -7,20 +7,21 @@
 
 #include <selvage/detail/threads.hpp>
 
-#include "halves.hpp"
+#include "median_split.hpp"
 
 namespace selvage::detail {
 namespace {
 
 /// Keeps squares and their sums in range.
-constexpr double farthest = 1e100;
+constexpr double max_coordinate = 1e100;
 
-double middle_value(Eigen::ArrayXd values) {
+double median_of(Eigen::ArrayXd values) {
   std::nth_element(values.begin(), values.begin() + values.size() / 2, values.end());
   return values[values.size() / 2];
 }
 
-/// Ends the search once nothing can be nearer. Otherwise each of many equal points would visit all the others.
+/// Ends the search once all that it has found are at distance zero. Otherwise each of many equal points would visit all
+/// the others.
 struct NearestSet : nanoflann::KNNResultSet<double, Index, Index> {
   using KNNResultSet::KNNResultSet;
   bool addPoint(double squared_distance, Index point) {
@@ -56,31 +57,31 @@ Nearest nearest_to(const Points& queries, const Points& points, int count) {
   return search(queries, points, count, false, 1);
 }
 
-Representatives::Representatives(const Points& rows, int neighbours, int threads) : site_of(rows.rows(), -1) {
+Representatives::Representatives(const Points& rows, int neighbours, int threads) : rep_of(rows.rows(), -1) {
   std::vector<PlacedRow> placed;
   placed.reserve(rows.rows());
   for (int r = 0; r < rows.rows(); ++r) {
-    if ((rows.row(r).array().abs() < farthest).all()) placed.push_back({{rows(r, 0), rows(r, 1), rows(r, 2)}, r});
+    if ((rows.row(r).array().abs() < max_coordinate).all()) placed.push_back({{rows(r, 0), rows(r, 1), rows(r, 2)}, r});
   }
   std::sort(placed.begin(), placed.end(), [](const PlacedRow& a, const PlacedRow& b) { return a.place < b.place; });
-  std::vector<int> stand_in(rows.rows(), -1);
+  std::vector<int> kept_row(rows.rows(), -1);
   std::size_t distinct = 0;
   for (const PlacedRow next : placed) {
     if (distinct == 0 || next.place != placed[distinct - 1].place) placed[distinct++] = next;
-    stand_in[next.row] = placed[distinct - 1].row;
+    kept_row[next.row] = placed[distinct - 1].row;
   }
   placed.resize(distinct);
-  split_by_halves(placed, [](std::span<const PlacedRow> some, double /*side*/) { return some.size() <= 16; });
+  split_at_medians(placed, [](std::span<const PlacedRow> some, double /*side*/) { return some.size() <= 16; });
 
   points.resize(std::ssize(placed), 3);
   for (int s = 0; s < size(); ++s) {
     points.row(s) = Eigen::RowVector3d(placed[s].place.data());
-    site_of[placed[s].row] = s;
+    rep_of[placed[s].row] = s;
   }
   placed = std::vector<PlacedRow>();
-  for (Index r = 0; r < rows.rows(); ++r) site_of[r] = stand_in[r] < 0 ? -1 : site_of[stand_in[r]];
+  for (Index r = 0; r < rows.rows(); ++r) rep_of[r] = kept_row[r] < 0 ? -1 : rep_of[kept_row[r]];
   if (size() == 0) return;
-  for (int c = 0; c < 3; ++c) centre[c] = middle_value(points.col(c));
+  for (int c = 0; c < 3; ++c) centre[c] = median_of(points.col(c));
   points.rowwise() -= centre;
   find_neighbours(neighbours, threads);
 }
@@ -95,23 +96,31 @@ void Representatives::find_neighbours(int count, int threads) {
   nearest = search(points, points, count, true, threads);
   const Index within = std::min<Index>(nearest.cols(), 8);
   if (within == 0) return;
-  const auto reach = [&](Index s) { return (points.row(nearest(s, within - 1)) - points.row(s)).norm(); };
-  spacing = middle_value(Eigen::ArrayXd::NullaryExpr(size(), reach)) * std::sqrt(std::numbers::pi / double(within));
+  const auto radius = [&](Index s) { return (points.row(nearest(s, within - 1)) - points.row(s)).norm(); };
+  spacing = median_of(Eigen::ArrayXd::NullaryExpr(size(), radius)) * std::sqrt(std::numbers::pi / double(within));
+}
+
+std::vector<int> Representatives::first_rows() const {
+  std::vector<int> rows(size(), -1);
+  for (int r = int(rep_of.size()) - 1; r >= 0; --r) {
+    if (rep_of[r] >= 0) rows[rep_of[r]] = r;
+  }
+  return rows;
 }
 
 Points Representatives::directions(const Points& rows) const {
   Points sums = Points::Zero(size(), 3);
   for (Index r = 0; r < rows.rows(); ++r) {
-    if (site_of[r] >= 0 && rows.row(r).allFinite()) sums.row(site_of[r]) += rows.row(r);
+    if (rep_of[r] >= 0 && rows.row(r).allFinite()) sums.row(rep_of[r]) += rows.row(r);
   }
   for (auto sum : sums.rowwise()) sum /= sum.norm();
   return sums;
 }
 
 Signal Representatives::to_rows(const Signal& values) const {
-  Signal result = Signal::Constant(std::ssize(site_of), values.cols(), NAN);
+  Signal result = Signal::Constant(std::ssize(rep_of), values.cols(), NAN);
   for (Index r = 0; r < result.rows(); ++r) {
-    if (site_of[r] >= 0) result.row(r) = values.row(site_of[r]);
+    if (rep_of[r] >= 0) result.row(r) = values.row(rep_of[r]);
   }
   return result;
 }

@@ -3,16 +3,16 @@
 
 #include "steps.hpp"
 
-namespace selvage::detail {
+namespace selvage::detail::skeletons {
 namespace {
 
 /// An edge, or a node that has none, with the radius of the tube round it.
-struct SkeletonBone {
+struct Bone {
   std::array<int, 2> ends;
   Eigen::RowVector3d start, span;
   double radius = 0;
 
-  SkeletonFoot foot(const Eigen::RowVector3d& point) const {
+  Foot foot(const Eigen::RowVector3d& point) const {
     const double square = span.squaredNorm();
     const double share = square > 0 ? std::clamp((point - start).dot(span) / square, 0.0, 1.0) : 0;
     return {ends, share, (point - start - share * span).norm()};
@@ -22,8 +22,8 @@ struct SkeletonBone {
   double height(const Eigen::RowVector3d& point) const { return foot(point).distance - radius; }
 };
 
-std::vector<SkeletonBone> measure_bones(const Skeleton& skeleton, const Points& sample) {
-  std::vector<SkeletonBone> bones;
+std::vector<Bone> measure_bones(const Skeleton& skeleton, const Points& sample) {
+  std::vector<Bone> bones;
   std::vector<bool> joined(skeleton.nodes.rows());
   const auto add = [&](int a, int b) {
     bones.push_back({{a, b}, skeleton.nodes.row(a), skeleton.nodes.row(b) - skeleton.nodes.row(a)});
@@ -48,7 +48,7 @@ std::vector<SkeletonBone> measure_bones(const Skeleton& skeleton, const Points& 
 
 }  // namespace
 
-Points spread_rows(const Points& points, Index most) {
+Points subsample(const Points& points, Index most) {
   std::vector<Index> rows;
   for (Index r = 0; r < points.rows(); ++r) {
     if (points.row(r).allFinite()) rows.push_back(r);
@@ -56,20 +56,22 @@ Points spread_rows(const Points& points, Index most) {
   const Index size = std::ssize(rows), count = std::min(size, most);
   Points spread(count, 3);
   for (Index k = 0; k < count; ++k) {
-    // One from each run, at a place that varies: a fixed stride could pick one side of a tube that is listed in rings.
+    // One from each run, at an offset from the golden-ratio sequence: a fixed stride could pick only one side of a tube
+    // that is listed in rings.
     const Index begin = k * size / count, run = (k + 1) * size / count - begin;
     spread.row(k) = points.row(rows[begin + Index(std::fmod(double(k) * 0.6180339887, 1) * double(run))]);
   }
   return spread;
 }
 
-std::vector<SkeletonFoot> find_feet(const Points& points, const Skeleton& skeleton) {
-  std::vector<SkeletonFoot> feet(points.rows());
-  const Points sample = spread_rows(points, skeleton_sample), hubs = spread_rows(sample, 2000);
+std::vector<Foot> find_feet(const Points& points, const Skeleton& skeleton) {
+  std::vector<Foot> feet(points.rows());
+  const Points sample = subsample(points, sample_size), hubs = subsample(sample, 2000);
   if (sample.rows() == 0) return feet;
-  const std::vector<SkeletonBone> bones = measure_bones(skeleton, sample);
+  const std::vector<Bone> bones = measure_bones(skeleton, sample);
 
-  // A height changes no faster than its point moves, so the points round one hub need try only a few bones.
+  // A height changes no faster than its point moves. So the points nearest to one hub, a point of a coarse subsample,
+  // need try only the bones that are nearly the best for that hub.
   const Nearest hub_of = nearest_to(points.array().isFinite().select(points, 0), hubs, 1);
   std::vector<double> reach(hubs.rows()), heights(bones.size());
   for (Index p = 0; p < points.rows(); ++p) {
@@ -87,7 +89,7 @@ std::vector<SkeletonFoot> find_feet(const Points& points, const Skeleton& skelet
   for (Index p = 0; p < points.rows(); ++p) {
     double least = INFINITY;
     for (const int b : candidates[hub_of(p)]) {
-      const SkeletonFoot foot = bones[b].foot(points.row(p));
+      const Foot foot = bones[b].foot(points.row(p));
       if (!(foot.distance - bones[b].radius < least)) continue;
       least = foot.distance - bones[b].radius;
       feet[p] = foot;
@@ -96,4 +98,4 @@ std::vector<SkeletonFoot> find_feet(const Points& points, const Skeleton& skelet
   return feet;
 }
 
-}  // namespace selvage::detail
+}  // namespace selvage::detail::skeletons

@@ -15,10 +15,10 @@ struct PlacedRow {
   int row;
 };
 
-/// Halves the rows along the longest side of their box, again and again, until take(rows, side) is true of each piece.
-/// It is asked about the pieces in their final order.
+/// Splits the rows at the median of their box's longest side, as a k-d tree does, until take(rows, side) is true of
+/// each piece. `side` is that longest side. The pieces are taken in their final order.
 template <class Take>
-void split_by_halves(std::span<PlacedRow> rows, const Take& take) {
+void split_at_medians(std::span<PlacedRow> rows, const Take& take) {
   for (std::vector<std::span<PlacedRow>> open{rows}; !open.empty() && !rows.empty();) {
     const std::span<PlacedRow> some = open.back();
     open.pop_back();
