@@ -11,12 +11,12 @@ namespace {
 
 using Eigen::RowVector3d;
 
-/// The shortest way between two faces' centres, as a share of the edge between them.
-constexpr double least_dual_length = 0.05;
+/// The least length of a dual edge, which joins two faces' centres, as a fraction of the edge between them.
+constexpr double min_dual_length = 0.05;
 
-/// The way from the middle of each side to the centre of its face.
-std::vector<double> ways_to_centres(const Mesh& mesh, const detail::Sides& sides, FaceLaplacian kind) {
-  std::vector<double> ways(sides.size());
+/// The distance from the midpoint of each side to its face's centroid, or the signed distance to its circumcentre.
+std::vector<double> half_dual_lengths(const Mesh& mesh, const detail::Sides& sides, FaceLaplacian kind) {
+  std::vector<double> halves(sides.size());
   for (Index f = 0; f < mesh.faces.size(); ++f) {
     const auto face = mesh.faces[f];
     RowVector3d centroid = RowVector3d::Zero();
@@ -28,18 +28,18 @@ std::vector<double> ways_to_centres(const Mesh& mesh, const detail::Sides& sides
                                                    mesh.vertices.row(sides.head[s]) - mesh.vertices.row(origin));
       };
       const auto [a, b] = ends_from(face[0]);
-      ways[s] = (centroid - (a + b) / 2).norm();
+      halves[s] = (centroid - (a + b) / 2).norm();
       if (kind != FaceLaplacian::dec || face.size() != 3) continue;
       const auto [p, q] = ends_from(face[(k + 2) % 3]);
       const double twice_area = p.cross(q).norm();
-      if (twice_area > 0) ways[s] = (p - q).norm() * p.dot(q) / (2 * twice_area);
+      if (twice_area > 0) halves[s] = (p - q).norm() * p.dot(q) / (2 * twice_area);
     }
   }
-  return ways;
+  return halves;
 }
 
-/// A regular polygon's area over the weight of one of its sides, for sides of length one. None with more corners than a
-/// hexagon tiles the plane, so larger ones only gain area.
+/// For a regular polygon with unit sides, its area over the barycentric weight of one side. No larger polygon than a
+/// hexagon tiles the plane, so beyond that only the area grows.
 double uniform_mass(std::size_t corners) {
   constexpr std::array regular{0.25, 1.0, 2.368};
   return corners < 6 ? regular[corners - 3] : 4.5 * std::pow(double(corners) / 6, 2);
@@ -49,10 +49,10 @@ double uniform_mass(std::size_t corners) {
 
 Laplacian detail::face_laplacian(const Mesh& mesh, const Sides& sides, FaceLaplacian kind) {
   const bool uniform = kind == FaceLaplacian::uniform;
-  const std::vector<double> ways = uniform ? std::vector<double>() : ways_to_centres(mesh, sides, kind);
+  const std::vector<double> halves = uniform ? std::vector<double>() : half_dual_lengths(mesh, sides, kind);
   const auto weight = [&](Index s) {
     const double length = (mesh.vertices.row(sides.head[s]) - mesh.vertices.row(mesh.faces.corners()[s])).norm();
-    return length == 0 ? 0 : length / std::max(ways[s] + ways[sides.around[s]], least_dual_length * length);
+    return length == 0 ? 0 : length / std::max(halves[s] + halves[sides.around[s]], min_dual_length * length);
   };
 
   Laplacian laplacian;

@@ -44,7 +44,7 @@ IntrinsicTriangulation::IntrinsicTriangulation(const Mesh& mesh) {
     twin_[downward(sides.around[s])] = upward(s);
   }
 
-  // Lengthening all edges by a hair gives every triangle some area.
+  // Intrinsic mollification: adding one small length to all edges gives every triangle some area.
   const double margin = std::max(1e-5 * triangles.mean_edge_length(), 1e-60);
   double shortfall = 0;
   for (Index h = 0; h < count; ++h) {

@@ -6,9 +6,9 @@
 
 namespace selvage::detail {
 
-/// A closed surface known by its edge lengths alone, on which edges can be flipped without changing its shape. It
-/// covers a mesh twice, once for each side of every face, which leaves no border and no edge with more than two faces.
-/// Triangle t has the half-edges 3t, 3t + 1 and 3t + 2.
+/// An intrinsic triangulation: a surface given by its edge lengths alone, whose edges can be flipped without changing
+/// its shape. It is Sharp and Crane's tufted cover, with a front and a back copy of every face, so it has no border and
+/// no edge with more than two faces. Triangle t has the half-edges 3t, 3t + 1 and 3t + 2.
 class IntrinsicTriangulation {
  public:
   explicit IntrinsicTriangulation(const Mesh& mesh);
@@ -19,7 +19,7 @@ class IntrinsicTriangulation {
   Index half_edges() const { return std::ssize(tail_); }
   int tail(Index h) const { return tail_[h]; }
   Index twin(Index h) const { return twin_[h]; }
-  /// Of the triangle that h belongs to.
+  /// The area of the triangle that h belongs to.
   double area(Index h) const;
   /// Half the sum of the cotangents of the two opposite angles.
   double weight(Index h) const { return (cotangent(h) + cotangent(twin_[h])) / 2; }

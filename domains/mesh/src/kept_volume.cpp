@@ -5,7 +5,7 @@
 namespace selvage::detail {
 namespace {
 
-/// Each vertex's share of its faces' area normals: how fast the volume grows as it moves.
+/// The gradient of the volume with respect to each vertex: its share of its faces' area normals.
 Points volume_gradients(const Mesh& mesh) {
   Points gradients = Points::Zero(mesh.vertices.rows(), 3);
   for (Index f = 0; f < mesh.faces.size(); ++f) {
@@ -34,7 +34,7 @@ KeptVolume::KeptVolume(const Surface& surface)
 }
 
 void KeptVolume::restore(const Points& before, Points& after) const {
-  // The gradients are quadratic along the way, so Simpson's rule gives their mean exactly.
+  // The gradients are quadratic along a straight move, so Simpson's rule gives their mean exactly.
   Mesh mesh{before, faces_};
   Points means = volume_gradients(mesh) / 6;
   mesh.vertices = (before + after) / 2;

@@ -40,7 +40,7 @@ struct VertexOwners {
   std::vector<std::vector<SharedRows::Owner>> ghosts;
 };
 
-/// Each face's number of corners, followed by its corners as places in `vertices`. `place` is scratch.
+/// Each face's number of corners, followed by its corners as indices into `vertices`. `place` is scratch space.
 std::vector<int> pack_faces(const Faces& whole, std::span<const int> faces, const std::vector<int>& vertices,
                             std::vector<int>& place) {
   for (std::size_t k = 0; k < vertices.size(); ++k) place[vertices[k]] = static_cast<int>(k);
@@ -59,8 +59,7 @@ MeshPart::MeshPart(const Mesh& whole, const std::vector<std::uint8_t>& whole_bor
     : ranks_(faces.laplacian().ranks()) {
   VertexOwners owners;
   std::vector<int> place;
-  ranks_.together([&] {
-    if (ranks_.rank() != 0) return;
+  on_root(ranks_, [&] {
     owners = VertexOwners(whole, faces, ranks_.parts());
     place.resize(whole.vertices.rows());
   });

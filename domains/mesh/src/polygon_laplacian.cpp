@@ -9,19 +9,20 @@ namespace {
 
 using Eigen::RowVector3d;
 
-/// The paper's λ: the stiffness against patterns on a polygon's corners that no linear function has.
+/// Alexa and Wardetzky's λ: it penalises the values on a polygon's corners that no linear function explains.
 constexpr double stabilisation = 2;
 /// A polygon joins every two of its corners, so its cost grows with their square.
-constexpr Index most_corners = 64;
-/// Of the area over the sum of the squared sides. The weights grow as its inverse, until floats lose their sum.
-constexpr double least_fullness = 1e-4;
+constexpr Index max_corners = 64;
+/// The least area over the sum of the squared sides. The weights grow as its inverse, and their sum would be lost to
+/// rounding in floats.
+constexpr double min_area_ratio = 1e-4;
 
 /// Adds dᵀ(BBᵀ/area + λCCᵀ)d, where d takes differences along the sides, B holds their midpoints, and CCᵀ removes
 /// from such differences all that a linear function in the polygon's plane explains. False for a face unfit for that.
 bool add_polygon(const Mesh& mesh, Index f, Laplacian& laplacian) {
   const auto face = mesh.faces[f];
   const Index count = std::ssize(face);
-  if (count > most_corners) return false;
+  if (count > max_corners) return false;
   const auto next = [&](Index k) { return (k + 1) % count; };
   const auto side = [&](Index k) -> RowVector3d {
     return mesh.vertices.row(face[next(k)]) - mesh.vertices.row(face[k]);
@@ -30,7 +31,7 @@ bool add_polygon(const Mesh& mesh, Index f, Laplacian& laplacian) {
   const double area = normal.norm();
   double squared_sides = 0;
   for (Index k = 0; k < count; ++k) squared_sides += side(k).squaredNorm();
-  if (!(area > least_fullness * squared_sides)) return false;
+  if (!(area > min_area_ratio * squared_sides)) return false;
 
   // With E the sides as seen in the plane, CCᵀ = I − E(EᵀE)⁻¹Eᵀ.
   Eigen::Matrix<double, 3, 2> plane;

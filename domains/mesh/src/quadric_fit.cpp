@@ -14,15 +14,16 @@ namespace {
 
 using Eigen::RowVector3d;
 
-/// A neighbourhood grows by whole rings until it has enough vertices, but a hub's ring is cut short.
+/// A neighbourhood grows by whole rings until it has enough vertices, but never beyond the maximum.
 constexpr std::size_t enough_neighbours = 16;
-constexpr std::size_t most_neighbours = 64;
+constexpr std::size_t max_neighbours = 64;
 /// A neighbour's weight falls with the angle between the normals, by this deviation in radians.
 constexpr double fit_angle = 0.35;
-/// Draws slope and curvature to zero where the neighbours leave them open, as along a crease.
+/// A ridge penalty, which pulls slope and curvature to zero where the neighbours do not determine them, as along a
+/// crease.
 constexpr double ridge = 1e-3;
 
-/// Finds the vertices that are fewest sides away from a vertex.
+/// Finds the vertices that are fewest edges away from a vertex, by breadth-first search.
 class VertexRings {
  public:
   explicit VertexRings(const Mesh& mesh)
@@ -40,14 +41,14 @@ class VertexRings {
     }
   }
 
-  /// With v itself. Call it once for each vertex.
+  /// The neighbourhood, including v. Call it only once for each vertex.
   const std::vector<int>& round(int v) {
     found_.assign(1, v);
     seen_from_[v] = v;
     for (std::size_t done = 0; done < found_.size() && found_.size() < enough_neighbours;) {
       for (const std::size_t end = found_.size(); done < end; ++done) {
         const int u = found_[done];
-        for (Index k = starts_[u]; k < starts_[u + 1] && found_.size() < most_neighbours; ++k) {
+        for (Index k = starts_[u]; k < starts_[u + 1] && found_.size() < max_neighbours; ++k) {
           if (std::exchange(seen_from_[joined_[k]], v) != v) found_.push_back(joined_[k]);
         }
       }
@@ -71,7 +72,7 @@ Quadrics blank_quadrics(const Mesh& mesh) {
   return quadrics;
 }
 
-/// Stores value + gradient·d + d·form·d, where d is the way from `point` in the frame's units.
+/// Stores q = value + gradient·d + d·form·d, where d is the offset from `point` in the frame's units.
 void set_quadric(Quadrics& quadrics, Index v, const RowVector3d& point, double value, const RowVector3d& gradient,
                  const Eigen::Matrix3d& form) {
   const RowVector3d p = (point - quadrics.centre) / quadrics.scale, linear = gradient - 2 * p * form;
@@ -85,22 +86,22 @@ void detail::fit_quadric(const Points& points, const Points& normals, int v, std
                          Quadrics& quadrics) {
   using Terms = Eigen::Matrix<double, 6, 1>;
   const RowVector3d origin = points.row(v), normal = normals.row(v);
-  double reach = 0;
-  for (const int u : near) reach += (points.row(u) - origin).squaredNorm();
-  reach = std::sqrt(reach / double(near.size()));
-  if (reach == 0) return;
+  double radius = 0;
+  for (const int u : near) radius += (points.row(u) - origin).squaredNorm();
+  radius = std::sqrt(radius / double(near.size()));
+  if (radius == 0) return;
 
-  // The height over the tangent plane, by weighted least squares, in units of the reach.
+  // The height over the tangent plane, by weighted least squares, in units of the radius.
   const RowVector3d east = normal.unitOrthogonal(), north = normal.cross(east);
   Eigen::Matrix<double, 6, 6> gram = (ridge * Terms(0, 1, 1, 1, 1, 1)).asDiagonal();
   Terms moments = Terms::Zero();
   for (const int u : near) {
-    const RowVector3d way = (points.row(u) - origin) / reach;
-    const double x = way.dot(east), y = way.dot(north);
+    const RowVector3d offset = (points.row(u) - origin) / radius;
+    const double x = offset.dot(east), y = offset.dot(north);
     const double weight = std::exp((normal.dot(normals.row(u)) - 1) / (fit_angle * fit_angle));
     const Terms terms(1, x, y, x * x, y * y, std::sqrt(2.0) * x * y);
     gram += weight * terms * terms.transpose();
-    moments += weight * way.dot(normal) * terms;
+    moments += weight * offset.dot(normal) * terms;
   }
   const Terms height = gram.llt().solve(moments);
 
@@ -108,7 +109,7 @@ void detail::fit_quadric(const Points& points, const Points& normals, int v, std
   const Eigen::Matrix3d twist = east.transpose() * north * (height[5] / std::sqrt(2.0));
   const Eigen::Matrix3d form =
       height[3] * east.transpose() * east + height[4] * north.transpose() * north + twist + twist.transpose();
-  const double unit = reach / quadrics.scale, slope = gradient.norm();
+  const double unit = radius / quadrics.scale, slope = gradient.norm();
   set_quadric(quadrics, v, origin, -height[0] * unit / slope, gradient / slope, -form / (unit * slope));
 }
 

@@ -15,18 +15,20 @@ using Eigen::RowVector3d;
 
 constexpr int newton_steps = 3;
 /// A quadric's gradient is about one near its vertex. Where it is under this, opposite sheets have been averaged.
-constexpr double least_gradient = 0.25;
-/// A vertex takes a neighbour's quadric for a face only if that has less than this share of its own one's misfit.
+constexpr double min_gradient = 0.25;
+/// For a face, a vertex uses another corner's quadric only if its squared error there is under this fraction of its
+/// own's.
 constexpr double clearly_better = 0.5;
-/// Nor may it miss the face's corners by more than this share of the face's sides, as all do on a very coarse mesh.
+/// That error must also be under this fraction of the face's sides, which on a very coarse mesh it never is.
 constexpr double worst_fit = 0.2;
-/// A vertex does not move along a direction that its surfaces fix less firmly than this share of the firmest. Two
+/// A vertex does not move along an eigenvector of Σ n nᵀ whose eigenvalue is under this fraction of the largest. So two
 /// planes count as meeting in a crease from about 25 degrees.
-constexpr double least_firmness = 0.05;
+constexpr double min_eigenvalue_ratio = 0.05;
 /// Larger faces say little about the surface at one corner, and would cost the square of their corners.
-constexpr std::size_t most_judged_corners = 16;
+constexpr std::size_t max_judged_corners = 16;
 
-/// A quadric to first order, as seen from a point. The height is NaN if it is missing or has no gradient there.
+/// A quadric linearised at a point: its unit gradient, and the height q / |∇q|. The height is NaN if the quadric is
+/// missing or its gradient is too small.
 struct QuadricTangent {
   QuadricTangent(const Quadrics& quadrics, int v, const RowVector3d& p) {
     const auto c = quadrics.coefficients.row(v);
@@ -35,22 +37,22 @@ struct QuadricTangent {
                            c[8] * p[0] + c[9] * p[1] + 2 * c[6] * p[2]);
     const double slope = (linear + bent).norm();
     normal = (linear + bent) / slope;
-    height = slope >= least_gradient ? (c[0] + p.dot(linear + bent / 2)) / slope : NAN;
+    height = slope >= min_gradient ? (c[0] + p.dot(linear + bent / 2)) / slope : NAN;
   }
 
   RowVector3d normal;
   double height;
 };
 
-/// For each vertex and each of its faces, the vertex whose quadric stands for that face. On a crease a vertex's own
-/// is a blend that fits neither side, but its neighbours' fit one each.
+/// For each vertex and each of its faces, the vertex whose quadric stands for that face. On a crease, a vertex's own
+/// quadric is an average that fits neither side, but its neighbours' fit one side each.
 std::vector<std::vector<int>> choose_quadrics(const Faces& faces, const Points& points, const Quadrics& quadrics) {
   std::vector<std::vector<int>> chosen(points.rows());
   std::vector<double> misfits;
   for (Index f = 0; f < faces.size(); ++f) {
     const auto face = faces[f];
     misfits.assign(face.size(), 0);
-    for (std::size_t k = 0; k < face.size() && face.size() <= most_judged_corners; ++k) {
+    for (std::size_t k = 0; k < face.size() && face.size() <= max_judged_corners; ++k) {
       for (const int v : face) misfits[k] += std::pow(QuadricTangent(quadrics, face[k], points.row(v)).height, 2);
       if (std::isnan(misfits[k])) misfits[k] = HUGE_VAL;
     }
@@ -65,22 +67,22 @@ std::vector<std::vector<int>> choose_quadrics(const Faces& faces, const Points& 
   return chosen;
 }
 
-/// The shortest step from `point` that brings it as near as can be to all the chosen quadrics.
+/// The least-squares step onto the chosen quadrics' tangent planes, by a truncated pseudo-inverse.
 RowVector3d step_towards(const Quadrics& quadrics, std::span<const int> chosen, const RowVector3d& point) {
-  Eigen::Matrix3d firmness = Eigen::Matrix3d::Zero();
+  Eigen::Matrix3d normal_matrix = Eigen::Matrix3d::Zero();
   RowVector3d pull = RowVector3d::Zero(), step = RowVector3d::Zero();
   for (const int v : chosen) {
     const QuadricTangent tangent(quadrics, v, point);
     if (!std::isfinite(tangent.height)) continue;
-    firmness += tangent.normal.transpose() * tangent.normal;
+    normal_matrix += tangent.normal.transpose() * tangent.normal;
     pull -= tangent.height * tangent.normal;
   }
   Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> axes;
-  axes.computeDirect(firmness);
+  axes.computeDirect(normal_matrix);
   for (int k = 0; k < 3; ++k) {
     const RowVector3d axis = axes.eigenvectors().col(k);
-    const double firm = axes.eigenvalues()[k];
-    if (firm > least_firmness * axes.eigenvalues()[2]) step += axis * (axis.dot(pull) / firm);
+    const double eigenvalue = axes.eigenvalues()[k];
+    if (eigenvalue > min_eigenvalue_ratio * axes.eigenvalues()[2]) step += axis * (axis.dot(pull) / eigenvalue);
   }
   return step;
 }

@@ -28,7 +28,7 @@ Sides::Sides(const Mesh& mesh) {
     }
   }
 
-  // Sort the sides by their lower vertex. Among those of one, the higher vertex then names the edge.
+  // A counting sort of the sides by their lower vertex. Within one bucket, the higher vertex identifies the edge.
   std::vector<int> starts(mesh.vertices.rows() + 2, 0);
   for (int s = 0; s < count; ++s) ++starts[std::min(tail[s], head[s]) + 2];
   std::partial_sum(starts.begin(), starts.end(), starts.begin());

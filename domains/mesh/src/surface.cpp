@@ -42,7 +42,8 @@ std::vector<std::uint8_t> Surface::border() const {
   return flags;
 }
 
-// A seam is a border in the file's eyes. Vertices that coincide elsewhere belong to pieces that merely touch.
+// A seam is stored as two borders, so only border vertices are welded. Others that coincide belong to pieces that
+// merely touch.
 void Surface::weld() {
   std::iota(welded_to.begin(), welded_to.end(), 0);
   const std::vector<std::uint8_t> flags = border();
@@ -64,7 +65,8 @@ void Surface::weld() {
   sides = Sides(mesh);
 }
 
-// Spreads a winding over edges that have two faces, then lets the greater number in each piece keep theirs.
+// Propagates one winding across the edges that have exactly two faces. Each piece keeps the winding that most of its
+// faces had.
 void Surface::orient() {
   const auto is_pair = [&](Index s) { return !sides.on_border(s) && sides.around[sides.around[s]] == s; };
   const auto clashes = [&](Index s) { return sides.head[s] == sides.head[sides.around[s]]; };

@@ -12,7 +12,7 @@ Laplacian vertex_laplacian(const Mesh& mesh) {
   detail::IntrinsicTriangulation cover(mesh);
   cover.make_delaunay();
 
-  // The cover has everything twice.
+  // The cover has every face twice, so areas and weights are halved.
   Laplacian laplacian{Eigen::ArrayXd::Zero(mesh.vertices.rows()), {}};
   std::vector<Edge> halves;
   for (Index h = 0; h < cover.half_edges(); ++h) {

@@ -82,7 +82,7 @@ struct Mesh {
   /// The file that the mesh came from, if any. It lets write_mesh keep all that the members above leave out.
   std::shared_ptr<const detail::MeshSource> source = {};
 
-  /// These two need a valid mesh. The mean over the sides of all faces; zero if there are none.
+  /// The mean length of the sides of all faces; zero if there are none. This and `diagonal` need a valid mesh.
   double mean_edge_length() const;
   /// The diagonal of the box round the faces, or round the vertices if there are none.
   double diagonal() const;

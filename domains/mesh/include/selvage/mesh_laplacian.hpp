@@ -3,7 +3,7 @@
 #include <selvage/laplacian.hpp>
 #include <selvage/mesh.hpp>
 
-/// A mesh's domains. For all, sigma is in the mesh's units, and faces are neighbours only if they name the same
+/// The Laplacians of a mesh. For all, sigma is in the mesh's units, and faces are neighbours only if they name the same
 /// vertices. Only polygon_laplacian has negative weights. All throw InputError for a mesh that `validate` refuses.
 namespace selvage {
 
@@ -19,14 +19,15 @@ Laplacian vertex_laplacian(const Mesh& mesh);
 Laplacian polygon_laplacian(const Mesh& mesh);
 
 enum class FaceLaplacian {
-  /// An edge's length over the way from one face's centroid to the other's, with areas as masses.
+  /// An edge's length over the distance from one face's centroid to the other's through the edge's midpoint, with areas
+  /// as masses.
   barycentric,
   /// All weights equal, and masses as if all faces were regular, with sides of the mean edge length. Noise cannot
   /// disturb them, and among faces of one kind the blur covers the same number everywhere.
   uniform,
-  /// The paper's: an edge's length over the signed distance between circumcentres. That distance vanishes or turns
-  /// negative wherever the mesh is not Delaunay, which would make the heat step indefinite, so it is held to at least a
-  /// twentieth of the edge.
+  /// The paper's, from discrete exterior calculus: an edge's length over the signed distance between circumcentres.
+  /// That distance vanishes or turns negative wherever the mesh is not Delaunay, which would make the heat step
+  /// indefinite, so it is clamped to at least a twentieth of the edge.
   dec,
 };
 

@@ -4,19 +4,19 @@
 
 namespace selvage::detail {
 
-/// Makes the volume that each connected piece of a surface sweeps zero, as its vertices move. A closed piece then keeps
-/// its volume, and an open one its mean height.
+/// Undoes shrinkage: makes the signed volume that each connected piece sweeps, as its vertices move, zero. A closed
+/// piece then keeps its volume, and an open one its mean height.
 class KeptVolume {
  public:
   explicit KeptVolume(const Surface& surface);
 
-  /// Offsets those of a piece's vertices that have moved, all by one distance along their normals, which is no more
-  /// than the farthest has gone. Both arguments have a row for each of the file's vertices.
+  /// Offsets the vertices that have moved along their normals, by one distance for each piece: its swept volume over
+  /// its area, but no more than its longest move. Both arguments have a row for each vertex of the original mesh.
   void restore(const Points& before, Points& after) const;
 
  private:
   Faces faces_;
-  /// For each vertex, the first of its piece.
+  /// For each vertex, the lowest vertex of its connected piece.
   std::vector<int> piece_;
   std::vector<int> welded_to_;
 };

@@ -16,7 +16,8 @@ void set_planes(const Points& points, const Points& normals, Quadrics& quadrics)
 /// Throws InputError unless there are `rows` rows of ten coefficients, in a valid frame.
 void check_quadrics(const Quadrics& quadrics, Index rows);
 
-/// The shortest way from `point`, which is in the frame's units, to as near as can be to all the chosen quadrics.
+/// The shortest displacement that takes `point` as near as possible to all the chosen quadrics, by Gauss–Newton steps.
+/// Both are in the frame's units.
 Eigen::RowVector3d way_to_quadrics(const Quadrics& quadrics, std::span<const int> chosen,
                                    const Eigen::RowVector3d& point);
 

@@ -6,7 +6,8 @@
 
 namespace selvage::detail {
 
-/// How faces meet. Side s runs from corner s of Faces::corners() to the next corner of its face.
+/// A half-edge structure that allows any number of faces on an edge. Side s, a half-edge, runs from corner s of
+/// Faces::corners() to the next corner of its face.
 struct Sides {
   /// Throws InputError for 2³¹ corners or more.
   explicit Sides(const Mesh& mesh);

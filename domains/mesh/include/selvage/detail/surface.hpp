@@ -8,8 +8,8 @@
 
 namespace selvage::detail {
 
-/// A mesh as the filters should see it, whatever its file made of it: seams closed, and neighbours wound alike.
-/// Vertices and faces keep their numbers.
+/// A mesh prepared for filtering: its seams are welded, and neighbouring faces are wound consistently. Vertices and
+/// faces keep their numbers.
 struct Surface {
   /// Throws InputError for a mesh that `validate` refuses.
   explicit Surface(const Mesh& original);
@@ -19,7 +19,7 @@ struct Surface {
 
   Mesh mesh;
   Sides sides;
-  /// Border vertices at one and the same point become the first of them; no face uses the others any more.
+  /// For each vertex, the one that replaces it in the faces: the first border vertex at the same position, or itself.
   std::vector<int> welded_to;
   /// The faces whose winding was reversed.
   std::vector<int> reversed;

@@ -8,13 +8,13 @@ namespace selvage::detail {
 
 struct FitOptions {
   int iterations = 20;
-  /// Each step is this many times Sun's.
+  /// Over-relaxation: each step is this many times that of Sun's update.
   double relaxation = 1;
-  /// A vertex of a face that is flipped or a sliver also slides along the surface, this share of the way towards the
-  /// centres of its faces. Vertices on the border never slide, or it would shrink.
+  /// A vertex of a flipped face or a sliver also slides along the surface, by this fraction of its mean offset to its
+  /// faces' centroids. Vertices on the border never slide, or it would shrink.
   double untangling = 0;
-  /// A face is a sliver if its area, seen along its new normal, is less than this share of what an equilateral
-  /// triangle with such sides would have.
+  /// A face is a sliver if 4√3 · area / Σ side², which is 1 for an equilateral triangle, is less than this. The area is
+  /// signed, and projected along the face's target normal.
   double sliver = 0;
 };
 
@@ -36,7 +36,7 @@ class VertexFit {
   std::vector<int> starts_, faces_;
   /// The faces that this sample group needs for its share of the vertices and for the shared ones.
   std::vector<int> needed_;
-  /// For each face: its centroid, and one if it is tangled.
+  /// For each face: its centroid, then 1 if it is flipped or a sliver and else 0.
   Eigen::Matrix<double, Eigen::Dynamic, 4, Eigen::RowMajor> centres_;
 };
 
