@@ -12,7 +12,8 @@ namespace {
 
 using Eigen::RowVector3d;
 
-/// What a vertex's faces ask of it, summed over them.
+/// Sums over a vertex's faces: of n (n · d), of d = centroid − vertex, of the faces that are flipped or slivers, and of
+/// 1.
 struct Pull {
   static constexpr int size = 8;
 
@@ -82,7 +83,7 @@ void VertexFit::operator()(const Signal& normals, const FitOptions& options) {
     return pull;
   };
   const auto move = [&](Index v, const Pull& pull) {
-    if (part_.border[v] == MeshPart::held) return;
+    if (part_.border[v] == MeshPart::fixed) return;
     const double slide = pull.tangled > 0 && part_.border[v] == 0 ? options.untangling : 0;
     vertices.row(v) += (options.relaxation * pull.across + slide * (pull.to_centres - pull.across)) * (1 / pull.faces);
   };

@@ -4,19 +4,21 @@
 #include <array>
 #include <cmath>
 
-/// The constants of the denoising recipe, but for the fitted blends. Run `./dev fit` after changing any. Spatial sigmas
-/// are in mean edge lengths, and angles in radians.
-namespace selvage::detail::recipe {
+/// The constants of the mesh denoiser, apart from the networks' weights. The weights depend on nearly all of them, so
+/// run `./dev fit` after a change. Spatial sigmas are in mean edge lengths, and angles in radians.
+///
+/// Two are calibrations, and say so. All the others were chosen by hand, from trials on generated and public meshes.
+namespace selvage::detail::mesh_denoising {
 
-/// A quantity that grows with the noise level to the given power.
-struct ByLevel {
+/// at_one · level^exponent, as a function of the noise level.
+struct PowerLaw {
   double at_one;
-  double power;
+  double exponent;
 
-  double operator()(double level) const { return at_one * std::pow(level, power); }
+  double operator()(double level) const { return at_one * std::pow(level, exponent); }
 };
 
-/// Goes straight from zero to one between two values.
+/// The linear function that is 0 at `zero` and 1 at `one`, clamped to [0, 1].
 struct Ramp {
   double zero;
   double one;
@@ -24,80 +26,85 @@ struct Ramp {
   double operator()(double value) const { return std::clamp((value - zero) / (one - zero), 0.0, 1.0); }
 };
 
-// The noise level is a low quantile, so that creases do not count, of how far a light blur turns the normals. It is
-// one where the vertices are off by `deviation_at_level_one` edge lengths.
+// The noise level. A light blur of the face normals turns each by some angle. A low quantile of those angles, so that
+// creases do not count, is the blur's "turn", and the level is turn / turn_at_level_one.
 inline constexpr double probe_sigma = 1.225;
 inline constexpr double probe_quantile = 0.35;
 inline constexpr double turn_at_level_one = 0.25;
+/// The deviation of Gaussian noise along the normals that gives level one. `./dev fit calibrations` measures it.
 inline constexpr double deviation_at_level_one = 0.2;
-/// Less is the rounding of floats.
-inline constexpr double least_turn = 1e-5;
+/// A smaller turn is rounding error.
+inline constexpr double min_turn = 1e-5;
 
-// A polygon's normal averages the noise of more corners. So the first turn is multiplied by this power of a third of
-// the mean number of corners, which was fitted to generated noise on quads and hexagons.
-inline constexpr double steadiness_power = 1.75;
-inline constexpr double most_steadying_corners = 6;
+/// A polygon's normal averages the noise of more corners than a triangle's, so the turn is multiplied by
+/// (mean number of corners / 3)^polygon_exponent. `./dev fit calibrations` measures it on quads and hexagons.
+inline constexpr double polygon_exponent = 1.75;
+inline constexpr double max_counted_corners = 6;
 
-// A scanner's noise is often correlated: smooth from face to face, but still there a few faces on. Further blurs find
-// it. On a clean shape each turns the normals more than the last, and noise reverses that. So of the last blur but one,
-// take the turn that the last does not account for, over the first blur's. Independent noise gives under 0.08; beyond
-// that, the level is raised. These constants were chosen by eye from the turns of generated noise, independent and
-// correlated, of the public scans, and of the clean meshes, whose two turns have ratios from 0.4 to 0.87.
+// Correlated noise, as from a scanner, survives the first blur, so three wider ones follow it. On a clean shape each
+// turns the normals more than the one before (the ratio of the last two turns is 0.4 to 0.87 on the clean public
+// meshes), and noise reverses that. With turns t₁ … t₄,
+//
+//     excess = √(t₃² − (turn_ratio_of_shape · t₄)²) / t₁
+//
+// and the level is multiplied by 1 + (excess − excess_of_white_noise) / excess_per_level, from 1 to max_correlation.
 inline constexpr std::array later_probe_sigmas{1.225, 1.732, 2.449};
 inline constexpr double turn_ratio_of_shape = 0.9;
-inline constexpr double excess_of_independent_noise = 0.08;
+inline constexpr double excess_of_white_noise = 0.08;
 inline constexpr double excess_per_level = 0.04;
-inline constexpr double most_raise = 3;
-/// With fewer faces, these blurs reach round the shape and say nothing of the noise.
-inline constexpr Ramp probed_faces{1000, 3000};
+inline constexpr double max_correlation = 3;
+/// That factor fades in with the number of faces: on a small mesh the wider blurs span the whole shape.
+inline constexpr Ramp correlation_by_faces{1000, 3000};
 
-// On a coarse mesh the shape itself turns the normals. There the level counts only as far as the roughness looks like
-// noise. Whether neighbours are both above, or both below, their own neighbours averages 0.3 or more on simplified and
-// modelled meshes, and 0.1 or less with noise of 0.3 edge lengths. Noise also leaves no two faces in one plane.
-inline constexpr Ramp noisy_agreement{0.27, 0.1};
-inline constexpr double flat_angle = 1e-3;
-inline constexpr double flat_share_of_shape = 0.3;
-// A scanner's noise may be smooth too, so a fine mesh is given the benefit of the doubt. These are mean edge lengths,
-// and then the farthest move on what looks like shape, all as shares of the diagonal.
-inline constexpr Ramp fine_edge{0.018, 0.012};
+// On a coarse mesh the shape itself turns the normals, so the level is trusted only as far as the roughness looks like
+// noise. The test is the mean of sign(hᵢ hⱼ) over the edges, where h is a vertex's height above its neighbours. It is
+// 0.3 or more on simplified and modelled meshes, and 0.1 or less with noise of 0.3 edge lengths.
+inline constexpr Ramp confidence_by_agreement{0.27, 0.1};
+/// Noise leaves no two faces coplanar. A mesh is clean if this fraction of its dihedral angles is under `flat_angle`.
+inline constexpr double flat_angle = 1e-3, flat_fraction_of_clean = 0.3;
+/// A scanner's smooth noise fails that test too, so a fine mesh is trusted anyway. Takes mean edge length / diagonal.
+inline constexpr Ramp confidence_by_edge_length{0.018, 0.012};
+/// The longest move, over the diagonal, on a mesh whose roughness looks like shape.
 inline constexpr double harmless_move = 0.008;
-// Noise on a few vertices only escapes both tests. A spike is this share of its edges high, and its neighbours' heights
-// are within these shares of its own, reversed. A few are no evidence on a small mesh.
-inline constexpr double least_spike = 0.05, least_echo = -0.05, most_echo = 0.45, least_mean_echo = 0.08;
-inline constexpr Ramp noisy_spike_share{0.004, 0.01};
-inline constexpr double least_spiked_vertices = 2000;
 
-// The rest were chosen by trials, with the generated meshes and the public ones in view.
+// Impulsive noise escapes those tests. Vertex i is a spike if |hᵢ| is over min_spike times the length of its edges, and
+// its neighbours seem to dip: dip = −hⱼ / hᵢ is within these bounds for each of them, and in the mean.
+inline constexpr double min_spike = 0.05, min_dip = -0.05, max_dip = 0.45, min_mean_dip = 0.08;
+/// Takes spikes / max(vertices, min_spike_sample), since a few spikes on a small mesh may be its corners.
+inline constexpr Ramp confidence_by_spikes{0.004, 0.01};
+inline constexpr double min_spike_sample = 2000;
 
-/// The passes before the bilateral filter's only blur, and those after it use a blur that stops at creases.
-inline constexpr int passes = 5, bilateral_pass = 2;
-/// Two blurs of the normals, one after the other, and that of the clues.
-inline constexpr double near_sigma = 0.7, farther_sigma = 1, around_sigma = 1.8;
-inline constexpr ByLevel bilateral_sigma{2.8, 0.3}, bilateral_angle{0.25, -0.2};
-inline constexpr ByLevel stopped_sigma{3.6, 0.3}, stopping_angle{0.1, 0.3};
-/// Three channels at this many samples fill nine panels.
-inline constexpr int samples = 48;
-/// A face asks for neighbours like its guide, leaning this much to its own normal, so that it stays on its side of a
-/// crease that the guide has rounded.
-inline constexpr float query_lean = 0.3F;
-/// Some of the input's normals, weighted by area, are added to the signal, so that errors do not compound.
-inline constexpr ByLevel input_share{0.1, -0.5};
+/// Passes are counted from 0. Those before `bilateral_pass` only blur, and those after it use an edge-stopping blur.
+inline constexpr int pass_count = 5, bilateral_pass = 2;
+/// Two blurs of the normals, one after the other, and the blur that gives the features their local means.
+inline constexpr double first_sigma = 0.7, second_sigma = 1, feature_sigma = 1.8;
+/// The spatial and the range sigma of each edge-preserving filter.
+inline constexpr PowerLaw bilateral_sigma{2.8, 0.3}, bilateral_angle{0.25, -0.2};
+inline constexpr PowerLaw stopping_sigma{3.6, 0.3}, stopping_angle{0.1, 0.3};
+/// Of the sphere of normals. Three channels at this many samples fill nine panels.
+inline constexpr int sphere_samples = 48;
+/// The bilateral's query is the guide plus this much of the face's own normal. So a face stays on its side of a crease
+/// that the guide has rounded.
+inline constexpr float own_normal_in_query = 0.3F;
+/// This much of the input's area normals is added to the signal, so that errors do not build up from pass to pass.
+inline constexpr PowerLaw input_in_signal{0.1, -0.5};
 
-/// Below these levels the vertices move less and less: if the roughness looks like shape, and if it looks like noise.
+/// Below these levels the moves shrink in proportion: one if the roughness looks like shape, one if like noise.
 inline constexpr double faint_shape = 0.3, faint_noise = 0.05;
-/// The levels that the blends know.
-inline constexpr double least_fitted_level = 0.1, most_fitted_level = 6;
-/// Differences below the root of this all look alike to a blend.
-inline constexpr float least_square = 1e-5F;
-inline constexpr float most_share = 4;
+/// The networks see the level clamped to this interval.
+inline constexpr double min_level = 0.1, max_level = 6;
+/// Added to a squared length before its logarithm is taken as a feature.
+inline constexpr float min_square = 1e-5F;
+/// Bounds a network's outputs, for meshes that are unlike any that it was trained on.
+inline constexpr float max_coefficient = 4;
 
-/// See FitOptions.
-inline constexpr std::array<int, passes> fit_iterations{5, 5, 6, 8, 8};
+/// The vertex update of each pass: see FitOptions.
+inline constexpr std::array<int, pass_count> fit_iterations{5, 5, 6, 8, 8};
 inline constexpr double relaxation = 1.7;
 inline constexpr double untangling = 0.15;
 inline constexpr double sliver = 0.05;
 
-/// The error allowed in each heat step. It moves vertices by about 0.001 edge lengths, so the solver does not show.
-inline constexpr double tolerance = 1e-3, bilateral_tolerance = 4e-3;
+/// The error allowed in a heat step. It moves vertices by about 0.001 edge lengths.
+inline constexpr double blur_tolerance = 1e-3, bilateral_tolerance = 4e-3;
 
-}  // namespace selvage::detail::recipe
+}  // namespace selvage::detail::mesh_denoising

@@ -6,13 +6,13 @@
 
 #include "constants.hpp"
 
-namespace selvage::detail {
+namespace selvage::detail::mesh_denoising {
 
 using FaceVector = Eigen::RowVector3f;
 using FaceVectors = Eigen::Matrix<float, Eigen::Dynamic, 3, Eigen::RowMajor>;
 
-/// Fields of vectors on the faces of one part, and the blurs between them. Lengths are in mean edges. It refers to the
-/// job. All calls are collective.
+/// Makes and blurs fields of vectors on the faces of this rank's part. Lengths are in mean edge lengths. `job` must
+/// outlive this. All calls are collective.
 struct FaceFields {
   LaplaceOperator laplacian;
   double edge_length;
@@ -28,23 +28,24 @@ struct FaceFields {
     return field;
   }
 
-  /// Normals as long as twice the area. A polygon's is that of one of its triangles.
+  /// Normals whose length is twice the face's area, or for a polygon of n corners that over n − 2.
   FaceVectors area_normals(const Mesh& mesh) const {
     return make([&, scale = 2 / (edge_length * edge_length)](Index f) -> Eigen::RowVector3d {
       return area_normal(mesh, f) * (scale / double(mesh.faces[f].size() - 2));
     });
   }
 
-  HeatStep heat(double sigma, double tolerance = recipe::tolerance) const {
+  HeatStep heat(double sigma, double tolerance = blur_tolerance) const {
     HeatOptions options = job.heat;
     options.sigma = sigma * edge_length;
     options.tolerance = tolerance;
     return {laplacian, options};
   }
 
-  /// Blurs the lanes that fill(f, lanes) sets. Row f is then read(f, lanes).
+  /// Blurs up to sixteen numbers to a face as one panel. fill(f, lanes) sets them, and read(f, lanes) makes row f of
+  /// the result from the blurred ones.
   template <class Fill, class Read>
-  FaceVectors through(const PanelBlur& step, const Fill& fill, const Read& read) const {
+  FaceVectors blur_lanes(const PanelBlur& step, const Fill& fill, const Read& read) const {
     FaceVectors field = FaceVectors::Zero(laplacian.size(), 3);
     step.apply(
         1,
@@ -61,10 +62,10 @@ struct FaceFields {
   }
 
   FaceVectors blurred(const HeatStep& step, const FaceVectors& field) const {
-    return through(
+    return blur_lanes(
         step, [&](int f, Lanes& lanes) { FaceVector::Map(lanes.data()) = field.row(f); },
         [](int /*f*/, const Lanes& lanes) { return FaceVector::Map(lanes.data()); });
   }
 };
 
-}  // namespace selvage::detail
+}  // namespace selvage::detail::mesh_denoising

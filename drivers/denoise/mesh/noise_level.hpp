@@ -1,20 +1,22 @@
 #pragma once
 
 #include <selvage/detail/roughness.hpp>
+
 #include "face_fields.hpp"
 
-namespace selvage::detail {
+namespace selvage::detail::mesh_denoising {
 
 struct NoiseLevel {
-  /// One where the vertices are off by recipe::deviation_at_level_one.
+  /// The noise's deviation in mean edge lengths, over deviation_at_level_one.
   double level = 0;
-  /// The factor in that which is owed to noise that is correlated between neighbours.
-  double raise = 1;
-  /// How far a wide blur turns the normals, over how far the first did. It grows with the shape's own detail.
+  /// The factor by which `level` was raised for noise that is correlated between neighbours.
+  double correlation = 1;
+  /// How far the widest blur turns the normals, over how far the first does. It grows with the shape's own detail.
   double detail = 1;
 };
 
-/// `roughness` is that of the whole mesh. Collective.
+/// Estimates the noise from how far blurs turn the normals; constants.hpp has the formulas. `part` is this rank's part
+/// of the mesh, and `roughness` is that of the whole. Collective.
 NoiseLevel noise_level(const FaceFields& fields, const Mesh& part, const Roughness& roughness);
 
-}  // namespace selvage::detail
+}  // namespace selvage::detail::mesh_denoising

@@ -2,35 +2,41 @@
 
 #include <selvage/detail/vertex_fit.hpp>
 
-#include "blend.hpp"
+#include "network.hpp"
 #include "noise_level.hpp"
 
-namespace selvage::detail {
+namespace selvage::detail::mesh_denoising {
 
-/// The passes of `denoise`. Each filters the normals in several ways, blends the results face by face, and moves the
-/// vertices to fit. It refers to the part. All calls are collective.
+/// The passes of the mesh denoiser: a cascade of regressions on filtered normals, as in Wang, Liu and Tong, "Mesh
+/// Denoising via Cascaded Normal Regression". Each pass is predict_normals, then update_vertices. `part` must outlive
+/// this. All calls are collective.
 class Passes {
  public:
+  /// Takes a face's number and its features, and returns its normal. It may be called on several threads.
+  using Predictor = std::function<FaceVector(int, const NetworkInput&)>;
+
   Passes(const FaceFields& fields, MeshPart& part, const NoiseLevel& noise);
 
-  /// The normals that judge(f, evidence) gives. It may be called on several threads.
-  FaceVectors study(int pass, const std::function<FaceVector(int, const Evidence&)>& judge) const;
+  /// Filters the present normals in several ways, makes each face's features from the results, and calls `predict`.
+  FaceVectors predict_normals(int pass, const Predictor& predict) const;
 
-  void fit(int pass, const FaceVectors& normals);
+  /// Moves the vertices to fit the normals, which also become the next pass's guide.
+  void update_vertices(int pass, const FaceVectors& normals);
 
  private:
-  FaceVectors within_creases(int pass, const FaceVectors& areas) const;
+  FaceVectors filter_preserving_edges(int pass, const FaceVectors& areas) const;
 
   FaceFields fields_;
   MeshPart& part_;
   NoiseLevel noise_;
-  /// Correlated noise has longer waves, so the filters and the fit go this many times as far.
-  double reach_;
-  HeatStep near_, farther_, around_;
+  /// Multiplies the edge-preserving filters' sigmas and the vertex iterations, as correlated noise has longer waves.
+  double widening_;
+  HeatStep first_blur_, second_blur_, feature_blur_;
   VertexFit fit_;
-  /// The area normals of the input, and the unit normals that the last pass aimed at.
+  /// The input's area normals.
   FaceVectors input_;
-  Signal aim_;
+  /// The unit normals that the last pass predicted; at first, the input's.
+  Signal guide_;
 };
 
-}  // namespace selvage::detail
+}  // namespace selvage::detail::mesh_denoising

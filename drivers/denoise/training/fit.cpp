@@ -1,100 +1,70 @@
-// Derives the blends of `denoise` from generated meshes, a pass at a time. It sees only the specimens of even number.
-// The benchmarks measure the others.
-//
-// usage: selvage_fit blends COUNT OUT.cpp    fits on so many specimens
-//        selvage_fit held-out COUNT FOLDER   writes so many of the others
+// Derives the denoisers' fitted constants from generated shapes. `./dev fit` runs it.
 
 #include <fmt/format.h>
-#include <list>
+#include <algorithm>
 
 #include <selvage/detail/file.hpp>
-#include <selvage/detail/surface.hpp>
+#include <selvage/detail/instruction_set.hpp>
 #include <selvage/error.hpp>
 #include <selvage/mesh_file.hpp>
-#include <selvage/mesh_laplacian.hpp>
 #include <selvage/runtime.hpp>
+#include <selvage/signal_file.hpp>
 
-#include "drivers/denoise/mesh/passes.hpp"
-#include "specimens.hpp"
-#include "training.hpp"
+#include "calibrate.hpp"
+#include "cascade.hpp"
+#include "cloud_search.hpp"
+#include "feature_statistics.hpp"
+#include "generated_meshes.hpp"
+#include "mesh_in_training.hpp"
 
-namespace selvage::fitting {
+namespace selvage::training {
 namespace {
 
-using detail::Blend;
-using detail::Evidence;
+constexpr const char* usage = R"(expected one of
+  calibrations [--write]   measure the calibrations, and print them beside the committed ones
+  cloud [--write]          search for the cloud denoiser's constants, and print them likewise
+  network                  train the mesh denoiser's networks, and write their weights
+  held-out COUNT FOLDER    write generated meshes that no fit uses, for the benchmarks)";
 
-/// A specimen on its way through the passes. Its noise is believed, as that of a finer mesh would be.
-struct Patient {
-  Patient(const Specimen& specimen, const Ranks& ranks, detail::Job& job)
-      : faces(face_laplacian(specimen.noisy, FaceLaplacian::uniform), ranks),
-        truth(faces.scatter(face_normals(specimen.clean)).cast<float>()),
-        part(specimen.noisy, detail::Surface(specimen.noisy).border(), faces),
-        fields{faces.laplacian(), specimen.noisy.mean_edge_length(), job},
-        passes(fields, part, noise_level(fields, part.mesh, detail::Roughness(detail::Surface(specimen.noisy)))) {}
-
-  /// In degrees.
-  double error() const {
-    const Eigen::ArrayXf cosines = face_normals(part.mesh).cast<float>().cwiseProduct(truth).rowwise().sum();
-    return cosines.min(1).max(-1).acos().mean() * 180 / std::numbers::pi;
+/// Instruction sets round sums differently, and training amplifies that into other weights, about as good. So the fits
+/// use AVX2, which most processors have, and give the same bits on all of those.
+void prefer_avx2() {
+  if (std::ranges::count(detail::available_instruction_sets(), detail::InstructionSet::avx2) > 0) {
+    detail::instruction_set() = detail::InstructionSet::avx2;
+  } else {
+    fmt::print("This processor lacks AVX2, so the results will differ a little from those of others.\n");
   }
-
-  Partition faces;
-  detail::FaceVectors truth;
-  detail::MeshPart part;
-  detail::FaceFields fields;
-  detail::Passes passes;
-};
-
-template <std::size_t count>
-std::string table_of(const float (&rows)[count][Blend::hinge_count]) {
-  std::string text;
-  for (const auto& row : rows) text += fmt::format("      {{{:.4g}}},\n", fmt::join(row, ", "));
-  return "    {\n" + text + "    },\n";
 }
 
-std::string fit_blends(int count) {
-  const Ranks ranks({.comm = MPI_COMM_SELF, .threads = 1});
-  detail::Job job;
-  std::list<Patient> patients;
-  for (int k = 0; k < count; ++k) patients.emplace_back(specimen(2 * k), ranks, job);
+void fit_networks() {
+  constexpr int mesh_count = 756;
+  const std::vector<Network> networks = train_cascade(mesh_count);
+  const Signal statistics = feature_statistics(networks, one_thread()).unaryExpr([](double value) {
+    return std::stod(fmt::format("{:.6g}", value));
+  });
+  detail::write_file(source_root() / "drivers/denoise/mesh/weights.cpp", weights_source(networks, mesh_count));
+  write_signal(source_root() / statistics_file, {statistics, {"pass", "entry", "mean", "deviation"}});
+}
 
-  std::string tables;
-  std::vector<Example> examples;
-  for (int pass = 0; pass < detail::recipe::passes; ++pass) {
-    examples.clear();
-    for (const Patient& patient : patients) {
-      // Halfway between counting a mesh's error in degrees, and as a share of what it was.
-      const auto weight = float(5000 / std::sqrt(1 + patient.error()) / double(patient.truth.rows()));
-      const std::size_t first = examples.size();
-      examples.resize(first + patient.truth.rows());
-      patient.passes.study(pass, [&](int f, const Evidence& evidence) {
-        examples[first + f] = {evidence, patient.truth.row(f), weight};
-        return evidence.guess;
-      });
-    }
-    const Blend blend = train(examples, 4 * std::ssize(examples));
-    tables += "  {\n" + table_of(blend.in) + table_of(blend.out) + "  },\n";
-
-    double errors = 0;
-    auto example = examples.begin();
-    for (Patient& patient : patients) {
-      detail::FaceVectors normals(patient.truth.rows(), 3);
-      for (auto normal : normals.rowwise()) normal = blend(example++->evidence);
-      patient.passes.fit(pass, normals);
-      errors += patient.error();
-    }
-    fmt::print("after pass {} the normals are off by {:.3f} degrees\n", pass + 1, errors / count);
+std::vector<FittedConstant> fit_cloud() {
+  constexpr int cloud_count = 28, points = 3000, sweeps = 14;
+  const CloudSet training(CloudSet::Use::training, cloud_count, points);
+  const CloudSet held_out(CloudSet::Use::held_out, 3 * cloud_count, points);
+  const CloudParameters derived = search_parameters(training, sweeps);
+  fmt::print("loss = √(distance in deviations × angle in degrees)\n{:<12}{:<28}{}\n", "", "training", "held out");
+  for (const auto& [name, parameters] :
+       {std::pair("neutral", neutral_parameters()), {"committed", {}}, {"derived", derived}}) {
+    fmt::print("{:<12}", name);
+    for (const CloudErrors errors : {training.errors(parameters), held_out.errors(parameters)})
+      fmt::print("{:.4f} = √({:.4f} × {:5.2f})  ", errors.loss(), errors.distance, errors.angle);
+    fmt::print("\n");
   }
-  return fmt::format(
-      "// Written by `./dev fit`, from {} generated meshes.\n\n#include \"blend.hpp\"\n\n// clang-format off\n"
-      "const selvage::detail::Blend selvage::detail::fitted_blends[]{{\n{}}};\n",
-      count, tables);
+  return as_constants(derived);
 }
 
 void write_held_out(int count, const std::string& folder) {
   for (int k = 0; k < count; ++k) {
-    const Specimen made = specimen(2 * k + 1);
+    const NoisyMesh made = generated_mesh(2 * k + 1);
     const std::string stem = fmt::format("{}/{}_{}_{:.3f}_{}", folder, made.shape, made.noise, made.sigma, k);
     write_mesh(stem + "_clean.ply", made.clean);
     write_mesh(stem + "_noisy.ply", made.noisy);
@@ -103,16 +73,22 @@ void write_held_out(int count, const std::string& folder) {
 
 void run_tool(const std::vector<std::string>& words) {
   const Runtime runtime;
-  if (words.size() == 3 && words[0] == "blends") return detail::write_file(words[2], fit_blends(std::stoi(words[1])));
   if (words.size() == 3 && words[0] == "held-out") return write_held_out(std::stoi(words[1]), words[2]);
-  throw InputError("expected `blends COUNT OUT.cpp` or `held-out COUNT FOLDER`");
+  prefer_avx2();
+  const bool write = words.size() == 2 && words[1] == "--write";
+  if (words.size() != 1 && !write) throw InputError(usage);
+  if (words[0] == "network") return fit_networks();
+  if (words[0] != "cloud" && words[0] != "calibrations") throw InputError(usage);
+  const std::vector<FittedConstant> constants = words[0] == "cloud" ? fit_cloud() : calibrate(40);
+  print_constants(constants);
+  if (write) write_constants(source_root(), constants);
 }
 
 }  // namespace
-}  // namespace selvage::fitting
+}  // namespace selvage::training
 
 int main(int argc, char** argv) try {
-  selvage::fitting::run_tool({argv + 1, argv + argc});
+  selvage::training::run_tool({argv + 1, argv + argc});
 } catch (const std::exception& error) {
   std::fprintf(stderr, "selvage_fit: %s\n", error.what());
   return 1;

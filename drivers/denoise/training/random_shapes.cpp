@@ -6,7 +6,7 @@
 #include <selvage/detail/shapes.hpp>
 #include <selvage/detail/sides.hpp>
 
-namespace selvage::fitting {
+namespace selvage::training {
 namespace {
 
 constexpr double pi = std::numbers::pi;
@@ -18,25 +18,25 @@ Mesh with_unit_edges(Mesh mesh) {
   return mesh;
 }
 
-/// Slides each vertex a random way into one of its faces, unless they meet at a greater angle than `flat`.
-void shuffle_vertices(Mesh& mesh, Draws& draw, double flat) {
+/// Moves each vertex a random distance into one of its faces, unless any face's normal is over `flat` from its own.
+void jitter_vertices(Mesh& mesh, Random& draw, double flat) {
   const Signal normals = face_normals(mesh);
   const Points before = mesh.vertices, means = vertex_normals(mesh);
   std::vector<std::vector<int>> faces(before.rows());
   for (int f = 0; f < mesh.faces.size(); ++f) {
     for (const int v : mesh.faces[f]) faces[v].push_back(f);
   }
-  const double reach = draw.between(0, 0.28);
+  const double reach = draw.uniform(0, 0.28);
   for (Index v = 0; v < before.rows(); ++v) {
     if (((normals(faces[v], Eigen::all).matrix().rowwise() - means.row(v)).rowwise().norm().array() > flat).any())
       continue;
     for (const int w : mesh.faces[faces[v][draw.below(std::ssize(faces[v]))]])
-      mesh.vertices.row(v) += draw.between(0, reach) * (before.row(w) - before.row(v));
+      mesh.vertices.row(v) += draw.uniform(0, reach) * (before.row(w) - before.row(v));
   }
 }
 
-/// Turns some edges to join the other two corners of their faces, where those meet at less than `flat`.
-void flip_edges(Mesh& mesh, Draws& draw, double flat) {
+/// Flips some of the edges whose faces' normals are less than `flat` apart.
+void flip_edges(Mesh& mesh, Random& draw, double flat) {
   const detail::Sides sides(mesh);
   const Points normals = face_normals(mesh);
   std::vector<int> corners(mesh.faces.corners().begin(), mesh.faces.corners().end());
@@ -60,7 +60,7 @@ void flip_edges(Mesh& mesh, Draws& draw, double flat) {
 }
 
 /// Rounds the creases, as wear or a scanner does.
-void wear(Mesh& mesh, Draws& draw) {
+void wear(Mesh& mesh, Random& draw) {
   const auto where = draw.waves(60);
   for (int rounds = 1 + draw.below(4); rounds > 0; --rounds) {
     const Points means = face_means(mesh, mesh.vertices);
@@ -69,9 +69,9 @@ void wear(Mesh& mesh, Draws& draw) {
   }
 }
 
-/// The surface of the unit cubes, within `side` of the origin, that `inside` holds.
+/// The surface of the voxels for which `inside` is true, among those within `side` of the origin.
 template <class Inside>
-Mesh voxel_surface(int side, Draws& draw, const Inside& inside) {
+Mesh voxel_surface(int side, Random& draw, const Inside& inside) {
   std::map<std::array<int, 3>, int> numbers;
   std::vector<Vector> points;
   const auto vertex = [&](const Eigen::Array3i& p) {
@@ -99,12 +99,13 @@ Mesh voxel_surface(int side, Draws& draw, const Inside& inside) {
 }
 
 /// A block with others added and cut away.
-Mesh blocks(Draws& draw) {
+Mesh blocks(Random& draw) {
   const int grain = 1 + draw.below(4), cells = 12 / grain;
   std::vector<std::tuple<Eigen::Array3i, Eigen::Array3i, bool>> boxes;
   for (int count = 1 + draw.below(4 + 8 / grain); count > 0; --count) {
-    const Eigen::Array3i low = Eigen::Array3i::NullaryExpr([&] { return (draw.below(2 * cells - 1) - cells) * grain; });
-    const Eigen::Array3i size = Eigen::Array3i::NullaryExpr([&] { return (1 + draw.below(2 * cells)) * grain; });
+    Eigen::Array3i low, size;
+    for (int& start : low) start = (draw.below(2 * cells - 1) - cells) * grain;
+    for (int& length : size) length = (1 + draw.below(2 * cells)) * grain;
     boxes.emplace_back(low, (low + size).min(cells * grain), draw.chance(0.5));
   }
   return voxel_surface(16, draw, [&](const Eigen::Array3i& p) {
@@ -114,25 +115,25 @@ Mesh blocks(Draws& draw) {
   });
 }
 
-/// Large facets that meet at any angle. Where they are drawn towards a sphere, their creases fade.
-Mesh facets(Draws& draw) {
+/// Large facets that meet at any angle. Parts may be blended towards a sphere, and there the creases fade.
+Mesh facets(Random& draw) {
   const int kind = draw.below(4);
   Mesh mesh = kind == 0 ? detail::box(1) : kind == 1 ? detail::box(2) : detail::icosphere(kind - 2);
-  const double spikes = draw.between(0, 0.4);
-  for (auto p : mesh.vertices.rowwise()) p *= std::exp(draw.between(-spikes, spikes));
+  const double spikes = draw.uniform(0, 0.4);
+  for (auto p : mesh.vertices.rowwise()) p *= std::exp(draw.uniform(-spikes, spikes));
   while (mesh.faces.size() < 3000) mesh = detail::subdivide(mesh);
-  shuffle_vertices(mesh, draw, 1e-6);
-  const double rounding = draw.chance(0.5) ? draw.between(0.2, 1) : 0, radius = mesh.vertices.rowwise().norm().mean();
+  jitter_vertices(mesh, draw, 1e-6);
+  const double rounding = draw.chance(0.5) ? draw.uniform(0.2, 1) : 0, radius = mesh.vertices.rowwise().norm().mean();
   const auto where = draw.waves(4);
   for (auto p : mesh.vertices.rowwise()) p += rounding / (1 + std::exp(2 * where(p))) * (radius * p.normalized() - p);
   return with_unit_edges(mesh);
 }
 
-/// A profile of lines and arcs, turned about the z axis.
-Mesh turned_part(Draws& draw) {
+/// A surface of revolution about the z axis, whose profile is made of lines and arcs.
+Mesh turned_part(Random& draw) {
   Mesh mesh;
   std::vector<Vector> points;
-  double radius = draw.between(5, 16), z = 0, heading = 0, bend = 0;
+  double radius = draw.uniform(5, 16), z = 0, heading = 0, bend = 0;
   for (int left = 0, last = 0, last_count = 0; points.size() < 2500; --left) {
     const int first = int(points.size()), count = int(2 * pi * radius);
     for (int k = 0; k < count; ++k)
@@ -148,10 +149,10 @@ Mesh turned_part(Draws& draw) {
     if (left <= 0 || (radius < 4 && outward < -0.1) || (radius > 20 && outward > 0.1)) {
       const bool fillet = bend == 0 && radius > 6 && draw.chance(0.4);
       const double side = radius < 6 || (radius < 18 && draw.chance(0.5)) ? 1 : -1;
-      const double wanted = side * (draw.chance(0.6) ? pi / 2 : draw.between(0.3, 1.2)) *
-                            (std::abs(heading) < 0.3 || draw.chance(0.3) ? 1 : 0);
+      const double angle = draw.chance(0.6) ? pi / 2 : draw.uniform(0.3, 1.2);
+      const double wanted = side * angle * (std::abs(heading) < 0.3 || draw.chance(0.3) ? 1 : 0);
       const double turn = std::clamp(wanted - heading, -2.0, 2.0);
-      left = int(draw.by_ratio(2, 18));
+      left = int(draw.log_uniform(2, 18));
       heading += fillet || bend != 0 ? 0 : turn;
       bend = fillet ? turn / left : 0;
     }
@@ -164,7 +165,7 @@ Mesh turned_part(Draws& draw) {
 }
 
 /// Moves the vertices by smooth waves that are `length` long, and whose slope is about `slope`.
-void warp(Mesh& mesh, Draws& draw, double length, double slope) {
+void warp(Mesh& mesh, Random& draw, double length, double slope) {
   for (int axis = 0; axis < 3; ++axis) {
     const auto shift = draw.waves(length);
     for (auto p : mesh.vertices.rowwise()) p[axis] += slope * length / (2 * pi) * shift(p);
@@ -183,44 +184,44 @@ Signal face_means(const Mesh& mesh, const Signal& values) {
   return sums.colwise() / counts;
 }
 
-Mesh machined_shape(Draws& draw) {
+Mesh machined_shape(Random& draw) {
   const int kind = draw.below(16);
   Mesh mesh = kind < 6    ? blocks(draw)
               : kind < 11 ? facets(draw)
               : kind < 15 ? turned_part(draw)
                           : detail::machined_part(20 + draw.below(10));
   mesh = with_unit_edges(mesh);
-  if (kind < 6) shuffle_vertices(mesh, draw, 1e-6);
+  if (kind < 6) jitter_vertices(mesh, draw, 1e-6);
   flip_edges(mesh, draw, 1e-6);
   if (draw.chance(0.2)) wear(mesh, draw);
   if (draw.chance(0.4)) warp(mesh, draw, 1e4, 0.3);
-  if (draw.chance(0.45)) warp(mesh, draw, draw.by_ratio(20, 120), 0.3);
+  if (draw.chance(0.45)) warp(mesh, draw, draw.log_uniform(20, 120), 0.3);
   return mesh;
 }
 
-Mesh modelled_shape(Draws& draw) {
+Mesh modelled_shape(Random& draw) {
   Mesh mesh = with_unit_edges(in_quads(blocks(draw)));
-  if (draw.chance(0.5)) warp(mesh, draw, draw.by_ratio(20, 120), 0.3);
+  if (draw.chance(0.5)) warp(mesh, draw, draw.log_uniform(20, 120), 0.3);
   return mesh;
 }
 
-Mesh sculpted_shape(Draws& draw, double finest, double unevenness) {
+Mesh sculpted_shape(Random& draw, double finest, double unevenness) {
   Mesh mesh = draw.chance(0.5)
                   ? detail::icosphere(4)
                   : voxel_surface(12, draw, [](const Eigen::Array3i& p) { return (p >= -10).all() && (p < 10).all(); });
-  shuffle_vertices(mesh, draw, 2);
+  jitter_vertices(mesh, draw, 2);
   flip_edges(mesh, draw, 0.2);
   const Vector pole = unevenness * draw.direction();
   for (auto p : mesh.vertices.rowwise()) p = (p.normalized() + pole).normalized();
   mesh = with_unit_edges(mesh);
 
-  const double coarsest = 40, steepness = draw.between(0.25, 0.6), falling = draw.between(0.2, 0.9);
+  const double coarsest = 40, steepness = draw.uniform(0.25, 0.6), falling = draw.uniform(0.2, 0.9);
   for (double length = coarsest; length > finest; length /= 1.8) {
     const Points normals = vertex_normals(mesh);
     const auto wave = draw.waves(length), where = draw.waves(35);
     const int form = draw.below(5);
     const double height = steepness * std::pow(length / coarsest, falling) * length / (2 * pi);
-    const double sign = draw.chance(0.5) ? 1 : -1, patchiness = length < 15 ? draw.between(0.2, 1) : 0;
+    const double sign = draw.chance(0.5) ? 1 : -1, patchiness = length < 15 ? draw.uniform(0.2, 1) : 0;
     for (Index v = 0; v < normals.rows(); ++v) {
       const double w = wave(mesh.vertices.row(v)), soft = 3 / length;
       const double relief = form == 0   ? std::hypot(w, soft)
@@ -234,7 +235,7 @@ Mesh sculpted_shape(Draws& draw, double finest, double unevenness) {
   return mesh;
 }
 
-Mesh close_up(const Mesh& mesh, Draws& draw, bool round) {
+Mesh close_up(const Mesh& mesh, Random& draw, bool round) {
   Mesh fine = detail::subdivide(mesh), piece;
   for (int rounds = round ? 3 : 0; rounds > 0; --rounds) fine.vertices = face_means(fine, fine.vertices);
   const Eigen::ArrayXd distances =
@@ -275,7 +276,7 @@ Mesh in_quads(const Mesh& mesh) {
   return joined;
 }
 
-void stretch_unevenly(Mesh& mesh, Draws& draw) {
+void stretch_unevenly(Mesh& mesh, Random& draw) {
   const Vector middle = mesh.vertices.colwise().mean();
   const Vector pole = middle + draw.direction() * mesh.diagonal() * 0.8;
   // An inversion keeps angles, and the mirror restores the winding.
@@ -283,4 +284,4 @@ void stretch_unevenly(Mesh& mesh, Draws& draw) {
   mesh = with_unit_edges(mesh);
 }
 
-}  // namespace selvage::fitting
+}  // namespace selvage::training

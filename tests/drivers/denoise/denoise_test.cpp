@@ -8,7 +8,7 @@
 #include <selvage/selvage.hpp>
 
 #include "domains.hpp"
-#include "drivers/denoise/mesh/blend.hpp"
+#include "drivers/denoise/mesh/network.hpp"
 #include "settings.hpp"
 
 using namespace selvage;
@@ -27,11 +27,11 @@ struct NoisyPart {
   }
 };
 
-Mesh quad_sheet(int side, double row_height) {
+Mesh quad_sheet(int side) {
   Mesh sheet{Points(side * side, 3), {}};
   for (int v = 0; v < side * side; ++v) {
     const int row = v / side, column = v % side;
-    sheet.vertices.row(v) << column, row * row_height, 0;
+    sheet.vertices.row(v) << column, row, 0;
     if (row + 1 < side && column + 1 < side) sheet.faces.push_back({v, v + 1, v + side + 1, v + side});
   }
   return sheet;
@@ -74,7 +74,7 @@ TEST_CASE_METHOD(NoisyPart, "every split of the ranks denoises as one rank does"
   const Ranks ranks({.parts = parts, .threads = GENERATE(1, 2)});
   CHECK(apart(denoise(noisy, {.ranks = ranks}).vertices, denoise(noisy, {.ranks = alone()}).vertices) < 1e-3);
 
-  // With one face, some ranks own nothing. Only the first is given the mesh.
+  // With one face, some ranks own nothing. Only the root rank is given the mesh.
   const Mesh triangle{Eigen::Matrix3d::Identity(), Eigen::RowVector3i(0, 1, 2)};
   const Mesh result = denoise(ranks.rank() == 0 ? triangle : Mesh(), {.ranks = ranks});
   CHECK((ranks.rank() == 0 ? result.vertices.isApprox(triangle.vertices, 1e-6) : result.vertices.rows() == 0));
@@ -125,16 +125,23 @@ TEST_CASE_METHOD(NoisyPart, "bad faces spoil nothing, and a vertex of no face st
 
 TEST_CASE("an open sheet of quads is flattened, and its border does not shrink", "[denoise]") {
   constexpr int side = 30;
-  Mesh sheet = quad_sheet(side, 1);
+  Mesh sheet = quad_sheet(side);
   sheet.vertices.col(2) = white_noise(sheet.vertices.rows(), 1, 0.3).matrix();
   const Mesh result = denoise(sheet);
   CHECK(rms(result.vertices.col(2)) < 0.06);
   CHECK(area_normals(result).col(2).sum() == Approx((side - 1) * (side - 1)).epsilon(0.002));
 }
 
-TEST_CASE("a flat sheet of slivers keeps its outline", "[denoise]") {
-  const Mesh sheet = quad_sheet(30, 0.01);
-  CHECK(area_normals(denoise(sheet)).col(2).sum() == Approx(29 * 29 * 0.01).epsilon(0.002));
+TEST_CASE("slivers are widened, and the border does not slide with them", "[denoise]") {
+  constexpr int side = 20;
+  constexpr double sliver_area = 0.002;
+  Mesh sheet = quad_sheet(side);
+  // Every other row of quads is squeezed, the first and the last among them.
+  for (double& y : sheet.vertices.col(1)) y = std::floor(y / 2) + std::fmod(y, 2) * sliver_area;
+  // The sheet is flat, so it would be left alone unless its noise were stated.
+  const Eigen::ArrayXd areas = area_normals(denoise(sheet, {.noise = 0.2})).col(2);
+  CHECK(areas.minCoeff() > 5 * sliver_area);
+  CHECK(areas.sum() == Approx(area_normals(sheet).col(2).sum()).epsilon(1e-6));
 }
 
 TEST_CASE_METHOD(NoisyPart, "faces that the noise has folded over are unfolded", "[denoise]") {
@@ -166,30 +173,31 @@ TEST_CASE("each piece of a surface keeps its own volume", "[denoise]") {
     CHECK(std::abs(compare(Mesh{moved.middleRows(first, count), ball.faces}, ball).volume_change) < 1e-3);
 }
 
-TEST_CASE("a blend gives what its formula does, on every instruction set", "[denoise]") {
-  using detail::Evidence;
-  const detail::Blend& blend = detail::fitted_blends[GENERATE(range(0, detail::recipe::passes))];
-  const Eigen::MatrixXf draws = white_noise(Evidence::clue_count, 4, 0.3).cast<float>();
-  Evidence evidence{{}, detail::FaceVector::UnitZ(), draws.topLeftCorner<Evidence::lead_count, 3>()};
-  std::ranges::copy(draws.col(3), evidence.clues.begin());
+TEST_CASE("a network gives what its formula does, on every instruction set", "[denoise]") {
+  using namespace detail::mesh_denoising;
+  const Network& network = trained_networks[GENERATE(range(0, pass_count))];
+  const Eigen::MatrixXf draws = white_noise(NetworkInput::feature_count, 4, 0.3).cast<float>();
+  NetworkInput input{{}, FaceVector::UnitZ(), draws.topLeftCorner<NetworkInput::correction_count, 3>()};
+  std::ranges::copy(draws.col(3), input.features.begin());
 
-  detail::FaceVector plain = evidence.guess;
-  for (int lead = 0; lead < Evidence::lead_count; ++lead) {
-    float share = 0;
-    for (int hinge = 0; hinge < detail::Blend::hinge_count; ++hinge) {
-      float height = 0;
-      for (int clue = 0; clue < Evidence::clue_count; ++clue) height += blend.in[clue][hinge] * evidence.clues[clue];
-      share += std::max(height, 0.0F) * blend.out[lead][hinge];
+  FaceVector plain = input.estimate;
+  for (int output = 0; output < NetworkInput::correction_count; ++output) {
+    float coefficient = 0;
+    for (int unit = 0; unit < Network::hidden_units; ++unit) {
+      float activation = 0;
+      for (int feature = 0; feature < NetworkInput::feature_count; ++feature)
+        activation += network.hidden_weights[feature][unit] * input.features[feature];
+      coefficient += std::max(activation, 0.0F) * network.output_weights[output][unit];
     }
-    plain += std::clamp(share, -detail::recipe::most_share, detail::recipe::most_share) * evidence.leads.row(lead);
+    plain += std::clamp(coefficient, -max_coefficient, max_coefficient) * input.corrections.row(output);
   }
   for (const detail::InstructionSet set : detail::available_instruction_sets()) {
     const UseInstructionSet use(set);
-    CHECK((blend(evidence) - plain.normalized()).norm() < 1e-4);
+    CHECK((network(input) - plain.normalized()).norm() < 1e-4);
   }
 }
 
-TEST_CASE("the public meshes come out as well as a tuned peer leaves them", "[shared]") {
+TEST_CASE("no public mesh is over 2% behind a tuned peer, and their mean is at least 14% ahead", "[shared]") {
   const std::filesystem::path folder(SELVAGE_SHARED_DATA);
   if (!std::filesystem::exists(folder / "meshes")) {
     WARN("skipped: there is no " << folder / "meshes");
@@ -202,13 +210,14 @@ TEST_CASE("the public meshes come out as well as a tuned peer leaves them", "[sh
   const std::map<std::string, double> tuned{{"fandisk3", 2.62},    {"fandisk7", 6.30}, {"block", 3.43},
                                             {"sharpsphere", 6.56}, {"twelve", 2.74},   {"trimstar", 9.10},
                                             {"nicolo", 5.82},      {"bunny", 5.24},    {"julius", 5.81}};
-  double total = 0;
+  double total = 0, peer_total = 0;
   for (const auto& [name, peer] : tuned) {
     const double angle = angle_left("meshes/" + name);
     INFO(name);
-    CHECK(angle <= 1.05 * peer);
+    CHECK(angle <= 1.02 * peer);
     total += angle;
+    peer_total += peer;
   }
-  CHECK(total / 9 <= 4.7);
-  CHECK(angle_left("scans/pyramid") <= 8);
+  CHECK(total <= 0.86 * peer_total);
+  CHECK(angle_left("scans/pyramid") <= 7.4);
 }

@@ -8,11 +8,11 @@
 
 namespace selvage {
 
-/// What a change of shape must leave alone.
+/// Constraints on a change of shape.
 struct Holds {
   /// Vertices or points that stay where they are, bit for bit. So does any vertex that is welded to one of them.
   std::vector<Index> pinned = {};
-  /// Whether the vertices on a mesh's border do too.
+  /// Whether to pin the vertices on a mesh's border too.
   bool fix_boundary = false;
   /// The farthest that anything moves, in the shape's units.
   double max_move = HUGE_VAL;
@@ -22,12 +22,12 @@ namespace detail {
 
 struct Surface;
 
-/// A flag for each of `count` points. `surface` is null for a cloud. Throws InputError for a pin that names nothing, or
-/// a negative max_move.
+/// For each of `count` vertices or points, whether it must not move. `surface` is null for a cloud. Throws InputError
+/// for a pin that is out of range, or a negative max_move.
 std::vector<std::uint8_t> fixed_points(const Holds& holds, Index count, const Surface* surface);
 
-/// Puts the held points back, and shortens the moves that are too long.
-void apply_constraints(const Points& before, const std::vector<std::uint8_t>& held, double max_move, Points& after);
+/// Puts the fixed points back where they were, and shortens every move to at most `max_move`.
+void apply_constraints(const Points& before, const std::vector<std::uint8_t>& fixed, double max_move, Points& after);
 
 }  // namespace detail
 }  // namespace selvage

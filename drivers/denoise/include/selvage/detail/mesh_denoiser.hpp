@@ -11,31 +11,32 @@
 
 namespace selvage::detail {
 
-/// A mesh dealt out to the ranks by faces, for methods that filter its normals and then move its vertices to fit.
-/// All calls are collective.
+/// Denoises a mesh by filtering its face normals and then moving its vertices to fit them. The faces are partitioned
+/// among the ranks. All calls are collective.
 class MeshDenoiser {
  public:
-  /// Only rank 0's mesh and holds are read. Throws InputError if it is invalid or has no faces.
+  /// Only the root rank's mesh and constraints are read. Throws InputError if the mesh is invalid or has no faces.
   MeshDenoiser(const Mesh& mesh, FaceLaplacian weights, const Holds& holds, const Ranks& ranks);
 
-  /// Our own method, which takes every scale from the mesh; it expects FaceLaplacian::uniform. Returns the noise that
-  /// it found, as a deviation of the vertices in mean edge lengths. That may be stated instead.
+  /// The default method (see mesh/passes.hpp), which expects FaceLaplacian::uniform. Returns its estimate of the noise:
+  /// the vertices' standard deviation in mean edge lengths. `stated` replaces the estimate.
   double run_automatic(double strength, std::optional<double> stated, Job& job);
 
   /// Section 7 of the paper: one filter of the unit normals, then Sun's vertex update.
-  void run_paper(const FilterSettings& task, int vertex_iterations, Job& job);
+  void run_paper(const FilterSettings& settings, int vertex_iterations, Job& job);
 
-  /// On rank 0, writes the moved vertices into those of the mesh that was given.
+  /// Gathers the result on the root rank, restores the volume and applies the constraints. `vertices` must hold those
+  /// of the input.
   void collect(Points& vertices) const;
 
   double mean_edge_length() const { return mean_edge_length_; }
 
  private:
   double mean_edge_length_ = 0, diagonal_ = 0, max_move_;
-  /// Of each vertex's move, what is carried out.
-  double share_ = 1;
+  /// The fraction of each vertex's move that is carried out.
+  double move_fraction_ = 1;
   Roughness roughness_;
-  std::vector<std::uint8_t> held_;
+  std::vector<std::uint8_t> fixed_;
   std::vector<int> welded_to_;
   std::optional<KeptVolume> volume_;
   std::optional<LaplaceOperator> laplacian_;

@@ -4,15 +4,15 @@
 
 namespace selvage::detail {
 
-/// What the heights of the vertices above their neighbours say of a mesh.
+/// Tells noise from the facets of a coarse shape, by the height of each vertex above the mean of its neighbours.
 struct Roughness {
   Roughness() = default;
   explicit Roughness(const Surface& surface);
 
-  /// From 0, where it is the shape's own, to 1, where it is independent noise.
-  double likeness_to_noise = 0;
-  /// The deviation, over all vertices and in mean edge lengths, that is owed to lone spikes.
-  double spikes = 0;
+  /// How sure it is that the roughness is noise: from 0, for shape, to 1.
+  double confidence = 0;
+  /// The root mean square height of isolated spikes, taken over all vertices, in mean edge lengths.
+  double spike_deviation = 0;
 };
 
 }  // namespace selvage::detail

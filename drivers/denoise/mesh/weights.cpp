@@ -1,9 +1,9 @@
 // Written by `./dev fit`, from 756 generated meshes.
 
-#include "blend.hpp"
+#include "network.hpp"
 
 // clang-format off
-const selvage::detail::Blend selvage::detail::fitted_blends[]{
+const selvage::detail::mesh_denoising::Network selvage::detail::mesh_denoising::trained_networks[]{
   {
     {
       {0.00831, -0.007815, 0.001122, 0.04258, 0.08198, 0.005023, 0.06376, 0.01398, 0.01276, -0.0001276, -0.0483, 0.002627, 0.1807, -0.001225, 0.03864, 0.0381, -0.03144, -0.0009533, -0.01646, -0.0004614, 0.005924, 0.05248, -0.03132, 0.1178, -0.0001747, -0.05335, -0.0005331, -6.365e-05, -0.000473, 0.02364, -0.0003553, 0.07252},
