@@ -20,6 +20,10 @@ function(selvage_add_layer name)
   add_library(selvage_${name} STATIC ${sources})
   add_library(Selvage::${name} ALIAS selvage_${name})
   set_target_properties(selvage_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
+  # Most of a file's time goes to Eigen's headers, so files are joined into a few units, in a user's build too.
+  if(NOT DEFINED CMAKE_UNITY_BUILD)
+    set_target_properties(selvage_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
   selvage_compile_options(selvage_${name})
   target_include_directories(selvage_${name} PRIVATE . PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                                               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -66,13 +66,28 @@ foreach(name bad_meshes bad_shapes bad_values cloud_denoise cloud_filter cloud_t
              surface tetrahedra texture)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli/${name}_test.py)
 endforeach()
-foreach(name calls manual package)
+foreach(name calls extending manual package)
   add_test(NAME release_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/release/${name}_test.py)
 endforeach()
 set_tests_properties(release_package PROPERTIES ENVIRONMENT
                      "CMAKE=${CMAKE_COMMAND};BUILD=${PROJECT_BINARY_DIR};CXX=${CMAKE_CXX_COMPILER};CXXFLAGS=${CMAKE_CXX_FLAGS}")
 # The longest begin first.
 set_tests_properties(release_package cli_experiment PROPERTIES COST 100)
+
+# The program with the examples of docs/extending.md. Its objects come before the libraries, and so replace their parts.
+set(extended ${CMAKE_CURRENT_BINARY_DIR}/extended)
+add_custom_command(OUTPUT ${extended}/library.cpp ${extended}/program.cpp
+                   COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/release/extended_sources.py ${extended}
+                   DEPENDS release/extended_sources.py ${PROJECT_SOURCE_DIR}/docs/extending.md selvage_cli)
+add_executable(selvage_extended ${extended}/library.cpp ${extended}/program.cpp)
+set_target_properties(selvage_extended PROPERTIES UNITY_BUILD OFF EXPORT_COMPILE_COMMANDS OFF)
+selvage_compile_options(selvage_extended)
+target_compile_options(selvage_extended PRIVATE -O0)
+target_compile_definitions(selvage_extended PRIVATE SELVAGE_VERSION="${PROJECT_VERSION}")
+target_include_directories(selvage_extended PRIVATE ${extended}/drivers/api ${extended}/drivers/api/include
+                                                    ${PROJECT_BINARY_DIR}/drivers/experiments)
+find_package(CLI11 2.1 REQUIRED)
+target_link_libraries(selvage_extended PRIVATE Selvage::selvage CLI11::CLI11 fmt::fmt)
 
 # release_package builds this against the installed library. It is a target here for the linter.
 add_library(selvage_promised OBJECT EXCLUDE_FROM_ALL release/promised_api.cpp)
@@ -84,5 +99,6 @@ get_property(all_tests DIRECTORY PROPERTY TESTS)
 set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMP_WAIT_POLICY=passive
-  SELVAGE=$<TARGET_FILE:selvage_cli> FAILING_RANK=$<TARGET_FILE:selvage_failing_rank>
+  SELVAGE=$<TARGET_FILE:selvage_cli> EXTENDED=$<TARGET_FILE:selvage_extended>
+  FROM_FILES=$<TARGET_FILE:selvage_from_files> FAILING_RANK=$<TARGET_FILE:selvage_failing_rank>
   "MPIEXEC=${launch_words}")

@@ -1,5 +1,7 @@
 """The manual says what the program does. Its C++ is run by package_test.py."""
 
+import os
+import os
 import re
 import shutil
 import subprocess
@@ -31,6 +33,20 @@ class Manual(unittest.TestCase):
                     with self.subTest(page=page.name, command=command):
                         done = subprocess.run(words(command), cwd=folder, capture_output=True, text=True, timeout=120)
                         self.assertEqual(done.returncode, 0, done.stderr)
+
+    def test_the_example_writes_what_the_commands_write(self):
+        calls = ["denoise scan.ply o.ply --strength 1.5", "filter photo.png o.png"]
+        calls.append("filter edges.csv o.csv --signal values.csv --columns load")
+        with tempfile.TemporaryDirectory() as scratch:
+            samples = Samples(scratch)
+            for launcher in [], words("mpirun -np 2"):
+                for call in calls:
+                    subprocess.run(launcher + words("selvage " + call), cwd=scratch, check=True, capture_output=True)
+                subprocess.run([*launcher, os.environ["FROM_FILES"]], cwd=scratch, check=True, capture_output=True)
+                for extension in "ply", "png", "csv":
+                    by_example, by_command = (samples.folder / f"{name}.{extension}" for name in ("clean", "o"))
+                    self.assertEqual(by_example.read_bytes(), by_command.read_bytes())
+                    by_example.unlink()
 
     def test_every_link_leads_somewhere(self):
         for page in [*PAGES, ROOT / "CONTRIBUTING.md"]:

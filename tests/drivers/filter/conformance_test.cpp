@@ -165,7 +165,7 @@ TEST_CASE("every domain works with every range and every filter", "[mpi][conform
       CAPTURE(each.name);
       const Signal clean = each.signal(sides, 0), noisy = each.signal(sides, 0.05);
       const auto measure = detail::AnyRange::without_samples(each.choice, each.channels());
-      for (const detail::Method method : {detail::Method::bilateral, detail::Method::mean_shift}) {
+      for (const Method method : {Method::bilateral, Method::mean_shift}) {
         const Signal result = run(noisy, nullptr, detail::FilterSettings{.method = method, .range = each.choice});
         CHECK(rms_distance(measure, result, clean) < 0.7 * rms_distance(measure, noisy, clean));
       }
@@ -174,7 +174,7 @@ TEST_CASE("every domain works with every range and every filter", "[mpi][conform
     }
     const Signal distances = Signal::NullaryExpr(9, 9, [](Index a, Index b) { return double(std::abs(a - b)); });
     const Signal labels = (6 * sides + 1 + white_noise(size, 1, 0.45).max(-1).min(1)).round();
-    const detail::FilterSettings climb{.method = detail::Method::mean_shift,
+    const detail::FilterSettings climb{.method = Method::mean_shift,
                                        .range = detail::Factor{detail::RangeKind::samples, 1},
                                        .distances = &distances};
     CHECK(rms(run(labels, nullptr, climb) - (6 * sides + 1)) < 0.7 * rms(labels - (6 * sides + 1)));

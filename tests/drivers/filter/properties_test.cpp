@@ -86,13 +86,13 @@ TEST_CASE("random meshes, clouds, images and tables come back from every format"
 }
 
 TEST_CASE("a smoothed scalar stays within its bounds, and follows its units", "[properties]") {
-  using enum detail::Method;
+  using enum Method;
   const int seed = GENERATE(range(0, 20));
   Draws draw(seed);
   const LaplaceOperator graph(draw.graph(), alone());
   const Signal signal = draw.values(graph.size(), 1).cube();
   const double unit = draw.magnitude(12), origin = draw.magnitude(5), reach = 1 + draw.below(5);
-  for (const detail::Method method : {blur, bilateral, mean_shift, median}) {
+  for (const Method method : {blur, bilateral, mean_shift, median}) {
     CAPTURE(seed, method);
     const auto smoothed = [&](const Signal& values, double sigma) {
       detail::Job job;
