@@ -5,3 +5,6 @@ target_compile_definitions(selvage_framework PRIVATE EIGEN_DONT_PARALLELIZE)
 # The vector layer keeps its headers beside its source.
 target_include_directories(selvage_framework PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/simd/include>)
 install(DIRECTORY simd/include/ TYPE INCLUDE COMPONENT library)
+
+# Apart from PETSc's headers, which may make macros of the functions that it defines.
+set_source_files_properties(parallel/first_mpi_call.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

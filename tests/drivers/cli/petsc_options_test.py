@@ -20,6 +20,12 @@ class PetscOptions(CommandCase):
         self.refuse(line + "-options_file absent", "absent", ranks=2)
         self.assertNotEqual(self.call(line + "-log_view :absent/log", ranks=2).returncode, 0)
 
+    def test_alone_only_a_petsc_solver_starts_mpi(self):
+        broken_mpi = {**os.environ, "OMPI_MCA_pml": "none_such"}
+        for line in BLUR, "denoise in.obj out.obj", "enhance in.obj out.obj":
+            self.assertEqual(self.call(line, env=broken_mpi).returncode, 0)
+        self.assertNotEqual(self.call(f"{BLUR} -- -ksp_type cg", env=broken_mpi).returncode, 0)
+
     def test_a_solver_that_throws_gives_one_line(self):
         self.refuse(f"{BLUR} -- -ksp_type cg -ksp_max_it 1 -ksp_error_if_not_converged", "converged", status=1)
 

@@ -94,6 +94,8 @@ void only_a_petsc_solver_starts_mpi() {
   const Mesh sheet = noisy_sheet();
   require(rms(denoise(sheet).vertices.col(2)) < 0.05);
   require(rms(denoise(Cloud{.points = sheet.vertices}).points.col(2)) < 0.05);
+  require(rms(filter(Image{grid, signal}).data.values() - clean) < 0.05);
+  require(enhance(sheet).elements == lattice.size());
   require(!mpi_started());
 
   require(multigrid_works(default_ranks()) && mpi_started() && default_ranks().all() == MPI_COMM_NULL);
@@ -162,6 +164,14 @@ void a_runtime_after_the_first_call_ends_nothing() {
   require(multigrid_works(laplacian.ranks()) && multigrid_works(Ranks()));
 }
 
+void a_program_may_ask_for_its_rank_after_the_first_call() {
+  filter_every_way(HeatStep(lattice, {.sigma = 3}));
+  int rank = -1, sum = 1;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
+  require(rank == 0 && sum == 1 && multigrid_works(default_ranks()));
+}
+
 void after_mpi_has_ended_only_petsc_is_lost() {
   { const Runtime runtime; }
   filter_every_way(HeatStep(lattice, {.sigma = 3}));
@@ -177,5 +187,6 @@ int main(int argc, char** argv) {
                    {"own_mpi", a_program_may_start_mpi_without_petsc},
                    {"launcher", under_a_launcher_the_default_is_the_world},
                    {"late_runtime", a_runtime_after_the_first_call_ends_nothing},
+                   {"asks_rank", a_program_may_ask_for_its_rank_after_the_first_call},
                    {"ended", after_mpi_has_ended_only_petsc_is_lost}});
 }
