@@ -4,12 +4,13 @@
 #include <mutex>
 #include <typeindex>
 
+#include <selvage/detail/formats.hpp>
 #include <selvage/option_types.hpp>
 
 namespace selvage::detail {
 
 /// A short phrase for each thing that a file does not keep, such as "normals".
-using Losses = std::vector<std::string>;
+using Losses = Phrases;
 
 /// What a Dataset holds.
 struct Contents {

@@ -12,19 +12,19 @@ namespace selvage {
 namespace detail {
 namespace {
 
-const DomainEntry* domain_with(const std::type_info* type) {
-  for (const DomainEntry& domain : domain_table()) {
-    if (type != nullptr && domain.type == *type) return &domain;
-  }
-  return nullptr;
-}
-
 std::string_view noun_for(const std::type_info* type) {
   const DomainEntry* domain = domain_with(type);
   return domain != nullptr ? domain->noun : "of another type";
 }
 
 }  // namespace
+
+const DomainEntry* domain_with(const std::type_info* type) {
+  for (const DomainEntry& domain : domain_table()) {
+    if (type != nullptr && domain.type == *type) return &domain;
+  }
+  return nullptr;
+}
 
 Dataset dataset_with(std::shared_ptr<const Contents> contents) {
   Dataset data;

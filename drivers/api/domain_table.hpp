@@ -1,6 +1,7 @@
 #pragma once
 
 #include <selvage/detail/call.hpp>
+#include <selvage/detail/formats.hpp>
 #include <selvage/render.hpp>
 
 #include "contents.hpp"
@@ -55,6 +56,20 @@ const DomainEntry& domain_of(const Dataset& data, const Ranks& ranks);
 template <auto read>
 std::shared_ptr<const void> read_shared(const std::filesystem::path& file) {
   return std::make_shared<decltype(read(file))>(read(file));
+}
+
+/// The entry for values of this type; null if there is none.
+const DomainEntry* domain_with(const std::type_info* type);
+
+/// DomainEntry::read and write, by the registry of formats.
+template <class T>
+std::shared_ptr<const void> read_value(const std::filesystem::path& file) {
+  return std::make_shared<T>(std::any_cast<T>(read_as(domain_with(&typeid(T))->name, file)));
+}
+
+template <class T>
+Losses write_value(const std::filesystem::path& file, const Dataset& data) {
+  return write_as(domain_with(&typeid(T))->name, file, &data.as<T>());
 }
 
 inline bool always(const std::filesystem::path& /*file*/) { return true; }

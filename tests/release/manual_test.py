@@ -1,7 +1,6 @@
 """The manual says what the program does. Its C++ is run by package_test.py."""
 
 import os
-import os
 import re
 import shutil
 import subprocess

@@ -6,7 +6,6 @@
 #include <selvage/detail/formats.hpp>
 #include <selvage/detail/graph_files.hpp>
 #include <selvage/detail/words.hpp>
-#include <selvage/graph_file.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -328,11 +327,8 @@ DomainEntry graph_domain() {
   return {.name = "graph",
           .noun = "a graph",
           .type = typeid(Graph),
-          .read = [](const std::filesystem::path& file) -> std::shared_ptr<const void> {
-            return std::make_shared<Graph>(read_graph(file));
-          },
-          .write = [](const std::filesystem::path& file,
-                      const Dataset& data) { return write_as("graph", file, data.as<Graph>()); },
+          .read = read_value<Graph>,
+          .write = write_value<Graph>,
           .is_read_later = always,
           .select = select_on_graph};
 }

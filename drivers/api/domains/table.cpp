@@ -85,19 +85,14 @@ void compare_tables(const Dataset& first, const Dataset& second, Call& call) {
   if (known < errors.size()) call.result.summary += fmt::format("missing  {} left out\n", errors.size() - known);
 }
 
-Losses write_table(const std::filesystem::path& file, const Dataset& data) {
-  write_signal(file, data.as<Table>());
-  return {};
-}
-
 }  // namespace
 
 DomainEntry table_domain() {
   return {.name = "table",
           .noun = "a table",
           .type = typeid(Table),
-          .read = read_shared<read_signal>,
-          .write = write_table,
+          .read = read_value<Table>,
+          .write = write_value<Table>,
           .is_read_later = always,
           .values =
               [](const Dataset& data) {

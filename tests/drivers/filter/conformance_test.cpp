@@ -174,9 +174,8 @@ TEST_CASE("every domain works with every range and every filter", "[mpi][conform
     }
     const Signal distances = Signal::NullaryExpr(9, 9, [](Index a, Index b) { return double(std::abs(a - b)); });
     const Signal labels = (6 * sides + 1 + white_noise(size, 1, 0.45).max(-1).min(1)).round();
-    const detail::FilterSettings climb{.method = Method::mean_shift,
-                                       .range = detail::Factor{detail::RangeKind::samples, 1},
-                                       .distances = &distances};
+    const detail::FilterSettings climb{
+        .method = Method::mean_shift, .range = detail::Factor{detail::RangeKind::samples, 1}, .distances = &distances};
     CHECK(rms(run(labels, nullptr, climb) - (6 * sides + 1)) < 0.7 * rms(labels - (6 * sides + 1)));
   };
   for (const DomainCase& domain : every_domain()) {

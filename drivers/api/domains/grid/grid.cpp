@@ -1,5 +1,7 @@
+#include <utility>
+
 #include <selvage/compare.hpp>
-#include <selvage/detail/file.hpp>
+#include <selvage/detail/formats.hpp>
 #include <selvage/detail/statistics.hpp>
 #include <selvage/mesh_file.hpp>
 
@@ -36,7 +38,7 @@ void add_noise_to_image(const Dataset& data, Call& call, NoiseOptions options) {
   *image = add_noise(std::move(*image), options);
 
   call.give(result_data(image, {}, [image](const std::filesystem::path& file) {
-    Losses lost = write_grid(file, *image);
+    Losses lost = write_as("grid", file, &std::as_const(*image));
     // Noise on whole numbers is expected to be rounded and clamped.
     if (is_integer(header_of(*image).type))
       std::erase_if(lost, [](const std::string& what) { return what == "fractions" || what.ends_with("clamped)"); });
@@ -147,11 +149,8 @@ DomainEntry grid_domain() {
   return {.name = "grid",
           .noun = "an image",
           .type = typeid(Image),
-          .read = [](const std::filesystem::path& file) -> std::shared_ptr<const void> {
-            return std::make_shared<Image>(read_image(file));
-          },
-          .write = [](const std::filesystem::path& file,
-                      const Dataset& data) { return write_grid(file, data.as<Image>()); },
+          .read = read_value<Image>,
+          .write = write_value<Image>,
           .is_read_later = is_signal_file,
           .values = [](const Dataset& data) { return data.as<Image>().values; },
           .add_noise = add_noise_to_image,

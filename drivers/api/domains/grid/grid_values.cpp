@@ -62,13 +62,6 @@ ArrayAxes take_array_axes(Call& call, const std::vector<std::string>& other_file
   return {.dimensions = dimensions, .x_first = any_is("nifti")};
 }
 
-Losses write_grid(const std::filesystem::path& file, const Image& image) {
-  check_image(image);
-  ImageWriter writer(file, {image.grid, image.frames, image.values.cols()}, image.source);
-  write_frames(writer, image);
-  return writer.finish();
-}
-
 std::string describe_size(const Grid& grid) {
   return fmt::format("{}", fmt::join(grid.size.begin(), grid.size.begin() + grid.dimension(), "x"));
 }

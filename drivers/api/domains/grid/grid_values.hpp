@@ -30,8 +30,6 @@ class GridValues {
 /// Takes the option `dimensions` only if there is an array.
 ArrayAxes take_array_axes(Call& call, const std::vector<std::string>& other_files = {});
 
-Losses write_grid(const std::filesystem::path& file, const Image& image);
-
 /// "640x480" or "181x217x181".
 std::string describe_size(const Grid& grid);
 

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <selvage/cloud_file.hpp>
-#include <selvage/detail/formats.hpp>
 #include <selvage/mesh_file.hpp>
 
 namespace selvage::detail {
@@ -21,18 +19,6 @@ void check_mesh_output(const std::string& file) {
   if (!is_mesh_file(file) && !lower_extension(file).empty())
     refuse(file, "a mesh's name must end in " + list_extensions("mesh"));
   check_writable(file);
-}
-
-Losses write_shape(const std::filesystem::path& file, const Mesh& mesh) {
-  Losses lost = lost_in_conversion(mesh, file);
-  write_mesh(file, mesh);
-  return lost;
-}
-
-Losses write_shape(const std::filesystem::path& file, const Cloud& cloud) {
-  Losses lost = lost_in_conversion(cloud, file);
-  write_cloud(file, cloud);
-  return lost;
 }
 
 std::optional<Elements> take_elements(Call& call) {

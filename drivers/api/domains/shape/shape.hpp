@@ -1,7 +1,7 @@
 #pragma once
 
 #include <selvage/detail/cloud_field.hpp>
-#include <selvage/detail/file.hpp>
+#include <selvage/detail/formats.hpp>
 #include <selvage/detail/shape_signal.hpp>
 #include <selvage/mesh_laplacian.hpp>
 
@@ -16,8 +16,10 @@ Mesh load_surface(const Dataset& data);
 /// Throws InputError unless a mesh could be written there. An empty name passes.
 void check_mesh_output(const std::string& file);
 
-Losses write_shape(const std::filesystem::path& file, const Mesh& mesh);
-Losses write_shape(const std::filesystem::path& file, const Cloud& cloud);
+template <OneOf<Mesh, Cloud> Shape>
+Losses write_shape(const std::filesystem::path& file, const Shape& shape) {
+  return write_as(std::same_as<Shape, Mesh> ? "mesh" : "cloud", file, &shape);
+}
 
 std::optional<Elements> take_elements(Call& call);
 FaceLaplacian take_face_laplacian(Call& call);
