@@ -10,6 +10,7 @@ from harness import WORK, Skipped
 from histograms import descriptor, median
 from images import depth_maps, image_accuracy, image_defaults, image_speed, textures
 from one_core import against_petsc, quality, solvers
+from release import against_release, library_build
 from scaling import memory, two_cores
 from traffic import traffic
 from volumes import volume_parts, volume_speed
@@ -20,9 +21,8 @@ def main(names: list[str]) -> None:
     grids = (image_accuracy, image_speed, image_defaults, depth_maps, volume_speed, volume_parts, textures)
     graphs = (graph_quality, graph_scale)
     clouds = (cloud_quality, cloud_speed, cloud_scale, poisson)
-    known = {
-        each.__name__: each for each in meshes + grids + graphs + clouds + (median, descriptor, sted, image_samples)
-    }
+    others = (median, descriptor, sted, image_samples, against_release, library_build)
+    known = {each.__name__: each for each in meshes + grids + graphs + clouds + others}
     if not set(names) <= set(known):
         sys.exit(f"The benchmarks are: {', '.join(known)}")
     WORK.mkdir(exist_ok=True)
