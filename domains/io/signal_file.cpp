@@ -1,17 +1,13 @@
 #include <selvage/signal_file.hpp>
 
 #include <fmt/format.h>
-#include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include <selvage/detail/binary_number.hpp>
 #include <selvage/detail/formats.hpp>
 #include <selvage/detail/npy.hpp>
-#include <selvage/detail/table_cells.hpp>
-#include <selvage/detail/table_writer.hpp>
 
-#include "text_table.hpp"
+#include "signal_table.hpp"
 
 namespace selvage {
 namespace {
@@ -34,8 +30,7 @@ Table read_array_or_text(const std::filesystem::path& file) {
   std::string bytes = detail::read_file(file);
   if (bytes.empty()) detail::refuse(file, "the file is empty");
   if (detail::has_npy_magic(bytes) || detail::lower_extension(file) == ".npy") return {parse_npy_signal(file, bytes)};
-  const detail::Encoding encoding = detail::detect_encoding(bytes);
-  return detail::parse_text_table(file, detail::decode_text(file, std::move(bytes), encoding));
+  return detail::parse_text_table({file, std::move(bytes)});
 }
 
 void write_npy_table(const std::filesystem::path& file, const Table& table) {
@@ -52,29 +47,6 @@ void write_npy_table(const std::filesystem::path& file, const Table& table) {
 
 detail::Phrases lost_in_npy_table(const std::filesystem::path& /*file*/, const Table& table) {
   return table.names.empty() ? detail::Phrases() : detail::Phrases{"the names of the columns"};
-}
-
-bool needs_quotes(const std::string& name) {
-  return detail::Cell{name}.value() || name.front() < 'A' || name.find_first_of(",;|\" \t\r\n#%") != std::string::npos;
-}
-
-void write_text_table(const std::filesystem::path& file, const Table& table) {
-  detail::TableWriter out(file);
-  // All names are quoted or none: a row that is wholly in quotes is read as names even if they are numbers.
-  const bool quoted = std::ranges::any_of(table.names, needs_quotes);
-  for (const std::string& name : table.names) out.text(detail::on_one_line(name, ' '), quoted);
-  if (!table.names.empty()) out.end_row();
-  // With no header, `1,5` could be one number; `1.0,5.0` cannot.
-  const bool show_points = out.separator() == ',' && table.values.cols() == 2 && table.names.empty();
-  for (Index row = 0; row < table.values.rows() && table.values.cols() > 0; ++row) {
-    for (const double value : table.values.row(row)) {
-      // From 1e16 on, a number is written with an exponent.
-      const bool bare_integer = show_points && value == std::trunc(value) && std::abs(value) < 1e16;
-      bare_integer ? out.verbatim(fmt::format("{}.0", value)) : out.number(value);
-    }
-    out.end_row();
-  }
-  out.finish();
 }
 
 detail::Phrases write_any_table(const std::filesystem::path& file, const Table& table) {

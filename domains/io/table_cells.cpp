@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <limits>
 
+#include <selvage/detail/line_reader.hpp>
+
 namespace selvage::detail {
 
 std::size_t closing_quote(std::string_view text) {
@@ -26,7 +28,26 @@ std::string Cell::name() const {
   return plain;
 }
 
+std::size_t filled_cells(Cells cells) {
+  return cells.rend() - std::find_if_not(cells.rbegin(), cells.rend(), is_vacant);
+}
+
+const char* end_of_cell(const Cell& cell) {
+  const char* end = cell.text.data() + cell.text.size();
+  while (cell.quoted && *end++ != '"') continue;
+  return end;
+}
+
+bool has_only_separators(std::string_view line) {
+  return std::ranges::all_of(trim_blanks(line),
+                             [](char c) { return c == ',' || c == ';' || c == ' ' || c == '\t' || c == '"'; });
+}
+
+std::string expected_number(std::string_view word) { return fmt::format("expected a number, found {}", excerpt(word)); }
+
 std::string_view trim_blanks(std::string_view text) {
+  const auto is_visible_ascii = [](unsigned char c) { return c > ' ' && c < 0x80; };
+  if (text.empty() || (is_visible_ascii(text.front()) && is_visible_ascii(text.back()))) return text;
   constexpr std::string_view no_break_space = "\xc2\xa0";
   const auto blank = [](unsigned char c) { return c <= ' '; };
   while (!text.empty() && (blank(text.front()) || text.starts_with(no_break_space))) {
@@ -55,13 +76,6 @@ void split_cells(std::string_view line, char separator, std::vector<Cell>& cells
   }
 }
 
-void use_decimal_comma(std::string& text, std::size_t start) {
-  const std::size_t point = text.find('.', start);
-  if (point == std::string::npos) return;
-  text[point] = ',';
-  if (text.size() - point == 4 && text.find_first_of("eE", point) == std::string::npos) text += '0';
-}
-
 void DecimalMarks::add(std::string_view number, std::size_t place) {
   if (point_.empty() && number.find('.') != std::string_view::npos) point_ = number;
   const std::size_t comma = number.find(',');
@@ -83,6 +97,10 @@ std::optional<std::string> DecimalMarks::doubt(char separator) const {
   }
   if (!may_group_ || separator == ';') return std::nullopt;
   return fmt::format("the comma in {} may mark decimals or group thousands; use decimal points", excerpt(comma_));
+}
+
+void DecimalMarks::require_no_doubt(const std::filesystem::path& file, char separator) const {
+  if (const auto cause = doubt(separator)) refuse_line(file, place_, *cause);
 }
 
 }  // namespace selvage::detail

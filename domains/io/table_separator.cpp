@@ -1,7 +1,7 @@
+#include "table_separator.hpp"
+
 #include <fmt/format.h>
 #include <algorithm>
-
-#include <selvage/detail/table_cells.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -28,9 +28,12 @@ struct SeparatorClues {
   bool tab = false;
   bool spaces = false;
 
+  bool operator==(const SeparatorClues&) const = default;
+
   void add(std::string_view line) {
     bool in_quotes = false;
     for (std::size_t k = 0; k < line.size(); ++k) {
+      if (line[k] > ',' && line[k] != ';') continue;  // Most characters are digits.
       if (line[k] == '"') in_quotes = !in_quotes;
       if (in_quotes || !may_separate(line[k])) continue;
       const std::size_t end = std::find_if_not(line.begin() + k, line.end(), may_separate) - line.begin();
@@ -47,69 +50,85 @@ struct SeparatorClues {
 };
 
 /// Decides whether rows such as `1,5` hold one number or two. `above` is the line above the first, if any.
-bool commas_are_decimal(const TextScanner& scanner, std::span<const std::string_view> rows, std::string_view above) {
-  std::string_view example;
-  bool one_column_only = false;
-  for (const std::string_view& row : rows) {
+bool commas_are_decimal(const std::filesystem::path& file, std::span<const NumberedLine> lines,
+                        std::string_view above) {
+  NumberedLine example;
+  // A short row counts only once another follows, since the last may be short because the file is cut off.
+  bool one_column_only = false, follows_short_row = false;
+  for (const auto& [row, number] : lines) {
+    const bool may_be_one_number = row.find('.') == std::string_view::npos && Cell{trim_blanks(row)}.value();
+    if (!may_be_one_number && holds_only_numbers(row)) return false;
+    if (!may_be_one_number) continue;
     const std::size_t comma = row.find(',');
-    if (row.find('.') != std::string_view::npos || !Cell{trim_blanks(row)}.value()) return false;
-    if (comma == std::string_view::npos) {
-      // The last row may be short because the file is cut off.
-      one_column_only = one_column_only || &row != &rows.back();
-      continue;
-    }
-    if (example.empty()) example = row;
-    const std::string_view fraction = trim_blanks(row.substr(comma + 1));
-    one_column_only = one_column_only || (fraction.size() > 1 && fraction.front() == '0');
+    const std::string_view fraction = comma == std::string_view::npos ? "" : trim_blanks(row.substr(comma + 1));
+    one_column_only = one_column_only || follows_short_row || (fraction.size() > 1 && fraction.front() == '0');
+    follows_short_row = comma == std::string_view::npos;
+    if (example.number == 0 && !follows_short_row) example = {row, number};
   }
   std::vector<Cell> names;
   split_cells(above, ',', names);
   if (!above.empty() && names.size() <= 2) return names.size() == 1;
   if (one_column_only) return true;
-  scanner.refuse(example, fmt::format("{} may be one number with a decimal comma or two columns; add a header row, or "
-                                      "use decimal points",
-                                      excerpt(example)));
+  refuse_line(
+      file, example.number,
+      fmt::format("{} may be one number with a decimal comma or two columns; add a header row, or use decimal points",
+                  excerpt(example.text)));
+}
+
+/// Whether the line has the separator between its cells, and not just as padding or within a name.
+bool is_split_by(char separator, std::string_view line, Cells cells) {
+  const std::string_view first = cells[0].text;
+  const bool pads_another = separator == '\t' && (first.ends_with(',') || first.ends_with(';'));
+  const bool only_indents =
+      separator == '\t' && trim_blanks(line).find('\t') == line.npos && line.find_first_of(",; ") != line.npos;
+  // Between spaces, the first cell may end within a quoted name such as "Doe, Jane".
+  const bool within_quotes =
+      !cells[0].quoted && first.find(" \"") != first.npos && std::ranges::count(first, '"') % 2 == 1;
+  return cells.size() > 1 && !pads_another && !only_indents && !within_quotes;
 }
 
 }  // namespace
 
-char detect_separator(const TextScanner& scanner, std::span<const std::string_view> lines) {
-  std::vector<std::string_view> rows;
+char separator_of_numbers(const std::filesystem::path& file, std::span<const NumberedLine> lines,
+                          TableComments comments) {
   std::string_view above;
-  for (const std::string_view line : lines) {
-    if (holds_only_numbers(line)) rows.push_back(line);
-    if (rows.empty() && !trim_blanks(line).empty()) above = line;
+  for (; !lines.empty() && !holds_only_numbers(lines.front().text); lines = lines.subspan(1)) {
+    if (!is_comment(lines.front().text, comments)) above = lines.front().text;
   }
   SeparatorClues clues;
-  for (const std::string_view row : rows) clues.add(row);
+  for (const NumberedLine& line : lines) {
+    SeparatorClues more = clues;
+    more.add(line.text);
+    if (more != clues && holds_only_numbers(line.text)) clues = more;
+  }
   // With no row of numbers the table will be refused, but the right separator lets the message name the cell at fault.
-  if (rows.empty()) clues.add(above);
+  if (lines.empty()) clues.add(above);
 
   if (clues.semicolon) return ';';
-  if (clues.padded_comma || (clues.comma && rows.empty())) return ',';
+  if (clues.padded_comma || (clues.comma && lines.empty())) return ',';
   if (clues.spaces) return ' ';
   if (clues.tab) return '\t';
-  return clues.comma && !commas_are_decimal(scanner, rows, above) ? ',' : no_separator;
+  return clues.comma && !commas_are_decimal(file, lines, above) ? ',' : no_separator;
 }
 
-char detect_separator_among_names(std::span<const std::string> lines) {
+char separator_among_text(std::span<const std::string_view> lines, const std::function<bool(Cells)>& resembles_row) {
+  // Rows that can be recognised have several cells.
+  char best = resembles_row ? ' ' : no_separator;
+  std::pair<std::ptrdiff_t, bool> best_score{0, false};
   std::vector<Cell> cells;
-  // From the least likely to stand within a cell to the most.
-  for (const char separator : {'\t', ';', ',', '|', ' '}) {
-    const auto split = std::count_if(lines.begin(), lines.end(), [&](const std::string& line) {
+  for (const char separator : table_separators) {
+    std::ptrdiff_t split = 0, good = 0;
+    for (const std::string_view line : lines) {
       split_cells(line, separator, cells);
-      const bool padding = separator == '\t' && (cells[0].text.ends_with(',') || cells[0].text.ends_with(';'));
-      // A tab at either end of a line with another separator is an indent or a slip.
-      const bool stray = separator == '\t' && trim_blanks(line).find('\t') == std::string_view::npos &&
-                         line.find_first_of(",; ") != std::string::npos;
-      // Between spaces, the first cell may end within a quoted name such as "Doe, Jane".
-      const bool within_quotes = !cells[0].quoted && cells[0].text.find(" \"") != std::string_view::npos &&
-                                 std::ranges::count(cells[0].text, '"') % 2 == 1;
-      return cells.size() > 1 && !padding && !stray && !within_quotes;
-    });
-    if (2 * split > std::ssize(lines) || (split == 1 && lines.size() == 2 && separator == ',')) return separator;
+      split += is_split_by(separator, line, cells) ? 1 : 0;
+      good += resembles_row && resembles_row(cells) ? 1 : 0;
+    }
+    const std::pair score(good, 2 * split > std::ssize(lines) || (split == 1 && lines.size() == 2 && separator == ','));
+    if (score <= best_score) continue;
+    best_score = score;
+    best = separator;
   }
-  return no_separator;
+  return best;
 }
 
 }  // namespace selvage::detail

@@ -4,8 +4,24 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 namespace selvage::detail {
+namespace {
+
+/// Text goes to its file in pieces of about this size, so that a large table is never held whole.
+constexpr std::size_t table_piece_size = std::size_t{1} << 18;
+
+/// Gives a decimal comma to the number that fills `text` from `start` on. A fourth decimal shows that the comma does
+/// not group thousands.
+void use_decimal_comma(std::string& text, std::size_t start) {
+  const std::size_t point = text.find('.', start);
+  if (point == std::string::npos) return;
+  text[point] = ',';
+  if (text.size() - point == 4 && text.find_first_of("eE", point) == std::string::npos) text += '0';
+}
+
+}  // namespace
 
 void append_cell(std::string& table, std::string_view text, char separator, bool always_quoted) {
   const bool quoted = always_quoted || text.find_first_of(",;|\" \t\r\n#%") != std::string_view::npos ||
@@ -43,6 +59,38 @@ void TableWriter::end_row() {
 void TableWriter::finish() {
   out_.append(buffer_);
   out_.publish();
+}
+
+std::string& TableEditor::at(const char* place) { return copy_.append(std::exchange(copied_, place), place); }
+
+void TableEditor::append_number(double value, const NumberFormat& format, bool within_quotes) {
+  const bool quote = decimal_mark_ == separator_ && !within_quotes;
+  if (quote) copy_ += '"';
+  const std::size_t start = copy_.size();
+  // An integer type would make zero of a missing value.
+  (std::isnan(value) ? NumberFormat() : format).append(copy_, value);
+  if (decimal_mark_ != '.') use_decimal_comma(copy_, start);
+  if (quote) copy_ += '"';
+}
+
+void TableEditor::replace(const Cell& cell, double value, const NumberFormat& format) {
+  at(cell.text.data());
+  append_number(value, format, cell.quoted);
+  copied_ += cell.text.size();
+}
+
+void TableEditor::append(const char* place, double value, const NumberFormat& format) {
+  at(place) += separator_;
+  append_number(value, format, false);
+}
+
+void TableEditor::flush_piece(TemporaryFile& out) {
+  if (copy_.size() > table_piece_size) out.append(encode_text(std::exchange(copy_, {}), original_.encoding));
+}
+
+void TableEditor::finish(TemporaryFile& out) {
+  at(original_.text.data() + original_.text.size());
+  out.append(encode_text(std::move(copy_), original_.encoding));
 }
 
 }  // namespace selvage::detail

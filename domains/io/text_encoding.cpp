@@ -68,11 +68,10 @@ std::string decode_text(const std::filesystem::path& file, std::string bytes, En
   return text;
 }
 
-std::string read_decoded(const std::filesystem::path& file) {
-  std::string bytes = read_file(file);
-  const Encoding encoding = detect_encoding(bytes);
-  return decode_text(file, std::move(bytes), encoding);
-}
+TextFile::TextFile(const std::filesystem::path& name) : TextFile(name, read_file(name)) {}
+
+TextFile::TextFile(std::filesystem::path name, std::string bytes)
+    : file(std::move(name)), encoding(detect_encoding(bytes)), text(decode_text(file, std::move(bytes), encoding)) {}
 
 std::string encode_text(std::string text, Encoding encoding) {
   if (encoding == Encoding::narrow) return text;

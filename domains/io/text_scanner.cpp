@@ -13,7 +13,18 @@ bool breaks_line(char c) { return c == '\n' || c == '\r'; }
 /// Control characters count, since old tools end a file with one.
 bool is_spacing(char c) { return static_cast<unsigned char>(c) <= ' ' && !breaks_line(c); }
 
+std::size_t line_length(std::string_view text) {
+  // The first comparison settles nearly every character.
+  const auto ends = [](unsigned char c) { return c <= '\r' && breaks_line(char(c)); };
+  return std::find_if(text.begin(), text.end(), ends) - text.begin();
+}
+
 }  // namespace
+
+std::string_view line_end_of(std::string_view text) {
+  const std::string_view end = text.substr(line_length(text), 3);
+  return end.starts_with("\r\n") || end == "\r\r\n" ? "\r\n" : end.starts_with('\r') ? "\r" : "\n";
+}
 
 TextScanner::TextScanner(std::filesystem::path file, std::string_view text, TextSyntax syntax)
     : file_(std::move(file)), text_(text), syntax_(syntax) {
@@ -64,7 +75,7 @@ std::string_view TextScanner::word_across_lines() {
 
 std::string_view TextScanner::rest_of_line() {
   const std::string_view rest = text_.substr(position_);
-  const std::string_view line = rest.substr(0, std::find_if(rest.begin(), rest.end(), breaks_line) - rest.begin());
+  const std::string_view line = rest.substr(0, line_length(rest));
   position_ = past_line_end(position_ + line.size());
   return line;
 }
@@ -82,9 +93,8 @@ std::int64_t TextScanner::integer(std::string_view word, std::string_view what) 
 }
 
 void TextScanner::require_plain_text() const {
-  // A lone zero at the very end is a C string's terminator, written by mistake and harmless.
-  const std::size_t zero = text_.find('\0');
-  if (zero == std::string_view::npos || zero + 1 == text_.size()) return;
+  const std::size_t zero = without_final_zero(text_).find('\0');
+  if (zero == std::string_view::npos) return;
   refuse(text_.substr(zero), "a zero byte: the file is damaged, or is not text in UTF-8, UTF-16 or a code page");
 }
 

@@ -7,20 +7,6 @@
 namespace selvage::detail {
 namespace {
 
-/// Where no header names them, the coordinates are the first three columns of numbers.
-void name_the_axes(PointTableSource& table) {
-  PointTableLayout& layout = table.layout;
-  if (names_the_axes(layout.names)) return;
-  std::size_t found = 0;
-  for (std::size_t c = 0; c < layout.names.size(); ++c) {
-    if (std::count(axis_names.begin(), axis_names.end(), layout.names[c]) > 0) layout.names[c] = numbered_name(c);
-    if (found < 3 && layout.numeric[c]) layout.names[c] = axis_names[found++];
-  }
-  if (found == 3) return;
-  refuse_line(table.lines.file(), layout.first_line,
-              fmt::format("a point needs three columns of numbers, and the table has {}", found));
-}
-
 /// Each scan in a PTS begins with a line that counts its points.
 class ScanCount {
  public:
@@ -47,52 +33,47 @@ class ScanCount {
 
 /// The numbers of each column; none if it holds any text.
 std::vector<std::vector<double>> read_rows(PointTableSource& table) {
-  LineReader& lines = table.lines;
-  const PointTableLayout& layout = table.layout;
-  const std::size_t width = layout.names.size();
-  std::vector<std::vector<double>> columns(width);
-  table.types.assign(width, NumberType::float64);
-  std::vector<Cell> cells;
-  std::vector<DecimalMarks> marks(width);
+  PointTableReader reader{LineReader(table.text)};
+  const LineReader& lines = reader.lines;
+  const TableLayout& layout = table.layout = reader.layout;
+  table.names = reader.names;
+  std::vector<std::vector<double>> columns(layout.columns);
+  table.types.assign(layout.columns, NumberType::float64);
+  std::vector<DecimalMarks> marks(layout.columns);
   ScanCount scan(lines);
   const bool is_pts = table.extension == ".pts";
-  while (lines.next()) {
-    if (lines.number() == layout.header_line) table.header_end = lines.line().data() + layout.header_size;
-    if (layout.passes_over(lines.line(), cells)) continue;
-    const std::size_t filled = filled_cells(cells);
-    if (const auto count = is_pts && filled == 1 ? parse_integer(cells[0].text) : std::nullopt) {
+  while (reader.next_line()) {
+    if (reader.skips_line()) continue;
+    const Cells cells = reader.cells();
+    if (const auto count = is_pts && filled_cells(cells) == 1 ? parse_integer(cells[0].text) : std::nullopt) {
       scan.start(*count, table.records.size());
       continue;
     }
     if (lines.number() < layout.first_line) {
-      if (lines.number() != layout.header_line) table.titles.push_back(lines.line());
+      if (lines.number() != layout.header.number) table.titles.push_back(lines.line());
       continue;
     }
-    if (filled > width || cells.size() < width) {
-      lines.refuse(fmt::format("the table has {} columns, but this row has {}", width, cells.size()));
-    }
+    reader.require_columns();
     table.records.push_back(lines.line());
-    for (std::size_t c = 0; c < width; ++c) {
+    for (std::size_t c = 0; c < layout.columns; ++c) {
       if (!table.types[c]) continue;
       if (const std::optional<double> value = cells[c].value()) {
         columns[c].push_back(*value);
         marks[c].add(cells[c].text, lines.number());
         continue;
       }
-      const std::string& name = layout.names[c];
-      if (is_normal_name(name) || std::count(axis_names.begin(), axis_names.end(), name) > 0) {
-        lines.refuse(fmt::format("expected a number, found {}", excerpt(cells[c].text)));
-      }
+      if (is_normal_name(table.names[c]) || std::ranges::count(axis_names, table.names[c]) > 0)
+        reader.refuse_number(cells[c]);
       table.types[c].reset();
       columns[c] = {};
     }
   }
   scan.check(table.records.size());
   if (table.records.empty()) refuse(lines.file(), "the file has no points");
-  for (std::size_t c = 0; c < width; ++c) {
-    const auto doubt = table.types[c] ? marks[c].doubt(layout.separator) : std::nullopt;
-    if (doubt) refuse_line(lines.file(), marks[c].place(), *doubt);
-    if (table.types[c] && marks[c].place() != 0) table.decimal_mark = ',';
+  for (std::size_t c = 0; c < layout.columns; ++c) {
+    if (!table.types[c]) continue;
+    marks[c].require_no_doubt(lines.file(), layout.separator);
+    if (marks[c].place() != 0) table.decimal_mark = ',';
   }
   return columns;
 }
@@ -102,7 +83,7 @@ PointColumn::Values view_of(const std::vector<double>& values) {
 }
 
 void name_by_values(PointTableSource& table, const std::vector<std::vector<double>>& columns) {
-  std::vector<std::string>& names = table.layout.names;
+  std::vector<std::string>& names = table.names;
   std::vector<PointColumn> rest;
   std::vector<std::size_t> places;
   for (std::size_t c = std::find(names.begin(), names.end(), "z") - names.begin() + 1; c < names.size(); ++c) {
@@ -120,7 +101,7 @@ void name_by_values(PointTableSource& table, const std::vector<std::vector<doubl
 void find_whole_columns(PointTableSource& table, const std::vector<std::vector<double>>& columns) {
   std::vector<std::size_t> colours;
   for (std::size_t c = 0; c < columns.size(); ++c) {
-    const std::string& name = table.layout.names[c];
+    const std::string& name = table.names[c];
     if (!table.types[c]) continue;
     if (name == "red" || name == "green" || name == "blue") colours.push_back(c);
     const auto values = view_of(columns[c]);
@@ -140,7 +121,7 @@ void find_whole_columns(PointTableSource& table, const std::vector<std::vector<d
 }  // namespace
 
 Cloud read_point_table(const std::filesystem::path& file) {
-  const auto table = std::make_shared<PointTableSource>(file);
+  const auto table = std::make_shared<PointTableSource>(TextFile(file));
   const std::string extension = lower_extension(file);
   const bool known = extension == ".pts" || extension == ".csv" || extension == ".tsv" || extension == ".txt";
   table->extension = known ? extension : ".xyz";
@@ -148,15 +129,14 @@ Cloud read_point_table(const std::filesystem::path& file) {
   if (table->extension != ".txt") {
     for (char& c : table->name) c = static_cast<char>(c - 'a' + 'A');
   }
-  name_the_axes(*table);
   std::vector<std::vector<double>> columns = read_rows(*table);
   table->rows = std::ssize(table->records);
-  if (table->layout.header_line == 0) name_by_values(*table, columns);
+  if (table->layout.header.number == 0) name_by_values(*table, columns);
   find_whole_columns(*table, columns);
 
   std::vector<Attribute> numbers;
   for (std::size_t c = 0; c < columns.size(); ++c) {
-    const std::string& name = table->layout.names[c];
+    const std::string& name = table->names[c];
     if (table->types[c]) {
       numbers.push_back({.name = name, .values = view_of(columns[c])});
     } else {

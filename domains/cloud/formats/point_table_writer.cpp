@@ -38,13 +38,6 @@ bool speak_for_themselves(std::span<const PointColumn> columns, std::size_t firs
   return true;
 }
 
-/// Whether a title would pass for the header, or for a damaged row, of a table with so many columns.
-bool is_as_wide(std::string_view title, char separator, std::size_t width) {
-  std::vector<Cell> cells;
-  split_cells(title, separator, cells);
-  return cells.size() == width || filled_cells(cells) == width || (cells[0].quoted && filled_cells(cells) + 1 == width);
-}
-
 /// A PTS has the coordinates, the intensity, the colour as bytes and the normal, in that order.
 Cloud as_pts(const Cloud& cloud) {
   Cloud pts{.points = cloud.points, .normals = cloud.normals};
@@ -62,7 +55,7 @@ Cloud as_pts(const Cloud& cloud) {
 
 /// The columns of the table that the cloud has numbers for, in the table's order, and then those that it adds.
 struct ColumnPlan {
-  ColumnPlan(const PointTableSource& table, const Cloud& cloud) : names(table.layout.names) {
+  ColumnPlan(const PointTableSource& table, const Cloud& cloud) : names(table.names) {
     const std::vector<PointColumn> given = columns_of(cloud);
     const Precision precision(cloud.diagonal(), table.rows);
     const std::size_t width = names.size();
@@ -81,7 +74,6 @@ struct ColumnPlan {
 
   /// Judges by the values as they will be written.
   bool needs_header(const PointTableSource& table) const {
-    if (table.layout.false_header && names.size() > table.layout.names.size()) return true;
     std::vector<Eigen::ArrayXd> rounded(columns.size());
     std::vector<PointColumn> rest;
     for (std::size_t k = 3; k < columns.size(); ++k) {
@@ -157,76 +149,117 @@ Format table_of_points(std::string_view name, std::vector<std::string_view> exte
           .lost = lost_in_point_table};
 }
 
+const char* end_of(std::string_view text) { return text.data() + text.size(); }
+
+/// New columns can make a title or a comment pass for the header or a row. These are the remedies, from the least
+/// change to the most. All but the first add a header if there is none.
+enum class TitlesAsComments { none, those_as_wide_as_rows, all };
+
+/// A copy of a table with a cloud's numbers.
+class PointTableCopy {
+ public:
+  PointTableCopy(const PointTableSource& table, const ColumnPlan& plan, TitlesAsComments commented, bool needs_header)
+      : editor(table.text, table.layout.separator, table.decimal_mark), table_(table), plan_(plan) {
+    const TableLayout& layout = table.layout;
+    // Separators at the end of a row count towards the width that a header must have, and that a title must not.
+    split_cells(table.records[0], layout.separator, cells_);
+    const std::size_t trailing = cells_.size() - layout.columns, width = plan.names.size() + trailing;
+    const char* header_end = layout.header.number != 0 ? end_of(layout.header.text) : nullptr;
+    for (const std::string_view title : table.titles) {
+      if (header_end != nullptr && header_end < title.data()) extend_header(std::exchange(header_end, nullptr));
+      split_cells(title, layout.separator, cells_);
+      const std::size_t filled = filled_cells(cells_);
+      const bool wide = cells_.size() == width || filled == width || (cells_[0].quoted && filled + 1 == width);
+      if (commented >= (wide ? TitlesAsComments::those_as_wide_as_rows : TitlesAsComments::all))
+        editor.at(title.data()) += "# ";
+    }
+    if (header_end != nullptr) extend_header(header_end);
+    std::string& copy = editor.at(table.records[0].data());
+    if (layout.header.number == 0 && (needs_header || commented != TitlesAsComments::none)) {
+      header_end_ = (copy += header_of(plan.names, layout.separator, table.extension)).size();
+      copy.append(trailing, layout.separator).append(line_end_of(table.text.text));
+    }
+    first_row_ = copy.size();
+  }
+
+  /// Copies the rows that come before `end`, and have not been copied yet.
+  void copy_rows(Index end) {
+    const std::size_t width = table_.layout.columns;
+    for (; row_ < end; ++row_) {
+      split_cells(table_.records[row_], table_.layout.separator, cells_);
+      for (std::size_t k = 0; k < plan_.columns.size(); ++k) {
+        const double value = plan_.columns[k].values[row_];
+        if (plan_.places[k] >= width) {
+          editor.append(end_of_cell(cells_[width - 1]), value, plan_.number_formats[k]);
+        } else if (const Cell& cell = cells_[plan_.places[k]]; !same_number(cell.value().value_or(0), value)) {
+          editor.replace(cell, value, plan_.number_formats[k]);
+        }
+      }
+    }
+  }
+
+  /// Copies as many rows as a reader judges the layout by, and tells whether it finds the layout that is meant.
+  bool reads_back() {
+    copy_rows(std::min(table_.rows, Index{sampled_lines}));
+    const char* end = end_of(row_ < table_.rows ? table_.records[row_ - 1] : table_.text.text);
+    const TextFile start(table_.text.file, editor.at(end), Encoding::narrow);
+    try {
+      PointTableReader reader{LineReader(start)};
+      const TableLayout& layout = reader.layout;
+      Index rows = 0;
+      while (reader.next_line()) {
+        const bool is_count = table_.extension == ".pts" && filled_cells(reader.cells()) == 1;
+        if (reader.lines.number() < layout.first_line || reader.skips_line() || is_count) continue;
+        if (rows++ == 0 && reader.lines.line().data() != &start.text[first_row_]) return false;
+        reader.require_columns();
+      }
+      const auto is_in_place = [&](std::string_view axis) {
+        return std::ranges::find(reader.names, axis) - reader.names.begin() ==
+               std::ranges::find(plan_.names, axis) - plan_.names.begin();
+      };
+      return layout.separator == table_.layout.separator && layout.columns == plan_.names.size() && rows == row_ &&
+             std::ranges::all_of(axis_names, is_in_place) &&
+             (layout.header.number != 0 ? end_of(layout.header.text) == &start.text[header_end_] : header_end_ == 0);
+    } catch (const InputError&) {
+      return false;
+    }
+  }
+
+  TableEditor editor;
+
+ private:
+  void extend_header(const char* end) {
+    const char separator = table_.layout.header_separator;
+    std::string& copy = editor.at(end);
+    for (const std::string& name : std::span(plan_.names).subspan(table_.layout.columns))
+      append_cell(copy += separator, on_one_line(name, '_'), separator);
+    header_end_ = copy.size();
+  }
+
+  const PointTableSource& table_;
+  const ColumnPlan& plan_;
+  std::vector<Cell> cells_;
+  Index row_ = 0;
+  /// Places in the copy. The first is zero if there is no header.
+  std::size_t header_end_ = 0, first_row_ = 0;
+};
+
 }  // namespace
 
 void PointTableSource::update(TemporaryFile& out, const Cloud& cloud) const {
+  using enum TitlesAsComments;
   const ColumnPlan plan(*this, cloud);
-  const std::size_t width = layout.names.size();
-  const std::string_view original = lines.text();
-  std::string text;
-  const char* copied = original.data();
-  const auto copy_up_to = [&](const char* place) { text.append(std::exchange(copied, place), place); };
-
-  // Separators at the end of a row count towards the width that a header must have, and that a title must not.
-  std::vector<Cell> cells;
-  split_cells(records[0], layout.separator, cells);
-  const std::size_t trailing = cells.size() - width;
-
-  bool guarded = false;
-  const auto guard_titles_up_to = [&](const char* place) {
-    for (const std::string_view title : titles) {
-      if (title.data() < copied || title.data() >= place || plan.names.size() == width) continue;
-      copy_up_to(title.data());
-      // Where titles are as many as rows, they have a say in the separator, which new columns could tip.
-      if (std::ssize(titles) < rows && !is_as_wide(title, layout.separator, plan.names.size() + trailing)) continue;
-      text += "# ";
-      // As a comment it may seem to name the axes, unless a true header follows it.
-      guarded = true;
+  const bool needs_header = layout.header.number == 0 && plan.needs_header(*this);
+  for (const TitlesAsComments commented : {none, those_as_wide_as_rows, all}) {
+    PointTableCopy copy(*this, plan, commented, needs_header);
+    if (!copy.reads_back()) continue;
+    for (Index row = 1; row <= rows; ++row) {
+      copy.copy_rows(row);
+      copy.editor.flush_piece(out);
     }
-    copy_up_to(place);
-  };
-
-  if (header_end != nullptr) {
-    guard_titles_up_to(header_end);
-    for (const std::string& added : std::span(plan.names).subspan(width))
-      append_cell(text += layout.header_separator, on_one_line(added, '_'), layout.header_separator);
+    return copy.editor.finish(out);
   }
-  guard_titles_up_to(records[0].data());
-  if (header_end == nullptr && (guarded || plan.needs_header(*this))) {
-    const bool crlf = original.substr(copied - original.data() + records[0].size()).starts_with("\r\n");
-    text += header_of(plan.names, layout.separator, extension);
-    text.append(trailing, layout.separator).append(crlf ? "\r\n" : "\n");
-  }
-
-  const auto append_value = [&](std::size_t k, double value, bool quoted) {
-    const bool quote = decimal_mark == layout.separator && !quoted;
-    if (quote) text += '"';
-    const std::size_t start = text.size();
-    (std::isnan(value) ? NumberFormat() : plan.number_formats[k]).append(text, value);
-    if (decimal_mark != '.') use_decimal_comma(text, start);
-    if (quote) text += '"';
-  };
-  for (Index row = 0; row < rows; ++row) {
-    split_cells(records[row], layout.separator, cells);
-    // A zero byte is harmless only at the very end.
-    const char* const row_end =
-        std::min(end_of_cell(cells[width - 1]), original.data() + original.size() - (original.ends_with('\0') ? 1 : 0));
-    for (std::size_t k = 0; k < plan.columns.size(); ++k) {
-      const double value = plan.columns[k].values[row];
-      if (plan.places[k] >= width) {
-        copy_up_to(row_end);
-        text += layout.separator;
-        append_value(k, value, false);
-      } else if (const Cell& cell = cells[plan.places[k]]; !same_number(cell.value().value_or(0), value)) {
-        copy_up_to(cell.text.data());
-        append_value(k, value, cell.quoted);
-        copied += cell.text.size();
-      }
-    }
-    if (text.size() > table_piece_size) out.append(encode_text(std::exchange(text, {}), lines.encoding()));
-  }
-  copy_up_to(original.data() + original.size());
-  out.append(encode_text(std::move(text), lines.encoding()));
+  throw InputError("with these changes, the table would not read back as it is meant; write another format");
 }
 
 Phrases PointTableSource::lost(const Cloud& cloud) const {

@@ -43,7 +43,7 @@ void validate(const Skeleton& skeleton) {
 
 Skeleton read_skeleton(const std::filesystem::path& file) {
   require_obj_name(file);
-  const std::string bytes = detail::read_decoded(file);
+  const std::string bytes = detail::TextFile(file).text;
   detail::TextScanner text(file, bytes, {.comments = true, .continuations = true});
   text.require_plain_text();
 

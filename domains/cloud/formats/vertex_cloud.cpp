@@ -1,7 +1,8 @@
 // Clouds as PLY, OBJ and OFF.
 #include <algorithm>
 
-#include <selvage/detail/record_reader.hpp>
+#include <selvage/detail/line_reader.hpp>
+#include <selvage/detail/table_cells.hpp>
 
 #include "cloud_source.hpp"
 #include "mesh_codec.hpp"
@@ -67,16 +68,16 @@ void declare_off_normals(TextPatch& patch, const MeshSource& source) {
 }
 
 std::string obj_normal_lines(const MeshSource& source, const Points& normals) {
-  const std::string_view line_end = source.bytes.find("\r\n") == std::string::npos ? "\n" : "\r\n";
-  std::string text(source.bytes.ends_with('\n') ? "" : line_end);
-  // A last line that is continued would take the first normal in.
-  if (source.bytes[source.bytes.find_last_not_of(std::string_view(" \t\r\n\0", 5))] == '\\') text += line_end;
+  const std::string_view above = without_final_zero(source.bytes), line_end = line_end_of(above);
+  std::string text(above.ends_with(line_end.back()) ? "" : line_end);
+  // A backslash at the end would join the first normal to the last line.
+  if (above[above.find_last_not_of(" \t\r\n")] == '\\') text += line_end;
   for (const auto normal : normals.rowwise()) {
     text += "vn";
     for (const double value : normal) unit_format.append(text += ' ', value);
     text += line_end;
   }
-  return encode_text(std::move(text), source.encoding);
+  return text;
 }
 
 class VertexCloudSource : public CloudSource {
@@ -106,12 +107,7 @@ class VertexCloudSource : public CloudSource {
     }
     update_others(patch, faceless_mesh(cloud, adds_to(ply_codec)));
     if (adds_to(off_codec)) declare_off_normals(patch, *map);
-    std::string updated = patch.apply();
-    // A zero byte is harmless only at the very end.
-    if (adds_to(obj_codec) && map->bytes.ends_with('\0'))
-      updated.resize(updated.size() - (map->encoding == Encoding::narrow ? 1 : 2));
-    out.append(updated);
-    if (adds_to(obj_codec)) out.append(obj_normal_lines(*map, cloud.normals));
+    out.append(patch.apply(adds_to(obj_codec) ? obj_normal_lines(*map, cloud.normals) : ""));
   }
 
   Phrases lost(const Cloud& cloud) const override {
@@ -161,7 +157,7 @@ bool has_only_vertices(const std::filesystem::path& file) {
     return parse_integer(text.word_across_lines()) > 0 && parse_integer(text.word_across_lines()) == 0;
   }
   bool has_vertices = false;
-  for (LineReader lines(file); lines.next();) {
+  for (LineReader lines(file); lines.next_filled();) {
     const std::string_view line = trim_blanks(lines.line());
     if (line.size() < 2 || line[1] > ' ') continue;
     if (line[0] == 'f' || line[0] == 'F') return false;

@@ -6,8 +6,6 @@
 #include <selvage/detail/formats.hpp>
 #include <selvage/detail/table_writer.hpp>
 
-#include "simplex_rows.hpp"
-
 namespace selvage::detail {
 namespace {
 
@@ -22,9 +20,7 @@ Cell take_name(const TextScanner& scanner, std::string_view& line) {
       continue;
     }
     const bool quoted = line.front() == '"';
-    std::size_t end = quoted ? line.find('"', 1) : std::min(line.find_first_of(ends), line.size());
-    while (quoted && end != std::string_view::npos && line.substr(end).starts_with("\"\""))
-      end = line.find('"', end + 2);
+    std::size_t end = quoted ? closing_quote(line) : std::min(line.find_first_of(ends), line.size());
     if (!quoted) end = std::min(end, line.substr(0, end).find(no_break_space));
     if (end == std::string_view::npos) scanner.refuse(line, "a quote is not closed");
     const Cell name{trim_blanks(quoted ? line.substr(1, end - 1) : line.substr(0, end)), quoted};
@@ -46,7 +42,7 @@ void write_simplices(const std::filesystem::path& file, const TopSimplices& simp
 }  // namespace
 
 TopSimplices read_simplices(const std::filesystem::path& file) {
-  const std::string text = read_decoded(file);
+  const std::string text = TextFile(file).text;
   TextScanner scanner(file, text);
   scanner.require_plain_text();
   TopSimplices result;

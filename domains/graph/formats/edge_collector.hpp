@@ -4,7 +4,7 @@
 #include <utility>
 
 #include <selvage/detail/node_names.hpp>
-#include <selvage/detail/record_reader.hpp>
+#include <selvage/detail/table_reader.hpp>
 #include <selvage/error.hpp>
 #include <selvage/laplacian.hpp>
 

@@ -29,19 +29,21 @@ bool is_like_a_node(std::string_view name, const NodeNames& nodes) {
 }
 
 /// Names are any text, so only the nodes can tell an edge from a header.
-bool is_row_of_edges(std::span<const Cell> cells, bool fits, const NodeNames& nodes) {
+bool is_row_of_edges(const RowCandidate& line, const NodeNames& nodes) {
+  const Cells cells = line.cells;
   if (cells.size() > 1 && is_keyword(cells[0].text, "source") && is_keyword(cells[1].text, "target")) return false;
-  const bool named_weights = fits && cells.size() == 3 && is_keyword(cells[2].text, "weight");
+  const bool named_weights = line.fits && cells.size() == 3 && is_keyword(cells[2].text, "weight");
   if (nodes.find(cells[0]) >= 0) return !named_weights;
-  if (!fits || cells.size() < 2 || named_weights) return false;
+  if (!line.fits || cells.size() < 2 || named_weights) return false;
   return nodes.find(cells[1]) >= 0 || is_like_a_node(cells[0].text, nodes) ||
          std::any_of(cells.begin(), cells.end(), [](const Cell& cell) { return parse_number(cell.text); });
 }
 
 /// With no list of nodes to go by, a line is a header if it has the usual names, or if it lacks the numbers that a
 /// `typical` row has. Nodes may well be named u and v, so those names alone do not make a header.
-bool is_row_of_unknown_edges(std::span<const Cell> cells, bool fits, std::span<const Cell> typical) {
-  const auto has_number = [](std::span<const Cell> row) {
+bool is_row_of_unknown_edges(const RowCandidate& line) {
+  const Cells cells = line.cells;
+  const auto has_number = [](Cells row) {
     return std::ranges::any_of(row, [](const Cell& cell) { return parse_number(cell.text).has_value(); });
   };
   const auto has_one_of = [&](Keywords keywords) {
@@ -49,8 +51,8 @@ bool is_row_of_unknown_edges(std::span<const Cell> cells, bool fits, std::span<c
       return cell.text.size() > 1 && column_named({std::string(cell.text)}, keywords);
     });
   };
-  if (!fits || cells.size() < 2 || std::ranges::count_if(cells, is_vacant) + 1 >= std::ssize(cells)) return false;
-  return has_number(cells) || !(has_number(typical) || (has_one_of(source_names) && has_one_of(target_names)));
+  if (!line.fits || cells.size() < 2 || std::ranges::count_if(cells, is_vacant) + 1 >= std::ssize(cells)) return false;
+  return has_number(cells) || !(has_number(line.typical) || (has_one_of(source_names) && has_one_of(target_names)));
 }
 
 struct EdgeColumns {
@@ -58,10 +60,10 @@ struct EdgeColumns {
   std::optional<std::size_t> weight;
 };
 
-EdgeColumns find_edge_columns(const RecordReader& reader, const WeightsName& weights,
+EdgeColumns find_edge_columns(const TableReader& reader, const WeightsName& weights,
                               std::vector<std::string>& warnings) {
-  const std::vector<std::string>& names = reader.names();
-  const std::string file = reader.lines().file().string();
+  const std::vector<std::string>& names = reader.layout.names;
+  const std::string file = reader.lines.file().string();
   // pandas and R put row numbers first, under no name.
   const std::size_t first = names.size() > 2 && names[0].empty() ? 1 : 0;
   EdgeColumns columns{first, first + 1, column_named(names, {"weight"})};
@@ -79,9 +81,9 @@ EdgeColumns find_edge_columns(const RecordReader& reader, const WeightsName& wei
   } else if (weights) {
     const std::int64_t number = parse_integer(*weights).value_or(0);
     columns.weight = column_named(names, {lower_case(*weights)});
-    if (!columns.weight && number >= 1 && std::size_t(number) <= reader.columns()) columns.weight = number - 1;
+    if (!columns.weight && number >= 1 && std::size_t(number) <= reader.layout.columns) columns.weight = number - 1;
     if (!columns.weight) refuse(file, fmt::format("the edges have no column {}", excerpt(*weights)));
-  } else if (!columns.weight && reader.columns() > first + 2) {
+  } else if (!columns.weight && reader.layout.columns > first + 2) {
     if (names.empty() || (names.size() == first + 3 && std::max(columns.source, columns.target) < first + 2)) {
       columns.weight = first + 2;
       if (!names.empty() && column_named({names[first + 2]}, {"length", "distance", "cost"})) {
@@ -96,21 +98,21 @@ EdgeColumns find_edge_columns(const RecordReader& reader, const WeightsName& wei
 }
 
 /// `new_nodes` is as for EdgeCollector.
-std::vector<Edge> read_edges(RecordReader& reader, const NodeNames& nodes, NodeNames* new_nodes,
+std::vector<Edge> read_edges(TableReader& reader, const NodeNames& nodes, NodeNames* new_nodes,
                              const WeightsName& weights, std::vector<std::string>& warnings) {
-  const std::filesystem::path& file = reader.lines().file();
-  if (reader.columns() == 0) refuse(file, "the file is empty");
-  if (reader.columns() == 1) refuse(file, "the table has one column, but an edge is source,target[,weight]");
+  const std::filesystem::path& file = reader.lines.file();
+  if (reader.layout.columns == 0) refuse(file, "the file is empty");
+  if (reader.layout.columns == 1) refuse(file, "the table has one column, but an edge is source,target[,weight]");
   const EdgeColumns columns = find_edge_columns(reader, weights, warnings);
-  const LineReader& lines = reader.lines();
+  const LineReader& lines = reader.lines;
 
   const auto read_rows = [&](EdgeCollector& edges) {
     DecimalMarks marks;
     bool weighted = columns.weight.has_value();
-    while (reader.next()) {
+    while (reader.next_row()) {
       const Cell &source = reader.cells()[columns.source], &target = reader.cells()[columns.target];
       const std::string_view word = columns.weight ? reader.cells()[*columns.weight].text : "";
-      if (edges.size() == 0 && reader.names().empty()) {
+      if (edges.size() == 0 && reader.layout.names.empty()) {
         // A spreadsheet fills a title's row with empty cells, and a separator at each line's end makes an empty column.
         if (is_vacant(target) && nodes.find(source) < 0) continue;
         weighted = !word.empty();
@@ -121,13 +123,13 @@ std::vector<Edge> read_edges(RecordReader& reader, const NodeNames& nodes, NodeN
       if (const auto fault = weight_fault(word, weight)) lines.refuse(*fault);
       marks.add(word, lines.number());
     }
-    if (const auto doubt = marks.doubt(reader.separator())) refuse_line(file, marks.place(), *doubt);
+    marks.require_no_doubt(file, reader.layout.separator);
   };
-  return EdgeCollector::run(nodes, lines, reader.expected_rows() * 9 / 8, read_rows, new_nodes);
+  return EdgeCollector::run(nodes, lines, reader.layout.expected_rows * 9 / 8, read_rows, new_nodes);
 }
 
 Graph read_edge_list_graph(const std::filesystem::path& file, const WeightsName& weights) {
-  RecordReader reader(file, is_row_of_unknown_edges);
+  TableReader reader(LineReader(file), rules_for_nodes(is_row_of_unknown_edges));
   NodeNames nodes;
   std::vector<std::string> warnings;
   std::vector<Edge> edges = read_edges(reader, nodes, &nodes, weights, warnings);
@@ -177,8 +179,8 @@ std::optional<std::string> weight_fault(std::string_view word, std::optional<dou
 
 std::vector<Edge> read_edge_list(const std::filesystem::path& file, const NodeNames& nodes, const WeightsName& weights,
                                  std::vector<std::string>& warnings) {
-  RecordReader reader(
-      file, [&](std::span<const Cell> cells, bool fits, auto) { return is_row_of_edges(cells, fits, nodes); });
+  TableReader reader(LineReader(file),
+                     rules_for_nodes([&](const RowCandidate& line) { return is_row_of_edges(line, nodes); }));
   return read_edges(reader, nodes, nullptr, weights, warnings);
 }
 

@@ -76,7 +76,7 @@ class GraphMlText : public GraphMl {
         const std::size_t at = place_of(nodes_[row], keys_[columns[k]]);
         std::optional<double> value = Cell{word}.value();
         if (!value) value = truth_value(word);
-        if (!value) refuse_at(at, fmt::format("expected a number, found {}", excerpt(word)));
+        if (!value) refuse_at(at, expected_number(word));
         marks.add(word, at);
         values(row, k) = *value;
       }

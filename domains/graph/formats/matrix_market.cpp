@@ -45,7 +45,7 @@ Phrases lost_in_matrix_market(const std::filesystem::path& /*file*/, const Graph
 }  // namespace
 
 MatrixMarket::MatrixMarket(const std::filesystem::path& file) : lines_(file) {
-  if (!lines_.next()) refuse(file, "the file is empty");
+  if (!lines_.next_filled()) refuse(file, "the file is empty");
   split_cells(lines_.line(), ' ', words_);
   if (words_.size() < 5 || !lower_case(words_[0].text).ends_with("%matrixmarket"))
     lines_.refuse("expected a line such as '%%MatrixMarket matrix coordinate real symmetric'");
@@ -67,7 +67,7 @@ MatrixMarket::MatrixMarket(const std::filesystem::path& file) : lines_(file) {
 }
 
 bool MatrixMarket::next_words() {
-  while (lines_.next()) {
+  while (lines_.next_filled()) {
     split_cells(lines_.line(), ' ', words_);
     if (!words_[0].text.starts_with('%') && !words_[0].text.starts_with('#')) return true;
   }
@@ -104,7 +104,7 @@ std::vector<Edge> MatrixMarket::edges(const NodeNames& nodes, bool weighted) {
         }
         if (Index(found.size()) < entries_)
           lines_.refuse(fmt::format("the file is cut off: it has {} entries of {}", found.size(), entries_));
-        if (const auto doubt = marks.doubt(' ')) refuse_line(lines_.file(), marks.place(), *doubt);
+        marks.require_no_doubt(lines_.file(), ' ');
       });
 }
 

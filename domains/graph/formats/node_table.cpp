@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include <selvage/detail/node_columns.hpp>
+#include <selvage/detail/table_writer.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -12,15 +13,16 @@ bool heads_names(std::string_view name) {
          is_keyword(name, "node_id");
 }
 
-bool is_row_of_values(std::span<const Cell> cells, bool fits, std::span<const Cell> /*typical*/) {
+bool is_row_of_values(const RowCandidate& line) {
+  const Cells cells = line.cells;
   // Columns may be named by numbers: years, or the 0, 1, 2 of pandas.
   bool counted = cells.size() > 1 && cells[0].text.empty();
   for (std::size_t c = 1; c < cells.size(); ++c) counted = counted && cells[c].text == std::to_string(c - 1);
   if (counted || heads_names(cells[0].text)) return false;
   const auto numbers =
       std::count_if(cells.begin(), cells.end(), [](const Cell& cell) { return parse_number(cell.text); });
-  if (numbers > 0) return fits || (numbers > 1 && numbers == std::ssize(cells));
-  return fits && !cells.back().text.empty() &&
+  if (numbers > 0) return line.fits || (numbers > 1 && numbers == std::ssize(cells));
+  return line.fits && !cells.back().text.empty() &&
          std::all_of(cells.begin() + (cells.size() > 1 ? 1 : 0), cells.end(),
                      [](const Cell& cell) { return cell.value(); });
 }
@@ -28,14 +30,10 @@ bool is_row_of_values(std::span<const Cell> cells, bool fits, std::span<const Ce
 }  // namespace
 
 NodeTable::NodeTable(const std::filesystem::path& file)
-    : reader_(file, is_row_of_values, true), names_(reader_.names()) {
-  while (reader_.next()) {
-    cells_.insert(cells_.end(), reader_.cells().begin(), reader_.cells().end());
-    lines_.push_back(reader_.lines().number());
-  }
-  if (lines_.empty()) detail::refuse(file, "the table has no rows");
-  names_.resize(reader_.columns());
-  if (reader_.names().empty() || names_.size() == 1) return;
+    : table_(file, rules_for_nodes(is_row_of_values)), names_(table_.layout.names) {
+  if (rows() == 0) detail::refuse(file, "the table has no rows");
+  names_.resize(table_.layout.columns);
+  if (table_.layout.names.empty() || names_.size() == 1) return;
   // pandas and R put row numbers first, under no name.
   if (names_[0].empty() && names_.size() > 2 && (heads_names(names_[1]) || census(1).first == 0)) key_ = 1;
   const auto node =
@@ -68,7 +66,7 @@ bool NodeTable::has_whole_keys() const {
 ColumnList NodeTable::numeric() const {
   ColumnList columns;
   for (int c = 0; c < std::ssize(names_); ++c) {
-    if (!reader_.names().empty() && (names_[c].empty() || heads_names(names_[c]))) continue;
+    if (!table_.layout.names.empty() && (names_[c].empty() || heads_names(names_[c]))) continue;
     // Text among numbers is a slip, to be refused, unless the column is mostly text.
     const auto [numbers, texts] = census(c);
     if (numbers > 0 && numbers >= texts) columns.push_back(c);
@@ -76,27 +74,9 @@ ColumnList NodeTable::numeric() const {
   return columns;
 }
 
-DecimalMarks NodeTable::marks(const ColumnList& columns) const {
-  DecimalMarks found;
-  for (Index row = 0; row < rows(); ++row) {
-    for (const int c : columns) found.add(cell(row, c).text, row);
-  }
-  return found;
-}
-
 Signal NodeTable::numbers(const ColumnList& columns) const {
   Signal values(rows(), columns.size());
-  for (Index row = 0; row < rows(); ++row) {
-    for (Index k = 0; k < values.cols(); ++k) {
-      const Cell& given = cell(row, columns[k]);
-      std::optional<double> value = given.value();
-      if (!value) value = truth_value(given.text);
-      if (!value) refuse(row, fmt::format("expected a number, found {}", excerpt(given.text)));
-      values(row, k) = *value;
-    }
-  }
-  const DecimalMarks found = marks(columns);
-  if (const auto doubt = found.doubt(reader_.separator())) refuse(Index(found.place()), *doubt);
+  table_.read_numbers(columns, values.data(), truth_value);
   return values;
 }
 
@@ -106,7 +86,8 @@ NodeNames NodeTable::nodes() const {
     const std::string name = as_utf8(cell(row, key_).name());
     if (name.empty()) refuse(row, "the row names no node");
     if (!result.add(name))
-      refuse(row, fmt::format("node {} has a row already, on line {}", excerpt(name), lines_[result.find(name)]));
+      refuse(row,
+             fmt::format("node {} has a row already, on line {}", excerpt(name), table_.line_of(result.find(name))));
   }
   return result;
 }
@@ -115,24 +96,17 @@ void NodeTable::write(const std::filesystem::path& out, const ColumnList& column
   ColumnList order(columns.size());
   std::iota(order.begin(), order.end(), 0);
   std::sort(order.begin(), order.end(), [&](int a, int b) { return columns[a] < columns[b]; });
-  const Signal before = numbers(columns);
-  const char separator = reader_.separator(), mark = marks(columns).mark(separator);
-
-  const std::string_view text = reader_.lines().text();
-  std::string copy;
-  const char* copied = text.data();
+  Signal before(rows(), columns.size());
+  TableEditor editor(table_.text, table_.layout.separator, table_.read_numbers(columns, before.data(), truth_value));
+  TemporaryFile copy(out);
   for (Index row = 0; row < rows(); ++row) {
     for (const int k : order) {
-      if (!is_new_value(before(row, k), values(row, k))) continue;
-      const Cell& old = cell(row, columns[k]);
-      std::string number = fmt::to_string(values(row, k));
-      if (mark == ',') use_decimal_comma(number);
-      copy.append(copied, old.text.data()).append(mark == separator && !old.quoted ? '"' + number + '"' : number);
-      copied = old.text.data() + old.text.size();
+      if (is_new_value(before(row, k), values(row, k))) editor.replace(cell(row, columns[k]), values(row, k));
     }
+    editor.flush_piece(copy);
   }
-  copy.append(copied, text.data() + text.size());
-  write_file(out, encode_text(std::move(copy), reader_.lines().encoding()));
+  editor.finish(copy);
+  copy.publish();
 }
 
 }  // namespace selvage::detail

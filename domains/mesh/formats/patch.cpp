@@ -47,13 +47,13 @@ bool TextPatch::has_decimal_commas() const {
   return false;
 }
 
-std::string TextPatch::apply() const {
+std::string TextPatch::apply(std::string_view more_text) const {
   const std::string_view original = source_.bytes;
   std::string result;
   std::size_t added = 0;
   for (const Column& column : columns_)
     added += column.replaces ? 0 : column.offsets->size() * size_of(column.number_format.type);
-  result.reserve(original.size() + original.size() / 4 + added);
+  result.reserve(original.size() + original.size() / 4 + added + more_text.size());
   std::size_t done = 0;
   const auto copy_up_to = [&](std::size_t offset) { result += original.substr(done, offset - done); };
 
@@ -99,6 +99,7 @@ std::string TextPatch::apply() const {
     if (decimal_commas) std::replace(result.begin() + start, result.end(), '.', ',');
   }
   copy_up_to(original.size());
+  if (!more_text.empty()) result.insert(without_final_zero(result).size(), more_text);
   return encode_text(std::move(result), source_.encoding);
 }
 

@@ -25,8 +25,8 @@ class TextPatch {
   /// Adds a number to each record, after those that earlier calls added.
   void extend(const Opening& opening, Eigen::ArrayXd values, NumberFormat number_format);
 
-  /// The whole file, in its own encoding.
-  std::string apply() const;
+  /// The whole file in its own encoding, with `more_text` added at its end.
+  std::string apply(std::string_view more_text = {}) const;
 
  private:
   struct HeaderEdit {

@@ -45,6 +45,27 @@ TEST_CASE("Normals are added to a cloud's file, and the rest is kept", "[cloud]"
   CHECK(read_cloud(file).normals.rows() == 2);
 }
 
+TEST_CASE("A table that gains columns changes no more than it must to read back, or is not written", "[cloud]") {
+  const testing::Scratch scratch;
+  const auto with_normals = [&](std::string_view bytes) {
+    Cloud cloud = read_cloud(scratch.write("in.csv", bytes));
+    cloud.normals = Eigen::RowVector3d(0, 0, 1).replicate(cloud.points.rows(), 1);
+    write_cloud(scratch / "out.csv", cloud);
+    return detail::read_file(scratch / "out.csv");
+  };
+  CHECK(with_normals("Survey\n1,2,3\n") == "Survey\n1,2,3,0,0,1\n");
+  const std::string guarded = "Survey\n# a,b,c,d,e,f\nx,y,z,nx,ny,nz\n1,2,3,0,0,1\n";
+  CHECK(with_normals("Survey\na,b,c,d,e,f\n1,2,3\n") == guarded);
+  // With six columns, the comment would be a row with a missing x.
+  CHECK_THROWS_WITH(with_normals("x,y,z\n1,2,3\n#N/A,1,1,1,1,1\n"), Catch::Contains("would not read back"));
+  CHECK(detail::read_file(scratch / "out.csv") == guarded);
+}
+
+TEST_CASE("A first point is not taken for a title because its row ends in a separator", "[cloud]") {
+  const testing::Scratch scratch;
+  CHECK(read_cloud(scratch.write("a.csv", "id,x,y,z\nP1,1,2,3,\nP2,4,5,6\nP3,7,8,9\n")).points.rows() == 3);
+}
+
 TEST_CASE("Bad clouds are refused with the place", "[cloud]") {
   const auto [name, bytes, message] = GENERATE(table<std::string, std::string, std::string>(
       {{"a.xyz", "1 2 3\n4 5 6\n7 8 9\n1 2 3\n7 8", "a.xyz:5:"},

@@ -68,7 +68,7 @@ TEST_CASE("A table whose rows could shift is refused at the line", "[files]") {
   CHECK_THROWS_WITH(table_of("1.2x\n2\n"), Contains("t.csv:1: expected a number, found '1.2x'"));
   CHECK_THROWS_WITH(table_of("1\n#DIV/0!\n2\n"), Contains("t.csv:2: expected a number"));
   CHECK_THROWS_WITH(table_of("id,v\nleft,1.5\n"), Contains("t.csv:2: expected a number, found 'left'"));
-  CHECK_THROWS_WITH(table_of("1,2,3\r\n4,5\r\n"), Contains("t.csv:2: the first row has 3 columns, but this one has 2"));
+  CHECK_THROWS_WITH(table_of("1,2,3\r\n4,5\r\n"), Contains("t.csv:2: the table has 3 columns, but this row has 2"));
   CHECK_THROWS_WITH(table_of("a\nunknown\n2\n"), Contains("t.csv:2: 'unknown' may be a heading or a faulty value"));
   CHECK_THROWS_WITH(table_of("about 1.5\n2\n"), Contains("t.csv:1: expected a number"));
   CHECK_THROWS_AS(table_of("a,b\n"), InputError);

@@ -114,7 +114,7 @@ class Scalars(ComplexCase):
             ("a,b,1\nb,c,1\n\nb,a,2\n", "", "in.csv:4: 'b a' has a row already"),
             ("a,b,1x\nb,c,1\n", "", "in.csv:1: this may be a header"),
             ("a,b,1\nb,c,high\n", "", "in.csv:2:"),
-            ("a,b,1\na,c,1\nb,c\n", "", "in.csv:3: most rows have 3 columns"),
+            ("a,b,1\na,c,1\nb,c\n", "", "in.csv:3: the table has 3 columns, but this row has 2"),
             ("u,v,f\na,b,1,5\nb,c,2,5\n", "", "in.csv:1: most rows have 4 columns"),
             ('a,b,"1,234"\n', "", "may mark decimals or group thousands"),
             ("a,b,1\n", "--on faces", "needs 4 columns"),

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include <selvage/detail/node_names.hpp>
-#include <selvage/detail/record_reader.hpp>
+#include <selvage/detail/table_reader.hpp>
 
 namespace selvage::detail {
 
@@ -49,20 +49,28 @@ inline std::optional<double> truth_value(std::string_view word) {
   return is_keyword(word, "false") ? std::optional(0.0) : std::nullopt;
 }
 
+/// The rules of a table whose rows begin with names of nodes, which may be any text.
+inline TableRules rules_for_nodes(std::function<bool(const RowCandidate&)> is_row) {
+  return {.content = TableContent::any_text,
+          .comments = TableComments::mark_then_blank,
+          .second_heading = SecondHeading::row,
+          .is_row = std::move(is_row)};
+}
+
 /// A table of text that is held whole, so that it can be written back.
 class NodeTable : public NodeColumns {
  public:
   explicit NodeTable(const std::filesystem::path& file);
 
-  const std::filesystem::path& file() const override { return reader_.lines().file(); }
+  const std::filesystem::path& file() const override { return table_.text.file; }
   const std::vector<std::string>& names() const override { return names_; }
   ColumnList numeric() const override;
   Signal numbers(const ColumnList& columns) const override;
   NodeNames nodes() const override;
   void write(const std::filesystem::path& out, const ColumnList& columns, const Signal& values) const override;
 
-  Index rows() const { return std::ssize(lines_); }
-  [[noreturn]] void refuse(Index row, std::string_view cause) const { refuse_line(file(), lines_[row], cause); }
+  Index rows() const { return table_.rows(); }
+  [[noreturn]] void refuse(Index row, std::string_view cause) const { table_.refuse(row, cause); }
 
   /// The column that would name the nodes.
   int key() const { return key_; }
@@ -72,15 +80,12 @@ class NodeTable : public NodeColumns {
   bool has_whole_keys() const;
 
  private:
-  const Cell& cell(Index row, int column) const { return cells_[row * names_.size() + column]; }
+  const Cell& cell(Index row, int column) const { return table_[row][column]; }
   /// How many cells of a column hold numbers, and how many other text.
   std::pair<Index, Index> census(int column) const;
-  DecimalMarks marks(const ColumnList& columns) const;
 
-  RecordReader reader_;
+  CellTable table_;
   std::vector<std::string> names_;
-  std::vector<Cell> cells_;
-  std::vector<std::size_t> lines_;
   int key_ = 0;
 };
 

@@ -23,7 +23,21 @@ struct Cell {
   std::string name() const;
 };
 
+using Cells = std::span<const Cell>;
+
 inline bool is_vacant(const Cell& cell) { return cell.text.empty() && !cell.quoted; }
+
+/// The count of cells without the vacant ones at the end.
+std::size_t filled_cells(Cells cells);
+
+/// Where a cell ends in its line, past its closing quote.
+const char* end_of_cell(const Cell& cell);
+
+/// Whether a line has nothing but separators, blanks and quotes, as a spreadsheet's empty row does.
+bool has_only_separators(std::string_view line);
+
+/// The cause of the error, for a word that is no number.
+std::string expected_number(std::string_view word);
 
 std::string_view trim_blanks(std::string_view text);
 
@@ -33,16 +47,6 @@ std::size_t closing_quote(std::string_view text);
 /// Overwrites `cells`, so that one vector serves every line.
 void split_cells(std::string_view line, char separator, std::vector<Cell>& cells);
 
-/// Judges by the lines that hold only numbers, since titles and names may hold any character.
-/// Throws InputError if a comma may as well be a decimal mark as a separator.
-char detect_separator(const TextScanner& scanner, std::span<const std::string_view> lines);
-
-/// Likewise for a table whose rows hold names, and so may hold any character: the one that splits most of `lines`.
-char detect_separator_among_names(std::span<const std::string> lines);
-
-/// Gives the number that fills `text` from `start` on a decimal comma, so that it cannot be taken to group thousands.
-void use_decimal_comma(std::string& text, std::size_t start = 0);
-
 /// Watches for commas that may group thousands rather than mark decimals.
 class DecimalMarks {
  public:
@@ -50,6 +54,8 @@ class DecimalMarks {
 
   /// Why the numbers can be read in two ways, if they can.
   std::optional<std::string> doubt(char separator) const;
+  /// Throws InputError if there is a doubt. The places must be numbers of lines.
+  void require_no_doubt(const std::filesystem::path& file, char separator) const;
   /// Of the first number with a comma.
   std::size_t place() const { return place_; }
   /// The mark that a new number should have.

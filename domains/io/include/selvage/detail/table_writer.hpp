@@ -6,11 +6,9 @@
 
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/number_format.hpp>
+#include <selvage/detail/table_cells.hpp>
 
 namespace selvage::detail {
-
-/// Text goes to its file in pieces of about this size, so that a large table is never held whole.
-constexpr std::size_t table_piece_size = std::size_t{1} << 18;
 
 /// Appends a cell of text, in quotes if `always_quoted` or if a reader could otherwise split it or take it for a
 /// comment.
@@ -50,6 +48,33 @@ class TableWriter {
   char separator_;
   std::string buffer_;
   bool in_row_ = false;
+};
+
+/// Makes a copy of a table with some numbers replaced or added, and every other byte as it was. The places in the
+/// original must come in order.
+class TableEditor {
+ public:
+  TableEditor(const TextFile& original, char separator, char decimal_mark)
+      : original_(original), copied_(original.text.data()), separator_(separator), decimal_mark_(decimal_mark) {}
+
+  /// Copies the original up to `place`, and returns the copy, for text to be appended to.
+  std::string& at(const char* place);
+  void replace(const Cell& cell, double value, const NumberFormat& format = {});
+  /// Adds a cell at the end of a row, which `place` marks.
+  void append(const char* place, double value, const NumberFormat& format);
+
+  /// Moves the copy so far into the file, once it is large enough to be worth a system call.
+  void flush_piece(TemporaryFile& out);
+  /// Copies the rest.
+  void finish(TemporaryFile& out);
+
+ private:
+  void append_number(double value, const NumberFormat& format, bool within_quotes);
+
+  const TextFile& original_;
+  const char* copied_;
+  char separator_, decimal_mark_;
+  std::string copy_;
 };
 
 }  // namespace selvage::detail

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace selvage::detail {
 
@@ -19,8 +20,26 @@ Encoding detect_encoding(std::string_view bytes);
 std::string decode_text(const std::filesystem::path& file, std::string bytes, Encoding encoding);
 std::string encode_text(std::string text, Encoding encoding);
 
-/// A whole file through decode_text, for a reader that never writes it back.
-std::string read_decoded(const std::filesystem::path& file);
+/// A whole file through decode_text.
+struct TextFile {
+  explicit TextFile(const std::filesystem::path& name);
+  TextFile(std::filesystem::path name, std::string bytes);
+  TextFile(std::filesystem::path name, std::string decoded, Encoding original)
+      : file(std::move(name)), encoding(original), text(std::move(decoded)) {}
+
+  std::filesystem::path file;
+  Encoding encoding;
+  std::string text;
+};
+
+/// Some programs end a file with the terminator of a C string. Anywhere else a zero byte is an error, so text that is
+/// added to such a file must go before it.
+inline std::string_view without_final_zero(std::string_view text) {
+  return text.substr(0, text.size() - (text.ends_with('\0') ? 1 : 0));
+}
+
+/// The end of the first line, for lines that are added to the text: CRLF, CR, or by default LF.
+std::string_view line_end_of(std::string_view text);
 
 /// Narrow text that is not UTF-8 is taken for Windows-1252. That is a guess, and fit only for matching names.
 std::string as_utf8(std::string text);
