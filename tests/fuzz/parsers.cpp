@@ -1,6 +1,7 @@
 #include "parsers.hpp"
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <map>
 
@@ -55,6 +56,21 @@ void exercise_cloud(const Path& in, const Path& out) {
     write_cloud(out, cloud);
   };
   round_trip(in, out, read_cloud, rewrite, [](const Cloud& cloud) { return cloud.points.rows(); });
+
+  // The last row comes first, and there are two new ones.
+  const auto read_other_rows = [&](const Path& file) {
+    Cloud cloud = read_cloud(file);
+    if (file != in) return cloud;
+    const std::array<Index, 3> rows{cloud.points.rows() - 1, 0, 0};
+    cloud.points = cloud.points(rows, Eigen::all).eval();
+    cloud.points.bottomRows(2) << 1, 2, 3, 4, 5, 6;
+    cloud.normals = {};
+    for (Attribute& attribute : cloud.attributes) attribute.values = attribute.values(rows).eval();
+    return cloud;
+  };
+  round_trip(
+      in, out, read_other_rows, [&](const Cloud& cloud) { write_cloud(out, cloud); },
+      [](const Cloud& cloud) { return cloud.points.rows(); });
 }
 
 void exercise_mesh(const Path& in, const Path& out) {

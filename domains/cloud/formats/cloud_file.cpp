@@ -18,10 +18,6 @@ bool has_source_format(const std::filesystem::path& file, const Cloud& cloud) {
   return cloud.source && (!file.has_extension() || lower_extension(file) == cloud.source->extension);
 }
 
-bool keeps_source(const std::filesystem::path& file, const Cloud& cloud) {
-  return has_source_format(file, cloud) && cloud.source->rows == cloud.points.rows();
-}
-
 void check_storable_cloud(const Cloud& cloud) {
   validate(cloud);
   if (cloud.points.rows() == 0) throw InputError("the cloud has no points");
@@ -33,21 +29,22 @@ void check_storable_cloud(const Cloud& cloud) {
 }
 
 Phrases write_any_cloud(const std::filesystem::path& file, const Cloud& cloud) {
-  const Format* other = keeps_source(file, cloud) ? nullptr : &output_format(file, "cloud", "a cloud");
+  const Format* other = has_source_format(file, cloud) ? nullptr : &output_format(file, "cloud", "a cloud");
   naming_file(file, [&] { check_storable_cloud(cloud); });
   if (other != nullptr) return other->write(file, &cloud);
-  cloud.source->write(file, cloud);
-  return {};
+  Phrases lost;
+  source_for_rows(cloud, lost)->write(file, cloud);
+  return lost;
 }
 
 Phrases lost_in_any_cloud(const std::filesystem::path& file, const Cloud& cloud) {
   const Format* format = format_named_by(file, "cloud");
-  const bool updates = keeps_source(file, cloud);
+  const bool updates = has_source_format(file, cloud);
   if ((!updates && (format == nullptr || !format->write)) || cloud.points.rows() == 0) return {};
   validate(cloud);
-  if (updates) return cloud.source->lost(cloud);
-  Phrases lost = cloud.source ? cloud.source->extras : Phrases();
-  for (const std::string& phrase : format->lost(file, &cloud)) add_phrase(lost, phrase);
+  Phrases lost = cloud.source && !updates ? cloud.source->extras : Phrases();
+  const Phrases unheld = updates ? source_for_rows(cloud, lost)->lost(cloud) : format->lost(file, &cloud);
+  for (const std::string& phrase : unheld) add_phrase(lost, phrase);
   return lost;
 }
 

@@ -2,6 +2,9 @@
 
 #include <array>
 #include <cmath>
+#include <cstdint>
+#include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,7 +15,19 @@
 
 namespace selvage::detail {
 
-/// The file that a cloud came from. Its calls require a valid cloud with as many rows.
+/// For each row of a cloud, the row of its source that it comes from, or `new_row`.
+using RowOrigins = std::span<const Index>;
+constexpr Index new_row = -1;
+
+/// Hashes of a cloud's points, of which only the first depends on their order.
+struct PointHashes {
+  PointHashes() = default;
+  explicit PointHashes(const Points& points);
+
+  std::uint64_t ordered = 0, unordered = 0;
+};
+
+/// The file that a cloud came from. The calls that take a cloud require a valid one, with the same rows.
 class CloudSource {
  public:
   virtual ~CloudSource() = default;
@@ -24,11 +39,26 @@ class CloudSource {
   /// What update() has no place for.
   virtual Phrases lost(const Cloud& /*cloud*/) const { return {}; }
 
+  /// The cloud as it was read, with no source.
+  virtual Cloud cloud() const = 0;
+  /// The same file with other rows. New ones are blank, for update() to fill in. Adds to `lost` what the result lacks,
+  /// apart from `extras` and `row_extras`.
+  virtual std::shared_ptr<const CloudSource> with_rows(RowOrigins origins, Phrases& lost) const = 0;
+
   std::string extension;  ///< That of the format, whatever the file's name.
   std::string name;
   Index rows = 0;
-  Phrases extras;  ///< What the file holds and a Cloud does not.
+  Phrases extras;      ///< What the file holds and a Cloud does not.
+  Phrases row_extras;  ///< Those of the extras that belong to single rows, and that a new row therefore lacks.
+  PointHashes hashes;
 };
+
+/// Gives a cloud the source that it was just read from.
+Cloud with_source(Cloud cloud, std::shared_ptr<CloudSource> source);
+
+/// The cloud's source, or if the cloud has other rows, a source made for those. Adds to `lost` what that one lacks.
+/// As many rows as the source has are the same rows, moved, unless they hold the very same points in another order.
+std::shared_ptr<const CloudSource> source_for_rows(const Cloud& cloud, Phrases& lost);
 
 constexpr std::array<std::string_view, 3> axis_names{"x", "y", "z"}, normal_names{"nx", "ny", "nz"};
 

@@ -17,6 +17,7 @@ namespace las {
 constexpr std::size_t minor = 25, header_size = 94, data = 96, vlrs = 100, format = 104, record_size = 105, count = 107,
                       returns = 111, scale = 131, origin = 155, bounds = 179, waveforms = 227, evlrs = 235,
                       long_count = 247, long_returns = 255;
+constexpr std::size_t return_bits = 14;  ///< In a point record.
 constexpr std::size_t vlr_size = 54, descriptor_size = 192;
 /// For each point format: its size, and where its colour lies.
 constexpr std::array<std::size_t, 11> sizes{20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67},
@@ -44,8 +45,8 @@ void declare_las_fields(PointRecords& records, const std::string& head, std::siz
   }
   const bool old = format < 6;
   records.declare({"intensity", 12, uint16});
-  records.declare({"return_number", 14, uint8, 1, 0, 0, old ? 3 : 4});
-  records.declare({"number_of_returns", 14, uint8, 1, 0, old ? 3 : 4, old ? 3 : 4});
+  records.declare({"return_number", las::return_bits, uint8, 1, 0, 0, old ? 3 : 4});
+  records.declare({"number_of_returns", las::return_bits, uint8, 1, 0, old ? 3 : 4, old ? 3 : 4});
   records.declare({"classification", old ? 15U : 16U, uint8, 1, 0, 0, old && head[las::minor] > 0 ? 5 : 0});
   records.declare({"scan_angle", old ? 16U : 18U, old ? int8 : int16, old ? 1 : 0.006});
   records.declare({"user_data", 17, uint8});
@@ -96,7 +97,7 @@ class LasSource : public CloudSource {
     const std::vector<PointColumn> columns = columns_of(cloud);
     PointRecords fresh = records;
     std::string start = head;
-    bool moved = false;
+    bool moved = has_other_rows_;
     for (std::size_t k = 0; k < 3; ++k) {
       RecordField& axis = fresh.fields[k];
       const auto& values = columns[k].values;
@@ -119,6 +120,23 @@ class LasSource : public CloudSource {
     out.append(start);
     out.append(fresh.bytes);
     out.append(tail);
+  }
+
+  Cloud cloud() const override { return records.cloud(); }
+
+  std::shared_ptr<const CloudSource> with_rows(RowOrigins origins, Phrases& /*lost*/) const override {
+    const auto result = std::make_shared<LasSource>(*this);
+    // A new point is return 1 of 1.
+    std::string blank(las::return_bits + 1, '\0');
+    blank.back() = char(1 | 1 << records.find("number_of_returns")->first_bit);
+    result->records = records.select(origins, blank);
+    result->rows = result->records.rows;
+    result->has_other_rows_ = true;
+    // Version 1.4 has a 64-bit count, and may leave the legacy one at zero.
+    if (head[las::minor] >= 4) put_las(result->head, las::long_count, uint64, result->rows);
+    if (get_las(head, las::count, uint32) > 0) put_las(result->head, las::count, uint32, result->rows);
+    shift_tail(result->head, std::ssize(result->records.bytes) - std::ssize(records.bytes));
+    return result;
   }
 
   std::string head, tail;
@@ -150,7 +168,7 @@ class LasSource : public CloudSource {
 
   void count_returns(std::string& start, const PointRecords& fresh) const {
     const Eigen::ArrayXd numbers = fresh.load(*fresh.find("return_number"));
-    if ((numbers == records.load(*records.find("return_number"))).all()) return;
+    if (!has_other_rows_ && (numbers == records.load(*records.find("return_number"))).all()) return;
     for (int k = 0; k < 15; ++k) {
       const Index count = (numbers == k + 1).count();
       if (k < 5 && get_las(head, las::count, uint32) > 0) put_las(start, las::returns + 4 * k, uint32, count);
@@ -183,15 +201,21 @@ class LasSource : public CloudSource {
     put_las(start, las::vlrs, uint32, get_las(head, las::vlrs, uint32) + (extra_vlr_ == 0 ? 1 : 0));
     put_las(start, las::data, uint32, start.size());
     put_las(start, las::record_size, uint16, fresh.size);
+    shift_tail(start, std::ssize(text) + std::ssize(fresh.bytes) - std::ssize(records.bytes));
+  }
+
+  /// Corrects the header's offsets of what follows the points: waveforms (from 1.3) and extended records (from 1.4).
+  void shift_tail(std::string& start, std::ptrdiff_t shift) const {
     for (const std::size_t at : {las::waveforms, las::evlrs}) {
-      if (head[las::minor] < (at == las::evlrs ? 4 : 3) || get_las_size(head, las::header_size, uint16) < at + 8 ||
-          get_las(head, at, uint64) == 0)
-        continue;
-      put_las(start, at, uint64,
-              get_las_size(head, at, uint64) + text.size() + fresh.bytes.size() - records.bytes.size());
+      const bool declared =
+          head[las::minor] >= (at == las::evlrs ? 4 : 3) && get_las_size(head, las::header_size, uint16) >= at + 8;
+      if (declared && get_las(head, at, uint64) != 0)
+        put_las(start, at, uint64, get_las(head, at, uint64) + double(shift));
     }
   }
 
+  /// Whether the header's bounds and counts of returns are still those of other rows.
+  bool has_other_rows_ = false;
   std::size_t vlr_end_ = 0, extra_vlr_ = 0;
   std::size_t described_ = 0;  ///< How much of a record the format and the extra bytes' descriptors account for.
 };
@@ -225,10 +249,8 @@ Cloud read_las(const std::filesystem::path& file) {
   source->tail.resize(input.size() - data - records.bytes.size());
   input.read(data + records.bytes.size(), source->tail);
   if (!source->tail.empty()) source->extras.emplace_back("extended variable-length records");
-  source->extras.emplace_back("LAS flags");
-  Cloud cloud = records.cloud();
-  cloud.source = source;
-  return cloud;
+  source->row_extras = {source->extras.emplace_back("LAS flags")};
+  return with_source(records.cloud(), source);
 }
 
 void write_las(const std::filesystem::path& file, const Cloud& cloud) {
@@ -257,7 +279,8 @@ void write_las(const std::filesystem::path& file, const Cloud& cloud) {
   PointRecords& records = blank.records;
   records.rows = cloud.points.rows();
   records.bytes.resize(records.rows * records.size);
-  for (std::size_t at = 14; at < records.bytes.size(); at += records.size) records.bytes[at] = 0x11;  // Return 1 of 1.
+  for (std::size_t at = las::return_bits; at < records.bytes.size(); at += records.size)
+    records.bytes[at] = 0x11;  // Return 1 of 1.
   Cloud scaled = cloud;
   for (int c = 0; c < std::min(colours.channels(), 3); ++c) {
     for (Attribute& attribute : scaled.attributes) {

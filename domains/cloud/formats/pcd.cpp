@@ -79,6 +79,9 @@ class PcdSource : public CloudSource {
     if (count != grid) text.refuse(mode, "POINTS is not WIDTH times HEIGHT");
     if (count < 1 || count >= 0x1p31) text.refuse(mode, fmt::format("the header counts {} points", count));
     rows = records.rows = static_cast<Index>(count);
+    for (const char* key : {"width", "height", "points"}) {
+      if (!entries[key].empty()) counts_[text.offset(entries[key][0])] = key;
+    }
     if (entry("height", 1) > 1) extras.emplace_back("width and height");
     if (fmt::to_string(fmt::join(entries["viewpoint"], " ")) != "0 0 0 1 0 0 0" && !entries["viewpoint"].empty())
       extras.emplace_back("viewpoint");
@@ -123,10 +126,50 @@ class PcdSource : public CloudSource {
     out.append(std::string_view(bytes_).substr(data_));
   }
 
+  Cloud cloud() const override { return records.cloud(); }
+
+  std::shared_ptr<const CloudSource> with_rows(RowOrigins origins, Phrases& lost) const override {
+    TextScanner text = scanner();
+    std::string bytes;
+    // With another number of points, an organised cloud becomes a single row.
+    for (const auto& [offset, key] : counts_) {
+      if (std::ssize(origins) == rows) break;
+      bytes.append(bytes_, text.position(), offset - text.position());
+      bytes += std::to_string(key == "height" ? 1 : origins.size());
+      text.seek(offset);
+      text.word();
+    }
+    bytes.append(bytes_, text.position(), data_ - text.position());
+    if (ascii_) {
+      append_lines(bytes, origins);
+      if (bytes_.find('#', data_) != std::string::npos) add_phrase(lost, "comments among the points");
+    } else {
+      const PointRecords chosen = records.select(origins);
+      bytes += compressed_ ? compress(chosen, {}) : chosen.bytes + bytes_.substr(data_);
+    }
+    const auto result = std::make_shared<PcdSource>(file_, encode_text(std::move(bytes), encoding_));
+    result->read_data();
+    return result;
+  }
+
   PointRecords records;
 
  private:
   TextScanner scanner() const { return {file_, bytes_, {.comments = true}}; }
+
+  void append_lines(std::string& bytes, RowOrigins origins) const {
+    TextScanner text = scanner();
+    text.seek(data_);
+    std::vector<std::string_view> lines(rows);
+    for (std::string_view& line : lines) {
+      const std::size_t start = text.offset(text.word_across_lines());
+      for (std::size_t word = 1; word < words_.size(); ++word) text.word();
+      line = std::string_view(bytes_).substr(start, text.position() - start);
+    }
+    const std::string blank = fmt::to_string(fmt::join(std::vector<int>(words_.size()), " "));
+    const std::string_view line_end = line_end_of(bytes_);
+    for (const Index row : origins) bytes.append(row == new_row ? blank : lines[row]).append(line_end);
+  }
 
   void add_field(std::string label, NumberType type, std::size_t count) {
     const bool packed = (label == "rgb" || label == "rgba") && size_of(type) == 4 && count == 1;
@@ -146,12 +189,12 @@ class PcdSource : public CloudSource {
 
   /// Compressed data goes field by field. Calls `copy(in_records, in_data, size)` for each value.
   template <class Copy>
-  void transpose(const std::vector<PcdField>& fields, std::size_t record_size, Copy copy) const {
+  void transpose(const std::vector<PcdField>& fields, const PointRecords& table, Copy copy) const {
     std::size_t at = 0;
     for (const PcdField& field : fields) {
       const std::size_t size = field.count * size_of(field.type);
       if (field.padding && !padded_) continue;
-      for (Index row = 0; row < rows; ++row, at += size) copy(row * record_size + field.offset, at, size);
+      for (Index row = 0; row < table.rows; ++row, at += size) copy(row * table.size + field.offset, at, size);
     }
   }
 
@@ -169,7 +212,7 @@ class PcdSource : public CloudSource {
       refuse_byte(file_, data_ + 8, "the compressed data is damaged");
     }
     records.bytes.resize(size);
-    transpose(fields_, records.size,
+    transpose(fields_, records,
               [&](std::size_t to, std::size_t from, std::size_t n) { data.copy(&records.bytes[to], n, from); });
   }
 
@@ -179,8 +222,7 @@ class PcdSource : public CloudSource {
     fields.reserve(fields.size() + added.size());
     for (const RecordField& field : added) fields.push_back({field.type, 1, field.offset, false});
     std::string data, sizes;
-    transpose(fields, fresh.size,
-              [&](std::size_t from, std::size_t, std::size_t n) { data.append(fresh.bytes, from, n); });
+    transpose(fields, fresh, [&](std::size_t from, std::size_t, std::size_t n) { data.append(fresh.bytes, from, n); });
     std::string packed(data.size() + data.size() / 16 + 64, '\0');
     packed.resize(lzf_compress(data.data(), data.size(), packed.data(), packed.size()));
     for (const std::size_t size : {packed.size(), data.size()})
@@ -245,16 +287,15 @@ class PcdSource : public CloudSource {
   std::size_t data_ = 0;
   bool ascii_ = false, compressed_ = false, padded_ = true;
   std::vector<PcdField> fields_;
-  std::vector<NumberType> words_;                 ///< The type of each number of a point.
-  std::map<std::size_t, std::size_t> list_ends_;  ///< Where FIELDS (0), SIZE, TYPE and COUNT (3) end.
+  std::vector<NumberType> words_;                   ///< The type of each number of a point.
+  std::map<std::size_t, std::size_t> list_ends_;    ///< Where FIELDS (0), SIZE, TYPE and COUNT (3) end.
+  std::map<std::size_t, std::string_view> counts_;  ///< Where the values of WIDTH, HEIGHT and POINTS begin.
 };
 
 Cloud read_pcd(const std::filesystem::path& file) {
   const auto source = std::make_shared<PcdSource>(file, read_file(file));
   source->read_data();
-  Cloud cloud = source->records.cloud();
-  cloud.source = source;
-  return cloud;
+  return with_source(source->cloud(), source);
 }
 
 void write_pcd(const std::filesystem::path& file, const Cloud& cloud) {

@@ -43,6 +43,19 @@ Cloud PointRecords::cloud() const {
   return cloud_of(std::move(columns));
 }
 
+PointRecords PointRecords::select(RowOrigins origins, std::string blank) const {
+  blank.resize(size);
+  for (const RecordField& field : fields) {
+    std::string number;
+    if (!std::isnan(field.no_data)) append_number(number, field.no_data, field.type, std::endian::little);
+    blank.replace(field.offset, number.size(), number);
+  }
+  PointRecords chosen{.bytes = {}, .size = size, .rows = std::ssize(origins), .fields = fields};
+  chosen.bytes.reserve(origins.size() * size);
+  for (const Index row : origins) chosen.bytes.append(row == new_row ? blank.data() : &bytes[row * size], size);
+  return chosen;
+}
+
 std::vector<RecordField> PointRecords::extend(const std::vector<PointColumn>& columns) {
   std::vector<RecordField> added;
   const std::size_t before = size;

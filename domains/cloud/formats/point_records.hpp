@@ -28,6 +28,8 @@ struct PointRecords {
 
   Eigen::ArrayXd load(const RecordField& field) const;
   Cloud cloud() const;
+  /// Those of other rows. A new one is `blank`, which is padded with zeros, and has no data where a field can say so.
+  PointRecords select(RowOrigins origins, std::string blank = {}) const;
   /// Lengthens the records by a field for each column that has none, and returns those fields.
   std::vector<RecordField> extend(const std::vector<PointColumn>& columns);
   /// Replaces the numbers that differ, rounded and clamped.

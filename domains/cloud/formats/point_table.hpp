@@ -30,6 +30,8 @@ class PointTableSource : public CloudSource {
 
   void update(TemporaryFile& out, const Cloud& cloud) const override;
   Phrases lost(const Cloud& cloud) const override;
+  Cloud cloud() const override;
+  std::shared_ptr<const CloudSource> with_rows(RowOrigins origins, Phrases& lost) const override;
 
   TextFile text;
   TableLayout layout;
@@ -39,6 +41,8 @@ class PointTableSource : public CloudSource {
   /// The lines above the first row, other than the header, comments and a PTS's count.
   std::vector<std::string_view> titles;
   std::vector<std::string_view> records;
+  /// The count of points that a PTS has above its first row; empty if there is none.
+  std::string_view count;
   char decimal_mark = '.';
 };
 

@@ -47,6 +47,7 @@ std::vector<std::vector<double>> read_rows(PointTableSource& table) {
     const Cells cells = reader.cells();
     if (const auto count = is_pts && filled_cells(cells) == 1 ? parse_integer(cells[0].text) : std::nullopt) {
       scan.start(*count, table.records.size());
+      if (table.records.empty()) table.count = cells[0].text;
       continue;
     }
     if (lines.number() < layout.first_line) {
@@ -144,9 +145,8 @@ Cloud read_point_table(const std::filesystem::path& file) {
     }
     columns[c] = std::vector<double>();
   }
-  Cloud cloud = cloud_of(std::move(numbers));
-  cloud.source = table;
-  return cloud;
+  table->row_extras = table->extras;
+  return with_source(cloud_of(std::move(numbers)), table);
 }
 
 }  // namespace selvage::detail

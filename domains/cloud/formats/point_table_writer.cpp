@@ -74,6 +74,15 @@ struct ColumnPlan {
 
   /// Judges by the values as they will be written.
   bool needs_header(const PointTableSource& table) const {
+    // A column of text that has none left would be read back as numbers.
+    std::vector<Cell> cells;
+    for (std::size_t c = 0; c < table.types.size(); ++c) {
+      const auto has_text = [&](std::string_view record) {
+        split_cells(record, table.layout.separator, cells);
+        return !cells[c].value();
+      };
+      if (!table.types[c] && std::ranges::none_of(table.records, has_text)) return true;
+    }
     std::vector<Eigen::ArrayXd> rounded(columns.size());
     std::vector<PointColumn> rest;
     for (std::size_t k = 3; k < columns.size(); ++k) {
@@ -148,8 +157,6 @@ Format table_of_points(std::string_view name, std::vector<std::string_view> exte
           .write = write_point_table,
           .lost = lost_in_point_table};
 }
-
-const char* end_of(std::string_view text) { return text.data() + text.size(); }
 
 /// New columns can make a title or a comment pass for the header or a row. These are the remedies, from the least
 /// change to the most. All but the first add a header if there is none.

@@ -4,20 +4,13 @@
 #include <selvage/detail/line_reader.hpp>
 #include <selvage/detail/table_cells.hpp>
 
-#include "cloud_source.hpp"
 #include "mesh_codec.hpp"
 #include "ply_header.hpp"
 #include "update.hpp"
+#include "vertex_rows.hpp"
 
 namespace selvage::detail {
 namespace {
-
-const StoredNormals* normals_per_vertex(const MeshSource& source) {
-  const auto found = std::find_if(source.normals.begin(), source.normals.end(), [](const StoredNormals& normals) {
-    return normals.per == StoredNormals::Per::vertex;
-  });
-  return found == source.normals.end() ? nullptr : &*found;
-}
 
 bool holds_already(const MeshSource& source, const std::array<StoredField, 3>& axes, const Points& values) {
   for (int axis = 0; axis < 3; ++axis) {
@@ -93,6 +86,9 @@ class VertexCloudSource : public CloudSource {
     extras = map->extras;
     if (normals_per_vertex(*map) != nullptr) std::erase(extras, "normals");
     if (map->faces.size() > 0) extras.emplace_back("faces");
+    for (const std::string& phrase : extras) {
+      if (map->codec != &ply_codec || phrase.starts_with("property")) row_extras.push_back(phrase);
+    }
   }
 
   void update(TemporaryFile& out, const Cloud& cloud) const override {
@@ -120,6 +116,26 @@ class VertexCloudSource : public CloudSource {
       add_phrase(phrases, "normals");
     }
     return phrases;
+  }
+
+  Cloud cloud() const override {
+    const StoredNormals* normals = normals_per_vertex(*map);
+    Cloud cloud{.points = map->values(map->position)};
+    if (normals != nullptr) cloud.normals = map->values(normals->axes);
+    for (const StoredField& field : map->attributes) {
+      const auto is_field = [&](const StoredField& axis) { return axis.name == field.name; };
+      if (normals != nullptr && std::any_of(normals->axes.begin(), normals->axes.end(), is_field)) continue;
+      if (field.on == Elements::vertices) cloud.attributes.push_back({field.name, field.on, map->values(field)});
+    }
+    return cloud;
+  }
+
+  std::shared_ptr<const CloudSource> with_rows(RowOrigins origins, Phrases& lost) const override {
+    const auto result =
+        std::make_shared<VertexCloudSource>(map->file, encode_text(with_vertices(*map, origins, lost), map->encoding));
+    // OBJ and OFF do not declare the type of their colours, and the remaining values might suggest another.
+    for (StoredField& field : result->map->attributes) field.type = map->find_attribute(field.name, field.on)->type;
+    return result;
   }
 
   std::shared_ptr<MeshSource> map = std::make_shared<MeshSource>();
@@ -168,16 +184,7 @@ bool has_only_vertices(const std::filesystem::path& file) {
 
 Cloud read_vertex_cloud(const std::filesystem::path& file) {
   const auto source = std::make_shared<VertexCloudSource>(file, read_file(file));
-  const MeshSource& map = *source->map;
-  const StoredNormals* normals = normals_per_vertex(map);
-  Cloud cloud{.points = map.values(map.position), .source = source};
-  if (normals != nullptr) cloud.normals = map.values(normals->axes);
-  for (const StoredField& field : map.attributes) {
-    const auto is_field = [&](const StoredField& axis) { return axis.name == field.name; };
-    if (normals != nullptr && std::any_of(normals->axes.begin(), normals->axes.end(), is_field)) continue;
-    if (field.on == Elements::vertices) cloud.attributes.push_back({field.name, field.on, map.values(field)});
-  }
-  return cloud;
+  return with_source(source->cloud(), source);
 }
 
 const MeshCodec& mesh_codec_of(const std::filesystem::path& file) {

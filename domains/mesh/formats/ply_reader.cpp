@@ -103,6 +103,7 @@ class PlyMapper {
         walk(element, corners, nullptr);
         if (corners == nullptr) add_phrase(source_.extras, fmt::format("element {}", excerpt(element.name)));
       }
+      source_.element_ends.push_back(cursor_.position());
     }
     cursor_.end_data();
     source_.texture_files = header.texture_files;

@@ -72,6 +72,8 @@ class MeshSource {
   Phrases extras;                     ///< What the file holds and a Mesh does not.
   std::vector<StoredField> reserved;  ///< Names in use that are not attributes, such as a PLY list.
 
+  std::vector<std::size_t> element_ends;  ///< Where the data of each of a PLY's elements ends.
+
   StoredField texcoords;                   ///< The `texcoord` lists of a PLY's faces, end to end.
   std::vector<std::size_t> texcoord_ends;  ///< Where each face's list ends among them.
   std::vector<std::string> texture_files;  ///< Those that a PLY's header names.

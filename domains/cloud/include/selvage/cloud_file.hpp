@@ -8,17 +8,19 @@
 
 namespace selvage {
 
-/// Whether the file is a cloud: its name ends in .xyz, .pts, .pcd or .las, or it is a PLY, OBJ or OFF with no faces, or
-/// a table with columns named x, y and z. It reads no more than it must, and throws nothing.
+/// Whether the file is a cloud: it has the extension of one, such as .xyz, .pcd or .las, or it is a PLY, OBJ or OFF
+/// with no faces, or a table with columns named x, y and z. It reads no more than it must, and throws nothing.
 bool is_cloud_file(const std::filesystem::path& file);
 
 /// Reads the points in the file's order. Normals go to `normals`, and other numbers to `attributes`. Throws InputError,
 /// with the line or byte, if the file is missing, malformed or cut off, or has no points.
 Cloud read_cloud(const std::filesystem::path& file);
 
-/// Writes the format that the extension names. If the cloud was read from that format and has as many points, all that
-/// did not change is kept, and normals and attributes that the file lacked are added. Throws InputError for an invalid
-/// cloud or path, and Error if the writing fails. A failure leaves an earlier file whole.
+/// Writes the format that the extension names. If the cloud was read from that format, all that did not change is kept,
+/// and normals and attributes that the file lacked are added. If rows were removed, added or reordered, the header and
+/// the types of numbers are kept, and so is all else of each row whose point is still where it was.
+/// Throws InputError for an invalid cloud or path, and Error if the writing fails. A failure leaves an earlier file
+/// whole.
 void write_cloud(const std::filesystem::path& file, const Cloud& cloud);
 
 namespace detail {

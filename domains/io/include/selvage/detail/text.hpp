@@ -38,6 +38,8 @@ inline std::string_view without_final_zero(std::string_view text) {
   return text.substr(0, text.size() - (text.ends_with('\0') ? 1 : 0));
 }
 
+inline const char* end_of(std::string_view text) { return text.data() + text.size(); }
+
 /// The end of the first line, for lines that are added to the text: CRLF, CR, or by default LF.
 std::string_view line_end_of(std::string_view text);
 
