@@ -1,22 +1,16 @@
 // Clouds as PLY, OBJ and OFF.
 #include <algorithm>
 
-#include <selvage/detail/record_reader.hpp>
+#include <selvage/detail/line_reader.hpp>
+#include <selvage/detail/table_cells.hpp>
 
-#include "cloud_source.hpp"
 #include "mesh_codec.hpp"
 #include "ply_header.hpp"
 #include "update.hpp"
+#include "vertex_rows.hpp"
 
 namespace selvage::detail {
 namespace {
-
-const StoredNormals* normals_per_vertex(const MeshSource& source) {
-  const auto found = std::find_if(source.normals.begin(), source.normals.end(), [](const StoredNormals& normals) {
-    return normals.per == StoredNormals::Per::vertex;
-  });
-  return found == source.normals.end() ? nullptr : &*found;
-}
 
 bool holds_already(const MeshSource& source, const std::array<StoredField, 3>& axes, const Points& values) {
   for (int axis = 0; axis < 3; ++axis) {
@@ -67,16 +61,16 @@ void declare_off_normals(TextPatch& patch, const MeshSource& source) {
 }
 
 std::string obj_normal_lines(const MeshSource& source, const Points& normals) {
-  const std::string_view line_end = source.bytes.find("\r\n") == std::string::npos ? "\n" : "\r\n";
-  std::string text(source.bytes.ends_with('\n') ? "" : line_end);
-  // A last line that is continued would take the first normal in.
-  if (source.bytes[source.bytes.find_last_not_of(std::string_view(" \t\r\n\0", 5))] == '\\') text += line_end;
+  const std::string_view above = without_final_zero(source.bytes), line_end = line_end_of(above);
+  std::string text(above.ends_with(line_end.back()) ? "" : line_end);
+  // A backslash at the end would join the first normal to the last line.
+  if (above[above.find_last_not_of(" \t\r\n")] == '\\') text += line_end;
   for (const auto normal : normals.rowwise()) {
     text += "vn";
     for (const double value : normal) unit_format.append(text += ' ', value);
     text += line_end;
   }
-  return encode_text(std::move(text), source.encoding);
+  return text;
 }
 
 class VertexCloudSource : public CloudSource {
@@ -92,6 +86,9 @@ class VertexCloudSource : public CloudSource {
     extras = map->extras;
     if (normals_per_vertex(*map) != nullptr) std::erase(extras, "normals");
     if (map->faces.size() > 0) extras.emplace_back("faces");
+    for (const std::string& phrase : extras) {
+      if (map->codec != &ply_codec || phrase.starts_with("property")) row_extras.push_back(phrase);
+    }
   }
 
   void update(TemporaryFile& out, const Cloud& cloud) const override {
@@ -106,12 +103,7 @@ class VertexCloudSource : public CloudSource {
     }
     update_others(patch, faceless_mesh(cloud, adds_to(ply_codec)));
     if (adds_to(off_codec)) declare_off_normals(patch, *map);
-    std::string updated = patch.apply();
-    // A zero byte is harmless only at the very end.
-    if (adds_to(obj_codec) && map->bytes.ends_with('\0'))
-      updated.resize(updated.size() - (map->encoding == Encoding::narrow ? 1 : 2));
-    out.append(updated);
-    if (adds_to(obj_codec)) out.append(obj_normal_lines(*map, cloud.normals));
+    out.append(patch.apply(adds_to(obj_codec) ? obj_normal_lines(*map, cloud.normals) : ""));
   }
 
   Phrases lost(const Cloud& cloud) const override {
@@ -124,6 +116,26 @@ class VertexCloudSource : public CloudSource {
       add_phrase(phrases, "normals");
     }
     return phrases;
+  }
+
+  Cloud cloud() const override {
+    const StoredNormals* normals = normals_per_vertex(*map);
+    Cloud cloud{.points = map->values(map->position)};
+    if (normals != nullptr) cloud.normals = map->values(normals->axes);
+    for (const StoredField& field : map->attributes) {
+      const auto is_field = [&](const StoredField& axis) { return axis.name == field.name; };
+      if (normals != nullptr && std::any_of(normals->axes.begin(), normals->axes.end(), is_field)) continue;
+      if (field.on == Elements::vertices) cloud.attributes.push_back({field.name, field.on, map->values(field)});
+    }
+    return cloud;
+  }
+
+  std::shared_ptr<const CloudSource> with_rows(RowOrigins origins, Phrases& lost) const override {
+    const auto result =
+        std::make_shared<VertexCloudSource>(map->file, encode_text(with_vertices(*map, origins, lost), map->encoding));
+    // OBJ and OFF do not declare the type of their colours, and the remaining values might suggest another.
+    for (StoredField& field : result->map->attributes) field.type = map->find_attribute(field.name, field.on)->type;
+    return result;
   }
 
   std::shared_ptr<MeshSource> map = std::make_shared<MeshSource>();
@@ -161,7 +173,7 @@ bool has_only_vertices(const std::filesystem::path& file) {
     return parse_integer(text.word_across_lines()) > 0 && parse_integer(text.word_across_lines()) == 0;
   }
   bool has_vertices = false;
-  for (LineReader lines(file); lines.next();) {
+  for (LineReader lines(file); lines.next_filled();) {
     const std::string_view line = trim_blanks(lines.line());
     if (line.size() < 2 || line[1] > ' ') continue;
     if (line[0] == 'f' || line[0] == 'F') return false;
@@ -172,16 +184,7 @@ bool has_only_vertices(const std::filesystem::path& file) {
 
 Cloud read_vertex_cloud(const std::filesystem::path& file) {
   const auto source = std::make_shared<VertexCloudSource>(file, read_file(file));
-  const MeshSource& map = *source->map;
-  const StoredNormals* normals = normals_per_vertex(map);
-  Cloud cloud{.points = map.values(map.position), .source = source};
-  if (normals != nullptr) cloud.normals = map.values(normals->axes);
-  for (const StoredField& field : map.attributes) {
-    const auto is_field = [&](const StoredField& axis) { return axis.name == field.name; };
-    if (normals != nullptr && std::any_of(normals->axes.begin(), normals->axes.end(), is_field)) continue;
-    if (field.on == Elements::vertices) cloud.attributes.push_back({field.name, field.on, map.values(field)});
-  }
-  return cloud;
+  return with_source(source->cloud(), source);
 }
 
 const MeshCodec& mesh_codec_of(const std::filesystem::path& file) {
