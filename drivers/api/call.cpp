@@ -76,10 +76,10 @@ struct Archive {
 
 }  // namespace
 
-Call::Call(const Operation& called, AnyOptions given, std::filesystem::path output, Environment settled)
+Call::Call(const Operation& called, AnyOptions given, const std::filesystem::path& output, Environment settled)
     : operation(called),
       options(std::get<FilterOptions>(shared_)),
-      out(std::move(output)),
+      out(output),
       environment(std::move(settled)),
       world(ranks_for(given, environment)),
       own_(std::move(given)) {

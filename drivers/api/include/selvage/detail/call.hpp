@@ -19,7 +19,7 @@ class Call {
 
  public:
   /// Throws InputError for a value that the table does not allow, or an option of another operation.
-  Call(const Operation& called, AnyOptions given, std::filesystem::path output = {}, Environment settled = {});
+  Call(const Operation& called, AnyOptions given, const std::filesystem::path& output = {}, Environment settled = {});
   Call(const Call&) = delete;
   Call& operator=(const Call&) = delete;
   ~Call();
@@ -72,8 +72,8 @@ class Call {
 
   /// Takes it, and reports this value for it.
   template <class T>
-  void report(const T& member, Record::Entry value) {
-    result.parameters.set(binding(&take(member)).option->name, std::move(value));
+  void report(const T& member, const Record::Entry& value) {
+    result.parameters.set(binding(&take(member)).option->name, value);
   }
 
   /// Its value as the command line has it. It must be set.
