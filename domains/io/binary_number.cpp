@@ -71,7 +71,7 @@ struct Float16 {
   std::uint16_t bits = 0;
 };
 
-/// Also passes whether to swap bytes, as a constant, so that a loop has no such branch.
+/// Likewise, and passes whether to swap bytes as a compile-time constant, so that the loop has no branch for it.
 template <class Function>
 void with_coded_type(const NumberCoding& coding, Function function) {
   const auto with_order = [&](auto zero) {
@@ -92,7 +92,7 @@ void copy_number(const void* from, void* to) {
 template <class Integer>
 Integer to_stored_integer(double value, double ceiling, StoreCounts& counts) {
   constexpr auto floor = static_cast<double>(std::numeric_limits<Integer>::min());
-  // As std::round, which would be a call.
+  // The same as std::round, but inline.
   constexpr double just_under_half = 0.5 - 0x1p-54;
   if (value > floor - 0.5 && value < ceiling + 0.5) [[likely]] {
     const auto number = static_cast<Integer>(value + std::copysign(just_under_half, value));
@@ -114,7 +114,7 @@ Float to_stored_float(double value, StoreCounts& counts) {
   return static_cast<Float>(value);
 }
 
-// These two take copies of the descriptions, which their stores could otherwise alias.
+// These two take their arguments by value. Through a reference, each store might alias them and force a reload.
 
 template <class Number, bool swap>
 void load_run(NumberCoding coding, NumberRun run, const char* bytes, double* values) {

@@ -33,7 +33,7 @@ std::string because_of_errno(std::string_view action) {
   return fmt::format("{}: {}", action, lower_case(std::generic_category().message(code)));
 }
 
-/// Calls `move(done)`, a read or a write of what is left, until all is moved. False on failure, with errno set.
+/// Repeats a read or a write, `move(done)`, until all `size` bytes are transferred. False on failure, with errno set.
 template <class Move>
 bool move_all(std::size_t size, Move move) {
   for (std::size_t done = 0; done < size;) {
@@ -101,7 +101,8 @@ path follow_links(path file) {
   return file;
 }
 
-/// Some file systems have no owners or modes, and only root may give a file away; the result matters more.
+/// Copies the owner and the mode of the file that is replaced. Failures are ignored: some file systems have neither,
+/// and only root may change an owner.
 void inherit_status(int descriptor, const FileStatus& earlier) {
   if (fchown(descriptor, earlier.st_uid, earlier.st_gid) != 0) {
     [[maybe_unused]] const int failed = fchown(descriptor, static_cast<uid_t>(-1), earlier.st_gid);
@@ -235,9 +236,9 @@ void check_writable(const path& file) {
 }
 
 void write_file(const path& file, std::string_view bytes) {
-  TemporaryFile draft(file);
-  draft.append(bytes);
-  draft.publish();
+  TemporaryFile temporary(file);
+  temporary.append(bytes);
+  temporary.publish();
 }
 
 std::string lower_extension(const path& file) { return lower_case(file.extension().string()); }

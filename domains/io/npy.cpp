@@ -13,7 +13,7 @@ namespace {
 constexpr std::string_view npy_magic = "\x93NUMPY";
 constexpr std::size_t most_npy_axes = 64;  // NumPy's own limit
 
-/// A float16 is loaded as its bits.
+/// A float16 counts as a uint16, and is decoded after it is loaded.
 std::optional<NumberType> npy_item_type(const NpyHeader& header) {
   using enum NumberType;
   const std::size_t size = header.item_size;

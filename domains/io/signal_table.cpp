@@ -10,7 +10,8 @@
 namespace selvage::detail {
 namespace {
 
-/// True of a number, and of a slip such as `1.2x`, `about 1.5` or `#REF!`, which must not pass for a column's name.
+/// True of a number, and of a mistyped one such as `1.2x`, `about 1.5` or `#REF!`, which must not be taken for a
+/// column's name.
 bool resembles_number(const Cell& cell) {
   const std::string_view last_word = cell.text.substr(cell.text.rfind(' ') + 1);
   if (cell.text.starts_with('#') || (parse_number(last_word) && !parse_integer(last_word))) return true;

@@ -19,6 +19,8 @@ bool gives_units(Cells cells) {
   return std::ranges::all_of(cells, is_unit) || (is_vacant(cells[0]) && std::ranges::none_of(cells, is_number));
 }
 
+/// Samples the first lines, takes the separator and the width from them, and then reads down to the first row, keeping
+/// the best header so far.
 class LayoutFinder {
  public:
   LayoutFinder(LineReader& lines, const TableRules& rules)
@@ -47,10 +49,6 @@ class LayoutFinder {
   TableLayout layout;
 
  private:
-  bool is_content(std::string_view line) const {
-    return !is_comment(line, rules_.comments) && !has_only_separators(line);
-  }
-
   /// Splits a line into cells_, and returns their count without the empty ones at the end.
   std::size_t split(std::string_view line) {
     split_cells(line, layout.separator, cells_);
@@ -59,17 +57,17 @@ class LayoutFinder {
 
   void take_sample(LineReader& lines) {
     std::size_t count = 0, bytes = 0, end = 0;
+    if (numbers_) sample_.reserve(std::ranges::count(lines.text(), '\n') + 1);
     while ((numbers_ || count < sampled_lines) && lines.next_filled()) {
       const std::string_view line = lines.is_in_memory() ? lines.line() : copies_.emplace_back(lines.line());
       sample_.push_back({line, lines.number()});
       // Among numbers, a pair of quotes is a missing value.
-      if (!is_content(line) && !(numbers_ && !is_comment(line, rules_.comments) && line.find('"') != line.npos))
-        continue;
+      const bool empty = has_only_separators(line) && !(numbers_ && line.find('"') != line.npos);
+      if (empty || is_comment(line, rules_.comments)) continue;
       // Where rows have several cells, a lone integer may count them, as in a PTS, and says nothing of their layout.
       if (rules_.resembles_row && parse_integer(trim_blanks(line))) continue;
       if (count++ < sampled_lines) content_.push_back(line);
       bytes += line.size() + 1;
-      if (numbers_ && count == sampled_lines) sample_.reserve(lines.size() * count / bytes * 9 / 8);
       end = sample_.size();
     }
     lines.rewind();
@@ -96,7 +94,7 @@ class LayoutFinder {
   }
 
   void find_width() {
-    // Titles come first, so the later half of the lines speak for the table.
+    // The separator and the width are those of most lines in the later half of the sample, since titles come first.
     std::vector<std::string_view> good = good_rows();
     std::span voters(good.empty() ? content_ : good);
     voters = voters.subspan((voters.size() - (rules_.resembles_row ? 0 : 1)) / 2);
@@ -113,7 +111,7 @@ class LayoutFinder {
     for (const std::string_view line : good) {
       if (split(line) == filled_width_) width_ = std::min(width_, cells_.size());
     }
-    // Numbers alone are never a title, so the first such line is a row, and the others must match it.
+    // In a table of numbers the first row is certain, so it sets the width instead.
     for (std::size_t k = 0; numbers_ && k < sample_.size(); ++k) {
       if (is_comment(sample_[k].text, rules_.comments)) continue;
       filled_width_ = split(sample_[k].text);
@@ -123,9 +121,11 @@ class LayoutFinder {
     layout.columns = layout.width = width_;
   }
 
-  /// The count of cells by which a line is compared with the rows, once its empty ones at the end are left out.
+  /// How many cells a header must have, not counting empty ones at its end. A header of nodes may stop where most rows
+  /// do.
   std::size_t expected_filled() const { return rules_.second_heading == SecondHeading::row ? filled_width_ : width_; }
 
+  /// Whether the line that has just been split has as many cells as the rows.
   bool fits() const {
     const std::size_t filled = filled_cells(cells_);
     if (numbers_ || cells_.size() == width_) return cells_.size() == width_;
@@ -231,7 +231,8 @@ class LayoutFinder {
     return sample_.size();
   }
 
-  /// Where rows may be all text, the lines between the header and the first good row are rows too.
+  /// Sets first_line for SecondHeading::row. The lines between the header and the first good row count as rows, so that
+  /// they are refused and not skipped.
   void find_faulty_rows() {
     std::vector<NumberedLine>& heading = layout.heading;
     // A header that does not fit is still the header, so that the first row is refused and not misread.

@@ -20,15 +20,15 @@ bool holds_only_numbers(std::string_view line) {
   return any;
 }
 
-/// What stands between the values, outside quotes.
-struct SeparatorClues {
+/// The characters that stand between the values, outside quotes.
+struct SeparatorsSeen {
   bool semicolon = false;
   bool comma = false;
   bool padded_comma = false;  ///< A comma beside a blank is no decimal mark.
   bool tab = false;
   bool spaces = false;
 
-  bool operator==(const SeparatorClues&) const = default;
+  bool operator==(const SeparatorsSeen&) const = default;
 
   void add(std::string_view line) {
     bool in_quotes = false;
@@ -95,20 +95,20 @@ char separator_of_numbers(const std::filesystem::path& file, std::span<const Num
   for (; !lines.empty() && !holds_only_numbers(lines.front().text); lines = lines.subspan(1)) {
     if (!is_comment(lines.front().text, comments)) above = lines.front().text;
   }
-  SeparatorClues clues;
+  SeparatorsSeen seen;
   for (const NumberedLine& line : lines) {
-    SeparatorClues more = clues;
+    SeparatorsSeen more = seen;
     more.add(line.text);
-    if (more != clues && holds_only_numbers(line.text)) clues = more;
+    if (more != seen && holds_only_numbers(line.text)) seen = more;
   }
   // With no row of numbers the table will be refused, but the right separator lets the message name the cell at fault.
-  if (lines.empty()) clues.add(above);
+  if (lines.empty()) seen.add(above);
 
-  if (clues.semicolon) return ';';
-  if (clues.padded_comma || (clues.comma && lines.empty())) return ',';
-  if (clues.spaces) return ' ';
-  if (clues.tab) return '\t';
-  return clues.comma && !commas_are_decimal(file, lines, above) ? ',' : no_separator;
+  if (seen.semicolon) return ';';
+  if (seen.padded_comma || (seen.comma && lines.empty())) return ',';
+  if (seen.spaces) return ' ';
+  if (seen.tab) return '\t';
+  return seen.comma && !commas_are_decimal(file, lines, above) ? ',' : no_separator;
 }
 
 char separator_among_text(std::span<const std::string_view> lines, const std::function<bool(Cells)>& resembles_row) {

@@ -10,7 +10,7 @@ constexpr char32_t high_surrogates = 0xd800;
 constexpr char32_t low_surrogates = 0xdc00;
 constexpr char32_t beyond_16_bits = 0x10000;
 
-/// A surrogate with no partner is encoded like any other code, which keeps the round trip exact.
+/// An unpaired surrogate is encoded like any other code point, as in WTF-8, so that the round trip is exact.
 void append_utf8(std::string& text, char32_t code) {
   constexpr std::array<unsigned, 4> lead{0x00, 0xc0, 0xe0, 0xf0};
   const int following = int{code >= 0x80} + int{code >= 0x800} + int{code >= beyond_16_bits};
@@ -31,7 +31,7 @@ char32_t take_utf8(std::string_view& text) {
 
 Encoding detect_encoding(std::string_view bytes) {
   using namespace std::string_view_literals;
-  // XML says how its first characters look.
+  // A byte-order mark, or the `<?` by which XML 1.0 (appendix F) detects UTF-16 without one.
   if (bytes.starts_with("\xff\xfe") || bytes.starts_with("<\0?\0"sv)) return Encoding::utf16_little;
   if (bytes.starts_with("\xfe\xff") || bytes.starts_with("\0<\0?"sv)) return Encoding::utf16_big;
 

@@ -10,7 +10,7 @@ namespace {
 
 bool breaks_line(char c) { return c == '\n' || c == '\r'; }
 
-/// Control characters count, since old tools end a file with one.
+/// Control characters count as spacing, since old tools end a file with Ctrl-Z.
 bool is_spacing(char c) { return static_cast<unsigned char>(c) <= ' ' && !breaks_line(c); }
 
 std::size_t line_length(std::string_view text) {
@@ -49,7 +49,7 @@ std::size_t TextScanner::past_continuation(std::size_t offset) const {
 
 bool TextScanner::ends_word(std::size_t offset) const {
   const auto c = static_cast<unsigned char>(text_[offset]);
-  // The `#` in 1.#IND starts no comment: cut there, a NaN would read as 1.
+  // The `#` in Microsoft's 1.#IND starts no comment: if it did, that NaN would read as 1.
   if (c == '#') return syntax_.comments && (offset == 0 || text_[offset - 1] != '.');
   return c <= ' ' || (c == '\\' && past_continuation(offset) != offset);
 }

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include <selvage/detail/text.hpp>
+#include <selvage/error.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -74,6 +75,19 @@ std::string excerpt(std::string_view text) {
     shown += printable ? std::string(1, static_cast<char>(c)) : fmt::format("\\x{:02x}", c);
   }
   return shown + (text.size() > longest ? "...'" : "'");
+}
+
+std::string spliced(std::string_view bytes, std::vector<ByteSplice> splices) {
+  std::stable_sort(splices.begin(), splices.end(), [](const auto& a, const auto& b) { return a.begin < b.begin; });
+  std::string result;
+  result.reserve(bytes.size());
+  std::size_t done = 0;
+  for (const ByteSplice& splice : splices) {
+    if (splice.begin < done) throw InputError("two values that changed share their bytes in the source file");
+    result.append(bytes.substr(done, splice.begin - done)).append(splice.text);
+    done = splice.end;
+  }
+  return result.append(bytes.substr(done));
 }
 
 }  // namespace selvage::detail

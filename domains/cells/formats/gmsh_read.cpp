@@ -19,7 +19,7 @@ class GmshParser {
   void run() {
     for (auto word = in_.word_across_lines(); !word.empty() || source_.format.empty(); word = in_.word_across_lines()) {
       if (source_.format.empty() && word != "$MeshFormat" && word != "$Comments") in_.refuse_word(word, "$MeshFormat");
-      // Gmsh passes over text between sections.
+      // Gmsh skips text between sections.
       if (!word.starts_with('$')) continue;
       const std::string end = "$End" + std::string(word.substr(1));
       in_.rest_of_line();
@@ -44,7 +44,7 @@ class GmshParser {
   }
 
  private:
-  /// False for a section that is only kept.
+  /// Reads a section. False if it is of a kind that is not parsed, and is only copied on writing.
   bool section(std::string_view name) {
     if ((name.ends_with("Nodes") || name == "$Elements") && !views_.empty())
       in_.fail(in_.offset(name), fmt::format("{} must come before the data", name));
@@ -120,10 +120,11 @@ class GmshParser {
     }
   }
 
-  void enter(TetElements site, std::int64_t value) {
-    std::vector<std::int64_t>& tags = source_.tags[site];
-    if (!rows_[int(site)].emplace(value, int(tags.size())).second)
-      in_.fail(fmt::format("a second {} has the tag {}", site == TetElements::vertices ? "node" : "element", value));
+  void enter(TetElements location, std::int64_t value) {
+    std::vector<std::int64_t>& tags = source_.tags[location];
+    if (!rows_[int(location)].emplace(value, int(tags.size())).second)
+      in_.fail(
+          fmt::format("a second {} has the tag {}", location == TetElements::vertices ? "node" : "element", value));
     tags.push_back(value);
   }
 
@@ -154,7 +155,7 @@ class GmshParser {
     }
   }
 
-  /// The blocks count for themselves, so the total and the range of tags that follow are not needed.
+  /// Each block gives its own count, so the total and the range of tags that follow are skipped.
   Index block_count() {
     const Index blocks = count("the number of blocks");
     in_.numbers(3, 1, size_type_);
@@ -271,7 +272,7 @@ class GmshParser {
     return name;
   }
 
-  void data(TetElements site) {
+  void data(TetElements location) {
     const std::string name = view_name();
     for (Index left = count_line("the number of real tags"); left > 0; --left) {
       if (in_.number(in_.word_across_lines()) != 0) add_phrase(source_.extras, "the times of the data");
@@ -284,26 +285,27 @@ class GmshParser {
     if (words.size() < 3) in_.fail(in_.position(), "data needs three integer tags: its step, components and rows");
     const Index columns = in_.count(words[1], "the number of components"),
                 listed = in_.count(words[2], "the number of rows");
-    const Index rows = std::ssize(source_.tags[site]);
+    const Index rows = std::ssize(source_.tags[location]);
     if (columns == 0) in_.refuse_word(words[1], "one component or more");
-    // Rows that are left out cost memory but no bytes, so only a tensor's width is taken on trust.
+    // A view may leave rows out, so the file's size does not bound its memory. More than a tensor's nine components are
+    // accepted only if the file is large enough.
     if (columns > 9 && rows * columns > 8 * std::ssize(source_.bytes))
       in_.fail(in_.offset(words[1]), fmt::format("{} components are too many for so small a file", columns));
     in_.rest_of_line();
 
     // A step of a view may come in several sections, one for each partition.
-    const auto key = std::tuple(site, name, in_.integer(words[0], "a step"), columns);
+    const auto key = std::tuple(location, name, in_.integer(words[0], "a step"), columns);
     if (words.size() < 4 || words[3] == "0" || !views_.contains(key)) {
       views_[key] = source_.arrays.size();
-      source_.add({name, site, std::vector<double>(rows * columns, NAN), columns});
+      source_.add({name, location, std::vector<double>(rows * columns, NAN), columns});
       source_.places.push_back({std::vector<std::size_t>(rows)});
     }
     const std::size_t index = views_[key];
     GmshSource::Place& place = source_.places[index];
     for (Index k = 0; k < listed; ++k) {
-      const auto found = rows_[int(site)].find(integer("a tag"));
+      const auto found = rows_[int(location)].find(integer("a tag"));
       // Gmsh saves a whole view, even where it leaves out the elements that are in no physical group.
-      if (found == rows_[int(site)].end()) {
+      if (found == rows_[int(location)].end()) {
         in_.numbers(columns, 1, NumberType::float64);
         add_phrase(source_.extras, "data for nodes or elements that are not in the mesh");
         continue;

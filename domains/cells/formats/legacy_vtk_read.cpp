@@ -7,7 +7,7 @@
 namespace selvage::detail {
 namespace {
 
-/// VTK spells a space in a name as %20.
+/// VTK writes a space in a name as %20.
 std::string percent_decoded(std::string_view word) {
   std::string name;
   for (std::size_t k = 0; k < word.size(); ++k) {
@@ -38,7 +38,7 @@ class LegacyVtkParser {
   }
 
  private:
-  /// Passes over the next word if it is this one.
+  /// Skips the next word if it is this one.
   bool accept(std::string_view keyword) {
     const std::size_t start = in_.position();
     if (is_keyword(in_.word_across_lines(), keyword)) return true;
@@ -88,7 +88,7 @@ class LegacyVtkParser {
     return values;
   }
 
-  /// It ends at an empty line, but a component with no name has one too.
+  /// Skips a METADATA block. It ends at an empty line, but a component with no name is an empty line too.
   void skip_metadata(Index columns) {
     if (!accept("metadata")) return;
     in_.rest_of_line();
@@ -157,14 +157,14 @@ class LegacyVtkParser {
     }
   }
 
-  void begin_data(TetElements site) {
+  void begin_data(TetElements location) {
     if (site_) source_.section_ends[*site_] = place_;
-    site_ = site;
+    site_ = location;
     rows_ = count("the number of values");
-    const Index wanted = site == TetElements::vertices ? source_.arrays[0].rows() : std::ssize(ends_);
+    const Index wanted = location == TetElements::vertices ? source_.arrays[0].rows() : std::ssize(ends_);
     if (rows_ == wanted) return;
     in_.fail(place_, fmt::format("data for {} {}, but there are {}", rows_,
-                                 site == TetElements::vertices ? "points" : "cells", wanted));
+                                 location == TetElements::vertices ? "points" : "cells", wanted));
   }
 
   void attribute(std::string_view word) {
@@ -213,7 +213,7 @@ class LegacyVtkParser {
 
   LegacyVtkSource& source_;
   NumberCursor in_;
-  /// Of the last keyword, of CELLS, and of the last run of numbers.
+  /// The offsets of the last keyword, of CELLS, and of the last run of numbers.
   std::size_t place_ = 0, cells_place_ = 0, start_ = 0;
   std::optional<TetElements> site_;
   Index rows_ = 0;

@@ -15,13 +15,14 @@ std::string percent_encoded(std::string_view name) {
 /// Readers of version 4.2 do not agree on a name for 64-bit integers.
 NumberType portable_type(NumberType type) { return size_of(type) == 8 ? NumberType::float64 : type; }
 
-/// The arrays on `site` as a FIELD, which takes any width, and which VTK reads whole. It reads only the first SCALARS.
-std::string legacy_field(std::span<const FileArray> arrays, TetElements site, bool opens_section, BinaryOrder order,
+/// The arrays on `location` as a FIELD, which takes any width, and which VTK reads whole. It reads only the first
+/// SCALARS.
+std::string legacy_field(std::span<const FileArray> arrays, TetElements location, bool opens_section, BinaryOrder order,
                          std::string_view newline) {
   std::string body;
   Index count = 0, rows = 0;
   for (const FileArray& array : arrays) {
-    if (array.on != site) continue;
+    if (array.on != location) continue;
     ++count;
     rows = array.rows();
     const NumberType type = portable_type(array.type);
@@ -30,7 +31,7 @@ std::string legacy_field(std::span<const FileArray> arrays, TetElements site, bo
   }
   if (count == 0) return "";
   const std::string section =
-      fmt::format("{}_DATA {}{}", site == TetElements::vertices ? "POINT" : "CELL", rows, newline);
+      fmt::format("{}_DATA {}{}", location == TetElements::vertices ? "POINT" : "CELL", rows, newline);
   return fmt::format("{}FIELD FieldData {}{}{}", opens_section ? section : "", count, newline, body);
 }
 
@@ -50,8 +51,8 @@ std::string new_legacy_vtk(const std::vector<FileArray>& arrays, std::span<const
   bytes += fmt::format("\nCELL_TYPES {}\n", cells);
   for (std::size_t c = 0; c < cells; ++c) append_number(bytes, vtk_tetrahedron, NumberType::int32, order);
   bytes += '\n';
-  for (const TetElements site : {TetElements::vertices, TetElements::cells})
-    bytes += legacy_field(std::span(arrays).subspan(1), site, true, order, "\n");
+  for (const TetElements location : {TetElements::vertices, TetElements::cells})
+    bytes += legacy_field(std::span(arrays).subspan(1), location, true, order, "\n");
   return bytes;
 }
 
@@ -62,12 +63,12 @@ std::vector<ByteSplice> LegacyVtkSource::splices(const TetChanges& changes) cons
   NumberCursor cursor(file, bytes, order);
   for (const auto& [k, array] : changes.replaced) result.push_back(cursor.rewrite(starts[k], array.values, array.type));
 
-  // A section that ends with the file must be added to before a new one is opened.
+  // Arrays for existing sections come first: if one of those ends the file, a new section must go after them.
   for (const bool opens : {false, true}) {
-    for (const TetElements site : {TetElements::vertices, TetElements::cells}) {
-      if (section_ends.contains(site) == opens) continue;
-      const std::size_t end = opens ? bytes.size() : section_ends.at(site);
-      const std::string field = legacy_field(changes.added, site, opens, order, newline());
+    for (const TetElements location : {TetElements::vertices, TetElements::cells}) {
+      if (section_ends.contains(location) == opens) continue;
+      const std::size_t end = opens ? bytes.size() : section_ends.at(location);
+      const std::string field = legacy_field(changes.added, location, opens, order, newline());
       if (!field.empty()) result.push_back({end, end, std::string(newline()) + field});
     }
   }

@@ -6,36 +6,14 @@
 #include <cmath>
 
 #include <selvage/detail/file.hpp>
-#include <selvage/error.hpp>
+#include <selvage/detail/number_format.hpp>
 
 namespace selvage::detail {
 
-std::string spliced(std::string_view bytes, std::vector<ByteSplice> splices) {
-  std::stable_sort(splices.begin(), splices.end(), [](const auto& a, const auto& b) { return a.begin < b.begin; });
-  std::string result;
-  result.reserve(bytes.size());
-  std::size_t done = 0;
-  for (const ByteSplice& splice : splices) {
-    if (splice.begin < done) throw InputError("two arrays that changed share their bytes in the source file");
-    result.append(bytes.substr(done, splice.begin - done)).append(splice.text);
-    done = splice.end;
-  }
-  return result.append(bytes.substr(done));
-}
-
 void put_number(std::string& bytes, double value, NumberType type, BinaryOrder order) {
   if (order) return append_number(bytes, value, type, *order);
-  const auto end = std::back_inserter(bytes);
-  value = nearest_in(type, value);
-  if (std::isnan(value)) {
-    bytes += "nan";
-  } else if (is_integer(type)) {
-    fmt::format_to(end, "{:.0f}", value);
-  } else if (type == NumberType::float32) {
-    fmt::format_to(end, "{}", float(value));
-  } else {
-    fmt::format_to(end, "{}", value);
-  }
+  // The sign of a NaN is dropped, since not every reader takes "-nan".
+  NumberFormat{.type = type}.append(bytes, std::isnan(value) ? std::abs(value) : value);
 }
 
 std::string number_rows(std::span<const double> values, std::ptrdiff_t columns, NumberType type, BinaryOrder order,

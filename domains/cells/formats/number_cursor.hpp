@@ -12,15 +12,6 @@ namespace selvage::detail {
 /// The order of a binary number's bytes, or none for a number in text.
 using BinaryOrder = std::optional<std::endian>;
 
-/// Puts `text` in the place of the bytes from `begin` to `end`.
-struct ByteSplice {
-  std::size_t begin, end;
-  std::string text;
-};
-
-/// Splices at one place go in in the order given.
-std::string spliced(std::string_view bytes, std::vector<ByteSplice> splices);
-
 /// In text, a number is followed by nothing, and has the fewest digits that read back exactly.
 void put_number(std::string& bytes, double value, NumberType type, BinaryOrder order);
 
@@ -36,7 +27,7 @@ class NumberCursor : public TextScanner {
 
   double next(NumberType type);
   std::int64_t next_integer(NumberType type, std::string_view what);
-  /// A count of things that each take a byte or more of the file.
+  /// Reads a count, and refuses one that exceeds the file's size in bytes.
   std::ptrdiff_t next_count(NumberType type, std::string_view what);
   /// Likewise, but in text even if the file is binary.
   std::ptrdiff_t count(std::string_view word, std::string_view what) const;

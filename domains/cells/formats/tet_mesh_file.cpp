@@ -24,7 +24,7 @@ std::vector<FileArray> file_arrays(const TetMesh& mesh) {
   return arrays;
 }
 
-/// The place of the array that has the same name, elements and width.
+/// The index of the array that has the same name, elements and width.
 std::optional<std::size_t> counterpart(const FileArray& array, const std::vector<FileArray>& others) {
   for (std::size_t k = 0; k < others.size(); ++k) {
     if (others[k].name == array.name && others[k].on == array.on && others[k].columns == array.columns) return k;

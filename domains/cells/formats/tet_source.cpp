@@ -7,7 +7,7 @@
 namespace selvage::detail {
 namespace {
 
-/// Points, curves and surfaces, of any order.
+/// Whether a VTK cell type is a point, a curve or a surface, of any order.
 bool is_thin_vtk_cell(double type) {
   constexpr std::array curved{21, 22, 23, 28, 30, 34, 35, 36, 60, 61, 62, 63, 68, 69, 70, 75, 76, 77};
   return (type >= 0 && type < vtk_tetrahedron) || std::find(curved.begin(), curved.end(), type) != curved.end();

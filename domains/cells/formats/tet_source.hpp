@@ -9,7 +9,7 @@
 
 namespace selvage::detail {
 
-/// An array as a file has it: one on cells has a row for every cell, of whatever kind.
+/// An array as a file stores it. One on cells has a row for every cell, and not only for the tetrahedra.
 struct FileArray {
   std::string name;
   TetElements on = TetElements::vertices;
@@ -28,11 +28,11 @@ struct TetChanges {
   std::vector<FileArray> added;
 };
 
-/// A file's bytes and what was found in them. Each format adds where it found them.
+/// A file's bytes, and the mesh and the arrays in them. Each format's subclass adds their offsets.
 struct TetSource {
   virtual ~TetSource() = default;
 
-  /// Fills in what follows `encoding`.
+  /// Fills in the members from `format` on.
   virtual void parse() = 0;
   virtual std::vector<ByteSplice> splices(const TetChanges& changes) const = 0;
 

@@ -26,7 +26,7 @@ struct VtuSource : TetSource {
     std::array<std::optional<Span>, 2> range;
     std::vector<Span> range_keys;
   };
-  /// Where new arrays go, and the tags that must go round them.
+  /// Where new arrays go, and the tags that must go around them.
   struct Slot {
     Span span;
     std::string before, after;

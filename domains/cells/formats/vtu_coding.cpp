@@ -30,7 +30,7 @@ std::string to_base64(std::string_view bytes) {
   return text;
 }
 
-/// Hands out bytes from raw data or base64. Some writers pad between the header and the data, and some do not.
+/// Reads bytes from raw data or base64. Some writers pad the base64 between the header and the data, and some do not.
 struct VtuStream {
   std::string take(double wanted) {
     if (wanted > double(text.size() - position + spare.size())) throw InputError("its data is cut off");

@@ -179,10 +179,10 @@ class VtuParser {
     source_.take_vtk_cells(types, ends, list("connectivity", Index(ends.back())), lines_, place(lists.name()));
   }
 
-  void read_data(xml_node piece, const std::string& tag, TetElements site, Index rows) {
+  void read_data(xml_node piece, const std::string& tag, TetElements location, Index rows) {
     const xml_node data = piece.child(tag.c_str());
     const std::size_t opened = tag_end(data.empty() ? piece : data) + 1;
-    VtuSource::Slot& slot = source_.slots[site];
+    VtuSource::Slot& slot = source_.slots[location];
     if (!data) {
       slot = {{opened, opened}, "<" + tag + ">", "</" + tag + ">"};
     } else if (bytes_[opened - 2] == '/') {
@@ -199,7 +199,7 @@ class VtuParser {
       }
       if (!node.attribute("ComponentName0").empty()) add_phrase(source_.extras, "the names of components");
       FileArray array = read(node, rows, source_.places.emplace_back());
-      array.on = site;
+      array.on = location;
       source_.add(std::move(array));
     }
   }

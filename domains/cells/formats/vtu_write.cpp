@@ -35,10 +35,10 @@ std::string inline_array(const FileArray& array, const std::optional<VtuCoding>&
                      coding ? "binary" : "ascii", array_data(array, coding, newline));
 }
 
-std::string inline_arrays(std::span<const FileArray> arrays, TetElements site, const VtuCoding& coding) {
+std::string inline_arrays(std::span<const FileArray> arrays, TetElements location, const VtuCoding& coding) {
   std::string text;
   for (const FileArray& array : arrays) {
-    if (array.on == site) text += inline_array(array, coding, "\n");
+    if (array.on == location) text += inline_array(array, coding, "\n");
   }
   return text;
 }
@@ -50,10 +50,10 @@ std::vector<ByteSplice> additions(const VtuSource& source, const std::vector<Fil
   const std::string_view newline = source.newline();
   std::vector<ByteSplice> result;
   std::string appended;
-  for (const auto& [site, slot] : source.slots) {
+  for (const auto& [location, slot] : source.slots) {
     std::string text;
     for (const FileArray& array : added) {
-      if (array.on != site) continue;
+      if (array.on != location) continue;
       if (appends) {
         text += fmt::format(R"({} format="appended" offset="{}"/>{})", array_tag(array), appended.size(), newline);
         appended += array_data(array, points.coding, newline);

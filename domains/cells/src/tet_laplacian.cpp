@@ -11,11 +11,11 @@ namespace {
 
 using Eigen::RowVector3d;
 
-/// A tetrahedron counts as at least this thick, over the width of its largest face. That scales its whole stiffness
-/// matrix, which so stays positive semi-definite, and keeps the weights within what single precision can solve.
+/// A sliver's height is raised to this fraction of the width of its largest face. That scales its whole stiffness
+/// matrix, which therefore stays positive semi-definite, and keeps the weights within what single precision can solve.
 constexpr double least_thickness = 1e-3;
 
-/// The shortest way between two cells' centres, over the root of the area of the face between them.
+/// The least distance between two cells' centroids, as a fraction of the square root of their shared face's area.
 constexpr double least_centre_distance = 0.01;
 
 struct TetFace {
@@ -89,9 +89,9 @@ Laplacian cell_laplacian(const TetMesh& mesh) {
   const auto join = [&](const TetFace& a, const TetFace& b) {
     const auto [p, q, r] = a.corners;
     const double area = from_to(p, q).cross(from_to(p, r)).norm() / 2;
-    // The centres differ only by their apexes' shares.
-    const double way = std::max(from_to(a.apex, b.apex).norm() / 4, least_centre_distance * std::sqrt(area));
-    if (a.cell != b.cell && area > 0) laplacian.edges.push_back({a.cell, b.cell, area / way});
+    // The cells share three corners, so their centroids differ by a quarter of the difference of the fourth ones.
+    const double distance = std::max(from_to(a.apex, b.apex).norm() / 4, least_centre_distance * std::sqrt(area));
+    if (a.cell != b.cell && area > 0) laplacian.edges.push_back({a.cell, b.cell, area / distance});
   };
 
   const std::vector<TetFace> faces = sorted_faces(mesh.tetrahedra);

@@ -62,7 +62,7 @@ std::shared_ptr<const CloudSource> source_for_rows(const Cloud& cloud, Phrases& 
 
 constexpr std::array<std::string_view, 3> axis_names{"x", "y", "z"}, normal_names{"nx", "ny", "nz"};
 
-/// A named number for each point, seen in place.
+/// A view of one named number for each point.
 struct PointColumn {
   using Values = Eigen::Map<const Eigen::ArrayXd, 0, Eigen::InnerStride<>>;
 

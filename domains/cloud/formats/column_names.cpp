@@ -20,8 +20,8 @@ std::string bare_name(std::string_view name) {
   return bare;
 }
 
-/// Some files have a few bad normals, so nine in ten of those that are not missing will do. If `loosely`, so will short
-/// vectors of any length that cannot be colours.
+/// Whether nine in ten of the vectors that are not missing have unit length; some files have a few bad normals. If
+/// `loosely`, short vectors with a negative component count too, since they cannot be colours.
 bool look_like_normals(std::span<const PointColumn> triple, bool loosely) {
   Index present = 0, unit = 0, small = 0, negative = 0;
   for (Index row = 0; row < triple[0].values.size(); ++row) {
@@ -53,11 +53,11 @@ std::vector<std::string> canonical_names(const std::vector<std::string>& header)
   std::vector<std::string> bare(header.size()), names(header.size());
   std::transform(header.begin(), header.end(), bare.begin(), bare_name);
   std::set<std::string> taken;
-  const auto adopt = [&](const NameTriple& spelt, const NameTriple& canonical) {
+  const auto adopt = [&](const NameTriple& written, const NameTriple& canonical) {
     const auto place = [&](std::string_view name) { return std::find(bare.begin(), bare.end(), name) - bare.begin(); };
-    if (std::any_of(spelt.begin(), spelt.end(), [&](auto name) { return place(name) == std::ssize(bare); })) return;
+    if (std::any_of(written.begin(), written.end(), [&](auto name) { return place(name) == std::ssize(bare); })) return;
     for (int k = 0; k < 3; ++k) {
-      if (taken.emplace(canonical[k]).second) names[place(spelt[k])] = canonical[k];
+      if (taken.emplace(canonical[k]).second) names[place(written[k])] = canonical[k];
     }
   };
   const NameTriple colours{colour_names[0], colour_names[1], colour_names[2]};

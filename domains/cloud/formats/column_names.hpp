@@ -6,14 +6,15 @@
 
 namespace selvage::detail {
 
-/// The names that a cloud knows a header's columns by: x, nx, red and so on however they are spelt, and the others as
-/// they are. No two are the same.
+/// The cloud's names for a header's columns: x, nx, red and so on for their usual variants, and the others unchanged.
+/// No two are the same.
 std::vector<std::string> canonical_names(const std::vector<std::string>& header);
 
 /// The name of a column that has none.
 std::string numbered_name(std::size_t column);
 
-/// What the values say that the columns after the coordinates are, in a table with no header. Empty where they do not.
+/// Guesses from the values which of the columns after the coordinates are normals, intensity or colour, in a table with
+/// no header. The others get an empty name.
 std::vector<std::string> guess_names(std::span<const PointColumn> columns, bool is_pts);
 
 /// Whether all that are not missing are whole numbers from `low` to `high`.

@@ -12,7 +12,7 @@ namespace {
 
 using enum NumberType;
 
-/// Places in the public header block.
+/// Byte offsets in the public header block of the ASPRS LAS specification.
 namespace las {
 constexpr std::size_t minor = 25, header_size = 94, data = 96, vlrs = 100, format = 104, record_size = 105, count = 107,
                       returns = 111, scale = 131, origin = 155, bounds = 179, waveforms = 227, evlrs = 235,
@@ -176,7 +176,8 @@ class LasSource : public CloudSource {
     }
   }
 
-  /// Declares new fields as extra bytes, and moves on all that points past them.
+  /// Describes new fields in the Extra Bytes record (LASF_Spec, id 4), which is added if there is none, and corrects
+  /// the offsets of all that follows it.
   void describe(std::string& start, const std::vector<RecordField>& added, const PointRecords& fresh) const {
     std::string text(extra_vlr_ == 0 ? las::vlr_size : 0, '\0');
     const auto add = [&](std::size_t code, std::size_t options, std::string label) {
@@ -266,7 +267,8 @@ void write_las(const std::filesystem::path& file, const Cloud& cloud) {
   put_las(head, las::record_size, uint16, las::sizes[format]);
   put_las(head, las::long_count, uint64, cloud.points.rows());
   put_las(head, las::long_returns, uint64, cloud.points.rows());
-  // The finest power of ten that leaves the points room to move.
+  // The least power of ten at which the diagonal takes at most 10⁹ steps. An int32 has twice as many, so the points
+  // have room to move.
   const double scale = std::pow(10, std::ceil(std::log10((cloud.diagonal() > 0 ? cloud.diagonal() : 1) / 1e9)));
   for (int k = 0; k < 3; ++k) {
     const double low = cloud.points.col(k).minCoeff(), origin = std::isfinite(low) ? low : 0;

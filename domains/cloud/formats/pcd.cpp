@@ -80,7 +80,9 @@ class PcdSource : public CloudSource {
     if (count < 1 || count >= 0x1p31) text.refuse(mode, fmt::format("the header counts {} points", count));
     rows = records.rows = static_cast<Index>(count);
     for (const char* key : {"width", "height", "points"}) {
-      if (!entries[key].empty()) counts_[text.offset(entries[key][0])] = key;
+      if (entries[key].empty()) continue;
+      const std::string_view word = entries[key][0];
+      counts_.push_back({text.offset(word), text.offset(word) + word.size(), key});
     }
     if (entry("height", 1) > 1) extras.emplace_back("width and height");
     if (fmt::to_string(fmt::join(entries["viewpoint"], " ")) != "0 0 0 1 0 0 0" && !entries["viewpoint"].empty())
@@ -129,17 +131,10 @@ class PcdSource : public CloudSource {
   Cloud cloud() const override { return records.cloud(); }
 
   std::shared_ptr<const CloudSource> with_rows(RowOrigins origins, Phrases& lost) const override {
-    TextScanner text = scanner();
-    std::string bytes;
     // With another number of points, an organised cloud becomes a single row.
-    for (const auto& [offset, key] : counts_) {
-      if (std::ssize(origins) == rows) break;
-      bytes.append(bytes_, text.position(), offset - text.position());
-      bytes += std::to_string(key == "height" ? 1 : origins.size());
-      text.seek(offset);
-      text.word();
-    }
-    bytes.append(bytes_, text.position(), data_ - text.position());
+    std::vector<ByteSplice> counts = std::ssize(origins) == rows ? std::vector<ByteSplice>() : counts_;
+    for (ByteSplice& count : counts) count.text = std::to_string(count.text == "height" ? 1 : origins.size());
+    std::string bytes = spliced(std::string_view(bytes_).substr(0, data_), std::move(counts));
     if (ascii_) {
       append_lines(bytes, origins);
       if (bytes_.find('#', data_) != std::string::npos) add_phrase(lost, "comments among the points");
@@ -173,7 +168,7 @@ class PcdSource : public CloudSource {
 
   void add_field(std::string label, NumberType type, std::size_t count) {
     const bool packed = (label == "rgb" || label == "rgba") && size_of(type) == 4 && count == 1;
-    // Text may have more digits than its type.
+    // Text may have more digits than float32 holds, and they are to be kept.
     if (ascii_ && !packed && type == NumberType::float32) type = NumberType::float64;
     if (label == "normal_x" || label == "normal_y" || label == "normal_z") label = normal_names[label[7] - 'x'];
     fields_.push_back({type, count, records.size, label == "_"});
@@ -187,7 +182,8 @@ class PcdSource : public CloudSource {
     }
   }
 
-  /// Compressed data goes field by field. Calls `copy(in_records, in_data, size)` for each value.
+  /// binary_compressed stores all the values of one field, and then those of the next. Calls `copy(offset in the
+  /// records, offset in that data, size)` for each value.
   template <class Copy>
   void transpose(const std::vector<PcdField>& fields, const PointRecords& table, Copy copy) const {
     std::size_t at = 0;
@@ -287,9 +283,9 @@ class PcdSource : public CloudSource {
   std::size_t data_ = 0;
   bool ascii_ = false, compressed_ = false, padded_ = true;
   std::vector<PcdField> fields_;
-  std::vector<NumberType> words_;                   ///< The type of each number of a point.
-  std::map<std::size_t, std::size_t> list_ends_;    ///< Where FIELDS (0), SIZE, TYPE and COUNT (3) end.
-  std::map<std::size_t, std::string_view> counts_;  ///< Where the values of WIDTH, HEIGHT and POINTS begin.
+  std::vector<NumberType> words_;                 ///< The type of each number of a point.
+  std::map<std::size_t, std::size_t> list_ends_;  ///< Where FIELDS (0), SIZE, TYPE and COUNT (3) end.
+  std::vector<ByteSplice> counts_;                ///< The values of WIDTH, HEIGHT and POINTS, each with its key.
 };
 
 Cloud read_pcd(const std::filesystem::path& file) {

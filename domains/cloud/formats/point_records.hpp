@@ -23,12 +23,13 @@ struct PointRecords {
   std::vector<RecordField> fields;
 
   const RecordField* find(std::string_view name) const;
-  /// Numbers the name if it is taken.
+  /// Adds a field. If its name is taken, a number is appended to it.
   void declare(RecordField field);
 
   Eigen::ArrayXd load(const RecordField& field) const;
   Cloud cloud() const;
-  /// Those of other rows. A new one is `blank`, which is padded with zeros, and has no data where a field can say so.
+  /// The records of the given rows. A new row is `blank`, padded with zeros, with the no-data value in each field that
+  /// has one.
   PointRecords select(RowOrigins origins, std::string blank = {}) const;
   /// Lengthens the records by a field for each column that has none, and returns those fields.
   std::vector<RecordField> extend(const std::vector<PointColumn>& columns);

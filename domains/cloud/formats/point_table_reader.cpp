@@ -98,7 +98,7 @@ void name_by_values(PointTableSource& table, const std::vector<std::vector<doubl
   }
 }
 
-/// Text declares no types, but other programs count on whole colours staying whole, and a PTS's intensity too.
+/// Text declares no types, but other programs expect integer colours to stay integers, and a PTS's intensity too.
 void find_whole_columns(PointTableSource& table, const std::vector<std::vector<double>>& columns) {
   std::vector<std::size_t> colours;
   for (std::size_t c = 0; c < columns.size(); ++c) {

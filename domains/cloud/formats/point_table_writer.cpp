@@ -13,12 +13,12 @@ namespace {
 NumberFormat number_format_of(const PointColumn& column, const Precision& precision) {
   if (std::count(axis_names.begin(), axis_names.end(), column.name) > 0) return precision.number_format();
   if (is_normal_name(column.name)) return unit_format;
-  // The shortest spelling of a large whole float32 would read back as another number.
+  // Above 2²⁴, the shortest digits of a float32 would read back as another double.
   const bool is_short = !(column.values.abs() > 0x1p24).any();
   return {.type = is_short ? exact_float_type(column.values) : NumberType::float64};
 }
 
-/// Outside CSV and TSV it is a comment, which programs that expect only numbers pass over.
+/// A header line. Outside CSV and TSV it is a comment, which programs that expect only numbers skip.
 std::string header_of(const std::vector<std::string>& names, char separator, std::string_view extension) {
   std::string text = extension == ".csv" || extension == ".tsv" ? "" : "# ";
   for (const std::string& name : names) {
@@ -29,11 +29,12 @@ std::string header_of(const std::vector<std::string>& names, char separator, std
   return text;
 }
 
-/// Whether the columns after the coordinates would be read back under their names, with no header to give those.
-bool speak_for_themselves(std::span<const PointColumn> columns, std::size_t first, bool is_pts) {
+/// Whether the columns after the coordinates would be read back under their names if the table had no header.
+/// `places` has the position in the table of every column, the coordinates too.
+bool names_follow_from_values(std::span<const PointColumn> columns, std::span<const std::size_t> places, bool is_pts) {
   const std::vector<std::string> guessed = guess_names(columns, is_pts);
   for (std::size_t k = 0; k < columns.size(); ++k) {
-    if (columns[k].name != (guessed[k].empty() ? numbered_name(first + k) : guessed[k])) return false;
+    if (columns[k].name != (guessed[k].empty() ? numbered_name(places[k + 3]) : guessed[k])) return false;
   }
   return true;
 }
@@ -72,7 +73,8 @@ struct ColumnPlan {
     }
   }
 
-  /// Judges by the values as they will be written.
+  /// Whether a reader would misname a column if the table had no header. It judges by the values as they will be
+  /// written.
   bool needs_header(const PointTableSource& table) const {
     // A column of text that has none left would be read back as numbers.
     std::vector<Cell> cells;
@@ -93,11 +95,7 @@ struct ColumnPlan {
       rounded[k] = columns[k].values.unaryExpr([&](double value) { return number_formats[k].round(value); });
       rest.push_back({columns[k].name, {rounded[k].data(), table.rows, Eigen::InnerStride<>(1)}});
     }
-    const std::vector<std::string> guessed = guess_names(rest, table.extension == ".pts");
-    for (std::size_t k = 0; k < rest.size(); ++k) {
-      if (rest[k].name != (guessed[k].empty() ? numbered_name(places[k + 3]) : guessed[k])) return true;
-    }
-    return false;
+    return !names_follow_from_values(rest, places, table.extension == ".pts");
   }
 
   std::vector<std::string> names;
@@ -113,9 +111,11 @@ void write_point_table(const std::filesystem::path& file, const Cloud& cloud) {
   const std::vector<PointColumn> columns = columns_of(is_pts ? pts : cloud);
   const Precision precision(cloud.diagonal(), cloud.points.rows());
   std::vector<std::string> names(columns.size());
+  std::vector<std::size_t> places(columns.size());
   std::vector<NumberFormat> number_formats(columns.size());
   for (std::size_t c = 0; c < columns.size(); ++c) {
     names[c] = columns[c].name;
+    places[c] = c;
     number_formats[c] = number_format_of(columns[c], precision);
   }
 
@@ -125,7 +125,7 @@ void write_point_table(const std::filesystem::path& file, const Cloud& cloud) {
     out.end_row();
   }
   // The other extensions need a header for is_cloud_file to know them.
-  if ((!is_pts && extension != ".xyz") || !speak_for_themselves(std::span(columns).subspan(3), 3, is_pts)) {
+  if ((!is_pts && extension != ".xyz") || !names_follow_from_values(std::span(columns).subspan(3), places, is_pts)) {
     out.verbatim(header_of(names, out.separator(), extension));
     out.end_row();
   }

@@ -20,7 +20,7 @@ bool holds_already(const MeshSource& source, const std::array<StoredField, 3>& a
   return true;
 }
 
-/// With `with_normals`, these become properties for a PLY.
+/// The cloud as a mesh with no faces. With `with_normals`, its normals become attributes, as a PLY stores them.
 Mesh faceless_mesh(const Cloud& cloud, bool with_normals) {
   Mesh mesh{.vertices = cloud.points, .faces = {}, .attributes = cloud.attributes};
   for (int axis = 0; axis < 3 && with_normals && cloud.normals.rows() > 0; ++axis) {
@@ -32,7 +32,7 @@ Mesh faceless_mesh(const Cloud& cloud, bool with_normals) {
 
 void replace_normals(TextPatch& patch, const MeshSource& source, const StoredNormals& stored, const Points& normals) {
   if (holds_already(source, stored.axes, normals)) return;
-  // Integers hold a normal scaled up, by a factor that only the stored lengths tell.
+  // An integer type stores a normal times some factor, such as 127. The stored lengths give it.
   const bool scale_up = is_integer(stored.axes[0].type) && !(normals.array().abs() > 2).any();
   const double length = scale_up ? std::max(127.0, source.values(stored.axes).rowwise().norm().maxCoeff()) : 1;
   for (int axis = 0; axis < 3; ++axis) {
@@ -42,15 +42,15 @@ void replace_normals(TextPatch& patch, const MeshSource& source, const StoredNor
   }
 }
 
-Opening ends_of_coordinates(const MeshSource& source) {
-  Opening opening;
+InsertionPoints ends_of_coordinates(const MeshSource& source) {
+  InsertionPoints insertion;
   TextScanner text = source.scanner();
   for (std::size_t row = 0; row < source.position[2].offsets.size(); ++row) {
     text.seek(source.position[2].offsets[row]);
     const std::string_view word = text.word();
-    opening.record_ends.push_back(text.offset(word) + word.size());
+    insertion.record_ends.push_back(text.offset(word) + word.size());
   }
-  return opening;
+  return insertion;
 }
 
 void declare_off_normals(TextPatch& patch, const MeshSource& source) {
@@ -95,7 +95,7 @@ class VertexCloudSource : public CloudSource {
     const StoredNormals* stored = normals_per_vertex(*map);
     const auto adds_to = [&](const MeshCodec& codec) { return map->codec == &codec && adds_normals(cloud); };
     TextPatch patch(*map);
-    const Opening after_z = adds_to(off_codec) ? ends_of_coordinates(*map) : Opening();
+    const InsertionPoints after_z = adds_to(off_codec) ? ends_of_coordinates(*map) : InsertionPoints();
     if (stored != nullptr && cloud.normals.rows() > 0) replace_normals(patch, *map, *stored, cloud.normals);
     // A CNOFF has normals before colours on its lines, but after them in its keyword.
     for (int axis = 0; axis < 3 && adds_to(off_codec); ++axis) {
@@ -141,8 +141,8 @@ class VertexCloudSource : public CloudSource {
   std::shared_ptr<MeshSource> map = std::make_shared<MeshSource>();
 
  private:
-  /// An OBJ may have normals that are not one to a vertex, and more would not pair up either. Its faces may name
-  /// normals that were stripped.
+  /// Whether update() appends the cloud's normals to the file. An OBJ can gain them only if it has no `vn` lines and no
+  /// faces, since either would spoil the pairing of the k-th `vn` with the k-th `v`.
   bool adds_normals(const Cloud& cloud) const {
     return cloud.normals.rows() > 0 && (map->codec == &obj_codec ? map->normals.empty() && map->faces.size() == 0
                                                                  : normals_per_vertex(*map) == nullptr);

@@ -31,7 +31,7 @@ std::string blank_ply_record(const PlyElement& element, bool binary) {
 std::string ply_with_vertices(const MeshSource& source, RowOrigins origins) {
   const std::string_view bytes = source.bytes, line_end = line_end_of(bytes);
   const PlyHeader header = parse_ply_header(source.scanner(), bytes.size());
-  const Opening& vertices = source.opening(Elements::vertices);
+  const InsertionPoints& vertices = source.insertion_points(Elements::vertices);
   std::string head, data;
   const auto append = [&](std::string_view records) {
     source.binary ? data.append(records) : data.append(trim_blanks(records)).append(line_end);

@@ -70,7 +70,8 @@ std::optional<OrientedSimplex> named_simplex(Cells row, int k, const NamedComple
   return complex.complex().find(vertices);
 }
 
-/// The highest dimension that half the rows fit, so that a faulty row is reported and does not change the reading.
+/// The highest dimension that half the rows fit, so that a faulty row is reported and does not change the dimension.
+/// Throws InputError if a lower one fits every row too.
 int infer_dimension(const std::filesystem::path& file, const SimplexRows& rows, const NamedComplex& complex) {
   int best = 0;
   std::optional<int> faultless;

@@ -15,9 +15,9 @@ namespace {
 
 using Tops = std::vector<std::vector<int>>;
 
-/// Listing may take this many vertex numbers, and so many more for each one in the top simplices. So a large complex of
-/// small simplices always fits, and a short list of huge ones cannot exhaust the memory.
-constexpr double free_numbers = 1 << 26, numbers_per_corner = 64;
+/// A list of faces may hold base_numbers vertex indices, plus numbers_per_corner for each index in the top simplices.
+/// So a large complex of small simplices always fits, and a short list of huge ones cannot exhaust the memory.
+constexpr double base_numbers = 1 << 26, numbers_per_corner = 64;
 
 double binomial(Index n, Index chosen) {
   double result = chosen <= n ? 1 : 0;
@@ -25,14 +25,15 @@ double binomial(Index n, Index chosen) {
   return result;
 }
 
-/// With repeats.
+/// How many faces of `width` vertices the top simplices have, counting a shared one each time. Throws InputError if
+/// they are too many to list.
 Index count_faces(const Tops& tops, Index width) {
   double faces = 0, corners = 0;
   for (const auto& top : tops) {
     faces += binomial(std::ssize(top), width);
     corners += double(top.size());
   }
-  if (faces * double(width) <= free_numbers + numbers_per_corner * corners && faces < std::numeric_limits<int>::max())
+  if (faces * double(width) <= base_numbers + numbers_per_corner * corners && faces < std::numeric_limits<int>::max())
     return Index(faces);
   const auto largest =
       std::max_element(tops.begin(), tops.end(), [](const auto& a, const auto& b) { return a.size() < b.size(); });
@@ -61,7 +62,8 @@ std::vector<int> distinct_faces(const Tops& tops, Index width) {
   all.reserve(count * width);
   for (const auto& top : tops) append_faces(top, width, all);
 
-  // The first two vertices go with the place, so that most comparisons stay in the cache.
+  // Each face is sorted with its first two vertices packed into a key, so that most comparisons need not follow the
+  // pointer.
   using Keyed = std::pair<std::int64_t, const int*>;
   std::vector<Keyed> order;
   order.reserve(count);

@@ -11,12 +11,12 @@ namespace selvage {
 namespace {
 
 /// The most neighbours that one face gives a simplex in the adjacency Laplacian.
-constexpr Index most_partners = 64;
+constexpr Index most_neighbours = 64;
 
-/// Hodge's Laplacian may look at this many pairs, and so many more for each simplex.
-constexpr double free_pairs = 1 << 25, pairs_per_simplex = 256;
+/// The Hodge Laplacian may visit base_pairs pairs of simplices, plus pairs_per_simplex for each simplex.
+constexpr double base_pairs = 1 << 25, pairs_per_simplex = 256;
 
-/// A simplex as one of its faces sees it.
+/// A k-simplex that contains a given (k − 1)-face.
 struct Coface {
   int simplex;
   /// The vertex that the face lacks.
@@ -25,7 +25,7 @@ struct Coface {
   int sign;
 };
 
-/// For each (k − 1)-simplex, the k-simplices round it.
+/// For each (k − 1)-simplex, its cofaces, in compressed sparse rows.
 class CofaceLists {
  public:
   CofaceLists(const Complex& complex, int k) : starts_(complex.simplices(k - 1).size() + 1) {
@@ -74,22 +74,23 @@ std::vector<Edge> edges_between_vertices(const Complex& complex) {
   return result;
 }
 
-void join_round_face(std::span<const Coface> round, std::vector<Edge>& edges) {
-  const Index count = std::ssize(round);
-  if (count - 1 <= most_partners) {
+void join_cofaces(std::span<const Coface> cofaces, std::vector<Edge>& edges) {
+  const Index count = std::ssize(cofaces);
+  if (count - 1 <= most_neighbours) {
     for (Index i = 0; i < count; ++i) {
-      for (Index j = 0; j < i; ++j) edges.push_back({round[j].simplex, round[i].simplex, 1 / double(count - 1)});
+      for (Index j = 0; j < i; ++j) edges.push_back({cofaces[j].simplex, cofaces[i].simplex, 1 / double(count - 1)});
     }
     return;
   }
-  // Strides of scattered lengths round a ring mix nearly as fast as all pairs do. The first keeps the ring connected.
+  // A circulant graph with random strides is an expander, so it mixes nearly as fast as the complete graph. A stride of
+  // 1 keeps it connected.
   std::minstd_rand random;
-  const Index strides = most_partners / 2, longest = (count - 1) / 2;
+  const Index strides = most_neighbours / 2, longest = (count - 1) / 2;
   for (Index s = 0; s < strides; ++s) {
     const Index from = longest * s / strides, to = longest * (s + 1) / strides;
     const Index stride = s == 0 ? 1 : 1 + from + Index(random()) % (to - from);
     for (Index i = 0; i < count; ++i)
-      edges.push_back({round[i].simplex, round[(i + stride) % count].simplex, 1 / double(most_partners)});
+      edges.push_back({cofaces[i].simplex, cofaces[(i + stride) % count].simplex, 1 / double(most_neighbours)});
   }
 }
 
@@ -100,7 +101,7 @@ void check_pairs(const CofaceLists& below, int k, Index simplices) {
     pairs += count * (count - 1) / 2;
     most = std::max(most, count);
   }
-  if (pairs <= free_pairs + pairs_per_simplex * double(simplices)) return;
+  if (pairs <= base_pairs + pairs_per_simplex * double(simplices)) return;
   throw InputError(fmt::format(
       "the Hodge Laplacian is too large: {:.0f} pairs of {}-simplices share a face, and {:.0f} simplices meet at one",
       pairs, k, most));
@@ -114,7 +115,7 @@ Laplacian adjacency_laplacian(const Complex& complex, int k) {
     result.edges = edges_between_vertices(complex);
   } else {
     const CofaceLists below(complex, k);
-    for (Index face = 0; face < below.size(); ++face) join_round_face(below[face], result.edges);
+    for (Index face = 0; face < below.size(); ++face) join_cofaces(below[face], result.edges);
   }
   for (const Edge& edge : result.edges) {
     result.masses[edge.a] += edge.weight / 2;
@@ -130,28 +131,29 @@ Laplacian hodge_laplacian(const Complex& complex, int k) {
   const CofaceLists below(complex, k);
   check_pairs(below, k, count);
 
-  // The diagonal has one for each face and each coface. Absorption is what the weights leave of it.
+  // A simplex's diagonal entry is its number of faces, k + 1, plus its number of cofaces. Its absorption is that entry
+  // less the sum of its weights.
   Laplacian result{Eigen::ArrayXd::Ones(count), {}, Eigen::ArrayXd::Constant(count, k + 1)};
   const SimplexList& faces = complex.simplices(k - 1);
   std::vector<int> joined;
   for (Index face = 0; face < below.size(); ++face) {
-    const std::span<const Coface> round = below[face];
+    const std::span<const Coface> cofaces = below[face];
     joined.assign(faces[face].begin(), faces[face].end());
     joined.resize(k + 2);
-    for (std::size_t i = 0; i < round.size(); ++i) {
-      for (const Coface& other : round.first(i)) {
+    for (std::size_t i = 0; i < cofaces.size(); ++i) {
+      for (const Coface& other : cofaces.first(i)) {
         joined[k] = other.apex;
-        joined[k + 1] = round[i].apex;
-        // Within a coface, the two halves of the operator cancel. A simplex meets that coface at each of its k + 1
-        // faces, and counts it at the one that lacks its own lowest vertex.
+        joined[k + 1] = cofaces[i].apex;
+        // If the two simplices share a (k + 1)-coface, their entries in ∂ᵀ∂ and ∂∂ᵀ cancel. A simplex meets that coface
+        // at each of its k + 1 faces, so it counts it only at the face that lacks its own lowest vertex.
         if (complex.find(joined)) {
-          for (const Coface& own : {other, round[i]}) result.absorption[own.simplex] += own.apex < joined[0] ? 1 : 0;
+          for (const Coface& own : {other, cofaces[i]}) result.absorption[own.simplex] += own.apex < joined[0] ? 1 : 0;
           continue;
         }
-        const double weight = -other.sign * round[i].sign;
-        result.edges.push_back({other.simplex, round[i].simplex, weight});
+        const double weight = -other.sign * cofaces[i].sign;
+        result.edges.push_back({other.simplex, cofaces[i].simplex, weight});
         result.absorption[other.simplex] -= weight;
-        result.absorption[round[i].simplex] -= weight;
+        result.absorption[cofaces[i].simplex] -= weight;
       }
     }
   }

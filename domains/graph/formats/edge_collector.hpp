@@ -10,8 +10,8 @@
 
 namespace selvage::detail {
 
-/// Turns names into numbers some lines after they are read. The names of a large graph are not in the cache, and this
-/// way memory fetches them while the next lines are parsed.
+/// Collects edges, and looks up their nodes' names in batches. The name table of a large graph does not fit in the
+/// cache, so each slot is prefetched while the next lines are parsed.
 class EdgeCollector {
  public:
   /// Runs `read`, which calls add() for the lines of `lines`. An unknown name is an error, unless `new_nodes` is given:
@@ -24,7 +24,7 @@ class EdgeCollector {
     try {
       read(collector);
     } catch (const InputError&) {
-      // An earlier line may be at fault too.
+      // An unknown name on an earlier line is to be reported first.
       collector.look_up();
       throw;
     }

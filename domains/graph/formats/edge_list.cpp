@@ -22,13 +22,13 @@ std::optional<std::size_t> column_named(const std::vector<std::string>& names, K
   return std::nullopt;
 }
 
-/// Whether a name is the first node's but for its number, as n99 is n1's.
+/// Whether a name differs from the first node's only in its number, as n99 does from n1.
 bool is_like_a_node(std::string_view name, const NodeNames& nodes) {
   const auto stem = [](std::string_view text) { return text.substr(0, text.find_first_of("0123456789")); };
   return stem(name) != name && stem(nodes[0]) != nodes[0] && stem(name) == stem(nodes[0]);
 }
 
-/// Names are any text, so only the nodes can tell an edge from a header.
+/// A name may be any text, so a header is told from an edge by whether its cells name known nodes.
 bool is_row_of_edges(const RowCandidate& line, const NodeNames& nodes) {
   const Cells cells = line.cells;
   if (cells.size() > 1 && is_keyword(cells[0].text, "source") && is_keyword(cells[1].text, "target")) return false;

@@ -22,13 +22,13 @@ Xml data_of(Xml element, const XmlKeys& keys) {
   return {};
 }
 
-/// Its own text, or else the default.
+/// The text of an element's <data>, or else its key's <default>.
 std::string_view text_of(Xml element, const XmlKeys& keys) {
   const Xml data = data_of(element, keys);
   return trim_blanks((data || keys.empty() ? data : keys[0].child("default")).text().get());
 }
 
-/// The copy is made by changing the file's own text, so that even its spacing and its entities stay.
+/// A GraphML file. write() edits the file's own text, so that even its spacing and its entities stay.
 class GraphMlText : public GraphMl {
  public:
   explicit GraphMlText(std::filesystem::path name)
@@ -127,7 +127,7 @@ class GraphMlText : public GraphMl {
         const Xml data = data_of(nodes_[row], keys);
         if (const Xml old = data.text().data()) {
           const std::size_t at = old.offset_debug();
-          changes[at] = {text_.find(old.type() == pugi::node_cdata ? "]]>" : "<", at), number};
+          changes.push_back({at, text_.find(old.type() == pugi::node_cdata ? "]]>" : "<", at), number});
         } else if (data) {
           insert(data, number, changes);
         } else {
@@ -141,19 +141,11 @@ class GraphMlText : public GraphMl {
       for (const Xml key : keys_[columns[k]]) make_real(key, changes);
     }
 
-    std::string copy;
-    std::size_t copied = 0;
-    for (const auto& [begin, change] : changes) {
-      copy.append(text_, copied, begin - copied).append(change.second);
-      copied = change.first;
-    }
-    copy.append(text_, copied);
-    write_file(out, encode_text(std::move(copy), encoding_));
+    write_file(out, encode_text(spliced(text_, std::move(changes)), encoding_));
   }
 
  private:
-  /// From where each begins, to where it ends and what takes its place.
-  using Changes = std::map<std::size_t, std::pair<std::size_t, std::string>>;
+  using Changes = std::vector<ByteSplice>;
 
   [[noreturn]] void refuse_at(std::size_t offset, std::string_view cause) const {
     TextScanner(file_, text_).refuse(std::string_view(text_).substr(std::min(offset, text_.size())), cause);
@@ -186,23 +178,23 @@ class GraphMlText : public GraphMl {
   void insert(Xml element, const std::string& content, Changes& changes) const {
     std::size_t at = tag_end(element);
     if (text_[at - 1] == '/') {
-      changes[at - 1] = {at + 1, fmt::format(">{}</{}>", content, element.name())};
+      changes.push_back({at - 1, at + 1, fmt::format(">{}</{}>", content, element.name())});
       return;
     }
     if (const Xml description = element.child("desc")) {
       at = tag_end(description);
       if (text_[at - 1] != '/') at = text_.find('>', text_.find("</desc", at));
     }
-    changes[at] = {at + 1, '>' + content};
+    changes.push_back({at, at + 1, '>' + content});
   }
 
-  /// Readers parse a value by its key's type.
+  /// Changes an integer key's attr.type to double, since other programs parse the values by that type.
   void make_real(Xml key, Changes& changes) const {
     const std::string_view type = attribute_of(key, "attr.type");
     if (type == "boolean") refuse_at(key.offset_debug(), "a boolean cannot hold the result: write a table");
     if (type != "int" && type != "integer" && type != "long") return;
     const std::size_t at = text_.find(type, text_.find("attr.type", key.offset_debug()));
-    if (at < tag_end(key)) changes[at] = {at + type.size(), "double"};
+    if (at < tag_end(key)) changes.push_back({at, at + type.size(), "double"});
   }
 
   std::filesystem::path file_;

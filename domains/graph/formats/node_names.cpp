@@ -11,7 +11,8 @@ constexpr std::uint64_t hashed_key = std::uint64_t{1} << 63;
 
 }  // namespace
 
-// A name of up to seven bytes is its own key, behind its length.
+// A name of up to seven bytes is packed into its key, after its length, so comparing keys is enough. A longer one is
+// hashed.
 std::uint64_t NodeNames::key_of(std::string_view name) {
   if (name.size() > 7) return std::hash<std::string_view>()(name) | hashed_key;
   std::uint64_t key = name.size();

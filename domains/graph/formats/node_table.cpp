@@ -8,7 +8,7 @@
 namespace selvage::detail {
 namespace {
 
-bool heads_names(std::string_view name) {
+bool is_heading_of_names(std::string_view name) {
   return is_keyword(name, "node") || is_keyword(name, "id") || is_keyword(name, "vertex") ||
          is_keyword(name, "node_id");
 }
@@ -18,7 +18,7 @@ bool is_row_of_values(const RowCandidate& line) {
   // Columns may be named by numbers: years, or the 0, 1, 2 of pandas.
   bool counted = cells.size() > 1 && cells[0].text.empty();
   for (std::size_t c = 1; c < cells.size(); ++c) counted = counted && cells[c].text == std::to_string(c - 1);
-  if (counted || heads_names(cells[0].text)) return false;
+  if (counted || is_heading_of_names(cells[0].text)) return false;
   const auto numbers =
       std::count_if(cells.begin(), cells.end(), [](const Cell& cell) { return parse_number(cell.text); });
   if (numbers > 0) return line.fits || (numbers > 1 && numbers == std::ssize(cells));
@@ -35,13 +35,13 @@ NodeTable::NodeTable(const std::filesystem::path& file)
   names_.resize(table_.layout.columns);
   if (table_.layout.names.empty() || names_.size() == 1) return;
   // pandas and R put row numbers first, under no name.
-  if (names_[0].empty() && names_.size() > 2 && (heads_names(names_[1]) || census(1).first == 0)) key_ = 1;
+  if (names_[0].empty() && names_.size() > 2 && (is_heading_of_names(names_[1]) || count_cells(1).first == 0)) key_ = 1;
   const auto node =
       std::find_if(names_.begin(), names_.end(), [](const auto& name) { return is_keyword(name, "node"); });
   if (node != names_.end()) key_ = int(node - names_.begin());
 }
 
-std::pair<Index, Index> NodeTable::census(int column) const {
+std::pair<Index, Index> NodeTable::count_cells(int column) const {
   Index numbers = 0, texts = 0;
   for (Index row = 0; row < rows(); ++row) {
     const std::optional<double> value = cell(row, column).value();
@@ -52,8 +52,8 @@ std::pair<Index, Index> NodeTable::census(int column) const {
 }
 
 bool NodeTable::has_names() const {
-  const auto [numbers, texts] = census(key_);
-  return names_.size() > 1 && (heads_names(names_[key_]) || texts > numbers);
+  const auto [numbers, texts] = count_cells(key_);
+  return names_.size() > 1 && (is_heading_of_names(names_[key_]) || texts > numbers);
 }
 
 bool NodeTable::has_whole_keys() const {
@@ -66,9 +66,9 @@ bool NodeTable::has_whole_keys() const {
 ColumnList NodeTable::numeric() const {
   ColumnList columns;
   for (int c = 0; c < std::ssize(names_); ++c) {
-    if (!table_.layout.names.empty() && (names_[c].empty() || heads_names(names_[c]))) continue;
-    // Text among numbers is a slip, to be refused, unless the column is mostly text.
-    const auto [numbers, texts] = census(c);
+    if (!table_.layout.names.empty() && (names_[c].empty() || is_heading_of_names(names_[c]))) continue;
+    // A column that is mostly numbers counts, so that any text in it is then refused.
+    const auto [numbers, texts] = count_cells(c);
     if (numbers > 0 && numbers >= texts) columns.push_back(c);
   }
   return columns;

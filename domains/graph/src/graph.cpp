@@ -10,21 +10,22 @@
 namespace selvage {
 namespace {
 
-/// Leaves each pair once, in order. Counting by the lower node first keeps the time all but linear.
+/// Leaves each pair once, with its largest weight, in sorted order. A counting sort by the lower node keeps the time
+/// nearly linear.
 void merge_edges(EdgeList& graph) {
   std::erase_if(graph.edges, [](const Edge& edge) { return edge.a == edge.b || edge.weight == 0; });
   std::vector<Index> ends(graph.nodes + 1);
   for (const Edge& edge : graph.edges) ++ends[std::min(edge.a, edge.b) + 1];
   std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  std::vector<std::pair<Index, double>> ties(graph.edges.size());
-  for (const auto& [a, b, weight] : graph.edges) ties[ends[std::min(a, b)]++] = {std::max(a, b), weight};
+  std::vector<std::pair<Index, double>> neighbours(graph.edges.size());
+  for (const auto& [a, b, weight] : graph.edges) neighbours[ends[std::min(a, b)]++] = {std::max(a, b), weight};
 
   graph.edges.clear();
   for (Index a = 0, k = 0; a < graph.nodes; ++a) {
-    std::sort(ties.begin() + k, ties.begin() + ends[a]);
+    std::sort(neighbours.begin() + k, neighbours.begin() + ends[a]);
     for (; k < ends[a]; ++k) {
-      if (k + 1 == ends[a] || ties[k + 1].first != ties[k].first)
-        graph.edges.push_back({a, ties[k].first, ties[k].second});
+      if (k + 1 == ends[a] || neighbours[k + 1].first != neighbours[k].first)
+        graph.edges.push_back({a, neighbours[k].first, neighbours[k].second});
     }
   }
 }
@@ -52,7 +53,7 @@ Laplacian graph_laplacian(EdgeList graph, GraphLaplacian kind) {
     masses[a] += weight / 2;
     masses[b] += weight / 2;
   }
-  // Any mass serves a node with no edge. One like the others' keeps the system well scaled.
+  // An isolated node may have any mass. The mean keeps the system well conditioned.
   const double usual = masses.mean();
   return {(masses > 0).select(masses, usual), std::move(graph.edges)};
 }

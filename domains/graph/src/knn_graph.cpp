@@ -11,7 +11,8 @@
 namespace selvage {
 namespace {
 
-/// Ends the search once nothing can be nearer. Otherwise each of many equal rows would visit all the others.
+/// Ends the search once all k neighbours are at distance zero. Otherwise each of many equal rows would visit all the
+/// others.
 struct NearestRows : nanoflann::KNNResultSet<double, Index, Index> {
   using KNNResultSet::KNNResultSet;
   bool addPoint(double squared_distance, Index row) {
@@ -36,7 +37,7 @@ EdgeList knn_graph(const Signal& features, Index k) {
   detail::require_memory(double(count) * double(k) * (sizeof(Index) + sizeof(Edge) / 2.0),
                          fmt::format("joining {} points to {} neighbours each", count, k), "ask for fewer");
 
-  // A power of two keeps the squares in range, and changes no digit.
+  // Scaling by a power of two is exact, and keeps the squared distances from overflowing.
   Signal points = features(rows, Eigen::all);
   int exponent = 0;
   std::frexp(points.abs().maxCoeff(), &exponent);
@@ -45,8 +46,8 @@ EdgeList knn_graph(const Signal& features, Index k) {
                                                                                           std::cref(points));
 
   std::vector<Index> chosen(count * k), found(k + 1);
-  std::vector<double> reach(count), squares(k + 1);
-  // In the tree's order, one search finds in the cache what the last one left.
+  std::vector<double> squared_radius(count), squares(k + 1);
+  // Queries in the k-d tree's own order visit the same nodes in turn, which are then in the cache.
   for (const Index i : tree.index->vAcc) {
     NearestRows nearest(k + 1);
     nearest.init(found.data(), squares.data());
@@ -54,7 +55,7 @@ EdgeList knn_graph(const Signal& features, Index k) {
     // Among equal rows, a row need not find itself.
     std::iter_swap(std::find(found.begin(), found.end() - 1, i), found.end() - 1);
     std::sort(&chosen[i * k], std::copy_n(found.begin(), k, &chosen[i * k]));
-    reach[i] = squares[k];
+    squared_radius[i] = squares[k];
   }
 
   const auto choice_of = [&](Index i) { return std::span(chosen).subspan(i * k, k); };
@@ -62,7 +63,8 @@ EdgeList knn_graph(const Signal& features, Index k) {
     for (const Index j : choice_of(i)) {
       if (j < i && std::binary_search(choice_of(j).begin(), choice_of(j).end(), i)) continue;
       const double square = (points.row(i) - points.row(j)).square().sum();
-      graph.edges.push_back({rows[i], rows[j], square > 0 ? std::exp(-2 * square / (reach[i] + reach[j])) : 1});
+      graph.edges.push_back(
+          {rows[i], rows[j], square > 0 ? std::exp(-2 * square / (squared_radius[i] + squared_radius[j])) : 1});
     }
   }
   return graph;

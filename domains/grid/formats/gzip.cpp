@@ -56,7 +56,8 @@ Inflated inflate_members(const InputFile& input, std::size_t stop, std::size_t k
   return result;
 }
 
-/// A file ends with the low 32 bits of its last member's size, and deflate shrinks nothing more than 1032 times.
+/// Whether the size in gzip's trailer (ISIZE in RFC 1952, modulo 2³²) is `count`, and deflate's best ratio of 1032
+/// allows it.
 bool trailer_confirms(const InputFile& input, std::size_t count) {
   std::array<char, 4> trailer{};
   if (input.size() < trailer.size() || count / 1032 > input.size()) return false;
@@ -87,7 +88,7 @@ std::string inflate_exactly(const InputFile& input, std::size_t count) {
   return bytes;
 }
 
-void append_gzip(TemporaryFile& draft, std::string_view bytes) {
+void append_gzip(TemporaryFile& out, std::string_view bytes) {
   constexpr int default_memory_level = 8;
   z_stream stream{};
   if (deflateInit2(&stream, Z_BEST_SPEED, Z_DEFLATED, gzip_window_bits, default_memory_level, Z_DEFAULT_STRATEGY) !=
@@ -105,7 +106,7 @@ void append_gzip(TemporaryFile& draft, std::string_view bytes) {
     stream.avail_out = packed.size();
     stream.next_out = reinterpret_cast<Bytef*>(packed.data());
     status = deflate(&stream, bytes.empty() ? Z_FINISH : Z_NO_FLUSH);
-    draft.append({packed.data(), packed.size() - stream.avail_out});
+    out.append({packed.data(), packed.size() - stream.avail_out});
   }
 }
 

@@ -13,6 +13,6 @@ std::string inflate_start(const InputFile& input, std::size_t count);
 /// making room for them.
 std::string inflate_exactly(const InputFile& input, std::size_t count);
 
-void append_gzip(TemporaryFile& draft, std::string_view bytes);
+void append_gzip(TemporaryFile& out, std::string_view bytes);
 
 }  // namespace selvage::detail

@@ -4,7 +4,7 @@
 
 #include <selvage/detail/image_slabs.hpp>
 
-#include "form.hpp"
+#include "container.hpp"
 
 namespace selvage {
 namespace detail {

@@ -2,12 +2,12 @@
 
 #include <selvage/detail/image_slabs.hpp>
 
-#include "form.hpp"
+#include "container.hpp"
 
 namespace selvage::detail {
 namespace {
 
-ImageForm open_by_content(InputFile& input, const ArrayAxes& axes) {
+ImageContainer open_by_content(InputFile& input, const ArrayAxes& axes) {
   const std::string start = input.start(signature_size);
   if (start.empty()) refuse(input.name(), "the file is empty");
   const Format* format = format_with_signature(start, "grid");
@@ -28,10 +28,10 @@ bool begins_as_image(const std::filesystem::path& file) {
 }
 
 StoredImage::StoredImage(const std::filesystem::path& file, const ArrayAxes& axes)
-    : bytes(file), form(open_by_content(bytes, axes)) {}
+    : bytes(file), container(open_by_content(bytes, axes)) {}
 
 Signal StoredImage::read(Index frame, const Run& layers, bool alpha) const {
-  const ImageHeader& header = form.header;
+  const ImageHeader& header = container.header;
   if (alpha && !header.alpha) refuse(bytes.name(), "it has no alpha");
   if (frame < 0 || frame >= header.frames || layers.begin < 0 || layers.size() < 0 ||
       layers.end > header.grid.layers()) {
@@ -42,11 +42,11 @@ Signal StoredImage::read(Index frame, const Run& layers, bool alpha) const {
   require_room_for(bytes.name(), 8 * double(layers.size() * header.grid.layer_size()) * double(slab.channels));
   Signal values(layers.size() * header.grid.layer_size(), slab.channels);
   std::string buffer;
-  for_each_piece(form.layout, slab, Gaps::short_ones, [&](const Piece& piece) {
+  for_each_piece(container.layout, slab, Gaps::short_ones, [&](const Piece& piece) {
     buffer.resize(piece.size);
     bytes.read(piece.offset, buffer);
     piece.for_each_run([&](const NumberRun& run, Index byte, Index value) {
-      load_numbers(form.layout.coding, run, &buffer[byte], values.data() + value);
+      load_numbers(container.layout.coding, run, &buffer[byte], values.data() + value);
     });
   });
   return values;
@@ -55,7 +55,7 @@ Signal StoredImage::read(Index frame, const Run& layers, bool alpha) const {
 ImageReader::ImageReader(const std::filesystem::path& file, const ArrayAxes& axes)
     : stored_(std::make_shared<StoredImage>(file, axes)) {}
 
-const ImageHeader& ImageReader::header() const { return stored_->form.header; }
+const ImageHeader& ImageReader::header() const { return stored_->container.header; }
 
 Signal ImageReader::read(Index frame, const Run& layers) const { return stored_->read(frame, layers, false); }
 

@@ -15,18 +15,18 @@ class ImageWriter::Work {
        std::optional<Ranks> ranks)
       : file_(std::move(file)), source_(std::move(source)), ranks_(std::move(ranks)) {
     together([&] {
-      form_ = output_form(file_, {.grid = shape.grid, .frames = shape.frames, .channels = shape.channels},
-                          source_ ? &source_->form : nullptr);
+      container_ = plan_output(file_, {.grid = shape.grid, .frames = shape.frames, .channels = shape.channels},
+                               source_ ? &source_->container : nullptr);
       if (rank() != 0) return;
       check_writable(file_);
-      in_place_ = image_codec(form_.header.format).save == nullptr && !form_.gzip && !is_stream(file_);
+      in_place_ = image_codec(container_.header.format).save == nullptr && !container_.gzip && !is_stream(file_);
     });
     if (ranks_) broadcast_bytes(std::as_writable_bytes(std::span(&in_place_, 1)), 0, ranks_->all());
   }
 
   void write(Index frame, const Share& layers, const Signal& values) {
     together([&] { check_slab(frame, layers, values); });
-    if (form_.type_is_open) fit_type(values);
+    if (container_.type_is_open) fit_type(values);
     if (in_place_) {
       write_in_place(frame, layers, values);
     } else {
@@ -37,32 +37,32 @@ class ImageWriter::Work {
 
   std::vector<std::string> finish() {
     together([&] {
-      if (ended_ || frames_written_ != form_.header.frames) {
+      if (ended_ || frames_written_ != container_.header.frames) {
         throw Error(fmt::format("{}: cannot finish after {} of {} frames, or twice", file_.string(), frames_written_,
-                                form_.header.frames));
+                                container_.header.frames));
       }
-      if (draft_ && rank() != 0) draft_->flush();
+      if (temporary_ && rank() != 0) temporary_->flush();
     });
     note_altered_values();
     together([&] {
       if (rank() != 0) return;
-      in_place_ ? draft_->publish() : write_gathered();
+      in_place_ ? temporary_->publish() : write_gathered();
     });
     end();
-    return rank() == 0 ? form_.lost : std::vector<std::string>{};
+    return rank() == 0 ? container_.lost : std::vector<std::string>{};
   }
 
  private:
   int rank() const { return ranks_ ? ranks_->rank() : 0; }
   int parts() const { return ranks_ ? ranks_->parts() : 1; }
-  /// The ranks of the first sample group come first, so that each one's rank is its part.
+  /// Only the first sample group writes. Its ranks come first, so each one's rank is also its part.
   bool writes() const { return rank() < parts(); }
-  Share share_of(int part) const { return {form_.header.grid.layers(), part, parts()}; }
-  SlabEncoder encoder() { return {form_, source_.get(), counts_}; }
+  Share share_of(int part) const { return {container_.header.grid.layers(), part, parts()}; }
+  SlabEncoder encoder() { return {container_, source_.get(), counts_}; }
 
   void end() {
     ended_ = true;
-    draft_.reset();
+    temporary_.reset();
     std::string().swap(gathered_);
   }
 
@@ -76,7 +76,7 @@ class ImageWriter::Work {
   }
 
   void check_slab(Index frame, const Share& layers, const Signal& values) const {
-    const ImageHeader& header = form_.header;
+    const ImageHeader& header = container_.header;
     if (ended_ || frame != frames_written_ || frame >= header.frames) {
       throw Error(fmt::format("{}: frame {} comes out of turn", file_.string(), frame));
     }
@@ -90,53 +90,55 @@ class ImageWriter::Work {
   }
 
   void fit_type(const Signal& values) {
-    std::array<double, 2> greatest{-HUGE_VAL, -HUGE_VAL};  // of −value and of value; std::max passes over a NaN
+    std::array<double, 2> greatest{-HUGE_VAL, -HUGE_VAL};  // of −value and of value; std::max skips a NaN
     for (const double value : std::span(values.data(), writes() ? values.size() : 0)) {
       greatest = {std::max(greatest[0], -value), std::max(greatest[1], value)};
     }
     if (ranks_) reduce(greatest, MPI_MAX, ranks_->all());
-    together([&] { fit_picture_type(file_, form_, -greatest[0], greatest[1]); });
+    together([&] { fit_picture_type(file_, container_, -greatest[0], greatest[1]); });
   }
 
-  /// A shared draft has a name, which a kill would leave behind, so it is made as late as can be.
-  void open_draft() {
+  /// A shared temporary file has a name, which a kill would leave behind, so it is made as late as can be.
+  void open_temporary_file() {
     std::string name;
     together([&] {
       if (rank() != 0) return;
-      draft_.emplace(file_, parts() > 1);
-      draft_->append(form_.prefix);
-      draft_->resize(form_.layout.end);
-      if (parts() > 1) draft_->flush();
-      name = draft_->name();
+      temporary_.emplace(file_, parts() > 1);
+      temporary_->append(container_.prefix);
+      temporary_->resize(container_.layout.end);
+      if (parts() > 1) temporary_->flush();
+      name = temporary_->name();
     });
     if (parts() == 1) return;
     broadcast(name, 0, ranks_->all());
     together([&] {
-      if (rank() != 0 && writes()) draft_.emplace(file_, std::filesystem::path(name));
+      if (rank() != 0 && writes()) temporary_.emplace(file_, std::filesystem::path(name));
     });
   }
 
   void write_in_place(Index frame, const Share& layers, const Signal& values) {
-    if (frame == 0) open_draft();
+    if (frame == 0) open_temporary_file();
     together([&] {
       if (!writes()) return;
       std::string buffer;
       encoder().encode(frame, layers, values, Gaps::short_ones, [&](const Piece& piece, const auto& fill) {
         buffer.resize(piece.size);
-        if (piece.has_gaps) draft_->read(piece.offset, buffer);
+        if (piece.has_gaps) temporary_->read(piece.offset, buffer);
         fill(buffer.data());
-        draft_->write(piece.offset, buffer);
+        temporary_->write(piece.offset, buffer);
       });
     });
   }
 
-  /// Everything is encoded before the first message, so that no rank fails while another waits for it.
+  /// Gathers the encoded slabs on the root rank. All is encoded before the first message, so that no rank fails while
+  /// another waits for it.
   void gather(Index frame, const Share& layers, const Signal& values) {
-    const Index channels = axis_length(form_.header, Axis::channel);
+    const Index channels = axis_length(container_.header, Axis::channel);
     together([&] {
       if (!writes()) return;
-      if (rank() == 0 && frame == 0) gathered_ = form_.prefix;
-      gathered_.resize(rank() == 0 ? form_.layout.end : values.rows() * channels * size_of(form_.layout.coding.type));
+      if (rank() == 0 && frame == 0) gathered_ = container_.prefix;
+      gathered_.resize(rank() == 0 ? container_.layout.end
+                                   : values.rows() * channels * size_of(container_.layout.coding.type));
       std::size_t filled = 0;
       encoder().encode(frame, layers, values, Gaps::none, [&](const Piece& piece, const auto& fill) {
         fill(&gathered_[rank() == 0 ? piece.offset : filled]);
@@ -147,7 +149,7 @@ class ImageWriter::Work {
     for (int part = 1; part < parts(); ++part) {
       if (rank() != 0 && rank() != part) continue;
       std::size_t sent = 0;
-      for_each_piece(form_.layout, {frame, share_of(part), channels}, Gaps::none, [&](const Piece& piece) {
+      for_each_piece(container_.layout, {frame, share_of(part), channels}, Gaps::none, [&](const Piece& piece) {
         if (rank() == 0) return exchange_bytes({}, part, bytes.subspan(piece.offset, piece.size), part, ranks_->all());
         exchange_bytes(bytes.subspan(sent, piece.size), 0, {}, 0, ranks_->all());
         sent += piece.size;
@@ -156,9 +158,10 @@ class ImageWriter::Work {
   }
 
   void write_gathered() {
-    if (const auto save = image_codec(form_.header.format).save) return save(file_, form_, std::move(gathered_));
+    if (const auto save = image_codec(container_.header.format).save)
+      return save(file_, container_, std::move(gathered_));
     TemporaryFile out(file_);
-    form_.gzip ? append_gzip(out, gathered_) : out.append(gathered_);
+    container_.gzip ? append_gzip(out, gathered_) : out.append(gathered_);
     out.publish();
   }
 
@@ -166,22 +169,22 @@ class ImageWriter::Work {
     std::array counts{double(counts_.rounded), double(counts_.clamped), double(counts_.missing)};
     if (ranks_) reduce(counts, MPI_SUM, ranks_->all());
     const auto [rounded, clamped, missing] = counts;
-    const NumberCoding& coding = form_.layout.coding;
+    const NumberCoding& coding = container_.layout.coding;
     // A file that keeps its own format is expected to round, and a change of scale has been reported as that.
-    const bool converted = !source_ || source_->form.header.format != form_.header.format;
-    if (rounded > 0 && converted && !coding.is_scaled()) form_.lost.emplace_back("fractions");
-    if (clamped > 0) form_.lost.push_back(fmt::format("values out of range ({} clamped)", clamped));
+    const bool converted = !source_ || source_->container.header.format != container_.header.format;
+    if (rounded > 0 && converted && !coding.is_scaled()) container_.lost.emplace_back("fractions");
+    if (clamped > 0) container_.lost.push_back(fmt::format("values out of range ({} clamped)", clamped));
     const double stand_in = std::isnan(coding.missing) ? 0 : coding.missing;
-    if (missing > 0) form_.lost.push_back(fmt::format("NaN ({} stored as {})", missing, stand_in));
+    if (missing > 0) container_.lost.push_back(fmt::format("NaN ({} stored as {})", missing, stand_in));
   }
 
   std::filesystem::path file_;
   std::shared_ptr<const StoredImage> source_;
   std::optional<Ranks> ranks_;
-  ImageForm form_;
-  /// Whether the ranks write straight into the draft. If not, rank 0 gathers all the stored numbers.
+  ImageContainer container_;
+  /// Whether the ranks write straight into the temporary file. If not, the root rank gathers all the stored numbers.
   bool in_place_ = false;
-  std::optional<TemporaryFile> draft_;
+  std::optional<TemporaryFile> temporary_;
   std::string gathered_;
   StoreCounts counts_;
   Index frames_written_ = 0;

@@ -10,7 +10,7 @@
 /// Where a file keeps each value, whatever the order of its axes.
 namespace selvage::detail {
 
-/// `spare` is an axis of length one that means nothing.
+/// `spare` is a placeholder for an axis of length one that the file declares.
 enum class Axis { x, y, z, frame, channel, spare };
 
 /// Alpha counts among the channels.
@@ -35,7 +35,7 @@ struct Layout {
 /// The order of a Signal's values, and of a Raster's.
 inline const std::vector<Axis> interleaved_axes{Axis::channel, Axis::x, Axis::y, Axis::z, Axis::frame};
 
-/// The values of one Signal.
+/// The part of a file that one Signal holds.
 struct Selection {
   Index frame;
   Run layers;
@@ -43,7 +43,7 @@ struct Selection {
   Index first_channel = 0;
 };
 
-/// A short stretch of a file that holds some of a slab, and nothing of other layers.
+/// A range of bytes that is read or written in one call. It holds part of a slab, and nothing of other layers.
 struct Piece {
   std::size_t offset = 0, size = 0;
   /// Whether numbers of other frames or channels lie among the slab's.
@@ -55,7 +55,7 @@ struct Piece {
   void for_each_run(const std::function<void(const NumberRun& run, Index byte, Index value)>& visit) const;
 };
 
-/// Short gaps cost less to copy than to skip with a system call.
+/// Whether a piece may span short gaps. Those cost less to copy than to skip with a system call.
 enum class Gaps { none, short_ones };
 
 /// In the file's order.

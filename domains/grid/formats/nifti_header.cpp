@@ -111,7 +111,7 @@ double NiftiHeader::spacing(int axis) const {
 }
 
 double NiftiHeader::data_offset() const {
-  // The standard takes any smaller offset to mean the least.
+  // The standard treats a vox_offset that lies within the header as the first byte after it.
   return std::max(std::floor(get(vox_offset)), static_cast<double>(own_size() + nifti_extension_flag_bytes));
 }
 
@@ -138,7 +138,7 @@ void NiftiHeader::regrid(const std::array<Index, 3>& size) {
   for (int axis = 0; axis < 3; ++axis) {
     const double ratio = length(axis) / static_cast<double>(size[axis]);
     if (ratio == 1) continue;
-    // The transforms place voxels' centres, and the first one moves by this many of the old voxels.
+    // The qform and the sform map to the centres of voxels. The first voxel's centre moves by this many old voxels.
     const double shift = (ratio - 1) / 2;
     if (get(qform_code) > 0) shift_qform(shift * Eigen::Vector3d::Unit(axis));
     for (int row = 0; row < 3 && get(sform_code) > 0; ++row) {

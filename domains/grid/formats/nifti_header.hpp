@@ -31,7 +31,7 @@ class NiftiHeader {
 
   static constexpr std::size_t longest = 540;
 
-  /// Also true of a pair's .hdr, so that it is refused by name.
+  /// Also true of the .hdr of a .hdr/.img pair, so that the error can say what it is.
   static bool recognises(std::string_view start);
 
   /// `bytes` may go on past the header. Throws InputError unless they begin a single file.

@@ -5,7 +5,7 @@
 namespace selvage::detail {
 
 void SlabEncoder::encode(Index frame, const Share& layers, const Signal& values, Gaps gaps, const Sink& sink) {
-  const ImageHeader& header = form_.header;
+  const ImageHeader& header = container_.header;
   if (!header.alpha) return encode_pieces({frame, layers, header.channels}, values.data(), gaps, sink);
   const Index size = header.grid.layer_size();
   Signal joined(size, header.channels + 1);
@@ -18,20 +18,21 @@ void SlabEncoder::encode(Index frame, const Share& layers, const Signal& values,
 
 void SlabEncoder::encode_pieces(const Selection& slab, const double* values, Gaps gaps, const Sink& sink) {
   const bool restore = needs_originals();
-  for_each_piece(form_.layout, slab, gaps, [&](const Piece& piece) {
+  for_each_piece(container_.layout, slab, gaps, [&](const Piece& piece) {
     sink(piece, [&](char* bytes) {
       piece.for_each_run([&](const NumberRun& run, Index byte, Index value) {
-        store_numbers(form_.layout.coding, run, values + value, bytes + byte, counts_);
+        store_numbers(container_.layout.coding, run, values + value, bytes + byte, counts_);
       });
       if (restore) restore_unchanged(piece, values, bytes);
     });
   });
 }
 
-/// Whether several stored numbers can give one double, and the source has its own in the same places.
+/// Whether unchanged values must be copied from the source's bytes, because encoding them again might change them:
+/// 64-bit integers, scaled floats and no-data values. That needs the same layout in both files.
 bool SlabEncoder::needs_originals() const {
-  if (source_ == nullptr || source_->form.header.format != form_.header.format) return false;
-  const Layout &ours = form_.layout, &theirs = source_->form.layout;
+  if (source_ == nullptr || source_->container.header.format != container_.header.format) return false;
+  const Layout &ours = container_.layout, &theirs = source_->container.layout;
   if (ours.size != theirs.size || ours.steps != theirs.steps || ours.end - ours.begin != theirs.end - theirs.begin)
     return false;
   const NumberCoding& coding = ours.coding;
@@ -39,10 +40,10 @@ bool SlabEncoder::needs_originals() const {
 }
 
 void SlabEncoder::restore_unchanged(const Piece& piece, const double* values, char* bytes) const {
-  const Layout& layout = source_->form.layout;
+  const Layout& layout = source_->container.layout;
   const std::size_t number_bytes = size_of(layout.coding.type);
   std::string original(piece.size, '\0');
-  source_->bytes.read(piece.offset - form_.layout.begin + layout.begin, original);
+  source_->bytes.read(piece.offset - container_.layout.begin + layout.begin, original);
   std::vector<double> before;
   piece.for_each_run([&](const NumberRun& run, Index byte, Index value) {
     before.resize(run.count);
@@ -50,15 +51,14 @@ void SlabEncoder::restore_unchanged(const Piece& piece, const double* values, ch
     for (Index k = 0; k < run.count; ++k) {
       const double after = values[value + k * run.value_step];
       const Index at = byte + k * run.byte_step;
-      if (after == before[k] || (std::isnan(after) && std::isnan(before[k])))
-        original.copy(bytes + at, number_bytes, at);
+      if (same_number(after, before[k])) original.copy(bytes + at, number_bytes, at);
     }
   });
 }
 
-/// In the units of the output's values.
+/// One layer of the source's alpha, resampled by nearest neighbour, in the units of the output's values.
 Signal SlabEncoder::alpha_of_layer(Index frame, Index layer) const {
-  const ImageHeader &from = source_->form.header, &to = form_.header;
+  const ImageHeader &from = source_->container.header, &to = container_.header;
   const auto nearest = [&](int axis, Index k) { return (2 * k + 1) * from.grid.size[axis] / (2 * to.grid.size[axis]); };
   const bool volume = to.grid.dimension() == 3;
   const Index own = nearest(volume ? 2 : 1, layer);

@@ -1,18 +1,18 @@
 #pragma once
 
-#include "form.hpp"
+#include "container.hpp"
 
 namespace selvage::detail {
 
 /// Turns one slab's values, and the source's alpha, into an output's stored numbers.
 class SlabEncoder {
  public:
-  /// Gives room for a piece's bytes, calls `fill` on it, and puts the result where it belongs.
+  /// Provides a buffer for a piece's bytes, calls `fill` on it, and stores the result.
   using Sink = std::function<void(const Piece& piece, const std::function<void(char*)>& fill)>;
 
   /// `source` may be null. It adds to `counts`.
-  SlabEncoder(const ImageForm& form, const StoredImage* source, StoreCounts& counts)
-      : form_(form), source_(source), counts_(counts) {}
+  SlabEncoder(const ImageContainer& container, const StoredImage* source, StoreCounts& counts)
+      : container_(container), source_(source), counts_(counts) {}
 
   void encode(Index frame, const Share& layers, const Signal& values, Gaps gaps, const Sink& sink);
 
@@ -22,7 +22,7 @@ class SlabEncoder {
   void restore_unchanged(const Piece& piece, const double* values, char* bytes) const;
   Signal alpha_of_layer(Index frame, Index layer) const;
 
-  const ImageForm& form_;
+  const ImageContainer& container_;
   const StoredImage* source_;
   StoreCounts& counts_;
 };

@@ -6,7 +6,7 @@
 
 namespace selvage::detail {
 
-void ColourMarker::mark(TextScanner& text, std::size_t others) {
+void ColourLocator::locate(TextScanner& text, std::size_t others) {
   const std::size_t vertex = line_ends_.size();
   line_ends_.push_back(text.position());
   words_.clear();
@@ -27,7 +27,7 @@ void ColourMarker::mark(TextScanner& text, std::size_t others) {
   }
 }
 
-void ColourMarker::finish() {
+void ColourLocator::finish() {
   double brightest = 0;
   for (std::size_t c = 0; c < offsets_.size() && !offsets_[c].empty(); ++c) {
     offsets_[c].pad(line_ends_.size(), StoredField::absent);
@@ -40,7 +40,7 @@ void ColourMarker::finish() {
   if (brightest > 1) {
     for (StoredField& field : source_.attributes) field.type = brightest > 255 ? NumberType::uint16 : NumberType::uint8;
   }
-  if (all_bare_) source_.opening(Elements::vertices).record_ends = std::move(line_ends_);
+  if (all_bare_) source_.insertion_points(Elements::vertices).record_ends = std::move(line_ends_);
 }
 
 VertexColours::VertexColours(const std::vector<Attribute>& attributes, const MeshSource* source) {
@@ -53,7 +53,8 @@ VertexColours::VertexColours(const std::vector<Attribute>& attributes, const Mes
   }
   if (channels_.size() < 3) channels_.clear();
 
-  // Only the file's type or the values can tell the scale. The margins allow for a filter's overshoot.
+  // Only the file's type or the values can tell the scale. The thresholds are twice 1 and 256, to allow for a filter's
+  // overshoot.
   const StoredField* stored = source != nullptr ? source->find_attribute("red", Elements::vertices) : nullptr;
   double brightest = 0;
   for (const Attribute* channel : channels_) {

@@ -11,13 +11,13 @@ namespace selvage::detail {
 
 constexpr std::array<std::string_view, 4> colour_names{"red", "green", "blue", "alpha"};
 
-/// Marks the colours that may follow the coordinates on the vertex lines of OBJ and OFF.
-class ColourMarker {
+/// Records the offsets of the colours that may follow the coordinates on the vertex lines of OBJ and OFF.
+class ColourLocator {
  public:
-  explicit ColourMarker(MeshSource& source) : source_(source) {}
+  explicit ColourLocator(MeshSource& source) : source_(source) {}
 
   /// Takes the rest of a vertex's line, of which the last `others` numbers are known not to be a colour.
-  void mark(TextScanner& text, std::size_t others = 0);
+  void locate(TextScanner& text, std::size_t others = 0);
   /// Records the colours as attributes or, if the lines end with their coordinates, where colours could go.
   void finish();
 
@@ -30,7 +30,7 @@ class ColourMarker {
   bool all_integers_ = true;
 };
 
-/// A mesh's vertex colours, for a file that has yet to hold them.
+/// A mesh's vertex colours, scaled for writing to a file that does not have them yet.
 class VertexColours {
  public:
   explicit VertexColours(const Mesh& mesh) : VertexColours(mesh.attributes, mesh.source.get()) {}

@@ -51,11 +51,11 @@ class ObjMapper {
       if (is_keyword(keyword, "f")) {
         face(keyword);
       } else if (is_keyword(keyword, "v")) {
-        MeshSource::mark_triple(text_, source_.position);
-        colours_.mark(text_);
+        MeshSource::locate_triple(text_, source_.position);
+        colours_.locate(text_);
         vertices_.add();
       } else if (is_keyword(keyword, "vn")) {
-        MeshSource::mark_triple(text_, stored_.axes);
+        MeshSource::locate_triple(text_, stored_.axes);
         normals_.add();
       } else {
         other(keyword);
@@ -105,7 +105,8 @@ class ObjMapper {
     }
   }
 
-  /// Unknown statements are passed over, but passing over a damaged vertex would renumber all that follow.
+  /// Whether an unknown keyword looks like a damaged `v` or `f` line. Other unknown statements are skipped, but
+  /// skipping a vertex would renumber all that follow.
   static bool is_mangled(std::string_view keyword) {
     const auto is_letter = [](char c) { return c >= 'A' && c <= 'z'; };
     const bool suspect = std::string_view("vVfF+-.0123456789").find(keyword.front()) != std::string_view::npos ||
@@ -126,7 +127,7 @@ class ObjMapper {
 
   MeshSource& source_;
   TextScanner text_;
-  ColourMarker colours_;
+  ColourLocator colours_;
   ObjNumbering vertices_{"vertex"};
   ObjNumbering texture_points_{"texture coordinate"};
   ObjNumbering normals_{"normal"};

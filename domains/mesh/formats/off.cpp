@@ -26,7 +26,7 @@ OffHeader read_off_header(MeshSource& source, TextScanner& text) {
     }
     header.has_normals = prefix.find('n') != std::string::npos;
     header.has_texture = prefix.find("st") != std::string::npos;
-    if (prefix.empty()) source.opening(Elements::vertices).declaration = text.offset(word);
+    if (prefix.empty()) source.insertion_points(Elements::vertices).declaration = text.offset(word);
     // ModelNet's files have no break between the keyword and the first count.
     text.seek(text.offset(word) + prefix.size() + 3);
     word = text.word_across_lines();
@@ -58,16 +58,16 @@ void map_off_vertices(MeshSource& source, TextScanner& text, const OffHeader& he
     add_phrase(source.extras, "normals");
     source.normals.emplace_back();
   }
-  ColourMarker colours(source);
+  ColourLocator colours(source);
   for (std::int64_t v = 0; v < header.vertices; ++v) {
     start_off_record(text, "vertices", v, header.vertices);
-    MeshSource::mark_triple(text, source.position);
-    if (header.has_normals) MeshSource::mark_triple(text, source.normals.front().axes);
-    colours.mark(text, header.has_texture ? 2 : 0);
+    MeshSource::locate_triple(text, source.position);
+    if (header.has_normals) MeshSource::locate_triple(text, source.normals.front().axes);
+    colours.locate(text, header.has_texture ? 2 : 0);
   }
   colours.finish();
-  Opening& opening = source.opening(Elements::vertices);
-  if (opening.declaration == StoredField::absent) opening.record_ends = {};
+  InsertionPoints& insertion = source.insertion_points(Elements::vertices);
+  if (insertion.declaration == StoredField::absent) insertion.record_ends = {};
 }
 
 void map_off_faces(MeshSource& source, TextScanner& text, const OffHeader& header) {

@@ -5,7 +5,7 @@
 
 namespace selvage::detail {
 
-/// A list of places in a file. It takes no memory while they are evenly spaced, as those in binary records are.
+/// A list of offsets in a file. It takes no memory while they are evenly spaced, as those in binary records are.
 class FileOffsets {
  public:
   std::size_t size() const { return size_; }

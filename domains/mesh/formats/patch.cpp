@@ -17,7 +17,8 @@ void TextPatch::edit_header(std::size_t offset, std::size_t size, std::string te
 void TextPatch::rewrite(const StoredField& field, Eigen::ArrayXd values, NumberFormat number_format) {
   const Eigen::ArrayXd stored = source_.values(field);
   const bool resized = source_.binary && number_format.type != field.type;
-  // In OBJ and OFF only colours have names. The rest are coordinates and normals, which a cloud may be missing.
+  // A NaN may be written to a PLY's float property, and to any coordinate or normal, whose fields have no name. The
+  // colours of OBJ and OFF cannot hold one.
   const bool holds_nan = (source_.codec == &ply_codec || field.name.empty()) && !is_integer(number_format.type);
   std::vector<bool> wanted(values.size());
   for (Index row = 0; row < values.size(); ++row) {
@@ -29,8 +30,8 @@ void TextPatch::rewrite(const StoredField& field, Eigen::ArrayXd values, NumberF
   columns_.push_back({&field.offsets, std::move(values), std::move(wanted), number_format, field.type});
 }
 
-void TextPatch::extend(const Opening& opening, Eigen::ArrayXd values, NumberFormat number_format) {
-  columns_.push_back({&opening.record_ends, std::move(values), std::vector(opening.record_ends.size(), true),
+void TextPatch::extend(const InsertionPoints& insertion, Eigen::ArrayXd values, NumberFormat number_format) {
+  columns_.push_back({&insertion.record_ends, std::move(values), std::vector(insertion.record_ends.size(), true),
                       number_format, std::nullopt});
 }
 
@@ -63,8 +64,8 @@ std::string TextPatch::apply(std::string_view more_text) const {
     done = edit.offset + edit.size;
   }
 
-  // Each column is in the file's order already, so merging them needs no sort. Of equal offsets the first column wins.
-  // A new number goes before an old one at the same offset, which begins the next binary record.
+  // A k-way merge of the columns, each of which is sorted by offset. Of equal offsets the first column wins. An added
+  // number goes before a replaced one at the same offset, since that one begins the next binary record.
   std::vector<std::size_t> rows(columns_.size(), 0);
   std::vector<std::size_t> ranks(columns_.size());
   const auto find_wanted = [&](std::size_t c) {

@@ -9,8 +9,8 @@
 
 namespace selvage::detail {
 
-/// Collects changes to a source file, then makes them in one pass that copies every other byte.
-/// The source, to which the fields and openings belong, must outlive it.
+/// Collects changes to a source file, then makes them in one pass that copies every other byte. The source, and the
+/// fields and insertion points that are passed, must outlive it.
 class TextPatch {
  public:
   explicit TextPatch(const MeshSource& source) : source_(source) {}
@@ -18,12 +18,12 @@ class TextPatch {
   /// Replaces `size` bytes that lie before the first number. Calls may come in any order.
   void edit_header(std::size_t offset, std::size_t size, std::string text);
 
-  /// Replaces those numbers of `field` that differ from `values`. If the spelling has another type than the field,
-  /// the caller declares that. A NaN is written only where the format has a place for one.
+  /// Replaces those numbers of `field` that differ from `values`. If the number format has another type than the field,
+  /// the caller must change the header to match. A NaN is written only where the format can hold one.
   void rewrite(const StoredField& field, Eigen::ArrayXd values, NumberFormat number_format);
 
   /// Adds a number to each record, after those that earlier calls added.
-  void extend(const Opening& opening, Eigen::ArrayXd values, NumberFormat number_format);
+  void extend(const InsertionPoints& insertion, Eigen::ArrayXd values, NumberFormat number_format);
 
   /// The whole file in its own encoding, with `more_text` added at its end.
   std::string apply(std::string_view more_text = {}) const;

@@ -7,7 +7,7 @@
 namespace selvage::detail {
 namespace {
 
-/// Both spellings, in the order of NumberType. The 64-bit integers are a common extension.
+/// Both names of each type, in the order of NumberType. The 64-bit integers are a common extension.
 constexpr std::array<std::array<std::string_view, 2>, 10> ply_type_names{{{"char", "int8"},
                                                                           {"uchar", "uint8"},
                                                                           {"short", "int16"},
@@ -101,7 +101,7 @@ PlyHeader parse_ply_header(TextScanner text, std::size_t file_size) {
       std::string& name = header.texture_files.emplace_back();
       for (auto part = text.word(); !part.empty(); part = text.word()) (name += name.empty() ? "" : " ") += part;
     } else if (word.find("property") != std::string_view::npos) {
-      // Passing over a damaged property would shift every number after it.
+      // Skipping a damaged property would shift every number after it.
       text.refuse_word(word, "'property', then a space");
     }
     // Any other line is a comment, whether it says so or not.

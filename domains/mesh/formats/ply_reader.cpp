@@ -24,7 +24,7 @@ class PlyCursor {
     record_start_ = StoredField::absent;
   }
 
-  /// Passes over a number and returns where it lies.
+  /// Skips a number and returns where it lies.
   std::size_t skip(NumberType type) {
     if (!source_.binary) return text_.offset(word());
     const std::size_t offset = position();
@@ -97,8 +97,8 @@ class PlyMapper {
       const PlyProperty* corners = &element == faces_ || &element == strips_ ? &corner_list(element) : nullptr;
       if (&element == vertices_ || &element == faces_) {
         const Elements on = &element == faces_ ? Elements::faces : Elements::vertices;
-        source_.opening(on).declaration = element.declaration_end;
-        adopt(element, corners, on, walk(element, corners, &source_.opening(on).record_ends));
+        source_.insertion_points(on).declaration = element.declaration_end;
+        adopt(element, corners, on, walk(element, corners, &source_.insertion_points(on).record_ends));
       } else if (!element.properties.empty() && element.count > 0) {
         walk(element, corners, nullptr);
         if (corners == nullptr) add_phrase(source_.extras, fmt::format("element {}", excerpt(element.name)));
@@ -132,7 +132,7 @@ class PlyMapper {
     return nullptr;
   }
 
-  void mark_texcoords(NumberType type, std::int64_t length) {
+  void locate_texcoords(NumberType type, std::int64_t length) {
     source_.texcoords.type = type;
     for (std::int64_t k = 0; k < length; ++k) source_.texcoords.offsets.push_back(cursor_.skip(type));
     source_.texcoord_ends.push_back(source_.texcoords.offsets.size());
@@ -156,7 +156,7 @@ class PlyMapper {
         if (&property == corners) {
           read_corners(property.type, length, &element == strips_);
         } else if (&property == texcoords) {
-          mark_texcoords(property.type, length);
+          locate_texcoords(property.type, length);
         } else {
           for (std::int64_t k = 0; k < length; ++k) cursor_.skip(property.type);
         }
@@ -188,7 +188,7 @@ class PlyMapper {
     if (!strips) source_.faces.push_back(corners_);
   }
 
-  /// Every second triangle of a strip is wound backwards, and a repeated vertex only turns the strip.
+  /// Every second triangle of a strip has reversed winding. One with a repeated vertex is degenerate, and is dropped.
   void add_strip_triangle() {
     const std::size_t n = corners_.size();
     const int a = corners_[n - 2 - n % 2];

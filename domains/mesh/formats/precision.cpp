@@ -6,11 +6,11 @@
 namespace selvage::detail {
 namespace {
 
-/// Text resolves this share of the mean edge length.
+/// Coordinates in text are rounded to this fraction of the mean edge length.
 constexpr double text_resolution = 1e-7;
 
-/// Rounding by this share of an edge turns a face by a twentieth of a degree. A float32 does better on any mesh that
-/// lies within ten thousand edges of the origin.
+/// The most that storing may move a vertex, as a fraction of the mean edge length. It turns a face by a twentieth of a
+/// degree. A float32 meets it on any mesh that lies within ten thousand edge lengths of the origin.
 constexpr double tolerated_rounding = 1e-3;
 
 }  // namespace

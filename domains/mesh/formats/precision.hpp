@@ -8,7 +8,7 @@ namespace selvage::detail {
 /// Six decimals resolve a normal or a colour as well as a float32 does.
 constexpr NumberFormat unit_format{.decimals = 6};
 
-/// How finely a mesh's coordinates must be stored, judged by its edges and so the same at any scale.
+/// How many digits a mesh's coordinates need. It is relative to the mean edge length, and so the same at any scale.
 class Precision {
  public:
   explicit Precision(const Mesh& mesh);

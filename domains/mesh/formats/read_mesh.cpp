@@ -52,7 +52,8 @@ Points finite_positions(const MeshSource& source) {
   return points;
 }
 
-/// Makes one vertex of all corners at exactly one position, numbered by first occurrence.
+/// Merges the corners that have exactly the same position, through a hash table with linear probing. The vertices are
+/// numbered by first occurrence.
 void weld_corners(Points& vertices, Faces& faces) {
   std::vector<int> table(std::bit_ceil(static_cast<std::size_t>(vertices.rows() + vertices.rows() / 2 + 1)), -1);
   int count = 0;

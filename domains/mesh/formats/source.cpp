@@ -42,7 +42,7 @@ Points MeshSource::values(const std::array<StoredField, 3>& axes) const {
   return points;
 }
 
-void MeshSource::mark_triple(TextScanner& text, std::array<StoredField, 3>& axes) {
+void MeshSource::locate_triple(TextScanner& text, std::array<StoredField, 3>& axes) {
   for (StoredField& axis : axes) {
     const std::string_view word = text.word();
     if (word.empty()) text.refuse_word(word, "another of three coordinates");

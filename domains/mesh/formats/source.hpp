@@ -24,7 +24,7 @@ struct MeshCodec;
 /// Faces number their vertices with an int.
 constexpr std::int64_t most_vertices = std::numeric_limits<int>::max();
 
-/// A column of numbers in a file: where each lies, and how it is stored.
+/// A column of numbers in a file: the offset of each, and their type.
 struct StoredField {
   /// The offset of a row that has no such number, as an OBJ vertex may have no colour.
   static constexpr std::size_t absent = std::string::npos;
@@ -44,8 +44,8 @@ struct StoredNormals {
   std::vector<int> of_corner = {};  ///< For Per::corner: the normal that each corner uses, or -1.
 };
 
-/// Where a new attribute of vertices or of faces can go.
-struct Opening {
+/// Where a new attribute can be inserted: the offset for its declaration in the header, and the end of each record.
+struct InsertionPoints {
   std::size_t declaration = StoredField::absent;
   FileOffsets record_ends = {};
 };
@@ -53,8 +53,8 @@ struct Opening {
 /// A hash, by which to tell whether faces have been changed.
 std::size_t fingerprint(const Faces& faces);
 
-/// A mesh file and a map of the numbers in it. A reader only draws the map; taking numbers out and putting others in is
-/// then the same for every format.
+/// A mesh file, and the offset of each number in it. A format's reader only records the offsets; loading the numbers
+/// and replacing them is then the same for every format.
 class MeshSource {
  public:
   std::filesystem::path file;
@@ -68,9 +68,9 @@ class MeshSource {
   std::array<StoredField, 3> position;  ///< A row per vertex; in STL, a row per corner.
   std::vector<StoredField> attributes;
   std::vector<StoredNormals> normals;
-  std::array<Opening, 2> openings;    ///< For vertices, then faces.
-  Phrases extras;                     ///< What the file holds and a Mesh does not.
-  std::vector<StoredField> reserved;  ///< Names in use that are not attributes, such as a PLY list.
+  std::array<InsertionPoints, 2> insertion_points_of;  ///< For vertices, then faces.
+  Phrases extras;                                      ///< What the file holds and a Mesh does not.
+  std::vector<StoredField> reserved;                   ///< Names in use that are not attributes, such as a PLY list.
 
   std::vector<std::size_t> element_ends;  ///< Where the data of each of a PLY's elements ends.
 
@@ -78,22 +78,24 @@ class MeshSource {
   std::vector<std::size_t> texcoord_ends;  ///< Where each face's list ends among them.
   std::vector<std::string> texture_files;  ///< Those that a PLY's header names.
 
-  /// The mesh as it was read. Its faces are then handed on, and only their fingerprint stays.
+  /// The mesh as it was read. The faces are then moved into the Mesh, and only their fingerprint stays here.
   Points vertices;
   Faces faces;
   std::size_t faces_fingerprint = 0;
 
   TextScanner scanner() const { return {file, bytes, syntax}; }
-  Opening& opening(Elements on) { return openings[on == Elements::faces ? 1 : 0]; }
-  const Opening& opening(Elements on) const { return openings[on == Elements::faces ? 1 : 0]; }
+  InsertionPoints& insertion_points(Elements on) { return insertion_points_of[on == Elements::faces ? 1 : 0]; }
+  const InsertionPoints& insertion_points(Elements on) const {
+    return insertion_points_of[on == Elements::faces ? 1 : 0];
+  }
   const StoredField* find_attribute(std::string_view name, Elements on) const;
 
   /// NaN where absent. Throws InputError for a word that is not a number.
   Eigen::ArrayXd values(const StoredField& field) const;
   Points values(const std::array<StoredField, 3>& axes) const;
 
-  /// Takes the next three words on the line for a row of `axes`.
-  static void mark_triple(TextScanner& text, std::array<StoredField, 3>& axes);
+  /// Records the offsets of the next three words on the line, as a row of `axes`.
+  static void locate_triple(TextScanner& text, std::array<StoredField, 3>& axes);
 
   /// Throws InputError that names the line or the byte, whichever suits the file.
   [[noreturn]] void refuse(std::size_t offset, std::string_view cause) const;

@@ -31,7 +31,7 @@ void map_stl_facet(MeshSource& source, TextScanner& text, std::vector<int>& corn
   auto& normal = source.normals.front().axes;
   std::string_view word = text.word_across_lines();
   if (is_keyword(word, "normal")) {
-    MeshSource::mark_triple(text, normal);
+    MeshSource::locate_triple(text, normal);
     word = text.word_across_lines();
   } else {
     for (StoredField& axis : normal) axis.offsets.push_back(StoredField::absent);
@@ -42,7 +42,7 @@ void map_stl_facet(MeshSource& source, TextScanner& text, std::vector<int>& corn
   for (word = text.word_across_lines(); corners.size() < 3 || is_keyword(word, "vertex");
        word = text.word_across_lines()) {
     expect_stl_keyword(text, word, "vertex");
-    MeshSource::mark_triple(text, source.position);
+    MeshSource::locate_triple(text, source.position);
     corners.emplace_back();
   }
   expect_stl_keyword(text, word, "endloop");
@@ -112,14 +112,14 @@ void map_binary_stl(MeshSource& source) {
   if (count > room) {
     source.refuse(bytes.size(), fmt::format("the file is cut off after {} of its {} facets", room, count));
   }
-  // Padding is harmless, but facets that the header leaves out would be missed.
+  // Padding after the last facet is harmless, but further facets mean that the count is wrong.
   const std::size_t end = stl_header_size + count * stl_facet_size;
   if (count < room && bytes.find_first_not_of(bytes.back(), end) != std::string_view::npos) {
     source.refuse(stl_title_size, fmt::format("the header counts {} facets, but the file holds {}", count, room));
   }
 
   source.normals.push_back({.per = StoredNormals::Per::face});
-  const auto mark = [](std::array<StoredField, 3>& axes, std::size_t offset) {
+  const auto locate = [](std::array<StoredField, 3>& axes, std::size_t offset) {
     for (std::size_t axis = 0; axis < 3; ++axis) {
       axes[axis].type = NumberType::float32;
       axes[axis].offsets.push_back(offset + 4 * axis);
@@ -128,10 +128,11 @@ void map_binary_stl(MeshSource& source) {
   source.faces.reserve(static_cast<Index>(count), static_cast<Index>(3 * count));
   std::vector<int> corners(3);
   for (std::size_t facet = stl_header_size; facet < end; facet += stl_facet_size) {
-    mark(source.normals.front().axes, facet);
-    for (std::size_t corner = 1; corner <= 3; ++corner) mark(source.position, facet + 12 * corner);
+    locate(source.normals.front().axes, facet);
+    for (std::size_t corner = 1; corner <= 3; ++corner) locate(source.position, facet + 12 * corner);
     add_stl_facet(source, corners);
-    // Colours set the top bit or use the low fifteen; some writers merely pad with spaces.
+    // The facet's 16-bit attribute word holds a colour in the VisCAM and Materialise variants. Some writers only fill
+    // it with spaces.
     const std::string_view spare = bytes.substr(facet + 48, 2);
     if (spare != std::string_view("\0\0", 2) && spare != "  ") add_phrase(source.extras, "face colours");
   }

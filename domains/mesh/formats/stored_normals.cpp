@@ -6,8 +6,8 @@
 namespace selvage::detail {
 namespace {
 
-/// Less than this, in radians, is rounding: a mesh that was only shifted or scaled keeps the normals its author gave
-/// it.
+/// A face that turned by less than this, in radians, was only rounded. So a mesh that was shifted or scaled keeps its
+/// stored normals.
 constexpr double least_turn = 1e-7;
 
 /// Calls `visit(face, normal)` for each use of a stored normal by a face.
@@ -42,8 +42,8 @@ Points refreshed_normals(const Mesh& mesh, const StoredNormals& stored) {
     agreement[n] += before.row(f).dot(normals.row(n));
   });
 
-  // A face that lies along the normal, before and after, shows its own winding, so that faces wound in opposite ways do
-  // not cancel. Any other may be steep, folded or turned over, and follows the majority.
+  // Each face's normal is flipped to the side of the stored normal, so that faces of opposite winding do not cancel. A
+  // face that is over about 60° from the stored normal has no clear side, and takes that of the majority.
   Points sums = Points::Zero(normals.rows(), 3);
   for_each_normal_use(mesh.faces, stored, [&](Index f, Index n) {
     const double along = (before.row(f) + after.row(f)).dot(normals.row(n).normalized());
@@ -53,7 +53,7 @@ Points refreshed_normals(const Mesh& mesh, const StoredNormals& stored) {
 
   for (Index n = 0; n < normals.rows(); ++n) {
     if (!turned[n] || sums.row(n).isZero(0)) continue;
-    // Integers hold a normal scaled up, by a factor that only its length tells.
+    // An integer type stores a normal times some factor, such as 127. The stored length gives it.
     const double length = is_integer(stored.axes[0].type) ? normals.row(n).norm() : 1;
     normals.row(n) = length * sums.row(n).normalized();
   }

@@ -8,7 +8,7 @@
 #include "colours.hpp"
 #include "precision.hpp"
 
-// The lines that a new OBJ and a new OFF file have in common.
+// The vertex and face lines that a new OBJ and a new OFF file have in common.
 namespace selvage::detail {
 
 /// Each line has `prefix`, the coordinates, and `channels` colours from 0 to `full_scale`.

@@ -13,7 +13,7 @@ namespace {
 using detail::is_keyword;
 using detail::MeshSource;
 
-/// Each face's material, as a place among the names.
+/// Each face's material, as an index into `names`.
 struct FaceMaterials {
   int number(const std::string& name) {
     const auto [place, is_new] = numbers.emplace(name, int(names.size()));
@@ -28,7 +28,8 @@ struct FaceMaterials {
 
 constexpr std::string_view not_finite = "a texture coordinate is not finite";
 
-/// A second pass, so that no other use of a mesh pays for it. The first has checked the faces' numbers.
+/// Parses the file a second time, so that reading a mesh does not pay for texture coordinates. The first pass has
+/// checked the faces' indices.
 void read_obj_texture(const MeshSource& source, CornerCoordinates& corners, FaceMaterials& materials) {
   detail::TextScanner text = source.scanner();
   const auto coordinate = [&](std::string_view word) {

@@ -30,23 +30,24 @@ void update_normals(TextPatch& patch, const Mesh& mesh, const StoredNormals& sto
 }
 
 void add_ply_property(TextPatch& patch, const MeshSource& source, const Attribute& attribute) {
-  const Opening& opening = source.opening(attribute.on);
-  const std::string_view above = std::string_view(source.bytes).substr(0, opening.declaration);
+  const InsertionPoints& insertion = source.insertion_points(attribute.on);
+  const std::string_view above = std::string_view(source.bytes).substr(0, insertion.declaration);
   const std::string_view line_end = above.substr(above.find_last_not_of("\r\n") + 1);
   const NumberType type = exact_float_type(attribute.values);
-  patch.edit_header(opening.declaration, 0, declare_ply_property(attribute, type).append(line_end));
-  patch.extend(opening, attribute.values, {.type = type});
+  patch.edit_header(insertion.declaration, 0, declare_ply_property(attribute, type).append(line_end));
+  patch.extend(insertion, attribute.values, {.type = type});
 }
 
-/// In the form that a new file of the format has.
+/// Appends colours to the vertex lines, as a new file has them: from 0 to 255 with alpha in OFF, and from 0 to 1 in
+/// OBJ.
 void add_vertex_colours(TextPatch& patch, const MeshSource& source, const VertexColours& colours) {
-  const Opening& opening = source.opening(Elements::vertices);
-  if (colours.channels() == 0 || opening.record_ends.empty()) return;
+  const InsertionPoints& insertion = source.insertion_points(Elements::vertices);
+  if (colours.channels() == 0 || insertion.record_ends.empty()) return;
   if (source.codec == &off_codec) {
-    patch.edit_header(opening.declaration, 0, "C");
-    for (int c = 0; c < 4; ++c) patch.extend(opening, 255 * colours.fractions(c), {.decimals = 0});
+    patch.edit_header(insertion.declaration, 0, "C");
+    for (int c = 0; c < 4; ++c) patch.extend(insertion, 255 * colours.fractions(c), {.decimals = 0});
   } else {
-    for (int c = 0; c < 3; ++c) patch.extend(opening, colours.fractions(c), unit_format);
+    for (int c = 0; c < 3; ++c) patch.extend(insertion, colours.fractions(c), unit_format);
   }
 }
 
@@ -69,7 +70,7 @@ bool source_can_hold(const Mesh& mesh, const Attribute& attribute) {
     }
     return true;
   }
-  if (source.opening(attribute.on).record_ends.empty()) return false;
+  if (source.insertion_points(attribute.on).record_ends.empty()) return false;
   if (source.codec != &ply_codec) return source.codec->holds(VertexColours(mesh), attribute);
   return std::none_of(source.reserved.begin(), source.reserved.end(), [&](const StoredField& taken) {
     return taken.name == ply_property_name(attribute) && taken.on == attribute.on;

@@ -40,7 +40,7 @@ struct TetMesh {
 
   /// An edge counts once for each tetrahedron that has it.
   double mean_edge_length() const;
-  /// Of the box round the vertices that tetrahedra use.
+  /// Of the box around the vertices that tetrahedra use.
   double diagonal() const;
 };
 

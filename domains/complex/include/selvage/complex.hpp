@@ -9,8 +9,8 @@
 
 namespace selvage {
 
-/// Simplices of one dimension. Each has its vertices in ascending order, which is its orientation, and they follow one
-/// another as words do in a dictionary. A signal on them has its rows in that order.
+/// Simplices of one dimension, in lexicographic order. Each has its vertices in ascending order, which is its
+/// orientation. A signal on them has its rows in that order.
 class SimplexList {
  public:
   Index size() const { return std::ssize(vertices_) / width_; }

@@ -19,8 +19,8 @@ Laplacian adjacency_laplacian(const Complex& complex, int k);
 /// InputError if the pairs are too many to list.
 Laplacian hodge_laplacian(const Complex& complex, int k);
 
-/// The same masses and the sizes of the same weights, with no absorption. Its heat step spreads as Hodge's does, but is
-/// positive, keeps constants and ignores orientations, and so can normalise filter_cochain.
+/// The same masses and the absolute values of the weights, with no absorption. Its heat step spreads as Hodge's does,
+/// but is positive, keeps constants and ignores orientations, and so can normalise filter_cochain.
 Laplacian unsigned_laplacian(Laplacian hodge);
 
 }  // namespace selvage

@@ -11,7 +11,7 @@
 namespace selvage {
 
 namespace detail {
-/// graph_traits of a type that is no graph is a hard error, so our own is ruled out first.
+/// Instantiating graph_traits for a type that is not a Boost graph is a hard error, so EdgeList is ruled out first.
 template <class G, class Tag>
 concept TraversableAs =
     !std::same_as<G, EdgeList> && std::convertible_to<typename boost::graph_traits<G>::traversal_category, Tag>;

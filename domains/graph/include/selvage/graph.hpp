@@ -7,7 +7,7 @@
 
 namespace selvage {
 
-/// A graph whose nodes are numbered from zero. A larger weight is a closer tie.
+/// A graph whose nodes are numbered from zero. A larger weight couples two nodes more strongly.
 struct EdgeList {
   Index nodes = 0;
   std::vector<Edge> edges = {};
@@ -23,7 +23,7 @@ struct Graph {
 enum class GraphLaplacian {
   /// A node's mass is half the sum of its edges' weights. So sigma counts hops, whatever the scale of the weights.
   random_walk,
-  /// Unit masses. The blur keeps the plain sum of the values, and is quicker where the ties are many or strong.
+  /// Unit masses. The blur keeps the plain sum of the values, and spreads faster where the edges are many or heavy.
   combinatorial,
 };
 
@@ -42,7 +42,8 @@ namespace detail {
 /// Throws InputError for a node out of range, or a weight that is negative or not finite.
 void check_graph(const EdgeList& graph);
 
-/// The longest shortest path that two searches of each component find: exact on a tree, and at least half the truth.
+/// The diameter in hops, by a double sweep of breadth-first search in each component: exact on a tree, and never under
+/// half the true one.
 Index hop_diameter(const Laplacian& laplacian);
 }  // namespace detail
 

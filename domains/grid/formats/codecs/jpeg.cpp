@@ -21,7 +21,8 @@ struct JpegMarker {
     return code == JPEG_APP0 + application && data.starts_with(name);
   }
   bool is_jfif() const { return is(0, "JFIF") && data.size() >= 14; }
-  /// Whether it names only the colour space. A JFIF marker with a unit gives the resolution too.
+  /// Whether the marker gives only the colour space, and so is not metadata. A JFIF marker with a unit gives the
+  /// resolution too.
   bool is_storage() const { return is(14, "Adobe") || (is_jfif() && data[jfif_unit] == 0); }
 };
 
@@ -42,7 +43,8 @@ void check_jpeg_size(const std::filesystem::path& file, const jpeg_decompress_st
   for (const auto& component : std::span(state.comp_info, state.num_components)) {
     blocks += double(component.width_in_blocks) * component.height_in_blocks;
   }
-  // Huffman's code spends at least a bit on a block. An arithmetic code has no such floor, so it gets an allowance.
+  // Huffman coding needs at least a bit for each block. Arithmetic coding has no such bound, so it gets a fixed
+  // allowance.
   if (blocks > 8 * double(size) + (state.arith_code != 0 ? 1e6 : 0)) {
     refuse(file, fmt::format("the header claims {}x{} pixels, more than the file could hold", state.image_width,
                              state.image_height));
@@ -136,7 +138,7 @@ std::vector<JpegMarker> jpeg_markers_for(const JpegMetadata& source, const Image
   return kept;
 }
 
-/// Takes the source's colour space, which its markers name, and each of its steps that is finer than ours.
+/// Takes the source's colour space, which its markers name, and each of its quantisation steps that is finer than ours.
 void follow_jpeg_source(jpeg_compress_struct& state, const JpegMetadata& source) {
   jpeg_set_colorspace(&state, source.space);
   state.write_JFIF_header = FALSE;

@@ -49,7 +49,7 @@ class JpegStream {
     of(common).jump.leave(common->err->msg_code == JWRN_JPEG_EOF ? "the file is cut off" : cause.data());
   }
 
-  /// libjpeg invents the pixels that it cannot decode, and merely warns.
+  /// libjpeg fills in the pixels that it cannot decode, and only warns. So most warnings are treated as errors.
   static void warn(j_common_ptr common, int level) {
     const int code = common->err->msg_code;
     if (level >= 0 || code == JWRN_JFIF_MAJOR || code == JWRN_ADOBE_XFORM || code == JWRN_NOT_SEQUENTIAL) return;

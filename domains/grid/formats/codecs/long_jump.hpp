@@ -9,7 +9,7 @@
 
 namespace selvage::detail {
 
-/// The way out of libpng and libjpeg, whose error handlers must not return.
+/// setjmp and longjmp for libpng and libjpeg, whose error handlers must not return.
 class LongJump {
  public:
   /// False if `leave` was called. No object with a destructor may be alive within `calls` while it is in the library.

@@ -168,7 +168,7 @@ std::string encode_png(const Raster& raster, std::vector<std::string>& lost) {
     const int interlace = source != nullptr && source->interlaced ? PNG_INTERLACE_ADAM7 : PNG_INTERLACE_NONE;
     png_set_IHDR(png, stream.info, header.grid.size[0], header.grid.size[1], depth, form, interlace,
                  PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
-    // Noise has no repeated strings, and the search for them is most of zlib's time.
+    // Noisy pixels have few repeats, and searching for them takes most of zlib's time.
     png_set_compression_strategy(png, Z_RLE);
     png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_PAETH);
     png_write_info(png, stream.info);

@@ -55,7 +55,7 @@ bool convert_png_background(std::string& data, const PngMetadata& source, Index 
   return true;
 }
 
-/// False if the chunk no longer holds.
+/// Brings a chunk up to date. False if it is no longer valid, and must be dropped.
 bool update_png_chunk(PngChunk& chunk, const PngMetadata& source, const ImageHeader& header, double white) {
   auto& [name, data, after_pixels] = chunk;
   if (const Refinement refinement = refinement_between(source.header.grid, header.grid); refinement != unrefined) {
@@ -69,7 +69,7 @@ bool update_png_chunk(PngChunk& chunk, const PngMetadata& source, const ImageHea
   // A palette's profile is for RGB, even if its entries are grey.
   if (name == "iCCP") return header.channels == (source.palette.empty() ? source.header.channels : 3);
   if (name == "pCAL") return white == source.header.white;
-  // A last letter in lower case declares that the chunk does not depend on the pixels.
+  // A last letter in lower case is PNG's safe-to-copy bit: the chunk does not depend on the pixels.
   return name[3] >= 'a' ||
          is_png_chunk(name, {"gAMA", "cHRM", "sRGB", "cICP", "mDCV", "cLLI", "tIME", "sCAL", "sPLT", "sTER"});
 }

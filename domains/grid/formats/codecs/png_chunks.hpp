@@ -27,7 +27,7 @@ struct PngMetadata {
 /// Fills `chunks` and `compressed_size`. Throws InputError if the file is cut off or a checksum is wrong.
 PngMetadata read_png_chunks(const std::filesystem::path& file, std::string_view bytes);
 
-/// Those that still hold for an image with this header and this white, brought up to date.
+/// The chunks that are still valid for an image with this header and this white, brought up to date.
 std::vector<PngChunk> png_chunks_for(const PngMetadata& source, const ImageHeader& header, double white,
                                      std::vector<std::string>& lost);
 

@@ -21,9 +21,9 @@ struct PnmMetadata {
 bool recognises_pnm(std::string_view start) {
   start = start.substr(0, 16);
   // An editor may have given a text file a byte-order mark, leading blanks or UTF-16.
-  constexpr std::string_view passed_over("\0\xEF\xBB\xBF\xFE\xFF \t\r\n", 10);
+  constexpr std::string_view skipped("\0\xEF\xBB\xBF\xFE\xFF \t\r\n", 10);
   std::string letters;
-  for (const char c : start.substr(std::min(start.find_first_not_of(passed_over), start.size()))) {
+  for (const char c : start.substr(std::min(start.find_first_not_of(skipped), start.size()))) {
     if (c != '\0') letters += c;
   }
   return letters.size() >= 3 && letters[0] == 'P' && letters[1] >= '1' && letters[1] <= '6' &&

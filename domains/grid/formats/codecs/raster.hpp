@@ -18,7 +18,7 @@ inline Index samples_in(const ImageHeader& header) { return header.channels + (h
 /// The header's white, or the largest value of its integer type.
 double white_of(const ImageHeader& header);
 
-/// By how much each axis has more elements than it had.
+/// For each axis, the ratio of the new number of elements to the old.
 using Refinement = std::array<double, 3>;
 inline constexpr Refinement unrefined{1, 1, 1};
 Refinement refinement_between(const Grid& before, const Grid& now);

@@ -18,7 +18,8 @@ struct TiffLayout {
   std::uint32_t block_width = 0, block_height = 0;
 };
 
-/// Turns the stream to the page. Throws InputError if libtiff cannot read it, or its numbers are of no known type.
+/// Makes the page the stream's current directory. Throws InputError if libtiff cannot read it, or its numbers are of no
+/// known type.
 TiffLayout open_tiff_page(const std::filesystem::path& file, TiffStream& stream, const TiffDirectory& page);
 
 /// The samples of the page that was opened last, interleaved. YCbCr becomes RGB, and absent blocks hold `no_data`.

@@ -10,7 +10,7 @@
 namespace selvage::detail {
 namespace {
 
-/// The two kinds of file differ in the widths of their numbers.
+/// Classic TIFF and BigTIFF differ in the widths of their counts and offsets.
 struct TiffWidths {
   explicit TiffWidths(bool big)
       : offset(big ? NumberType::uint64 : NumberType::uint32), entries(big ? NumberType::uint64 : NumberType::uint16) {}
@@ -30,7 +30,8 @@ struct TiffParser {
   std::endian order = bytes.starts_with("MM") ? std::endian::big : std::endian::little;
   TiffFile tiff = {.big = integer(2, NumberType::uint16) == TIFF_VERSION_BIG};
   TiffWidths widths{tiff.big};
-  /// Pages may share values, so the copies may outgrow the file, but not without end.
+  /// How many bytes of values may still be copied. Pages may share values, so the copies may be larger than the file,
+  /// but a hostile file must not exhaust the memory.
   std::size_t room = 16 * bytes.size() + (std::size_t{1} << 24);
 
   void require(std::size_t at, std::size_t count, std::size_t size) const {

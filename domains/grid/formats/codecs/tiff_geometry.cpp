@@ -134,7 +134,7 @@ TiffStack tiff_stack(const std::filesystem::path& file, const TiffDirectory& fir
   TiffStack stack{.channels = count("channels", 1), .frames = count("frames", 1)};
   const Index images = count("images", pages);
   stack.slices = count("slices", images / stack.channels / stack.frames);
-  // The channels that it counts may be the samples within each page.
+  // ImageJ's `channels` may count the samples within each page, and not pages.
   if (stack.slices * stack.frames == pages && double(stack.channels) == first.number(TIFFTAG_SAMPLESPERPIXEL, 1)) {
     stack.channels = 1;
   }

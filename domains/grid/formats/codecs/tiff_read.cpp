@@ -58,7 +58,7 @@ void apply_tiff_palette(const std::filesystem::path& file, Raster& page, const T
     }
     palette[i][3] = page.header.no_data == double(i) ? 0 : 65535;
   }
-  // An index that means "no data" has no value to stand for it among the colours.
+  // A palette has no colour for the no-data index, so the image gains an alpha channel instead.
   apply_palette(file, page, palette, type, page.header.no_data.has_value());
   page.header.no_data.reset();
 }
@@ -80,7 +80,7 @@ Raster read_tiff_page(const std::filesystem::path& file, TiffStream& stream, con
   std::string no_data = first.text(TIFFTAG_GDAL_NODATA);
   std::erase(no_data, ' ');
   header.no_data = parse_number(no_data);
-  // The text may have fewer digits than the pixels that it is to equal.
+  // GDAL_NODATA is text, and may have fewer digits than the float pixels that it must equal.
   if (header.no_data && !is_integer(layout.type)) header.no_data = nearest_in(layout.type, *header.no_data);
 
   page.pixels = read_tiff_blocks(file, stream, directory, layout, header.no_data.value_or(0));

@@ -29,7 +29,8 @@ NumberType tiff_sample_type(const std::filesystem::path& file, int format, int b
   refuse(file, fmt::format("{} samples of {} bits are not read", complex ? "complex" : "such", bits));
 }
 
-/// The most that `size` bytes can decode to. Some schemes spend nothing on a constant block, and get an allowance.
+/// The most that `size` bytes can decode to. Some schemes need almost no bytes for a constant block, and get a fixed
+/// allowance.
 double tiff_capacity(int compression, double size) {
   if (compression == COMPRESSION_NONE) return size;
   if (compression == COMPRESSION_PACKBITS) return 64 * size;
@@ -157,7 +158,7 @@ std::string read_tiff_blocks(const std::filesystem::path& file, TiffStream& stre
   }
   const TiffSteps steps(layout);
   const std::size_t most_rows = layout.tiled ? layout.block_height : std::min(layout.block_height, layout.height);
-  // Memory that is not written to costs nothing, and the page grows only as its blocks decode.
+  // Memory that is never written to is never committed, and the page grows only as its blocks decode.
   const auto stored = std::make_unique_for_overwrite<char[]>(most_rows * steps.block_row);
   std::string pixels, wide, blank;
   while (blank.size() < steps.block_pixel) append_number(blank, no_data, layout.type, std::endian::native);

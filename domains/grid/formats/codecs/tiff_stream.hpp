@@ -7,7 +7,7 @@
 
 namespace selvage::detail {
 
-/// Owns a libtiff handle on bytes in memory, and keeps its complaints from the terminal.
+/// Owns a libtiff handle on bytes in memory, and captures its messages so that they are not printed.
 class TiffStream {
  public:
   /// `mode` is TIFFOpen's. `input` must outlive the stream. The handle is null if libtiff refuses.
@@ -19,7 +19,7 @@ class TiffStream {
   TIFF* handle() const { return handle_; }
   std::string_view bytes() const { return bytes_; }
 
-  /// The first error since `forget`, or the first warning that pixels were invented. Empty if there was none.
+  /// The first error since `forget`, or the first warning that libtiff filled in pixels. Empty if there was none.
   std::string_view fault() const { return fault_.data(); }
   void forget() { fault_[0] = '\0'; }
 

@@ -138,10 +138,10 @@ void refine_exif(std::string& bytes, std::size_t start, const Refinement& refine
     page.scale(TIFFTAG_IMAGEWIDTH, refinement[0]);
     page.scale(TIFFTAG_IMAGELENGTH, refinement[1]);
     refine_tiff_resolution(page, refinement);
-    // Nothing may move, because makers' notes hold offsets of their own.
+    // The block is patched in place, because a MakerNote holds absolute offsets.
     patch_exif(bytes, start, page);
   } catch (const InputError&) {
-    // It stays as it came.
+    // An EXIF block that cannot be parsed is left unchanged.
   }
 }
 

@@ -6,7 +6,7 @@
 
 #include "raster.hpp"
 
-/// Tags are carried as bytes, because libtiff writes only those that it has been taught.
+/// Tags are carried as bytes, because libtiff writes only those that are registered with it.
 namespace selvage::detail {
 
 struct TiffDirectory;
@@ -15,7 +15,7 @@ struct TiffTag {
   int type = TIFF_UNDEFINED;
   /// In the directory's byte order.
   std::string bytes = {};
-  /// Where they lay in the file.
+  /// The offset of those bytes in the file.
   std::size_t place = 0;
   /// The one directory that an EXIF or GPS tag points to.
   std::vector<TiffDirectory> below;
@@ -40,7 +40,7 @@ struct TiffDirectory {
 struct TiffFile {
   bool big = false;
   std::vector<TiffDirectory> pages = {};
-  /// What could not be followed.
+  /// The subdirectories that could not be read, as phrases for a warning.
   std::vector<std::string> lost = {};
 };
 

@@ -120,7 +120,7 @@ TiffDirectory tiff_tags_for(const TiffMetadata& source, const ImageHeader& heade
   return page;
 }
 
-/// A picture's square pixels need no size, but a volume's sigma is in its own unit.
+/// A picture with square pixels needs no spacing. A volume does, since its sigma is in physical units.
 bool needs_tiff_spacing(const Grid& grid) {
   return grid.dimension() == 3 ? grid.spacing != Grid{}.spacing : grid.spacing[0] != grid.spacing[1];
 }

@@ -32,7 +32,7 @@ class NodeColumns {
   std::optional<ColumnList> find(std::string_view list) const;
   /// The same, or an InputError that says which there are.
   ColumnList require(std::string_view list) const;
-  /// As find() takes them.
+  /// The columns as a list that find() accepts.
   std::string describe(const ColumnList& columns) const;
 };
 
@@ -75,14 +75,14 @@ class NodeTable : public NodeColumns {
   /// The column that would name the nodes.
   int key() const { return key_; }
   std::string_view key_of(Index row) const { return cell(row, key_).text; }
-  /// Whether it surely does: by its header, or because it holds text.
+  /// Whether that column surely names them: by its header, or because it holds mostly text.
   bool has_names() const;
   bool has_whole_keys() const;
 
  private:
   const Cell& cell(Index row, int column) const { return table_[row][column]; }
   /// How many cells of a column hold numbers, and how many other text.
-  std::pair<Index, Index> census(int column) const;
+  std::pair<Index, Index> count_cells(int column) const;
 
   CellTable table_;
   std::vector<std::string> names_;

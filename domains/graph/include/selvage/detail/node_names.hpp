@@ -10,8 +10,8 @@
 
 namespace selvage::detail {
 
-/// Numbers names in the order that they are added. An edge list looks up two for each line, in no order, so this is
-/// a flat table in which a short name costs one read of memory.
+/// Gives each name an index, in the order that they are added. An edge list looks up two names for each line, at
+/// random, so this is an open-addressing hash table in which a short name costs one cache miss.
 class NodeNames {
  public:
   /// `origin` is the file that lists the nodes, for messages.
@@ -21,7 +21,7 @@ class NodeNames {
   bool add(std::string_view name);
   /// Negative if there is none.
   Index find(std::string_view name) const { return slots_[place(name, key_of(name))].node; }
-  /// It may be in a legacy code page.
+  /// Likewise, for a cell, which may have doubled quotes or be in a legacy code page.
   Index find(const Cell& cell) const;
   void prefetch(std::string_view name) const { __builtin_prefetch(&slots_[first_place(key_of(name))]); }
 

@@ -40,7 +40,7 @@ class ImageReader {
 
 /// A file that is being written. It replaces its target in finish(), and leaves nothing if it never gets there.
 /// With ranks, every call is collective, and so is every error. The ranks of the first sample group then write their
-/// parts' slabs: straight into a .nii or a .npy, and through rank 0 into the other formats.
+/// parts' slabs: straight into a .nii or a .npy, and through the root rank into the other formats.
 class ImageWriter {
  public:
   struct Shape {
@@ -61,7 +61,7 @@ class ImageWriter {
   /// Frames come in order. With ranks, `layers` is Share(grid.layers(), part, parts); without, it is all the layers.
   void write(Index frame, const Share& layers, const Signal& values);
 
-  /// Returns a phrase for each thing that the file does not keep, such as "alpha" or "fractions", on rank 0.
+  /// Returns a phrase for each thing that the file does not keep, such as "alpha" or "fractions", on the root rank.
   std::vector<std::string> finish();
 
  private:

@@ -30,7 +30,7 @@ void append_number(std::string& bytes, double value, NumberType type, std::endia
 struct NumberCoding {
   NumberType type = NumberType::float64;
   std::endian order = std::endian::native;
-  /// Whether the type, uint16, holds the bits of a float16.
+  /// Whether the numbers are float16. `type` is then uint16, and holds their bits.
   bool half = false;
   /// A value is slope · stored + intercept.
   double slope = 1, intercept = 0;
@@ -43,14 +43,14 @@ struct NumberCoding {
   bool holds_integers() const { return is_integer(type) && !half; }
 };
 
-/// Evenly spaced numbers, and their places among the values.
+/// A strided run of numbers: the step between them in the file, in bytes, and in the array of values.
 struct NumberRun {
   std::ptrdiff_t count = 1;
   std::ptrdiff_t byte_step = 0;
   std::ptrdiff_t value_step = 1;
 };
 
-/// How many values could not be stored as they were. A float's own rounding and its NaNs do not count.
+/// How many values changed on being stored. The rounding of a float type, and the NaNs that it holds, do not count.
 struct StoreCounts {
   std::ptrdiff_t rounded = 0, clamped = 0, missing = 0;
 };

@@ -21,7 +21,7 @@ void check_writable(const std::filesystem::path& file);
 /// Throws InputError where check_writable does, and Error if the writing itself fails.
 void write_file(const std::filesystem::path& file, std::string_view bytes);
 
-/// Whether the name is that of a device or a pipe, which takes its bytes in order. Throws as check_writable does.
+/// Whether the name is that of a device or a pipe, which can only be written in order. Throws as check_writable does.
 bool is_stream(const std::filesystem::path& file);
 
 class Descriptor {
@@ -38,8 +38,8 @@ class Descriptor {
   int number_;
 };
 
-/// A file that is read at offsets, even after another has taken its name. A pipe is read whole, at once.
-/// Its calls throw InputError as read_file does.
+/// A file for random access. It stays readable even if another file replaces it. A pipe is read whole on opening. Its
+/// calls throw InputError as read_file does.
 class InputFile {
  public:
   explicit InputFile(const std::filesystem::path& file);
@@ -51,7 +51,7 @@ class InputFile {
   /// The first `count` bytes, or all if there are fewer.
   std::string start(std::size_t count) const;
 
-  /// From now on, reads these bytes in place of the file's: what it holds once it is decoded.
+  /// From now on, reads these bytes in place of the file's, such as its content once decompressed.
   void replace(std::string bytes);
 
  private:
@@ -61,13 +61,13 @@ class InputFile {
   std::size_t size_ = 0;
 };
 
-/// write_file in steps: a file beside the target that vanishes unless it is published. Where the system allows, and
-/// unless it is shared, it has no name until it is complete, so that not even a kill leaves it behind.
-/// A stream is written to directly, and only by append().
+/// write_file in steps: a temporary file beside the target, which publish() renames over it, and which is otherwise
+/// deleted. Unless it is `shared` among processes it is made with O_TMPFILE where possible, so that not even a kill
+/// leaves it behind. A device or a pipe is written to directly, and only by append().
 class TemporaryFile {
  public:
   explicit TemporaryFile(const std::filesystem::path& file, bool shared = false);
-  /// Joins the shared draft that another process has made, and will publish.
+  /// Opens the shared temporary file `name`, which another process has made and will publish.
   TemporaryFile(std::filesystem::path file, std::filesystem::path name);
   ~TemporaryFile();
 
@@ -78,7 +78,7 @@ class TemporaryFile {
   void write(std::size_t offset, std::string_view bytes);
   void read(std::size_t offset, std::span<char> bytes) const;
 
-  /// Those who joined must call this before the draft is published.
+  /// Each process that opened a shared file must call this before the file is published.
   void flush();
   void publish();
 

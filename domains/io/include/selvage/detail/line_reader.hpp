@@ -32,6 +32,8 @@ class LineReader {
 
   const std::filesystem::path& file() const { return file_; }
   std::size_t size() const { return input_ ? input_->size() : text_.size(); }
+  /// The part of the text that is in memory.
+  std::string_view text() const { return text_; }
   bool is_in_memory() const { return !input_; }
 
   /// Whether a quoted cell may run over several lines, as in RFC 4180. They then count as one.

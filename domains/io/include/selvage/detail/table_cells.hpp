@@ -14,7 +14,7 @@ namespace selvage::detail {
 constexpr char no_separator = '\n';
 
 struct Cell {
-  std::string_view text;  ///< Without the quotes and blanks round it.
+  std::string_view text;  ///< Without the quotes and blanks around it.
   bool quoted = false;
 
   /// NaN if the cell is empty or says that its value is missing; nothing if it holds other text.
@@ -47,7 +47,7 @@ std::size_t closing_quote(std::string_view text);
 /// Overwrites `cells`, so that one vector serves every line.
 void split_cells(std::string_view line, char separator, std::vector<Cell>& cells);
 
-/// Watches for commas that may group thousands rather than mark decimals.
+/// Collects the decimal marks of a table's numbers, to tell whether a comma may group thousands instead.
 class DecimalMarks {
  public:
   void add(std::string_view number, std::size_t place);
@@ -56,7 +56,7 @@ class DecimalMarks {
   std::optional<std::string> doubt(char separator) const;
   /// Throws InputError if there is a doubt. The places must be numbers of lines.
   void require_no_doubt(const std::filesystem::path& file, char separator) const;
-  /// Of the first number with a comma.
+  /// The place that add() was given with the first number that has a comma; zero if there is none.
   std::size_t place() const { return place_; }
   /// The mark that a new number should have.
   char mark(char separator) const { return !comma_.empty() || (separator == ';' && point_.empty()) ? ',' : '.'; }

@@ -7,10 +7,11 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 namespace selvage::detail {
 
-/// `narrow` is ASCII, UTF-8 or a legacy code page. They spell numbers alike, so their bytes pass through untouched.
+/// `narrow` is ASCII, UTF-8 or a legacy code page. Numbers have the same bytes in all three, so they are not converted.
 enum class Encoding { narrow, utf16_little, utf16_big };
 
 /// By the byte-order mark or, without one, by where the zero bytes fall.
@@ -43,13 +44,13 @@ inline const char* end_of(std::string_view text) { return text.data() + text.siz
 /// The end of the first line, for lines that are added to the text: CRLF, CR, or by default LF.
 std::string_view line_end_of(std::string_view text);
 
-/// Narrow text that is not UTF-8 is taken for Windows-1252. That is a guess, and fit only for matching names.
+/// Narrow text that is not valid UTF-8 is taken for Windows-1252. That is a guess, so use it only to match names.
 std::string as_utf8(std::string text);
 
 /// The whole word as a number, in any locale. It may have a leading plus, a decimal comma, or be a NaN or an infinity.
 std::optional<double> parse_number(std::string_view word);
 
-/// The whole word as an integer, which may be spelt `3`, `+3`, `3.0` or `3e0`.
+/// The whole word as an integer, which may be written `3`, `+3`, `3.0` or `3e0`.
 std::optional<std::int64_t> parse_integer(std::string_view word);
 
 /// These two know ASCII only, and so do not depend on the locale.
@@ -59,13 +60,22 @@ bool is_keyword(std::string_view word, std::string_view lower_case_keyword);
 /// A piece of a file, fit for a message: in quotes, short and printable.
 std::string excerpt(std::string_view text);
 
+/// Puts `text` in the place of the bytes from `begin` to `end`.
+struct ByteSplice {
+  std::size_t begin, end;
+  std::string text;
+};
+
+/// Applies the splices. Those at one offset go in the order given.
+std::string spliced(std::string_view bytes, std::vector<ByteSplice> splices);
+
 struct TextSyntax {
   bool comments = false;       ///< `#` hides the rest of its line.
   bool continuations = false;  ///< `\` at the end of a line joins the next one to it.
 };
 
-/// Walks through decoded text without copying it. Lines end in LF, CRLF or CR; a byte-order mark is passed over.
-/// Every view that it returns, even an empty one, points into the text and so marks a place.
+/// Walks through decoded text without copying it. Lines end in LF, CRLF or CR; a byte-order mark is skipped. Every view
+/// that it returns, even an empty one, points into the text, so that an error can name its line.
 class TextScanner {
  public:
   /// `text` must outlive the scanner. `file` is for messages.

@@ -6,7 +6,7 @@
 #include <selvage/error.hpp>
 
 #include "codecs/raster.hpp"
-#include "form.hpp"
+#include "container.hpp"
 
 namespace selvage::testing::rasters {
 

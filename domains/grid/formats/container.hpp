@@ -12,11 +12,11 @@
 #include "codecs/codec.hpp"
 #include "layout.hpp"
 
-/// Every format is an array of stored numbers with something around it. These say what, for input and for output.
+/// Every image format is an array of stored numbers in a container: a header, metadata, and perhaps compression.
 namespace selvage::detail {
 
 /// All of a file but its numbers.
-struct ImageForm {
+struct ImageContainer {
   ImageHeader header = {};
   /// Within the file, once that is inflated; or within a picture's decoded pixels.
   Layout layout = {};
@@ -29,7 +29,7 @@ struct ImageForm {
   std::any metadata = {};
   /// As in Raster.
   bool annotated = false;
-  /// Whether the type, and so the layout, waits for fit_picture_type.
+  /// Whether the type, and so the layout, is still to be chosen from the values, by fit_picture_type.
   bool type_is_open = false;
 
   /// For output: what it will not keep of its source.
@@ -43,7 +43,7 @@ struct StoredImage {
   Signal read(Index frame, const Run& layers, bool alpha) const;
 
   InputFile bytes;
-  ImageForm form;
+  ImageContainer container;
 };
 
 /// What ImageReader and ImageWriter need of a format of the grid.
@@ -51,13 +51,14 @@ struct ImageCodec {
   /// As in ImageHeader::format.
   std::string_view name;
   /// Checks that the input holds all its numbers, and leaves it such that the layout finds them.
-  std::function<ImageForm(InputFile& input, const ArrayAxes& axes)> open = {};
+  std::function<ImageContainer(InputFile& input, const ArrayAxes& axes)> open = {};
   /// Takes the source's header with the output's format and shape, and changes what the format cannot hold.
   /// `source` may be null.
-  std::function<ImageForm(const std::filesystem::path& file, ImageHeader header, const ImageForm* source)> plan = {};
+  std::function<ImageContainer(const std::filesystem::path& file, ImageHeader header, const ImageContainer* source)>
+      plan = {};
   /// Writes the file from all its stored numbers. Null if the file is just the prefix and those numbers, which each
   /// rank can then write in place.
-  void (*save)(const std::filesystem::path& file, ImageForm& form, std::string&& numbers) = nullptr;
+  void (*save)(const std::filesystem::path& file, ImageContainer& container, std::string&& numbers) = nullptr;
   /// Set for a picture format.
   std::optional<PictureCodec> picture = {};
 };
@@ -70,10 +71,10 @@ const ImageCodec& image_codec(std::string_view name);
 
 /// Only the grid, the frames and the channels of `shape` count. `source` may be null.
 /// Throws InputError if the format is unknown or cannot hold the shape.
-ImageForm output_form(const std::filesystem::path& file, const ImageHeader& shape, const ImageForm* source);
+ImageContainer plan_output(const std::filesystem::path& file, const ImageHeader& shape, const ImageContainer* source);
 
-/// Settles an open type from the least and the greatest value. Throws InputError if none fits.
-void fit_picture_type(const std::filesystem::path& file, ImageForm& form, double least, double greatest);
+/// Chooses the type of a picture from the least and the greatest value. Throws InputError if none fits.
+void fit_picture_type(const std::filesystem::path& file, ImageContainer& container, double least, double greatest);
 
 inline bool is_scaled(const ImageHeader& header) { return header.slope != 1 || header.intercept != 0; }
 

@@ -2,12 +2,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "form.hpp"
+#include "container.hpp"
 
 namespace selvage::detail {
 namespace {
 
-std::string output_codec_name(const std::filesystem::path& file, const ImageForm* source) {
+std::string output_codec_name(const std::filesystem::path& file, const ImageContainer* source) {
   const Format* format = format_named_by(file, "grid");
   if (format != nullptr && format->write) return format_of_name(file);
   if (!file.has_extension())
@@ -16,29 +16,29 @@ std::string output_codec_name(const std::filesystem::path& file, const ImageForm
          fmt::format("an image is not written as {}, but as {}", file.extension().string(), list_extensions("grid")));
 }
 
-/// Whether a new file of the format declares it. A flat TIFF says only how its two sides differ.
+/// Whether a new file of the format records the grid's spacing. A flat TIFF records only the ratio of its two sides.
 bool declares_spacing(const ImageHeader& header) {
   const Grid& grid = header.grid;
   if (header.format == "tiff") return grid.dimension() == 3 || grid.spacing[0] != grid.spacing[1];
   return header.format == "nifti";
 }
 
-void note_losses(ImageForm& form, const ImageForm* source) {
-  const ImageHeader& header = form.header;
+void note_losses(ImageContainer& container, const ImageContainer* source) {
+  const ImageHeader& header = container.header;
   const bool same_format = source != nullptr && source->header.format == header.format;
   const auto& spacing = header.grid.spacing;
   const bool has_spacing =
       std::any_of(spacing.begin(), spacing.begin() + header.grid.dimension(), [](double side) { return side != 1; });
-  if (has_spacing && !same_format && !declares_spacing(header)) form.lost.emplace_back("spacing");
+  if (has_spacing && !same_format && !declares_spacing(header)) container.lost.emplace_back("spacing");
   if (source == nullptr) return;
-  if (source->header.alpha && !header.alpha) form.lost.emplace_back("alpha");
+  if (source->header.alpha && !header.alpha) container.lost.emplace_back("alpha");
   const bool loses_header = source->header.format == "nifti" && !same_format;
-  if (loses_header || (source->annotated && !form.metadata.has_value())) form.lost.emplace_back("metadata");
+  if (loses_header || (source->annotated && !container.metadata.has_value())) container.lost.emplace_back("metadata");
 }
 
 }  // namespace
 
-ImageForm output_form(const std::filesystem::path& file, const ImageHeader& shape, const ImageForm* source) {
+ImageContainer plan_output(const std::filesystem::path& file, const ImageHeader& shape, const ImageContainer* source) {
   check_grid(shape.grid);
   if (shape.frames < 1 || shape.channels < 1) {
     refuse(file, fmt::format("an image cannot have {} frames of {} channels", shape.frames, shape.channels));
@@ -52,12 +52,12 @@ ImageForm output_form(const std::filesystem::path& file, const ImageHeader& shap
   header.channels = shape.channels;
   const bool same_format = source != nullptr && source->header.format == header.format;
 
-  ImageForm form = image_codec(header.format).plan(file, header, source);
-  form.gzip = file.has_extension() ? lower_extension(file) == ".gz" : same_format && source->gzip;
-  // Another format does not declare no_data, so there a NaN says more.
-  if (!same_format && !form.layout.coding.holds_integers()) form.layout.coding.missing = std::nan("");
-  note_losses(form, source);
-  return form;
+  ImageContainer container = image_codec(header.format).plan(file, header, source);
+  container.gzip = file.has_extension() ? lower_extension(file) == ".gz" : same_format && source->gzip;
+  // Another format would not declare the source's no-data value, so a missing float is stored as NaN.
+  if (!same_format && !container.layout.coding.holds_integers()) container.layout.coding.missing = std::nan("");
+  note_losses(container, source);
+  return container;
 }
 
 void widen_to_float(ImageHeader& header) {

@@ -3,7 +3,7 @@
 
 #include <selvage/detail/npy.hpp>
 
-#include "form.hpp"
+#include "container.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -34,8 +34,8 @@ std::vector<Axis> npy_axes(const std::filesystem::path& file, const std::vector<
   return axes;
 }
 
-ImageForm npy_form_of(const NpyHeader& npy, const ImageHeader& header, const std::vector<Axis>& axes,
-                      const std::string& prefix) {
+ImageContainer npy_container(const NpyHeader& npy, const ImageHeader& header, const std::vector<Axis>& axes,
+                             const std::string& prefix) {
   const std::vector<Axis> fastest_first = npy.fortran_order ? axes : std::vector(axes.rbegin(), axes.rend());
   return {.header = header,
           .layout = {header, fastest_first, npy_coding(npy), prefix.size()},
@@ -49,8 +49,9 @@ bool axes_cover(const std::vector<Axis>& axes, const ImageHeader& header) {
   });
 }
 
-/// The source's, if they can hold the shape. Otherwise those that read back: a series in NiBabel's order.
-std::vector<Axis> output_npy_axes(const ImageHeader& header, const ImageForm* source) {
+/// The source's axes, if they can hold the shape. Otherwise those that read_image assumes; a series is in NiBabel's
+/// order.
+std::vector<Axis> output_npy_axes(const ImageHeader& header, const ImageContainer* source) {
   using enum Axis;
   std::vector<Axis> axes = source != nullptr ? source->axes : std::vector<Axis>{};
   if (header.channels == 1 && source != nullptr && axis_length(source->header, channel) > 1) std::erase(axes, channel);
@@ -62,7 +63,7 @@ std::vector<Axis> output_npy_axes(const ImageHeader& header, const ImageForm* so
   return axes;
 }
 
-ImageForm open_npy(const InputFile& input, const ArrayAxes& asked) {
+ImageContainer open_npy(const InputFile& input, const ArrayAxes& asked) {
   const std::string start = input.start(longest_npy_header);
   const NpyHeader npy = parse_npy_header(input.name(), start, input.size());
   if (std::find(npy.shape.begin(), npy.shape.end(), 0) != npy.shape.end()) {
@@ -78,10 +79,10 @@ ImageForm open_npy(const InputFile& input, const ArrayAxes& asked) {
     if (axes[k] == Axis::channel) header.channels = length;
   }
   header.colour = header.channels == 3;
-  return npy_form_of(npy, header, axes, start.substr(0, npy.data_offset));
+  return npy_container(npy, header, axes, start.substr(0, npy.data_offset));
 }
 
-ImageForm npy_form(const std::filesystem::path& /*file*/, ImageHeader header, const ImageForm* source) {
+ImageContainer plan_npy(const std::filesystem::path& /*file*/, ImageHeader header, const ImageContainer* source) {
   const std::string_view from = source != nullptr ? source->header.format : std::string_view();
   header.alpha = false;
   NpyHeader npy;
@@ -96,14 +97,14 @@ ImageForm npy_form(const std::filesystem::path& /*file*/, ImageHeader header, co
   const std::vector<Axis> axes = output_npy_axes(header, source);
   npy.shape.clear();
   for (const Axis axis : axes) npy.shape.push_back(axis_length(header, axis));
-  return npy_form_of(npy, header, axes, format_npy_header(npy));
+  return npy_container(npy, header, axes, format_npy_header(npy));
 }
 
 }  // namespace
 
 Format npy_image_format() {
   return image_format({.name = "NumPy", .extensions = {".npy"}, .has_signature = has_npy_magic},
-                      {.name = "npy", .open = open_npy, .plan = npy_form});
+                      {.name = "npy", .open = open_npy, .plan = plan_npy});
 }
 
 }  // namespace selvage::detail

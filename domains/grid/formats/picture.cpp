@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "form.hpp"
+#include "container.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -35,93 +35,95 @@ void check_picture_shape(const std::filesystem::path& file, const PictureCodec& 
 }
 
 /// Gives the picture an unsigned type whose white stands for the value `white`, or for itself.
-void set_picture_type(ImageForm& form, NumberType type, std::optional<double> white = {}) {
-  ImageHeader& header = form.header;
+void set_picture_type(ImageContainer& container, NumberType type, std::optional<double> white = {}) {
+  ImageHeader& header = container.header;
   header.type = type;
   header.white = nearest_in(type, HUGE_VAL);
   header.slope = white.value_or(*header.white) / *header.white;
   header.intercept = 0;
   if (header.slope == 1) return;
-  form.lost.push_back(fmt::format("the scale (0..{} became 0..{})", *white, *header.white));
+  container.lost.push_back(fmt::format("the scale (0..{} became 0..{})", *white, *header.white));
 }
 
-void choose_picture_type(ImageForm& form) {
-  ImageHeader& header = form.header;
+void choose_picture_type(ImageContainer& container) {
+  ImageHeader& header = container.header;
   const PictureCodec& codec = picture_codec(header);
   const bool held = codec_holds(codec, header.type) && !is_scaled(header);
   if (held && (header.type == NumberType::uint8 || header.type == NumberType::uint16)) {
     // Only PNM can declare any white.
-    if (codec.name != "pnm" || !header.white) set_picture_type(form, header.type, header.white);
+    if (codec.name != "pnm" || !header.white) set_picture_type(container, header.type, header.white);
   } else if (codec_holds(codec, NumberType::float64)) {
     if (!held) widen_to_float(header);
   } else if (header.white) {
-    set_picture_type(form, deepest_picture_type(codec), header.white);
+    set_picture_type(container, deepest_picture_type(codec), header.white);
   } else {
-    form.type_is_open = true;
+    container.type_is_open = true;
   }
 }
 
-ImageForm open_picture(InputFile& input, const PictureCodec& codec) {
+ImageContainer open_picture(InputFile& input, const PictureCodec& codec) {
   Raster raster = codec.decode(input.name(), input.start(input.size()));
   raster.header.format = codec.name;
   input.replace(std::move(raster.pixels));
-  ImageForm form{.header = raster.header,
-                 .layout = {raster.header, interleaved_axes, coding_of(raster.header)},
-                 .metadata = std::move(raster.metadata),
-                 .annotated = raster.annotated};
+  ImageContainer container{.header = raster.header,
+                           .layout = {raster.header, interleaved_axes, coding_of(raster.header)},
+                           .metadata = std::move(raster.metadata),
+                           .annotated = raster.annotated};
   for (const Axis axis : {Axis::frame, Axis::z, Axis::y, Axis::x, Axis::channel}) {
-    if (axis == Axis::x || axis == Axis::y || axis_length(form.header, axis) > 1) form.axes.push_back(axis);
+    if (axis == Axis::x || axis == Axis::y || axis_length(container.header, axis) > 1) container.axes.push_back(axis);
   }
-  return form;
+  return container;
 }
 
-ImageForm picture_form(const std::filesystem::path& file, ImageHeader header, const ImageForm* source) {
+ImageContainer plan_picture(const std::filesystem::path& file, ImageHeader header, const ImageContainer* source) {
   const PictureCodec& codec = picture_codec(header);
   const bool same_codec = source != nullptr && source->header.format == header.format;
-  // Four channels from anywhere else would be taken for inks.
+  // A JPEG of four channels is CMYK, so only one that was read as such may have four.
   const bool cmyk = same_codec && codec.name == "jpeg" && header.channels == 4 && source->header.channels == 4;
   check_picture_shape(file, codec, header, cmyk);
   header.alpha = header.alpha && codec.holds_alpha;
   if (!codec.holds_any_channels) header.colour = header.channels == 3;
 
-  ImageForm form{.header = std::move(header)};
-  if (!same_codec) choose_picture_type(form);
+  ImageContainer container{.header = std::move(header)};
+  if (!same_codec) choose_picture_type(container);
   // A profile or a palette would be wrong for other channels.
-  if (same_codec && form.header.channels == source->header.channels) form.metadata = source->metadata;
-  form.layout = {form.header, interleaved_axes, coding_of(form.header)};
-  return form;
+  if (same_codec && container.header.channels == source->header.channels) container.metadata = source->metadata;
+  container.layout = {container.header, interleaved_axes, coding_of(container.header)};
+  return container;
 }
 
-void save_picture(const std::filesystem::path& file, ImageForm& form, std::string&& pixels) {
-  Raster raster{form.header, std::move(pixels), form.metadata};
-  // A change of scale is in the pixels by now, and is not for the file to undo.
-  if (!form.metadata.has_value()) raster.header.slope = 1;
-  write_file(file, picture_codec(form.header).encode(raster, form.lost));
+void save_picture(const std::filesystem::path& file, ImageContainer& container, std::string&& pixels) {
+  Raster raster{container.header, std::move(pixels), container.metadata};
+  // The pixels have been rescaled already, so the file must not record the scale too.
+  if (!container.metadata.has_value()) raster.header.slope = 1;
+  write_file(file, picture_codec(container.header).encode(raster, container.lost));
 }
 
 }  // namespace
 
-void fit_picture_type(const std::filesystem::path& file, ImageForm& form, double least, double greatest) {
-  // Noise must not decide between a picture and a black one. What overshoots is clamped.
+void fit_picture_type(const std::filesystem::path& file, ImageContainer& container, double least, double greatest) {
+  // Floats from −1 to 2 are taken to run from 0 to 1. Without that margin, a little noise would turn a picture black.
+  // What overshoots is clamped.
   constexpr double overshoot = 1;
-  const NumberType deepest = deepest_picture_type(picture_codec(form.header));
+  const NumberType deepest = deepest_picture_type(picture_codec(container.header));
   const auto fits = [&](NumberType type) { return least > -0.5 && greatest < nearest_in(type, HUGE_VAL) + 0.5; };
-  if ((!is_integer(form.header.type) || is_scaled(form.header)) && least >= -overshoot && greatest <= 1 + overshoot) {
-    set_picture_type(form, deepest, 1);
+  if ((!is_integer(container.header.type) || is_scaled(container.header)) && least >= -overshoot &&
+      greatest <= 1 + overshoot) {
+    set_picture_type(container, deepest, 1);
   } else if (fits(deepest)) {
-    set_picture_type(form, fits(NumberType::uint8) ? NumberType::uint8 : deepest);
+    set_picture_type(container, fits(NumberType::uint8) ? NumberType::uint8 : deepest);
   } else {
     refuse(file, fmt::format("the values run from {:g} to {:g}, but this format holds 0 to {}; use .tif or .npy", least,
                              greatest, nearest_in(deepest, HUGE_VAL)));
   }
-  form.layout = {form.header, interleaved_axes, coding_of(form.header)};
-  form.type_is_open = false;
+  container.layout = {container.header, interleaved_axes, coding_of(container.header)};
+  container.type_is_open = false;
 }
 
 Format picture_format(Format format, const PictureCodec& codec) {
   ImageCodec whole{.name = codec.name, .save = save_picture, .picture = codec};
   whole.open = [codec](InputFile& input, const ArrayAxes&) { return open_picture(input, codec); };
-  if (codec.encode != nullptr) whole.plan = picture_form;
+  if (codec.encode != nullptr) whole.plan = plan_picture;
   return image_format(std::move(format), std::move(whole));
 }
 

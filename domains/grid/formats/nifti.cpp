@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "form.hpp"
+#include "container.hpp"
 #include "gzip.hpp"
 #include "nifti_header.hpp"
 
@@ -59,19 +59,19 @@ double needed_nifti_size(const std::filesystem::path& file, const NiftiHeader& n
   return nifti.data_offset() + bytes;
 }
 
-ImageForm nifti_form_of(const NiftiHeader& nifti, const ImageHeader& header, const std::string& prefix) {
+ImageContainer nifti_container(const NiftiHeader& nifti, const ImageHeader& header, const std::string& prefix) {
   const std::vector<Axis> planar(nifti_axes.begin(), nifti_axes.end());
-  ImageForm form{
+  ImageContainer container{
       .header = header,
       .layout = {header, header.colour ? interleaved_axes : planar, coding_of(header, nifti.order()), prefix.size()},
       .axes = planar,
       .prefix = prefix};
-  form.axes.resize(static_cast<std::size_t>(nifti.get(NiftiHeader::dim)));
+  container.axes.resize(static_cast<std::size_t>(nifti.get(NiftiHeader::dim)));
   if (header.colour) {
-    std::replace(form.axes.begin(), form.axes.end(), Axis::channel, Axis::spare);
-    form.axes.push_back(Axis::channel);
+    std::replace(container.axes.begin(), container.axes.end(), Axis::channel, Axis::spare);
+    container.axes.push_back(Axis::channel);
   }
-  return form;
+  return container;
 }
 
 void set_nifti_type(NiftiHeader& nifti, const ImageHeader& header) {
@@ -85,7 +85,7 @@ void set_nifti_type(NiftiHeader& nifti, const ImageHeader& header) {
             header.channels > 1 && !header.colour ? NIFTI_INTENT_VECTOR : NIFTI_INTENT_NONE);
 }
 
-ImageForm open_nifti(InputFile& input, const ArrayAxes& /*axes*/) {
+ImageContainer open_nifti(InputFile& input, const ArrayAxes& /*axes*/) {
   const std::filesystem::path& file = input.name();
   const bool gzip = has_gzip_magic(input.start(2));
   const NiftiHeader nifti(file, gzip ? inflate_start(input, NiftiHeader::longest) : input.start(NiftiHeader::longest));
@@ -105,12 +105,12 @@ ImageForm open_nifti(InputFile& input, const ArrayAxes& /*axes*/) {
   }
   header.frames = static_cast<Index>(nifti.length(3));
   header.channels *= static_cast<Index>(nifti.length(4));
-  ImageForm form = nifti_form_of(nifti, header, input.start(static_cast<std::size_t>(nifti.data_offset())));
-  form.gzip = gzip;
-  return form;
+  ImageContainer container = nifti_container(nifti, header, input.start(static_cast<std::size_t>(nifti.data_offset())));
+  container.gzip = gzip;
+  return container;
 }
 
-ImageForm nifti_form(const std::filesystem::path& file, ImageHeader header, const ImageForm* source) {
+ImageContainer plan_nifti(const std::filesystem::path& file, ImageHeader header, const ImageContainer* source) {
   const bool from_nifti = source != nullptr && source->header.format == header.format;
   header.colour = header.colour && header.type == NumberType::uint8 && !is_scaled(header);
   header.alpha = header.alpha && header.colour;
@@ -131,7 +131,7 @@ ImageForm nifti_form(const std::filesystem::path& file, ImageHeader header, cons
   nifti.set_length(3, header.frames);
   nifti.set_length(4, header.colour ? 1 : header.channels);
   if (!from_nifti || header.channels != source->header.channels) set_nifti_type(nifti, header);
-  return nifti_form_of(nifti, header, nifti.bytes());
+  return nifti_container(nifti, header, nifti.bytes());
 }
 
 bool has_nifti_signature(std::string_view start) { return has_gzip_magic(start) || NiftiHeader::recognises(start); }
@@ -140,7 +140,7 @@ bool has_nifti_signature(std::string_view start) { return has_gzip_magic(start) 
 
 Format nifti_format() {
   return image_format({.name = "NIfTI", .extensions = {".nii", ".nii.gz"}, .has_signature = has_nifti_signature},
-                      {.name = "nifti", .open = open_nifti, .plan = nifti_form});
+                      {.name = "nifti", .open = open_nifti, .plan = plan_nifti});
 }
 
 }  // namespace selvage::detail
