@@ -23,6 +23,9 @@ struct Contents {
   std::function<Signal()> values;
   std::function<Losses(const std::filesystem::path&)> write;
 
+  /// For a signal whose rows are not in the order of its domain: what that domain needs to take it as an input again.
+  std::any layout;
+
   /// What Dataset::as has read of the file.
   mutable std::map<std::type_index, std::shared_ptr<const void>> parsed;
   mutable std::mutex parsing;
@@ -31,12 +34,13 @@ struct Contents {
 /// The data of a Result.
 template <class T>
 Dataset result_data(std::shared_ptr<T> value, std::function<Signal()> values,
-                    std::function<Losses(const std::filesystem::path&)> write) {
+                    std::function<Losses(const std::filesystem::path&)> write, std::any layout = {}) {
   const auto contents = std::make_shared<Contents>();
   contents->type = &typeid(T);
   contents->value = std::move(value);
   contents->values = std::move(values);
   contents->write = std::move(write);
+  contents->layout = std::move(layout);
   return dataset_with(contents);
 }
 
@@ -47,10 +51,17 @@ std::string name_of(const Dataset& data);
 std::vector<std::string> loss_warnings(const std::filesystem::path& file, const Losses& lost);
 
 /// Whether it is an array, or names a table's file.
-inline bool is_table(const Input& input) { return !input.data().empty() || is_signal_file(input.name()); }
+inline bool is_table(const Input& input) { return input.in_memory() || is_signal_file(input.name()); }
+/// Throws InputError if it has no column, or not as many names.
 Table table_of(const Input& input);
 
+/// Contents::layout, if it is a T.
+template <class T>
+const T* layout_of(const Input& input) {
+  return std::any_cast<T>(&contents_of(input.data()).layout);
+}
+
 /// The data, or else the file that it names.
-inline Dataset dataset_of(const Input& input) { return input.data().empty() ? Dataset(input.name()) : input.data(); }
+inline Dataset dataset_of(const Input& input) { return !input.in_memory() ? Dataset(input.name()) : input.data(); }
 
 }  // namespace selvage::detail

@@ -12,6 +12,8 @@ namespace selvage {
 namespace detail {
 namespace {
 
+constexpr std::string_view empty_dataset = "the dataset is empty; with several ranks, only the root has a result's";
+
 std::string_view noun_for(const std::type_info* type) {
   const DomainEntry* domain = domain_with(type);
   return domain != nullptr ? domain->noun : "of another type";
@@ -40,7 +42,7 @@ const Contents& contents_of(const Dataset& data) {
 std::string name_of(const Dataset& data) {
   if (!data.file().empty()) return data.file();
   const DomainEntry* domain = domain_with(contents_of(data).type);
-  return fmt::format("the {}", domain != nullptr ? domain->name : "data");
+  return fmt::format("the {}", domain == nullptr ? "data" : domain->name == "grid" ? "image" : domain->name);
 }
 
 std::vector<std::string> loss_warnings(const std::filesystem::path& file, const Losses& lost) {
@@ -49,15 +51,19 @@ std::vector<std::string> loss_warnings(const std::filesystem::path& file, const 
 }
 
 Table table_of(const Input& input) {
+  if (!input.in_memory()) return read_signal(input.name());
   const Dataset& data = input.data();
-  return data.empty() ? read_signal(input.name()) : data.holds<Table>() ? data.as<Table>() : Table{data.values()};
+  Table table = data.holds<Table>() ? data.as<Table>() : Table{data.values()};
+  if (table.values.cols() == 0 || (!table.names.empty() && std::ssize(table.names) != table.values.cols()))
+    refuse(input.name(), fmt::format("it has {} columns and {} names", table.values.cols(), table.names.size()));
+  return table;
 }
 
 const DomainEntry& domain_of(const Dataset& data) {
   const Contents& contents = contents_of(data);
   if (const DomainEntry* domain = domain_with(contents.type)) return *domain;
   if (contents.type != nullptr) throw InputError("the dataset is no domain with a signal");
-  if (contents.file.empty()) throw InputError("the dataset is empty");
+  if (contents.file.empty()) throw InputError(std::string(detail::empty_dataset));
   const std::string_view name = domain_of_file(contents.file);
   for (const DomainEntry& domain : domain_table()) {
     if (domain.name == name) return domain;
@@ -77,13 +83,27 @@ void refuse_domain(const Dataset& data, const Call& call) {
   const std::string_view name = call.operation.name;
   if (domain.name == "grid")
     refuse(name_of(data), "denoise takes a mesh or a cloud: for an image or a volume, use selvage filter");
+  if (data.holds<Table>()) refuse(name_of(data), fmt::format("{} takes points as a Cloud, and not as a Table", name));
   if (domain.name == "table") {
-    if (!data.file().empty()) const InputFile readable(data.file());
+    const InputFile readable(data.file());
     refuse(name_of(data), fmt::format("{} takes a table only as a cloud, with columns named x, y and z", name));
   }
   refuse(name_of(data), fmt::format("{} does not take {}: {}", name, domain.noun,
                                     name == "noise" || name == "compare" ? "give it a table of the values"
                                                                          : "selvage filter smooths the values on it"));
+}
+
+static Losses write_contents(const std::filesystem::path& file, const Dataset& data) {
+  const Contents& contents = contents_of(data);
+  if (contents.write) return contents.write(file);
+  const DomainEntry& domain = domain_of(data);
+  if (contents.type == nullptr && format_named_by(file, domain.name) != nullptr &&
+      lower_extension(file) == lower_extension(contents.file)) {
+    write_file(file, read_file(contents.file));
+    return {};
+  }
+  if (domain.write == nullptr) refuse(file, fmt::format("{} is not written to a file", domain.noun));
+  return domain.write(file, data);
 }
 
 }  // namespace detail
@@ -109,7 +129,7 @@ const void* Dataset::find(const std::type_info& type) const {
 
 const void* Dataset::get(const std::type_info& type) const {
   if (const void* value = find(type)) return value;
-  if (empty()) throw InputError("the dataset is empty");
+  if (empty()) throw InputError(std::string(detail::empty_dataset));
   const detail::DomainEntry* domain = detail::domain_with(&type);
   if (contents_->type != nullptr || domain == nullptr || domain->read == nullptr) {
     detail::refuse(detail::name_of(*this),
@@ -139,11 +159,12 @@ Signal Dataset::field(const std::string& name, const std::string& on) const {
   return domain.field(*this, call);
 }
 
-Input::Input(const Dataset& data) : given_(!data.empty()) {
-  const bool unread = detail::contents_of(data).type == nullptr;
-  name_ = unread ? data.file().string() : "(array)";
-  if (!unread) data_ = data;
-}
+// The operation reads a table's file again by name, since which of its columns count depends on the domain.
+Input::Input(const Dataset& data)
+    : given_(true),
+      in_memory_(data.file().empty() || (detail::contents_of(data).type != nullptr && !is_signal_file(data.file()))),
+      name_(data.file().empty() ? "(array)" : data.file()),
+      data_(in_memory_ ? data : Dataset()) {}
 
 Dataset read(const std::filesystem::path& file, const Ranks& ranks) {
   const auto contents = std::make_shared<detail::Contents>();
@@ -164,12 +185,7 @@ Dataset read(const std::filesystem::path& file, const Ranks& ranks) {
 std::vector<std::string> write(const std::filesystem::path& file, const Dataset& data, const Ranks& ranks) {
   std::string warning;
   detail::on_root(ranks, [&] {
-    const auto& own = detail::contents_of(data).write;
-    const auto usual = own ? nullptr : detail::domain_of(data).write;
-    if (!own && usual == nullptr)
-      detail::refuse(file, fmt::format("{} is not written to a file", detail::domain_of(data).noun));
-    for (std::string& only : detail::loss_warnings(file, own ? own(file) : usual(file, data)))
-      warning = std::move(only);
+    for (std::string& only : detail::loss_warnings(file, detail::write_contents(file, data))) warning = std::move(only);
   });
   detail::broadcast(warning, 0, ranks.all());
   return warning.empty() ? std::vector<std::string>() : std::vector{warning};

@@ -17,6 +17,7 @@ static std::vector<DomainEntry> list_domains() {
   SELVAGE_DOMAIN(complex_domain);
   SELVAGE_DOMAIN(table_domain);
   SELVAGE_DOMAIN(laplacian_domain);
+  SELVAGE_DOMAIN(skeleton_domain);
   // The last takes the files of any domain that has no entry above.
   SELVAGE_DOMAIN(plain_domain);
   return list;

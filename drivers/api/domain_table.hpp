@@ -11,7 +11,8 @@ namespace selvage::detail {
 class DomainSignal;
 
 /// What the operations need of one domain. A function that is null is an operation that the domain does not take.
-/// Each function takes the options that are its own, and the last five refuse the rest.
+/// Each function takes the options that have a meaning on this domain. Those from `denoise` on are whole operations, so
+/// they also call Call::refuse_unused.
 struct DomainEntry {
   /// As in Format::domain.
   std::string_view name;

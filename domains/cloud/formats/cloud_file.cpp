@@ -59,6 +59,8 @@ void check_cloud_output(const std::filesystem::path& file) {
   check_writable(file);
 }
 
+std::string source_extension(const Cloud& cloud) { return cloud.source ? cloud.source->extension : ""; }
+
 std::string format_name(const Cloud& cloud) { return cloud.source ? cloud.source->name : ""; }
 
 Phrases lost_in_conversion(const Cloud& cloud, const std::filesystem::path& out) {

@@ -27,12 +27,25 @@ void check_simplex_output(const std::string& file) {
   check_writable(file);
 }
 
+/// The layout of a result: its signal in the order and the orientation of Complex::simplices(k).
+struct OnSimplices {
+  int k;
+  Signal values;
+};
+
 /// An array has a row for each simplex of one dimension, in the order of Complex::simplices.
 SimplexTable simplex_table_of(const Input& input, const NamedComplex& complex, std::optional<int> k) {
-  if (input.data().empty()) return read_simplex_table(input.name(), complex, k);
+  if (!input.in_memory()) return read_simplex_table(input.name(), complex, k);
+  const auto* result = layout_of<OnSimplices>(input);
+  if (result != nullptr && !k) k = result->k;
   if (!k) throw InputError("say with --on which simplices the array has values for");
   const SimplexList& simplices = complex.simplices(*k);
-  SimplexTable table{*k, {}, {}, {}, table_with_rows(input, simplices.size(), simplices_name(*k)).values};
+  SimplexTable table{
+      *k,
+      {},
+      {},
+      {},
+      table_with_rows(result != nullptr ? result->values : input, simplices.size(), simplices_name(*k)).values};
   for (Index s = 0; s < simplices.size(); ++s) {
     table.simplices.push_back({s, 1});
     table.vertices.insert(table.vertices.end(), simplices[s].begin(), simplices[s].end());
@@ -103,12 +116,15 @@ class ComplexSignal : public DomainSignal {
     }
     // An array cannot name its simplices, so it has the signal's own rows and no more.
     const auto array = std::make_shared<Table>(Table{table_.values(Eigen::seqN(0, given_rows), channels_)});
+    OnSimplices layout{table_.k, std::move(result)};
     return result_data(
-        array, {}, [array, complex = std::move(complex_), table = std::move(table_)](const std::string& file) {
+        array, {},
+        [array, complex = std::move(complex_), table = std::move(table_)](const std::string& file) {
           check_simplex_output(file);
           lower_extension(file) == ".npy" ? write_signal(file, *array) : write_simplex_table(file, complex, table);
           return Losses();
-        });
+        },
+        std::move(layout));
   }
 
  private:

@@ -7,6 +7,8 @@
 #include <selvage/detail/graph_files.hpp>
 #include <selvage/detail/words.hpp>
 
+#include "table_columns.hpp"
+
 namespace selvage::detail {
 namespace {
 
@@ -46,7 +48,7 @@ bool is_keyed(const NodeTable& table, GraphFormat format) {
   return format == GraphFormat::matrix ? table.has_names() || table.has_whole_keys() : table.names().size() > 1;
 }
 
-/// With none, the last, whose first cell then says what is wrong.
+/// If no column holds numbers, the last is taken, so that the error names its first cell.
 ColumnList or_last(const ColumnList& columns, const NodeColumns& table) {
   return columns.empty() ? ColumnList{int(table.names().size()) - 1} : columns;
 }
@@ -55,19 +57,25 @@ void check_length(const std::string& file, Index rows, Index nodes) {
   if (rows != nodes) refuse(file, fmt::format("there are {} rows of values, but the graph has {} nodes", rows, nodes));
 }
 
+/// The layout of a result: the node of each row.
+using NodeOrder = std::shared_ptr<const NodeNames>;
+
 /// A table of text names the nodes, if the signal did.
 class NodeScalars : public ScalarOutput {
  public:
-  explicit NodeScalars(std::shared_ptr<const NodeColumns> named) : named_(std::move(named)) {}
+  NodeScalars(NodeOrder nodes, bool named) : nodes_(std::move(nodes)), named_(named) {}
 
   Losses write(const std::string& file, const Scalar& scalar) const override {
     if (!named_ || lower_extension(file) == ".npy") return ScalarOutput::write(file, scalar);
-    write_node_table(file, named_->nodes(), {scalar.name}, scalar.values);
+    write_node_table(file, *nodes_, {scalar.name}, scalar.values);
     return {};
   }
 
+  std::any layout() const override { return nodes_->size() > 0 ? nodes_ : std::any(); }
+
  private:
-  std::shared_ptr<const NodeColumns> named_;
+  NodeOrder nodes_;
+  bool named_;
 };
 
 /// The nodes are the rows of whatever holds the signal, in its order.
@@ -79,9 +87,9 @@ class GraphSignal : public DomainSignal {
     const auto kind = call.choose<GraphLaplacian>(options.laplacian, {"random-walk", "combinatorial"});
     std::vector<Edge> edges = format_ == GraphFormat::memory   ? edges_in_memory(data.as<Graph>(), call)
                               : format_ != GraphFormat::points ? read_edges(call)
-                              : data.holds<Table>()            ? join_rows(data.as<Table>().values, call)
-                                                               : read_points(call);
+                                                               : read_points(data, call);
     if (values_) call.result.parameters.set("columns", values_->describe(columns_));
+    named_ = named_ || (values_ && format_ != GraphFormat::points);
 
     laplacian_ = graph_laplacian({signal_.values.rows(), std::move(edges)}, kind);
     if (laplacian_.edges.empty()) call.warn("the graph has no edges, so every node keeps its value");
@@ -100,7 +108,9 @@ class GraphSignal : public DomainSignal {
 
   Field field(const Input& input) const override {
     const std::string& name = input.name();
-    if (!input.data().empty()) return {in_signal_order(table_of(input).values, name), name};
+    if (const auto* keys = layout_of<NodeOrder>(input); keys != nullptr && nodes_.size() > 0)
+      return {in_order(table_of(input).values, **keys, name), name};
+    if (input.in_memory()) return {in_signal_order(table_of(input).values, name), name};
     if (const auto columns = values_ ? values_->find(name) : std::nullopt) return {values_->numbers(*columns), name};
     if (is_signal_file(name) || !values_) return {read_beside(name), name};
     if (!own_ || own_ == values_) return {values_->numbers(values_->require(name)), name};
@@ -108,25 +118,29 @@ class GraphSignal : public DomainSignal {
   }
 
   std::shared_ptr<const ScalarOutput> scalars() const override {
-    return std::make_shared<NodeScalars>(format_ == GraphFormat::points ? nullptr : values_);
+    return std::make_shared<NodeScalars>(node_order_, named_);
   }
 
   Dataset with_signal(Signal result, Call& /*call*/) override {
     const auto table = std::make_shared<Table>(Table{std::move(result)});
-    if (!values_) return result_data(table, {}, {});
-    for (const int c : columns_) table->names.push_back(values_->names()[c]);
-    const bool attributes = values_ == own_;
-    return result_data(table, {}, [table, attributes, source = values_, columns = columns_](const std::string& file) {
+    if (values_) {
+      for (const int c : columns_) table->names.push_back(values_->names()[c]);
+    }
+    const bool attributes = values_ && values_ == own_;
+    const auto write = [table, attributes, named = named_, nodes = node_order_, source = values_,
+                        columns = columns_](const std::string& file) {
       check_extension(file, attributes);
-      if (lower_extension(file) == ".npy") {
+      if (lower_extension(file) == ".npy" || !(source || named)) {
         write_signal(file, {table->values});
-      } else if (attributes && is_signal_file(file)) {
-        write_node_table(file, source->nodes(), table->names, table->values);
-      } else {
+      } else if (source && !(attributes && is_signal_file(file))) {
         source->write(file, columns, table->values);
+      } else {
+        write_node_table(file, *nodes, source ? table->names : std::vector<std::string>(table->values.cols(), "value"),
+                         table->values);
       }
       return Losses();
-    });
+    };
+    return result_data(table, {}, write, scalars()->layout());
   }
 
  private:
@@ -150,19 +164,13 @@ class GraphSignal : public DomainSignal {
     signal_ = {values_->numbers(columns_), input ? input.name() : values_->describe(columns_)};
   }
 
-  std::vector<Edge> join_rows(const Signal& positions, Call& call) {
-    const Input& signal = call.options.signal;
-    signal_ = signal ? Field{table_with_rows(signal, positions.rows(), "nodes").values, signal.name()}
-                     : Field{positions, "values"};
-    return knn_graph(positions, call.resolve(call.options.knn, 0)).edges;
-  }
-
-  std::vector<Edge> read_points(Call& call) {
+  std::vector<Edge> read_points(const Dataset& data, Call& call) {
     const FilterOptions& options = call.options;
     const Input& signal = options.signal;
-    const auto table = std::make_shared<NodeTable>(in_);
+    std::shared_ptr<const NodeColumns> table;
+    data.holds<Table>() ? table = std::make_shared<TableColumns>(data) : table = std::make_shared<NodeTable>(in_);
     const ColumnList free = or_last(free_columns(*table, call), *table);
-    ColumnList columns = signal ? table->require(signal.name()) : ColumnList(), positions;
+    ColumnList columns = signal && !signal.in_memory() ? table->require(signal.name()) : ColumnList(), positions;
     if (options.positions) positions = table->require(*options.positions);
     for (const char* usual : {"x,y,z", "x,y"}) {
       if (positions.empty()) positions = table->find(usual).value_or(ColumnList());
@@ -170,11 +178,16 @@ class GraphSignal : public DomainSignal {
     }
     if (positions.empty()) positions = without(free, columns);
     if (columns.empty()) columns = without(free, positions);
-    // Feature vectors are both.
+    // If every column is in the signal, they are features, and distance is measured in them too.
     if (positions.empty()) positions = columns;
-    take_signal(table, columns.empty() ? positions : columns, signal);
+    const Signal points = table->numbers(positions);
+    if (signal.in_memory()) {
+      signal_ = {table_with_rows(signal, points.rows(), "nodes").values, signal.name()};
+    } else {
+      take_signal(table, columns.empty() ? positions : columns, signal);
+    }
     call.report(options.positions, table->describe(positions));
-    return knn_graph(table->numbers(positions), call.resolve(options.knn, 0)).edges;
+    return knn_graph(points, call.resolve(options.knn, 0)).edges;
   }
 
   std::vector<Edge> edges_in_memory(const Graph& graph, Call& call) {
@@ -236,9 +249,11 @@ class GraphSignal : public DomainSignal {
 
   void read_values(const Input& input, Call& call) {
     const std::string& file = input.name();
-    if (!input.data().empty() || lower_extension(file) == ".npy") {
+    if (input.in_memory() || lower_extension(file) == ".npy") {
       signal_ = {table_of(input).values, file};
-      return name_in_turn(file);
+      const auto* keys = layout_of<NodeOrder>(input);
+      named_ = keys != nullptr;
+      return named_ ? void(nodes_ = **keys) : name_in_turn(file);
     }
     const auto table = std::make_shared<NodeTable>(file);
     const std::optional<std::string>& chosen = call.take(call.options.columns);
@@ -310,11 +325,21 @@ class GraphSignal : public DomainSignal {
   std::shared_ptr<const NodeColumns> values_;
   ColumnList columns_;
   Field signal_;
-  NodeNames nodes_;
+  /// The node of each of the signal's rows, and whether the signal came with those names.
+  std::shared_ptr<NodeNames> node_order_ = std::make_shared<NodeNames>();
+  NodeNames& nodes_ = *node_order_;
+  bool named_ = false;
   Laplacian laplacian_;
   std::vector<int> representatives_;
   Index diameter_ = 0;
 };
+
+Losses write_graph_data(const std::filesystem::path& file, const Dataset& data) {
+  Losses lost = write_value<Graph>(file, data);
+  if (lower_extension(data.file()) == ".graphml" && !read_graphml(data.file())->names().empty())
+    lost.emplace_back("the nodes' attributes");
+  return lost;
+}
 
 }  // namespace
 
@@ -328,7 +353,7 @@ DomainEntry graph_domain() {
           .noun = "a graph",
           .type = typeid(Graph),
           .read = read_value<Graph>,
-          .write = write_value<Graph>,
+          .write = write_graph_data,
           .is_read_later = always,
           .select = select_on_graph};
 }

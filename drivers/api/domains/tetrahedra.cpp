@@ -40,7 +40,7 @@ std::string only_array(const TetMesh& mesh, std::optional<TetElements> on) {
 TetField tet_field_in_table(const TetMesh& mesh, const Input& input, std::optional<TetElements> on) {
   const std::string& file = input.name();
   Table table = table_of(input);
-  const std::string stem = input.data().empty() ? std::filesystem::path(file).stem() : "signal";
+  const std::string stem = !input.in_memory() ? std::filesystem::path(file).stem() : "signal";
   const Index rows = table.values.rows();
   const auto fits = [&](TetElements elements) {
     return rows == mesh.size(elements) && on.value_or(elements) == elements;
@@ -175,6 +175,7 @@ std::unique_ptr<DomainSignal> select_on_tetrahedra(const Dataset& data, Call& ca
 void describe_tetrahedra(const Dataset& data, Call& call) {
   call.refuse_unused("a tetrahedral mesh");
   const TetMesh mesh = load(data, read_tet_mesh);
+  if (mesh.vertices.rows() == 0) refuse(name_of(data), "it has no vertices");
 
   call.enter(Stage::filter);
   Facts facts{call};

@@ -116,8 +116,7 @@ Field TextureSignal::field(const Input& input) const {
   return {values, name};
 }
 
-Dataset TextureSignal::with_signal(Signal result, Call& /*call*/) {
-  Signal& values = result;
+Dataset TextureSignal::with_signal(Signal values, Call& /*call*/) {
   Signal image = image_.read(0, all_rows());
   if (options_.mask) {
     // The gutter beside a masked texel stays as it is, too.
@@ -148,7 +147,7 @@ void filter_by_mipmap(const Dataset& data, Call& call, Method method) {
   FilterSettings settings{.method = method};
   const Signal distances = inputs->take_settings(call, estimate, signal, guide, settings);
   settings.distances = &distances;
-  // With no load, the choice is one part.
+  // A load of zero keeps the texture in one part.
   const Ranks ranks = take_ranks(call, {0, 0});
   call.refuse_unused(describe_filter(call, settings) + " on texels, with --blur mipmap");
 

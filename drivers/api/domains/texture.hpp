@@ -18,7 +18,7 @@ class TextureSignal : public DomainSignal {
   Field signal() const override { return {covered(image_, missing_), in_}; }
   Field field(const Input& input) const override;
   Laplacian laplacian() override { return map_->laplacian(); }
-  Dataset with_signal(Signal result, Call& call) override;
+  Dataset with_signal(Signal values, Call& call) override;
   Signal laid_out(Signal rows) const override;
   std::shared_ptr<const ScalarOutput> scalars() const override {
     return std::make_shared<GridScalars>(grid(), image_.source(), false);

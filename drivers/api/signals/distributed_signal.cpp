@@ -9,10 +9,12 @@ namespace selvage::detail {
 DistributedSignal::DistributedSignal(Call& call, Method method) : settings{.method = method}, call_(call) {
   using enum Method;
   settings.distances = &distances_;
-  if (call.inspects()) call.require_another_file("OUT", call.out);
-  if (method != mean_shift && method != closest_mode && method != dominant_mode) return;
-  labels_ = call.use(call.options.labels);
-  if (labels_) call.require_another_file("--labels", *labels_);
+  if (method == mean_shift || method == closest_mode || method == dominant_mode)
+    labels_ = call.use(call.options.labels);
+  on_root(call.world, [&] {
+    if (call.inspects()) call.require_another_file("OUT", call.out);
+    if (labels_) call.require_another_file("--labels", *labels_);
+  });
 }
 
 void DistributedSignal::check_elements(std::span<const Index> at) const {
@@ -41,7 +43,7 @@ void DistributedSignal::give_labels(const Signal& labels) const {
   const Signal whole = labels.isNaN().select(0, labels);
   call_.result.measures.set("regions", std::int64_t(whole.maxCoeff()));
   call_.result.labels = scalar_data(scalars(), {"label", whole});
-  if (labels_ && !labels_->empty()) call_.write_data(*labels_, call_.result.labels);
+  call_.write_data(labels_.value_or(""), call_.result.labels);
 }
 
 std::unique_ptr<DistributedSignal> distribute(const Dataset& data, Call& call, Method method) {

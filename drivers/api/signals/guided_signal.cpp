@@ -16,7 +16,7 @@ bool names_flat_ranges(std::string_view kinds) {
 /// The fields that a guide such as "color+normals" joins.
 std::vector<Input> parts_of_guide(const Input& guide) {
   if (!guide) return {};
-  if (std::error_code unreadable; !guide.data().empty() || std::filesystem::exists(guide.name(), unreadable))
+  if (std::error_code unreadable; guide.in_memory() || std::filesystem::exists(guide.name(), unreadable))
     return {guide};
   const std::vector<std::string> names = split_at(guide.name(), '+');
   return {names.begin(), names.end()};

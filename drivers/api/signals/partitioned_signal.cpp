@@ -70,7 +70,10 @@ Laplacian prepare_cochain(DomainSignal::Orientation orientation, const Laplacian
 }
 
 std::unique_ptr<DomainSignal> select_signal(const Dataset& data, Call& call) {
-  return call.options.mesh ? std::make_unique<TextureSignal>(data, call) : domain_of(data).select(data, call);
+  if (call.options.mesh) return std::make_unique<TextureSignal>(data, call);
+  const DomainEntry& domain = domain_of(data);
+  if (domain.select == nullptr) refuse(name_of(data), fmt::format("{} has no signal", domain.noun));
+  return domain.select(data, call);
 }
 
 class PartitionedSignal : public DistributedSignal {

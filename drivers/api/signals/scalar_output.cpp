@@ -18,11 +18,14 @@ Losses ScalarOutput::write(const std::string& file, const Scalar& scalar) const 
 
 Dataset scalar_data(std::shared_ptr<const ScalarOutput> output, Scalar scalar) {
   const auto table = std::make_shared<Table>(Table{std::exchange(scalar.values, {}), {scalar.name}});
-  return result_data(table, {},
-                     [output = std::move(output), scalar = std::move(scalar), table](const std::string& file) {
-                       output->check(file, scalar.view.has_value());
-                       return output->write(file, {scalar.name, table->values, scalar.view});
-                     });
+  std::any layout = output->layout();
+  return result_data(
+      table, {},
+      [output = std::move(output), scalar = std::move(scalar), table](const std::string& file) {
+        output->check(file, scalar.view.has_value());
+        return output->write(file, {scalar.name, table->values, scalar.view});
+      },
+      std::move(layout));
 }
 
 }  // namespace selvage::detail

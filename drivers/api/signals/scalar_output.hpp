@@ -32,6 +32,8 @@ class ScalarOutput {
   virtual void check(const std::string& file, bool has_view) const;
   virtual Losses write(const std::string& file, const Scalar& scalar) const;
   virtual bool has_camera() const { return false; }
+  /// As in Contents.
+  virtual std::any layout() const { return {}; }
 };
 
 /// The data of a result: a Table, which `output` writes.

@@ -76,7 +76,8 @@ TEST_CASE("an image, a guide and a mask in memory are filtered as their files ar
   write(folder / "mask.npy", Image{image.grid, mask});
 
   const Result plain = filter(image), from_file = by_name("filter", {folder / "in.npy", folder / "out.npy"});
-  CHECK(rms(plain.data.values(), from_file.data.values()) == 0);
+  CHECK(rms(plain.data.values(), read(folder / "out.npy").values()) == 0);
+  CHECK(from_file.data.empty());
   CHECK(rms(plain.data.values(), guide.values) < 0.04);
   CHECK(plain.parameters.number("noise") == Approx(0.1).epsilon(0.15));
 
@@ -108,6 +109,52 @@ TEST_CASE("a graph in memory takes its values in its own order, or by the names 
   CHECK(rms(filter(graph_laplacian(graph.edges), {.signal = values, .sigma_space = 3}).data.values(), in_order) < 1e-6);
   CHECK_THROWS_WITH(filter(graph, {.signal = step(199)}), Contains("199 rows"));
   CHECK_THROWS_WITH(filter(Graph{{2, {{0, 2, 1}}}}, {.signal = step(2)}), Contains("node 2"));
+}
+
+TEST_CASE("a result on a graph or a complex is a signal for the same elements, whatever the order of its rows") {
+  const Scratch folder;
+  const Graph pairs{{4, {{0, 1, 1}, {2, 3, 1}}}, {"a", "b", "c", "d"}};
+  const Complex apart({{0, 1}, {1, 2}, {3, 4}, {4, 5}});
+  const auto nodes = folder.write("nodes.csv", "node,v\na,0\nc,100\nb,0\nd,100\n");
+  const auto edges = folder.write("edges.csv", "from,to,v\n0,1,0\n3,4,100\n1,2,0\n4,5,100\n");
+  const auto twice = [](const Dataset& data, const Input& signal) {
+    return filter(data,
+                  {.method = Method::blur, .signal = filter(data, {.method = Method::blur, .signal = signal}).data});
+  };
+  for (const Dataset& data : {Dataset(pairs), read(folder.write("pairs.edges", "a b\nc d\n"))}) {
+    write(folder / "out.csv", twice(data, nodes).data);
+    CHECK(rms(read(folder / "out.csv").values(), Signal{{0}, {100}, {0}, {100}}) < 0.1);
+    CHECK_THAT(detail::read_file(folder / "out.csv"), Contains("\nc,"));
+  }
+  CHECK(rms(twice(apart, edges).data.values(), Signal{{0}, {0}, {100}, {100}}) < 0.1);
+}
+
+TEST_CASE("an input that has been read means what its file does") {
+  const Scratch folder;
+  const Image cube{Grid{{8, 8, 8}}, noisy(step(512))};
+  write(folder / "cube.nii", cube);
+  const Dataset volume = read(folder / "cube.nii");
+  write(folder / "cube.npy", volume);
+  CHECK(compare(volume.as<Image>(), read(folder / "cube.npy")).measures.number("max_error") == 0);
+  CHECK_THROWS_WITH(kernel(cube, {.guide = volume, .at = {1}}, folder / "cube.nii"), Contains("write over"));
+
+  const auto named = folder.write("named.csv", "# a remark\nnode,v\na,1\nb,2\n");
+  write(folder / "copy.csv", read(named));
+  CHECK(detail::read_file(folder / "copy.csv") == detail::read_file(named));
+
+  Table table{Signal(100, 3), {"x", "y", "v"}};
+  table.values << Eigen::ArrayXd::LinSpaced(100, 0, 1), Eigen::ArrayXd::Zero(100), noisy(step(100));
+  write(folder / "points.csv", table);
+  CHECK(rms(filter(table, {.knn = 4}).data.values(), filter(read(folder / "points.csv"), {.knn = 4}).data.values()) ==
+        0);
+}
+
+TEST_CASE("pins are listed by their numbers") {
+  const Mesh mesh = noisy_box();
+  const Signal moves = (denoise(Dataset(mesh), {.pin = {0}}).data.values() - mesh.vertices.array()).abs();
+  CHECK(moves.row(0).sum() == 0);
+  CHECK(moves.row(1).sum() > 0);
+  CHECK_THROWS_WITH(denoise(Dataset(mesh), {.pin = mesh.vertices.col(0).array() > 0}), Contains("--mask"));
 }
 
 TEST_CASE("an array is filtered on every other domain") {
@@ -182,6 +229,10 @@ TEST_CASE("options that are out of range or have no effect are refused, and so i
   CHECK_THROWS_WITH(Dataset(image).as<Mesh>(), Contains("is an image"));
   CHECK_THROWS_AS(filter(Image{image.grid, step(5)}), InputError);
   CHECK_THROWS_AS(info(Mesh{Points::Zero(2, 3), Eigen::RowVector3i(0, 1, 2)}), InputError);
+  CHECK_THROWS_AS(info(Mesh()), InputError);
+  CHECK_THROWS_AS(info(TetMesh()), InputError);
+  CHECK_THROWS_WITH(filter(image, {.guide = Dataset()}), Contains("empty"));
+  CHECK_THROWS_WITH(filter(detail::box(1), {.signal = Table{Signal::Zero(8, 3), {"a"}}}), Contains("1 names"));
   CHECK_THROWS_AS(read("no such file.csv"), InputError);
 }
 
@@ -217,11 +268,20 @@ TEST_CASE("operations give on any ranks what they give alone, and all ranks get 
   const Image series = noisy_image(3);
   const Result frames = filter(series, {.ranks = Ranks({.parts = parts})});
   CHECK(frames.parameters.number("domain-parts") == parts);
-  CHECK(rms(frames.data.values(), filter(series, {.ranks = Ranks::solo()}).data.values()) < 1e-5);
+  CHECK(compare(frames.data, filter(series, {.ranks = Ranks::solo()}).data).measures.number("max_error") < 1e-5);
+
+  // A result is on the root rank alone, and serves as an input all the same.
+  const Image image = noisy_image();
+  const auto guided = [&](const Ranks& ranks) {
+    const Dataset first = filter(image, {.ranks = ranks}).data;
+    const Dataset regions = filter(image, {.method = Method::mean_shift, .labels = "", .ranks = ranks}).labels;
+    return filter(first, {.guide = regions, .mask = first, .ranks = ranks}).data;
+  };
+  CHECK(compare(guided(Ranks({.parts = parts})), guided(Ranks::solo())).measures.number("max_error") < 1e-4);
 
   CHECK_THROWS_AS(write("/no/such/folder/out.ply", shared.data), InputError);
-  if (world.size() > 1)
-    CHECK_THROWS_WITH(filter(world.rank() == 0 ? Dataset(series) : Dataset()), Contains("every rank"));
+  CHECK_THROWS_WITH(kernel(world.rank() == 0 ? Dataset("a.ply") : Dataset(), {.at = {1}}, "a.ply"),
+                    Contains("write over"));
 }
 
 }  // namespace

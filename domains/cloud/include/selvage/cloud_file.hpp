@@ -30,6 +30,8 @@ void check_cloud_output(const std::filesystem::path& file);
 
 /// Such as "PCD (binary, compressed)"; empty if the cloud was not read from a file.
 std::string format_name(const Cloud& cloud);
+/// That of its file's format, such as ".pcd"; empty likewise.
+std::string source_extension(const Cloud& cloud);
 
 /// What write_cloud(out, cloud) would drop, in short phrases such as "normals".
 std::vector<std::string> lost_in_conversion(const Cloud& cloud, const std::filesystem::path& out);

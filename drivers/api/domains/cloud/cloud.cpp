@@ -129,20 +129,20 @@ void describe_cloud(const Dataset& data, Call& call) {
 }  // namespace
 
 DomainEntry cloud_domain() {
-  return {
-      .name = "cloud",
-      .noun = "a cloud",
-      .type = typeid(Cloud),
-      .read = read_value<Cloud>,
-      .write = write_value<Cloud>,
-      .values = [](const Dataset& data) -> Signal { return data.as<Cloud>().points; },
-      .field = [](const Dataset& data, Call& call) { return find_field(data.as<Cloud>(), call.options.signal).values; },
-      .select = select_on_cloud,
-      .denoise = denoise_cloud,
-      .add_noise = add_noise_to_cloud,
-      .compare = compare_with_cloud,
-      .render = render_cloud,
-      .describe = describe_cloud};
+  return {.name = "cloud",
+          .noun = "a cloud",
+          .type = typeid(Cloud),
+          .read = read_value<Cloud>,
+          .write = write_value<Cloud>,
+          .values = [](const Dataset& data) -> Signal { return data.as<Cloud>().points; },
+          .field = [](const Dataset& data,
+                      Call& call) { return find_field(load(data, read_cloud), call.options.signal).values; },
+          .select = select_on_cloud,
+          .denoise = denoise_cloud,
+          .add_noise = add_noise_to_cloud,
+          .compare = compare_with_cloud,
+          .render = render_cloud,
+          .describe = describe_cloud};
 }
 
 }  // namespace selvage::detail

@@ -24,6 +24,7 @@ void denoise_cloud(const Dataset& data, Call& call) {
   on_root(call.world, [&] {
     take_skeleton_options(call);
     if (!call.out.empty()) check_cloud_output(call.out);
+    if (data.holds<Table>()) refuse_domain(data, call);
     cloud = load(data, read_cloud);
     if (is_signal_file(data.file()) && !is_cloud_file(data.file()))
       call.warn(call.inputs[0] + ": no columns are named x, y and z, so the first three were taken for them");

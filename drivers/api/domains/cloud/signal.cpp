@@ -19,7 +19,8 @@ bool keeps_field(const std::string& file, Cloud cloud, const MeshField& field) {
 
 class CloudSignal : public DomainSignal {
  public:
-  CloudSignal(const Dataset& data, Call& call) : extension_(lower_extension(data.file())) {
+  CloudSignal(const Dataset& data, Call& call)
+      : extension_(data.holds<Cloud>() ? source_extension(data.as<Cloud>()) : lower_extension(data.file())) {
     take_skeleton_options(call);
     const std::string out = call.filtered_file();
     const bool same_format = lower_extension(out) == extension_;

@@ -19,12 +19,20 @@ Skeleton find_skeleton(const Call& call, const Points& points) {
 
 void give_skeleton(Call& call, const Skeleton& skeleton) {
   if (!call.options.skeleton) return;
-  const auto shared = std::make_shared<Skeleton>(skeleton);
-  call.result.skeleton = result_data(shared, {}, [shared](const std::filesystem::path& file) {
-    write_skeleton(file, *shared);
-    return Losses();
-  });
+  call.result.skeleton = skeleton;
   call.write_data(call.options.write_skeleton.value_or(""), call.result.skeleton);
+}
+
+DomainEntry skeleton_domain() {
+  const auto write = [](const std::filesystem::path& file, const Dataset& data) {
+    write_skeleton(file, data.as<Skeleton>());
+    return Losses();
+  };
+  return {.name = "skeleton",
+          .noun = "a skeleton",
+          .type = typeid(Skeleton),
+          .read = read_shared<read_skeleton>,
+          .write = write};
 }
 
 }  // namespace selvage::detail

@@ -12,8 +12,8 @@ namespace selvage::detail {
 namespace {
 
 /// Takes the options that say how to read an image, and refuses any that are still left.
-std::pair<ArrayAxes, std::optional<double>> take_grid_options(Call& call) {
-  const ArrayAxes axes = take_array_axes(call);
+std::pair<ArrayAxes, std::optional<double>> take_grid_options(Call& call, const std::vector<Dataset>& inputs) {
+  const ArrayAxes axes = take_array_axes(call, inputs);
   call.use(call.options.missing);
   const bool no_array = call.options.dimensions && axes.dimensions == 0;
   call.refuse_unused(no_array ? "an image or a volume that is not a .npy array" : "an image or a volume");
@@ -26,7 +26,7 @@ Image load_image(const Dataset& data, const ArrayAxes& axes) {
 
 void add_noise_to_image(const Dataset& data, Call& call, NoiseOptions options) {
   const std::optional<Quantity>& sigma = call.own<AddNoiseOptions>().sigma;
-  const auto [axes, mark] = take_grid_options(call);
+  const auto [axes, mark] = take_grid_options(call, {data});
   options.missing = mark;
   const auto image = std::make_shared<Image>(load_image(data, axes));
   if (!call.out.empty())
@@ -60,7 +60,7 @@ void compare_with_image(const Dataset& first, const Dataset& second, Call& call)
                                  call.inputs[k], domain.noun));
   }
   const std::optional<double>& peak = call.take(call.own<CompareOptions>().peak);
-  const auto [axes, mark] = take_grid_options(call);
+  const auto [axes, mark] = take_grid_options(call, {first, second});
   const ImageCompareOptions options{.peak = peak, .missing = mark};
   const Image result = load_image(first, axes), reference = load_image(second, axes);
   call.enter(Stage::filter);
@@ -87,7 +87,7 @@ void compare_with_image(const Dataset& first, const Dataset& second, Call& call)
 }
 
 Picture render_image(const Dataset& data, Call& call, RenderOptions& view) {
-  const auto [axes, mark] = take_grid_options(call);
+  const auto [axes, mark] = take_grid_options(call, {data});
   ImageRenderOptions options{.width = view.width, .height = view.height, .missing = mark};
   const GridValues values(data, axes);
   const ImageHeader& header = values.header();
@@ -116,7 +116,7 @@ void describe_image(const Dataset& data, Call& call) {
   // In the order of NumberType.
   constexpr std::array types{"int8",   "uint8", "int16",  "uint16",  "int32",
                              "uint32", "int64", "uint64", "float32", "float64"};
-  const auto [axes, mark] = take_grid_options(call);
+  const auto [axes, mark] = take_grid_options(call, {data});
   const GridValues reader(data, axes);
   const ImageStatistics values = tally_slabs(reader, mark);
 

@@ -2,23 +2,30 @@
 
 #include <fmt/format.h>
 
+#include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/image_values.hpp>
-
-#include "signals/domain_signal.hpp"
 
 namespace selvage::detail {
 namespace {
 
 Dataset on_grid(const Input& input, const Grid& grid) {
-  if (input.data().empty() || input.data().holds<Image>()) return dataset_of(input);
-  return Image{grid, table_with_rows(input, grid.elements(), "elements").values};
+  if (!input.in_memory() || input.data().holds<Image>()) return dataset_of(input);
+  Signal values = table_of(input).values;
+  const Index frames = values.rows() / grid.elements();
+  if (frames == 0 || values.rows() % grid.elements() != 0)
+    refuse(input.name(), fmt::format("{} rows, but there are {} elements", values.rows(), grid.elements()));
+  return Image{grid, std::move(values), frames};
+}
+
+Signal slab_of(const Signal& values, const Grid& grid, Index frame, const Run& layers) {
+  return values.middleRows(frame * grid.elements() + layers.begin * grid.layer_size(),
+                           layers.size() * grid.layer_size());
 }
 
 }  // namespace
 
-GridValues::GridValues(const Dataset& data, const ArrayAxes& axes) : data_(data) {
-  if (data.empty()) throw InputError("an image in memory must be passed on every rank");
+GridValues::GridValues(const Dataset& data, const ArrayAxes& axes) : data_(data), axes_(axes) {
   if (!data.holds<Image>() && !data.file().empty()) {
     source_ = std::make_shared<ImageReader>(data.file(), axes);
     header_ = source_->header();
@@ -39,25 +46,55 @@ GridValues::GridValues(const Dataset& data, const ArrayAxes& axes) : data_(data)
 GridValues::GridValues(const Input& input, const Grid& like, bool x_first)
     : GridValues(on_grid(input, like), ArrayAxes{like.dimension(), x_first}) {}
 
+void GridValues::share(std::optional<GridValues>& values, const Ranks& ranks) {
+  MPI_Comm comm = ranks.all();
+  const bool root = ranks.rank() == 0;
+  if (ranks.size() == 1 || reduced(root && values ? 1 : 0, MPI_MAX, comm) == 0) return;
+  std::string file = root && values && !values->in_memory() ? values->data_.file() : "";
+  broadcast(file, 0, comm);
+  if (!file.empty()) {
+    ArrayAxes axes = values ? values->axes_ : ArrayAxes();
+    broadcast_value(axes, comm);
+    return ranks.together([&] {
+      if (!root) values.emplace(Dataset(file), axes);
+    });
+  }
+  ImageHeader header;
+  Signal copy, alpha;
+  on_root(ranks, [&] {
+    header = values->header_;
+    copy = values->data_.as<Image>().values;
+    alpha.resize(header.alpha ? copy.rows() : 0, 1);
+    for (Index frame = 0, rows = header.grid.elements(); header.alpha && frame < header.frames; ++frame)
+      alpha.middleRows(frame * rows, rows) = values->read_alpha({0, header.grid.layers()}, frame);
+  });
+  const auto share_each = [&](auto&... members) { (broadcast_value(members, comm), ...); };
+  share_each(header.grid, header.frames, header.channels, header.colour, header.alpha, header.type, header.slope,
+             header.intercept, header.white, header.no_data);
+  for (Signal* rows : {&copy, &alpha}) broadcast_rows(*rows, 0, comm);
+  if (root) return;
+  values.emplace(Dataset(Image{header.grid, std::move(copy), header.frames}), ArrayAxes());
+  values->header_ = header;
+  values->alpha_ = std::move(alpha);
+}
+
 Signal GridValues::read(Index frame, const Run& layers) const {
-  if (!data_.holds<Image>()) return source_->read(frame, layers);
-  const Grid& grid = header_.grid;
-  return data_.as<Image>().values.middleRows(frame * grid.elements() + layers.begin * grid.layer_size(),
-                                             layers.size() * grid.layer_size());
+  return in_memory() ? slab_of(data_.as<Image>().values, header_.grid, frame, layers) : source_->read(frame, layers);
 }
 
 Signal GridValues::read_alpha(const Run& layers, Index frame) const {
   if (!header_.alpha) refuse(name_of(data_), "it has no alpha");
-  return source_->read_alpha(layers, frame);
+  return source_ ? source_->read_alpha(layers, frame) : slab_of(alpha_, header_.grid, frame, layers);
 }
 
-ArrayAxes take_array_axes(Call& call, const std::vector<std::string>& other_files) {
-  std::vector<std::string> files = call.inputs;
-  files.push_back(call.out);
-  files.insert(files.end(), other_files.begin(), other_files.end());
-  const auto any_is = [&](std::string_view format) {
-    return std::ranges::any_of(files, [&](const std::string& file) { return format_of_name(file) == format; });
-  };
+ArrayAxes take_array_axes(Call& call, const std::vector<Dataset>& inputs) {
+  std::vector<std::string> formats{format_of_name(call.out)};
+  formats.reserve(inputs.size() + 1);
+  for (const Dataset& data : inputs)
+    formats.push_back(!data.holds<Image>()                            ? format_of_name(data.file())
+                      : header_of(data.as<Image>()).format == "nifti" ? "nifti"
+                                                                      : "");
+  const auto any_is = [&](std::string_view format) { return std::ranges::count(formats, format) > 0; };
   const int dimensions = any_is("npy") && call.options.dimensions ? call.resolve(call.options.dimensions, 0) : 0;
   return {.dimensions = dimensions, .x_first = any_is("nifti")};
 }

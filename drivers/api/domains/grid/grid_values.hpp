@@ -13,8 +13,13 @@ class GridValues {
   /// For one that goes with an image on the grid `like`. A plain array is taken to be on that grid.
   GridValues(const Input& input, const Grid& like, bool x_first = false);
 
+  /// Gives every rank the root rank's, which may be none. They open its file, or else get a copy of its values.
+  /// Collective.
+  static void share(std::optional<GridValues>& values, const Ranks& ranks);
+
+  bool in_memory() const { return data_.holds<Image>(); }
   const ImageHeader& header() const { return header_; }
-  /// The file that it came from, if any.
+  /// The file that it came from, if any. A copy on another rank has none.
   const std::shared_ptr<const ImageReader>& source() const { return source_; }
 
   Signal read(Index frame, const Run& layers) const;
@@ -22,13 +27,16 @@ class GridValues {
 
  private:
   Dataset data_;
+  ArrayAxes axes_;
   std::shared_ptr<const ImageReader> source_;
   ImageHeader header_;
+  /// In a copy on another rank.
+  Signal alpha_;
 };
 
-/// How to read the arrays among a call's files. Beside a NIfTI file they are indexed as NiBabel's are.
+/// How to read the arrays among a call's inputs and its output. Beside a NIfTI image they are indexed as NiBabel's are.
 /// Takes the option `dimensions` only if there is an array.
-ArrayAxes take_array_axes(Call& call, const std::vector<std::string>& other_files = {});
+ArrayAxes take_array_axes(Call& call, const std::vector<Dataset>& inputs);
 
 /// "640x480" or "181x217x181".
 std::string describe_size(const Grid& grid);

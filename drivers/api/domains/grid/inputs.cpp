@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/image_values.hpp>
 
@@ -21,14 +22,16 @@ GridInputs::GridInputs(const Dataset& data, Call& call, bool guided) {
   if (guided) call.report(options.guide, guide ? guide.name() : in);
   along_normals_ = guide.name() == "normals";
   alpha_masks_ = mask.name() == "alpha";
-  guided_by_itself_ = guide.name() == in;
 
-  const ArrayAxes axes = take_array_axes(call, {guide.name(), mask.name()});
-  call.world.together([&] {
+  on_root(call.world, [&] {
+    guided_by_itself_ = guide.name() == in || &contents_of(guide.data()) == &contents_of(data);
+    const ArrayAxes axes = take_array_axes(call, {data, dataset_of(guide), dataset_of(mask)});
     source_.emplace(data, axes);
     if (guide && !along_normals_) guide_.emplace(guide, header().grid, axes.x_first);
     if (mask && !alpha_masks_) mask_.emplace(mask, header().grid, axes.x_first);
   });
+  broadcast_value(guided_by_itself_, call.world.all());
+  for (std::optional<GridValues>* each : {&source_, &guide_, &mask_}) GridValues::share(*each, call.world);
 
   coarse_ = header().grid;
   if (const std::vector<double>& size = options.pixel_size; !size.empty()) {

@@ -9,7 +9,7 @@ namespace selvage::detail {
 /// An image or a volume with its guide and its mask, and from them a slab's signals, frame by frame.
 class GridInputs {
  public:
-  /// Takes the options that name them, opens them on every rank, and checks that they fit together. Collective.
+  /// Takes the options that name them, gives every rank the root rank's, and checks that they fit together. Collective.
   GridInputs(const Dataset& data, Call& call, bool guided);
 
   const std::shared_ptr<const ImageReader>& source() const { return source_->source(); }
@@ -17,6 +17,7 @@ class GridInputs {
   /// Of the image whose edges are kept.
   const ImageHeader& guide_header() const { return guide_ ? guide_->header() : header(); }
 
+  bool in_memory() const { return source_->in_memory(); }
   bool has_guide() const { return guide_.has_value(); }
   bool along_normals() const { return along_normals_; }
   bool upsamples() const { return fine_.size != coarse_.size; }

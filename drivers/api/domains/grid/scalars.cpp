@@ -43,7 +43,8 @@ Image window_round(const Grid& grid, const Scalar::View& view) {
 
 }  // namespace
 
-// The source would lend its type, which may be too narrow. An array takes only its order of axes from a NIfTI.
+// A writer takes its type of number from its source, and the image's may be too narrow for labels or weights. So it
+// gets the source only for a .npy array from a NIfTI file, which takes the order of its axes from there.
 ImageWriter GridScalars::writer(const std::string& file) const {
   return {file, {grid_}, nifti_ && format_of_name(file) == "npy" ? source_ : nullptr};
 }

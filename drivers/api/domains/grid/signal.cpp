@@ -46,7 +46,7 @@ Signal take_image_ranges(Call& call, const Slab& slab, const GridInputs::Frame& 
   const FieldsInUse guide = fields(frame.guide, "the guide");
   const auto estimate = [&](const Signal& values) -> RangeScale {
     const GridStatistics found(slab, values);
-    // Otherwise they are one factor of a product, or a manifold's embedding.
+    // The values are the frame's own, or else one factor of a product, or a manifold's embedding.
     const bool as_read = &values == &frame.signal || &values == &frame.guide;
     if (as_read) call.result.parameters.set("noise", found.noise);
     if (guided) return {found.span, found.guide_sigma_range(), found.middle_span};
@@ -93,9 +93,11 @@ class GridSignal : public DistributedSignal {
     const auto numbers = double(2 * header().channels + (inputs_.has_guide() ? inputs_.guide_header().channels : 0));
     ranks = take_ranks(call, {elements, 8 * numbers + (summation ? 0 : 300)});
     slab_.emplace(grid, *ranks);
-    if (!call.filtered_file().empty())
-      writer_.emplace(call.out, ImageWriter::Shape{written_grid(), header().frames, header().channels},
-                      inputs_.source(), ranks);
+    if (!call.filtered_file().empty()) {
+      const ImageWriter::Shape shape{written_grid(), header().frames, header().channels};
+      if (!inputs_.in_memory()) writer_.emplace(call.out, shape, inputs_.source(), ranks);
+      if (!writer_) on_root(call.world, [&] { const ImageWriter possible(call.out, shape, inputs_.source()); });
+    }
 
     read(0);
     if (call.job.progress) {
@@ -105,14 +107,17 @@ class GridSignal : public DistributedSignal {
     }
     blurs_ = grid_blurs(*slab_, summation, call.job);
     take_settings(call);
-    call.refuse_unused(fmt::format("{} on {}, with --blur {}{}", describe_filter(call, settings),
-                                   grid.dimension() == 2 ? "an image" : "a volume", summation ? "gaussian" : "heat",
-                                   inputs_.along_normals() ? " --guide normals" : ""));
+    on_root(call.world, [&] {
+      call.refuse_unused(fmt::format("{} on {}, with --blur {}{}", describe_filter(call, settings),
+                                     grid.dimension() == 2 ? "an image" : "a volume", summation ? "gaussian" : "heat",
+                                     inputs_.along_normals() ? " --guide normals" : ""));
+    });
   }
 
   void filter() override {
     const Index frames = header().frames;
-    Image image{written_grid(), Signal(writer_ ? 0 : frames * elements, header().channels), frames, inputs_.source()};
+    Image image{written_grid(), Signal(writer_ || call_.world.rank() != 0 ? 0 : frames * elements, header().channels),
+                frames, inputs_.source()};
     Signal modes;
     for (Index number = 0; number < frames; ++number) {
       read(number);
@@ -127,20 +132,17 @@ class GridSignal : public DistributedSignal {
       call_.enter(Stage::write);
       if (writer_) {
         writer_->write(number, slab_->layers, result);
-      } else {
-        image.values.middleRows(number * elements, elements) =
-            ranks->parts() == 1 ? std::move(result) : concatenate(result, ranks->across_parts());
+      } else if (const Signal whole = gather(result, false); whole.rows() > 0) {
+        image.values.middleRows(number * elements, elements) = whole;
       }
     }
     call_.close_job();
     if (writer_)
       std::ranges::move(loss_warnings(call_.out, writer_->finish()), std::back_inserter(call_.result.warnings));
-    call_.result.data = writer_ ? Dataset(call_.out) : Dataset(std::move(image));
-    if (labels_) {
-      on_root(call_.world, [&] {
-        give_labels(regions(std::bind_front(&for_each_grid_pair, inputs_.grid()), modes).cast<double>());
-      });
-    }
+    on_root(call_.world, [&] {
+      if (!writer_) call_.give(std::move(image));
+      if (labels_) give_labels(regions(std::bind_front(&for_each_grid_pair, inputs_.grid()), modes).cast<double>());
+    });
     call_.result.elements = elements * frames;
     summarise_filter(call_, describe_size(inputs_.grid()) + (frames > 1 ? fmt::format(", {} frames", frames) : ""),
                      settings);
@@ -220,6 +222,7 @@ class GridSignal : public DistributedSignal {
   std::optional<Intrinsics> camera_;
   bool fill_ = false;
   std::optional<Slab> slab_;
+  /// Set while it streams from a file to a file.
   std::optional<ImageWriter> writer_;
   GridInputs::Frame frame_;
   Index current_ = -1;

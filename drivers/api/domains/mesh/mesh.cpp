@@ -92,6 +92,7 @@ struct Topology {
 void describe_mesh(const Dataset& data, Call& call) {
   call.refuse_unused("a mesh");
   const Mesh mesh = load(data, read_mesh);
+  if (mesh.vertices.rows() == 0) refuse(name_of(data), "it has no vertices");
 
   call.enter(Stage::filter);
   Facts facts{call};

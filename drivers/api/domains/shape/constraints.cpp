@@ -15,6 +15,8 @@ std::vector<Index> pins_in(const Input& input) {
   if (is_table(input)) {
     const Signal table = table_of(input).values;
     if (!(table == table.round() && table.abs() < 1e15).all()) refuse(words, "pins must be whole numbers");
+    if (input.in_memory() && table.size() > 2 && (table == 0 || table == 1).all())
+      throw InputError("--pin lists elements by their numbers: for a zero or a one on each, use --mask");
     pins.assign(table.data(), table.data() + table.size());
     return pins;
   }

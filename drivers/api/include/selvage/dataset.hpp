@@ -34,8 +34,8 @@ concept OneOf = (std::same_as<T, Types> || ...);
 /// A domain with its fields, from a file or from arrays: what the operations take and give. It never changes, so
 /// copies are cheap, and several threads may use one.
 ///
-/// With several ranks, the root rank's dataset is the one that counts, and the others may be empty. Only an Image in
-/// memory must be on all ranks.
+/// With several ranks, the root rank's dataset is the one that counts, and the others may be empty. Only a texture
+/// under the blur "mipmap" must be on all ranks, with its mesh and its guide.
 class Dataset {
  public:
   Dataset() = default;
@@ -65,6 +65,7 @@ class Dataset {
   }
 
   /// The signal that an operation computed, or else the values of an image or a table, or the points of a shape.
+  /// A signal on a graph or a complex has its rows in the order that they were given in.
   Signal values() const;
 
   /// A field of a mesh, a cloud or tetrahedra, by any name that FilterOptions::signal takes. `on` is as in those

@@ -6,8 +6,8 @@
 /// The commands of the command line, as functions. Each is collective, leaves its input as it is, and throws on all
 /// ranks: InputError for what the caller can mend, and Error otherwise.
 ///
-/// With `out`, the result is also written there, and a file that cannot take it is refused before the work. An image
-/// is then written a frame and a part at a time, and Result::data refers to that file.
+/// With `out`, the result is also written there, and a file that cannot take it is refused before the work. If filter()
+/// or enhance() also has to read an image's file, it streams from the one to the other, and Result::data is empty.
 namespace selvage {
 
 /// Removes noise from a mesh's or a cloud's shape, and keeps its creases.
@@ -26,9 +26,9 @@ Result histogram(const Dataset& data, const FilterOptions& options = {}, const s
 /// The weights that the one element of `at` gives all the others, as a Table.
 Result kernel(const Dataset& data, const FilterOptions& options, const std::filesystem::path& out = {});
 
-// The next four work on the root rank alone.
+// All ranks call the next four too, but the root rank does all the work.
 
-/// The command `noise`.
+/// The command `noise`. On a shape a plain sigma counts spacings, where that of NoiseOptions is in the shape's units.
 Result add_noise(const Dataset& data, const AddNoiseOptions& options, const std::filesystem::path& out = {});
 
 /// How far one dataset is from another, in Result::measures.

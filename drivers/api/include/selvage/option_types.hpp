@@ -48,19 +48,23 @@ class Input {
   Input(const char* name) : Input(std::string(name)) {}
   Input(const std::filesystem::path& file) : Input(file.string()) {}
   Input(const Dataset& data);
+  /// A list of elements, as `pin` takes.
+  Input(std::initializer_list<Index> numbers)
+      : Input(Eigen::ArrayX<Index>::Map(numbers.begin(), std::ssize(numbers))) {}
   template <class T>
   requires std::convertible_to<T, Dataset> Input(T value) : Input(Dataset(std::move(value))) {}
   template <class Derived>
   Input(const Eigen::DenseBase<Derived>& values) : Input(Table{values.derived().template cast<double>().array()}) {}
 
   explicit operator bool() const { return given_; }
-  /// As it was given. Data in memory is called "(array)".
+  /// As it was given, or else the data's file. Data that has none is called "(array)".
   const std::string& name() const { return name_; }
-  /// Empty if it was given by name.
+  /// Whether it is data(), and not what the name stands for.
+  bool in_memory() const { return in_memory_; }
   const Dataset& data() const { return data_; }
 
  private:
-  bool given_ = false;
+  bool given_ = false, in_memory_ = false;
   std::string name_;
   Dataset data_;
 };

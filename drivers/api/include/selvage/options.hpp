@@ -14,7 +14,8 @@
 /// and the manual describe; errors call it by that flag. One that is left out follows from the data. One that is set
 /// and has no effect is an error. Name the members that you set, in the order that they have here.
 ///
-/// `ranks` is default_ranks() if it is left out. `progress` is called now and then with the share that is done.
+/// `ranks` is default_ranks() if it is left out. `progress` is called now and then with the share that is done. With
+/// several ranks it must not throw.
 namespace selvage {
 
 struct DenoiseOptions {
@@ -22,12 +23,12 @@ struct DenoiseOptions {
   double strength = 1;
   std::optional<Ranks> ranks = {};
   std::function<void(double)> progress = {};
-  /// Constraints in the shape's own units. They add to `pin`, `fix_boundary` and `max_move`.
+  /// Constraints in the shape's own units. They add to `pin`, `fix_boundary` and `max_move`. A cloud has no boundary.
   Holds holds = {};
   /// For a mesh only: the noise's deviation in mean edge lengths, from 0 to 2, in place of the estimate.
   std::optional<double> noise = {};
 
-  // What must not move.
+  // What must not move. `pin` lists elements by their numbers, and `mask` has a value for each.
   Input mask = {};
   Input pin = {};
   bool fix_boundary = false;

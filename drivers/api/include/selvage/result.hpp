@@ -34,8 +34,8 @@ struct Seconds {
   double read = 0, setup = 0, filter = 0, write = 0;
 };
 
-/// What an operation made, and what it did. With several ranks, the datasets are on the root rank, but for an Image,
-/// which all have. The rest is the same on all.
+/// What an operation made, and what it did. With several ranks, the datasets are on the root rank, and empty on the
+/// others. The rest is the same on all.
 struct Result {
   /// What `--json` prints.
   std::string json() const;
