@@ -168,7 +168,7 @@ void Call::require_another_file(std::string_view role, const std::string& file, 
 }
 
 void Call::charge_time() {
-  constexpr std::array clocks{&Seconds::read, &Seconds::setup, &Seconds::filter, &Seconds::write};
+  constexpr std::array clocks{&Timings::read, &Timings::setup, &Timings::filter, &Timings::write};
   const auto now = std::chrono::steady_clock::now();
   result.seconds.*clocks.at(int(stage_)) += std::chrono::duration<double>(now - std::exchange(since_, now)).count();
 }

@@ -13,7 +13,7 @@ namespace {
 std::vector<Lanes> blur_and_keep(const PanelBlur& heat, const Columns& columns, const PanelBlur::Fill& fill) {
   const Ranks& ranks = heat.ranks();
   const int groups = ranks.groups();
-  const Share own(columns.panels(), ranks.group(), groups);
+  const BlockRange own(columns.panels(), ranks.group(), groups);
   const Index count = group_share(heat.size(), ranks).size();
 
   std::vector<Lanes> blurred, kept;
@@ -26,7 +26,7 @@ std::vector<Lanes> blur_and_keep(const PanelBlur& heat, const Columns& columns, 
     blurred.resize(heat.size() * own.size());
     if (groups > 1) kept.resize(count * columns.panels());
   });
-  const auto keep = [&](Run panels, std::span<const int> elements, const Lanes* rows) {
+  const auto keep = [&](IndexRange panels, std::span<const int> elements, const Lanes* rows) {
     for (const int x : elements) blurred[(panels.begin - own.begin) * heat.size() + x] = *rows++;
   };
   heat.apply(columns.panels(), fill, keep, PanelBlur::Sharing::whole_panels);
@@ -35,7 +35,7 @@ std::vector<Lanes> blur_and_keep(const PanelBlur& heat, const Columns& columns, 
   for (int shift = 0; shift < groups; ++shift) {
     const int to = (ranks.group() + shift) % groups;
     const int from = (ranks.group() + groups - shift) % groups;
-    const Share wanted(heat.size(), to, groups), offered(columns.panels(), from, groups);
+    const BlockRange wanted(heat.size(), to, groups), offered(columns.panels(), from, groups);
     for (Index k = 0; k < std::max(own.size(), offered.size()); ++k) {
       std::span<Lanes> sent, received;
       if (k < own.size()) sent = std::span(blurred).subspan(k * heat.size() + wanted.begin, wanted.size());
@@ -53,8 +53,8 @@ void drain_all_panels(const PanelBlur& heat, const Columns& columns, const Panel
   const Index panels = columns.panels();
   if (heat.takes_all_panels()) return heat.apply(panels, fill, drain, PanelBlur::Sharing::evenly);
   const std::vector<Lanes> kept = blur_and_keep(heat, columns, fill);
-  const Share own = group_share(heat.size(), heat.ranks());
-  in_group_runs(heat.size(), heat.ranks(), [&](Index begin, Index end) {
+  const BlockRange own = group_share(heat.size(), heat.ranks());
+  group_parallel_for(heat.size(), heat.ranks(), [&](Index begin, Index end) {
     constexpr Index at_once = 16;
     std::array<int, at_once> elements{};
     std::vector<Lanes> rows(at_once * panels);

@@ -29,7 +29,7 @@ Signal project_all(const LiftedSignal& lifted, const Subdomain& subdomain, bool 
       if (!is_present(row(result, x))) std::copy_n(&subdomain.signal(x, 0), result.cols(), &result(x, 0));
     }
   });
-  complete_rows(result, result.rows(), subdomain.ranks);
+  all_gather_rows(result, result.rows(), subdomain.ranks);
   return result;
 }
 

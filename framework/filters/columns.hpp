@@ -48,7 +48,7 @@ struct PanelColumns {
 /// A Fill or a Drain that calls work(PanelColumns, elements, rows) for each of its panels.
 template <class Row, class Work>
 auto panel_by_panel(const Columns& columns, Work work) {
-  return [=](Run panels, std::span<const int> elements, Row* rows) {
+  return [=](IndexRange panels, std::span<const int> elements, Row* rows) {
     for (Index panel = panels.begin; panel < panels.end; ++panel, rows += elements.size())
       work(PanelColumns(columns, panel), elements, rows);
   };

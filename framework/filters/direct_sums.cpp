@@ -90,7 +90,7 @@ DirectSums::DirectSums(const RangeView& range, const LiftedSignal& lifted, const
 
   planes_.resize(dimension + (relative_ ? 0 : lifted.lifted_size()), size + lane_count);
   planes_.rightCols(lane_count) = 0;
-  in_runs(size, 1, [&](Index begin, Index end) {
+  parallel_for(size, 1, [&](Index begin, Index end) {
     embedding_->place(rows_in(subdomain.guide, begin, end), {&planes_(0, begin), 1, planes_.cols()},
                       2 * Embedding::farthest);
     for (Index x = lifted.next_missing(begin, end); x < end; x = lifted.next_missing(x + 1, end))

@@ -40,13 +40,13 @@ Signal probe_rows(Index rows, Index columns, const Get& get, const Ranks& ranks,
   Index count = 0;
   ranks.together([&] {
     for (Index probe = 0; probe < probes; ++probe) {
-      const Share share(rows, probe, probes);
+      const BlockRange share(rows, probe, probes);
       Index i = share.begin;
       while (i < share.end && !get(i, std::span(found.data() + count * columns, columns))) ++i;
       if (i < share.end) ++count;
     }
   });
-  return concatenate(found.topRows(count), comm);
+  return all_gather(found.topRows(count), comm);
 }
 
 /// The median of each channel. Subtracting it before values become floats keeps the digits of their differences, and an

@@ -13,10 +13,10 @@ void FunctionBlur::apply(Index panels, const Fill& fill, const Drain& drain, Sha
   std::vector<detail::Lanes> rows(size_ + 1);
   Eigen::Map<Panel> fields(rows[0].data(), size_, detail::lane_count);
 
-  const detail::Share own(panels, ranks_.group(), ranks_.groups());
+  const detail::BlockRange own(panels, ranks_.group(), ranks_.groups());
   // All groups make the same number of passes, since `together` is collective.
   for (Index turn = 0; turn * ranks_.groups() < panels; ++turn) {
-    const detail::Run panel{own.begin + turn, own.begin + turn + 1};
+    const detail::IndexRange panel{own.begin + turn, own.begin + turn + 1};
     ranks_.together([&] {
       if (turn < own.size()) fill(panel, elements, rows.data());
     });

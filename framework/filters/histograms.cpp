@@ -1,7 +1,7 @@
 #include <selvage/histograms.hpp>
 
 #include <selvage/detail/group_work.hpp>
-#include <selvage/detail/heights.hpp>
+#include <selvage/detail/histogram_view.hpp>
 
 #include "all_panels.hpp"
 #include "check_shape.hpp"
@@ -21,7 +21,7 @@ struct Presence {
 }  // namespace
 
 Signal read_histograms(const Blur& heat, const RangeView& range, const Signal& signal, Index channels,
-                       const ReadHeights& read) {
+                       const ReadHistogram& read) {
   check_shape(heat, "signal", signal, range.samples.cols());
   const Presence presence;
   const SpaceView space(presence);
@@ -31,9 +31,9 @@ Signal read_histograms(const Blur& heat, const RangeView& range, const Signal& s
     const Sampling sampling(range, ones, subdomain, subdomain.signal, Sampling::Samples::all);
     Signal result;
     subdomain.ranks.together([&] { result.resize(subdomain.size(), channels); });
-    const auto drain = [&](Run panels, std::span<const int> elements, const Lanes* rows) {
+    const auto drain = [&](IndexRange panels, std::span<const int> elements, const Lanes* rows) {
       Eigen::Array<float, lane_count, Eigen::Dynamic> own(lane_count, panels.size());
-      const Heights heights(own.data(), range.samples.rows());
+      const HistogramView heights(own.data(), range.samples.rows());
       for (const int x : elements) {
         // An inexact solve, or a Laplacian with negative weights, may leave a little below zero.
         for (Index k = 0; k < own.cols(); ++k)
@@ -44,14 +44,14 @@ Signal read_histograms(const Blur& heat, const RangeView& range, const Signal& s
       }
     };
     drain_all_panels(*subdomain.blur, sampling.columns(), sampling.weigh(), drain);
-    complete_rows(result, subdomain.size(), subdomain.ranks);
+    all_gather_rows(result, subdomain.size(), subdomain.ranks);
     return result;
   });
 }
 
 Histograms local_histograms(const Blur& heat, const RangeView& range, Eigen::ArrayXd measures, const Signal& signal) {
   Signal densities = read_histograms(heat, range, signal, measures.size(),
-                                     [&](Value /*own*/, const Heights& heights, std::span<double> out) {
+                                     [&](Value /*own*/, const HistogramView& heights, std::span<double> out) {
                                        Eigen::ArrayXd::Map(out.data(), heights.size()) =
                                            heights.cast<double>() / (heights.cast<double>() * measures).sum();
                                      });

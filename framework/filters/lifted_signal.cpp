@@ -32,12 +32,12 @@ LiftedSignal::LiftedSignal(const SpaceView& space, const Signal& signal, const S
       unit_(size_, 1.0),
       low_(size_, -infinity),
       high_(size_, infinity) {
-  in_group_runs(signal.rows(), ranks, [&](Index begin, Index end) {
+  group_parallel_for(signal.rows(), ranks, [&](Index begin, Index end) {
     if (depends_on_sample()) mark_missing(rows_in(signal, begin, end), &present_[begin]);
     if (&guide != &signal) mark_missing(rows_in(guide, begin, end), &present_[begin]);
   });
   if (!depends_on_sample()) lift_all(ranks);
-  complete_rows(present_, signal.rows(), ranks);
+  all_gather_rows(present_, signal.rows(), ranks);
 }
 
 // Converts a run of rows to floats. Returns true if it may have widened the bounds.
@@ -83,7 +83,7 @@ bool LiftedSignal::convert_run(Index first, const RowsIn& lifted, Size size, std
 
 void LiftedSignal::convert(const Ranks& ranks) {
   std::mutex merging;
-  in_group_runs(signal_.rows(), ranks, [&](Index begin, Index end) {
+  group_parallel_for(signal_.rows(), ranks, [&](Index begin, Index end) {
     ScratchRows lifted(end - begin, size_), bounds(2, size_);
     const std::span<double> low(bounds.data(), size_), high(bounds.data() + size_, size_);
     space_.lift(rows_in(signal_, begin, end), lifted.out());
@@ -105,7 +105,7 @@ void LiftedSignal::convert(const Ranks& ranks) {
 }
 
 void LiftedSignal::lift_all(const Ranks& ranks) {
-  const Share own = group_share(signal_.rows(), ranks);
+  const BlockRange own = group_share(signal_.rows(), ranks);
   const auto get = [&](Index i, std::span<double> out) {
     const Index x = own.begin + i;
     if (!present(x) || !is_present(row(signal_, x))) return false;
@@ -134,7 +134,7 @@ void LiftedSignal::lift_all(const Ranks& ranks) {
     fits = false;
   }
   if (!fits) convert(ranks);
-  complete_rows(values_, values_.rows(), ranks);
+  all_gather_rows(values_, values_.rows(), ranks);
 }
 
 double LiftedSignal::reach() const {

@@ -37,7 +37,7 @@ struct Iterates {
 
   /// All-gathers the queries, and returns whether any element on any rank is still moving. Collective.
   bool any_moving() {
-    complete_rows(query, query.rows(), subdomain.ranks);
+    all_gather_rows(query, query.rows(), subdomain.ranks);
     return reduced(query.col(0).isNaN().all() ? 0 : 1, MPI_MAX, subdomain.ranks.all()) > 0;
   }
 
@@ -79,7 +79,7 @@ void iterate_on_samples(Iterates& iterates) {
                             Sampling::Samples::needed);
     const Columns columns = sampling.columns();
     drain_all_panels(*iterates.subdomain.blur, columns, sampling.weigh(),
-                     [&](Run /*panels*/, std::span<const int> elements, const Lanes* rows) {
+                     [&](IndexRange /*panels*/, std::span<const int> elements, const Lanes* rows) {
                        std::vector<SampleWeight> weights;
                        Signal sums(1, columns.channels), next(1, iterates.modes.cols());
                        const auto sum_at = [&](Index x, const Lanes* own) {
@@ -148,7 +148,7 @@ Signal mean_shift(const Blur& heat, const RangeView& range, const SpaceView& spa
       heat, {signal, signal, start, &range, space, options.exact, readings}, [&](const Subdomain& subdomain) {
         Iterates iterates(range, space, subdomain, options);
         (subdomain.blur == nullptr ? iterate_directly : options.exact ? iterate_exactly : iterate_on_samples)(iterates);
-        complete_rows(iterates.modes, subdomain.size(), subdomain.ranks);
+        all_gather_rows(iterates.modes, subdomain.size(), subdomain.ranks);
         const std::scoped_lock lock(counting);
         for (Index x = 0; x < subdomain.size(); ++x) {
           totals[taken] += iterates.steps[x];

@@ -1,11 +1,11 @@
 #include <selvage/histograms.hpp>
 
-#include <selvage/detail/heights.hpp>
+#include <selvage/detail/histogram_view.hpp>
 #include <selvage/error.hpp>
 
 namespace selvage::detail {
 
-Hills::Hills(const RangeView& range, const Eigen::ArrayXd& measures)
+ModeFinder::ModeFinder(const RangeView& range, const Eigen::ArrayXd& measures)
     : measures_((measures / measures.maxCoeff()).cast<float>()), neighbours_(measures.size()) {
   const auto count = static_cast<int>(measures.size());
   if (count > 20'000) throw InputError("modes are sought among at most 20,000 samples: use a larger range sigma");
@@ -22,7 +22,7 @@ Hills::Hills(const RangeView& range, const Eigen::ArrayXd& measures)
 }
 
 // Ties go to the later sample, so that a plateau has one mode.
-int Hills::uphill(const Heights& heights, int sample) const {
+int ModeFinder::uphill(const HistogramView& heights, int sample) const {
   int best = sample;
   for (const int other : neighbours_[sample]) {
     if (std::pair(heights[other], other) > std::pair(heights[best], best)) best = other;
@@ -30,12 +30,12 @@ int Hills::uphill(const Heights& heights, int sample) const {
   return best;
 }
 
-int Hills::climb(const Heights& heights, int sample) const {
+int ModeFinder::climb(const HistogramView& heights, int sample) const {
   for (int next = uphill(heights, sample); next != sample; next = uphill(heights, sample)) sample = next;
   return sample;
 }
 
-int Hills::heaviest(const Heights& heights) const {
+int ModeFinder::heaviest(const HistogramView& heights) const {
   thread_local Eigen::ArrayXf masses;
   masses.setZero(heights.size());
   const float least = 0.01F * heights.maxCoeff();
@@ -50,10 +50,10 @@ int Hills::heaviest(const Heights& heights) const {
 // The histogram at the samples picks the basin, and mean shift refines its mode.
 Signal dominant_mode(const Blur& heat, const RangeView& range, const SpaceView& space, const Eigen::ArrayXd& measures,
                      const Signal& signal) {
-  const Hills hills(range, measures);
+  const ModeFinder finder(range, measures);
   const Signal peaks = read_histograms(heat, range, signal, signal.cols(),
-                                       [&](Value /*own*/, const Heights& heights, std::span<double> out) {
-                                         Euclidean::lift(row(range.samples, hills.heaviest(heights)), out);
+                                       [&](Value /*own*/, const HistogramView& heights, std::span<double> out) {
+                                         Euclidean::lift(row(range.samples, finder.heaviest(heights)), out);
                                        });
   return mean_shift(heat, range, space, signal, {.start = &peaks});
 }

@@ -42,7 +42,7 @@ void Sampling::partition_queries() {
     starts_.setZero(keeps_terms ? subdomain_.size() + 1 : 0);
     std::vector<SampleWeight> weights;
     std::array<Index, run_length> ends{};
-    for (const Run& run : subdomain_.targets) {
+    for (const IndexRange& run : subdomain_.targets) {
       for (Index begin = run.begin; begin < run.end; begin += run_length) {
         const Index end = std::min(begin + run_length, run.end);
         range_.partition(rows_in(query_, begin, end), weights, ends.data());
@@ -69,7 +69,7 @@ void Sampling::partition_queries() {
 }
 
 void Sampling::take_queries_as_samples() {
-  const Signal all = concatenate(query_, subdomain_.ranks.across_parts());
+  const Signal all = all_gather(query_, subdomain_.ranks.across_parts());
   const auto before = [](Value a, Value b) {
     return std::lexicographical_compare(a.begin(), a.end(), b.begin(), b.end());
   };
@@ -112,7 +112,7 @@ PanelBlur::Fill Sampling::weigh() const {
     return panel_by_panel<Lanes>(columns(), std::bind_front(&Sampling::weigh_in_scalar_code, this));
   }
   const auto kernel = std::make_shared<Gaussians>(range_, samples_, subdomain_.guide, 1, subdomain_.ranks);
-  return [this, kernel](Run panels, std::span<const int> elements, Lanes* rows) {
+  return [this, kernel](IndexRange panels, std::span<const int> elements, Lanes* rows) {
     if (subdomain_.blur->takes_all_panels()) return kernel->weigh_all(elements, lifted_.values(), rows);
     kernel->weigh(PanelColumns(columns(), panels.begin), elements, lifted_.values(), rows);
   };
@@ -138,7 +138,7 @@ void Sampling::sum_at_once(const TakeSums& take) const {
   std::vector<SampleWeight> weights;
   std::array<Index, run_length> ends{};
   Signal sums(run_length, all.channels);
-  const auto drain = [&](Run /*panels*/, std::span<const int> elements, const Lanes* rows) {
+  const auto drain = [&](IndexRange /*panels*/, std::span<const int> elements, const Lanes* rows) {
     const Index first = elements[0], count = std::ssize(elements);
     range_.partition(rows_in(query_, first, first + count), weights, ends.data());
     // A term of no weight may name a sample that was not blurred.

@@ -13,10 +13,10 @@ namespace {
 struct WithGhosts {
   Signal gather(const Tile& tile) const {
     Index rows = 0;
-    for (const Run& run : tile.sources) rows += run.size();
+    for (const IndexRange& run : tile.sources) rows += run.size();
     Signal result(rows, own.cols());
     double* next = result.data();
-    for (const Run& run : tile.sources) {
+    for (const IndexRange& run : tile.sources) {
       const Value first = run.begin < own.rows() ? row(own, run.begin) : row(ghosts, run.begin - own.rows());
       next = std::copy_n(first.data(), run.size() * own.cols(), next);
     }
@@ -47,7 +47,7 @@ Signal filter_tiles(const TiledBlur& heat, const FilterInput& input,
     const Signal filtered =
         filter({solo, signal, guide, own_query ? other_query : guide, tile.targets, tile.blur.get(), tile.window});
     for (std::size_t k = 0; k < tile.targets.size(); ++k) {
-      const Run& run = tile.targets[k];
+      const IndexRange& run = tile.targets[k];
       std::copy_n(row(filtered, run.begin).data(), run.size() * result.cols(), row(result, tile.places[k]).data());
     }
   });
@@ -66,8 +66,8 @@ void require_same_samples(const Signal& samples, const Ranks& ranks) {
 }  // namespace
 
 void Subdomain::in_target_runs(const std::function<void(Index, Index)>& work) const {
-  if (targets.size() == 1 && targets[0].size() == size()) return in_group_runs(size(), ranks, work);
-  for (const Run& run : targets) {
+  if (targets.size() == 1 && targets[0].size() == size()) return group_parallel_for(size(), ranks, work);
+  for (const IndexRange& run : targets) {
     for (Index begin = run.begin; begin < run.end; begin += run_length)
       work(begin, std::min(begin + run_length, run.end));
   }
@@ -78,7 +78,7 @@ Signal filter_subdomains(const Blur& heat, const FilterInput& input,
   const LogEvent event("SelvageSamples");
   if (input.range != nullptr && heat.ranks().parts() > 1) require_same_samples(input.range->samples, heat.ranks());
   if (const auto* tiled = dynamic_cast<const TiledBlur*>(&heat)) return filter_tiles(*tiled, input, filter);
-  const Run all{0, heat.size()};
+  const IndexRange all{0, heat.size()};
   return filter(
       {heat.ranks(), input.signal, input.guide, input.query, {&all, 1}, &dynamic_cast<const PanelBlur&>(heat)});
 }

@@ -10,7 +10,7 @@ struct Subdomain {
   const Ranks& ranks;
   const Signal &signal, &guide, &query;
   /// The elements whose results are wanted.
-  std::span<const Run> targets;
+  std::span<const IndexRange> targets;
   /// Null if the sum is to be taken directly, over the window.
   const PanelBlur* blur;
   std::span<const Tap> window = {};

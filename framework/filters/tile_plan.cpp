@@ -15,7 +15,7 @@ double blocks_in_a_tile(const TiledBlur& heat, const RangeView& range, const Sig
   std::vector<SampleWeight> weights;
   double total = 0;
   for (const std::vector<Index>& probe : probes) {
-    const Signal values = concatenate(query(probe, Eigen::all), heat.ranks().across_parts());
+    const Signal values = all_gather(query(probe, Eigen::all), heat.ranks().across_parts());
     std::vector<Index> ends(values.rows());
     heat.ranks().together([&] { range.partition(rows_in(values, 0, values.rows()), weights, ends.data()); });
     std::vector<int> samples(weights.size());

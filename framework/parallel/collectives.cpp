@@ -37,7 +37,7 @@ void reduce(std::span<double> values, MPI_Op operation, MPI_Comm comm) {
   in_pieces(values, [&](double* data, int n) { MPI_Allreduce(MPI_IN_PLACE, data, n, MPI_DOUBLE, operation, comm); });
 }
 
-void add_up(std::span<float> values, MPI_Comm comm) {
+void all_reduce_sum(std::span<float> values, MPI_Comm comm) {
   if (size_of(comm) == 1) return;
   in_pieces(values, [&](float* data, int n) { MPI_Allreduce(MPI_IN_PLACE, data, n, MPI_FLOAT, MPI_SUM, comm); });
 }
@@ -59,7 +59,7 @@ void exchange_bytes(std::span<const std::byte> sent, int to, std::span<std::byte
 void all_gather_shares(void* array, Index rows, Index row_bytes, MPI_Comm comm) {
   const int size = size_of(comm), rank = rank_in(comm);
   const auto share = [&](int owner) {
-    const Share own(rows, owner, size);
+    const BlockRange own(rows, owner, size);
     return std::span(static_cast<std::byte*>(array) + own.begin * row_bytes, own.size() * row_bytes);
   };
   for (int shift = 1; shift < size; ++shift) {
@@ -70,11 +70,11 @@ void all_gather_shares(void* array, Index rows, Index row_bytes, MPI_Comm comm) 
 
 void reduce_scatter_shares(Signal& signal, MPI_Comm comm) {
   const int size = size_of(comm), rank = rank_in(comm);
-  const Share own(signal.rows(), rank, size);
+  const BlockRange own(signal.rows(), rank, size);
   Signal received(size > 1 ? own.size() : 0, signal.cols());
   for (int shift = 1; shift < size; ++shift) {
     const int to = (rank + shift) % size;
-    const Share theirs(signal.rows(), to, size);
+    const BlockRange theirs(signal.rows(), to, size);
     exchange_bytes(
         std::as_bytes(std::span(signal.data() + theirs.begin * signal.cols(), theirs.size() * signal.cols())), to,
         std::as_writable_bytes(std::span(received.data(), received.size())), (rank + size - shift) % size, comm);
@@ -91,7 +91,7 @@ std::vector<Index> offsets(Index count, MPI_Comm comm) {
   return starts;
 }
 
-Signal concatenate(const Signal& rows, MPI_Comm comm) {
+Signal all_gather(const Signal& rows, MPI_Comm comm) {
   const std::vector<Index> starts = offsets(rows.rows(), comm);
   Signal all(starts.back(), rows.cols());
   all.middleRows(starts[rank_in(comm)], rows.rows()) = rows;

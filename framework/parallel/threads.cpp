@@ -29,10 +29,10 @@ void on_threads(int count, const std::function<void(int)>& work) {
   if (failure) std::rethrow_exception(failure);
 }
 
-void in_runs(Index count, int threads, const std::function<void(Index, Index)>& work) {
+void parallel_for(Index count, int threads, const std::function<void(Index, Index)>& work) {
   const int used = count < 4 * run_length ? 1 : threads;
   on_threads(used, [&](int thread) {
-    const Share share(count, thread, used);
+    const BlockRange share(count, thread, used);
     for (Index begin = share.begin; begin < share.end; begin += run_length) {
       work(begin, std::min(begin + run_length, share.end));
     }

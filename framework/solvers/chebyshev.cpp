@@ -125,7 +125,7 @@ void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
   }
 }
 
-void Chebyshev::solve(const Source& source, const Sink& sink, const Share& wanted) const {
+void Chebyshev::solve(const Source& source, const Sink& sink, const BlockRange& wanted) const {
   const PanelMemory& panels = *rows_.workspace;
   rows_.workspace->reserve(3, rows_.size() + rows_.halo.ghosts());
   const int count = static_cast<int>(plan_.omega.size());

@@ -26,7 +26,7 @@ class Chebyshev : public PanelSolver {
   Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, double tolerance);
 
   std::string name() const override { return "chebyshev"; }
-  void solve(const Source& source, const Sink& sink, const Share& wanted) const override;
+  void solve(const Source& source, const Sink& sink, const BlockRange& wanted) const override;
 
  private:
   using Norms = ChebyshevPlan::Norms;

@@ -7,7 +7,7 @@
 
 namespace selvage::detail {
 
-LaplaceOperator stopped_at_edges(const LaplaceOperator& laplacian, const Signal& guide, double sigma) {
+LaplaceOperator edge_stopping_laplacian(const LaplaceOperator& laplacian, const Signal& guide, double sigma) {
   const auto rows = std::make_shared<Rows>(*rows_of(laplacian));
   Signal placed(rows->size() + rows->halo.ghosts(), guide.cols());
   with_width(guide.cols(), [&](auto width) {

@@ -68,11 +68,11 @@ void Factorisation::substitute(Lanes* x) const {
   });
 }
 
-void Factorisation::solve(const Source& source, const Sink& sink, const Share& /*wanted*/) const {
+void Factorisation::solve(const Source& source, const Sink& sink, const BlockRange& /*wanted*/) const {
   const int threads = rows_.ranks.threads();
   rows_.workspace->reserve(3, rows_.size());
   Lanes *right = rows_.panel(0), *permuted = rows_.panel(1), *solution = rows_.panel(2);
-  in_runs(rows_.size(), threads, [&](Index begin, Index end) {
+  parallel_for(rows_.size(), threads, [&](Index begin, Index end) {
     source(begin, end, right + begin);
     vectorised([=, this]<class V>() {
       for (Index i = begin; i < end; ++i) {
@@ -86,7 +86,7 @@ void Factorisation::solve(const Source& source, const Sink& sink, const Share& /
 
   // Check the backward error: the residual must be about what rounding the solution to floats would leave.
   LaneSums<2> norms;
-  in_runs(rows_.size(), threads, [&](Index begin, Index end) {
+  parallel_for(rows_.size(), threads, [&](Index begin, Index end) {
     Lanes squares[2];
     vectorised([&]<class V>() {
       V residuals, values;

@@ -15,7 +15,7 @@ class Factorisation : public PanelSolver {
   Factorisation(const Rows& rows, double time);
 
   std::string name() const override { return "factorisation"; }
-  void solve(const Source& source, const Sink& sink, const Share& wanted) const override;
+  void solve(const Source& source, const Sink& sink, const BlockRange& wanted) const override;
 
  private:
   /// Forward and back substitution, in place.

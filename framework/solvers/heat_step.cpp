@@ -39,14 +39,14 @@ class DeferredError {
 /// A panel, and the rows of it that a group is to drain.
 struct Assignment {
   Index panel;
-  detail::Share rows;
+  detail::BlockRange rows;
 };
 
 /// This group's work. With `split`, each panel that is left over after an even division is shared by rows among several
 /// groups.
 std::vector<Assignment> assign(Index panels, Index rows, const Ranks& ranks, bool split) {
   const Index left_over = split ? panels % ranks.groups() : 0;
-  const detail::Share whole(panels - left_over, ranks.group(), ranks.groups());
+  const detail::BlockRange whole(panels - left_over, ranks.group(), ranks.groups());
   std::vector<Assignment> work;
   for (Index panel = whole.begin; panel < whole.end; ++panel) work.push_back({panel, {rows, 0, 1}});
   if (left_over == 0) return work;
@@ -57,7 +57,7 @@ std::vector<Assignment> assign(Index panels, Index rows, const Ranks& ranks, boo
 
 /// Solves `steps` times, each time on the last result, which `between` holds.
 void take_steps(const detail::PanelSolver& solver, int steps, const detail::PanelSolver::Source& source,
-                const detail::PanelSolver::Sink& sink, const detail::Share& wanted,
+                const detail::PanelSolver::Sink& sink, const detail::BlockRange& wanted,
                 std::vector<detail::Lanes>& between) {
   const detail::PanelSolver::Source resume = [&](Index begin, Index end, detail::Lanes* rows) {
     std::copy(between.data() + begin, between.data() + end, rows);

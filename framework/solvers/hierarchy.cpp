@@ -77,7 +77,7 @@ void Hierarchy::invert_coarsest(Mat matrix, double scale) {
   for_each_row(matrix, [&](Index row, std::span<const PetscInt> places, std::span<const double> values) {
     for (std::size_t k = 0; k < places.size(); ++k) own(row - first, places[k]) = scale * values[k];
   });
-  const Eigen::MatrixXd whole = concatenate(own, ranks_.across_parts());
+  const Eigen::MatrixXd whole = all_gather(own, ranks_.across_parts());
   if (end == first) {
     inverse_ = Eigen::MatrixXd(0, size);
     return;
@@ -88,7 +88,7 @@ void Hierarchy::invert_coarsest(Mat matrix, double scale) {
 void Hierarchy::solve_coarsest(const Lanes* right, Lanes* result) const {
   Signal own(inverse_->rows(), lane_count);
   for (Index i = 0; i < own.rows(); ++i) std::copy(right[i].begin(), right[i].end(), &own(i, 0));
-  const Eigen::MatrixXd solution = *inverse_ * concatenate(own, ranks_.across_parts()).matrix();
+  const Eigen::MatrixXd solution = *inverse_ * all_gather(own, ranks_.across_parts()).matrix();
   for (Index i = 0; i < own.rows(); ++i) std::copy(solution.row(i).begin(), solution.row(i).end(), result[i].begin());
 }
 
@@ -97,7 +97,7 @@ void Hierarchy::v_cycle(std::size_t depth, const Lanes* right, Lanes* result, La
   if (!level.restriction && inverse_) return solve_coarsest(right, result);
 
   const float* inverse_norm = level.matrix.inverse_row_norms();
-  in_runs(level.matrix.size(), ranks_.threads(), [&](Index begin, Index end) {
+  parallel_for(level.matrix.size(), ranks_.threads(), [&](Index begin, Index end) {
     vectorised([=]<class V>() {
       for (Index i = begin; i < end; ++i) (V(right[i]) * (smoother_damping * inverse_norm[i])).store(scratch[i]);
     });

@@ -125,13 +125,13 @@ void Krylov::solve_column(int lane) const {
   }
 }
 
-void Krylov::solve(const Source& source, const Sink& sink, const Share& /*wanted*/) const {
+void Krylov::solve(const Source& source, const Sink& sink, const BlockRange& /*wanted*/) const {
   const PetscScope petsc;
   const Rows& rows = *rows_;
   const Index size = rows.size();
   double* right = nullptr;
   check(MatDenseGetArrayWrite(right_sides_, &right));
-  in_runs(size, rows.ranks.threads(), [&](Index begin, Index end) {
+  parallel_for(size, rows.ranks.threads(), [&](Index begin, Index end) {
     std::array<Lanes, run_length> run;
     source(begin, end, run.data());
     for (int lane = 0; lane < lane_count; ++lane) {
@@ -150,7 +150,7 @@ void Krylov::solve(const Source& source, const Sink& sink, const Share& /*wanted
 
   const double* solution = nullptr;
   check(MatDenseGetArrayRead(solutions_, &solution));
-  in_runs(size, rows.ranks.threads(), [&](Index begin, Index end) {
+  parallel_for(size, rows.ranks.threads(), [&](Index begin, Index end) {
     std::array<Lanes, run_length> run;
     for (int lane = 0; lane < lane_count; ++lane) {
       for (Index i = begin; i < end; ++i) run[i - begin][lane] = float(solution[lane * size + rows.element[i]]);

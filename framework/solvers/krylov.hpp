@@ -17,7 +17,7 @@ class Krylov : public PanelSolver {
   explicit Krylov(const HeatSystem& system);
 
   std::string name() const override;
-  void solve(const Source& source, const Sink& sink, const Share& wanted) const override;
+  void solve(const Source& source, const Sink& sink, const BlockRange& wanted) const override;
 
  private:
   void solve_column(int lane) const;

@@ -14,7 +14,7 @@ constexpr int most_cycles = 300;
 /// Runs kernel<V>(begin, end, sums) over all rows of all parts, and adds up what it leaves in the `count` Packs.
 template <int count, class Kernel>
 void sum_over_rows(const Rows& rows, LaneSums<count>& totals, const Kernel& kernel) {
-  in_runs(rows.size(), rows.ranks.threads(), [&](Index begin, Index end) {
+  parallel_for(rows.size(), rows.ranks.threads(), [&](Index begin, Index end) {
     Lanes run[count];
     vectorised([=, &run]<class V>() {
       V sums[count];
@@ -64,13 +64,13 @@ void conserve_heat(const Rows& rows, const PanelMatrix& matrix, const std::vecto
 Multigrid::Multigrid(const Rows& rows, double time, double tolerance)
     : rows_(rows), scale_(1 / largest_diagonal(rows, time)), tolerance_(tolerance), hierarchy_(rows, time, scale_) {}
 
-void Multigrid::solve(const Source& source, const Sink& sink, const Share& /*wanted*/) const {
+void Multigrid::solve(const Source& source, const Sink& sink, const BlockRange& /*wanted*/) const {
   const int threads = rows_.ranks.threads();
   const PanelMatrix& matrix = hierarchy_.finest();
   rows_.workspace->reserve(5, hierarchy_.rows_with_ghosts());
   Lanes *solution = rows_.panel(0), *residual = rows_.panel(1), *direction = rows_.panel(2);
   Lanes *error = rows_.panel(3), *product = rows_.panel(4);
-  in_runs(rows_.size(), threads, [&](Index begin, Index end) {
+  parallel_for(rows_.size(), threads, [&](Index begin, Index end) {
     source(begin, end, residual + begin);
     vectorised([=, this]<class V>() {
       for (Index i = begin; i < end; ++i) {
@@ -106,7 +106,7 @@ void Multigrid::solve(const Source& source, const Sink& sink, const Share& /*wan
     }
     if (can_converge && std::all_of(done.begin(), done.end(), std::identity())) break;
 
-    in_runs(rows_.size(), threads, [&](Index begin, Index end) {
+    parallel_for(rows_.size(), threads, [&](Index begin, Index end) {
       vectorised([=]<class V>() {
         for (Index i = begin; i < end; ++i) (V(direction[i]) * beta + error[i]).store(direction[i]);
       });
@@ -134,7 +134,7 @@ void Multigrid::solve(const Source& source, const Sink& sink, const Share& /*wan
                       "semi-definite, or try the factorisation or a smaller sigma",
                       cycles));
     }
-    in_runs(rows_.size(), threads, [&](Index begin, Index end) {
+    parallel_for(rows_.size(), threads, [&](Index begin, Index end) {
       vectorised([=]<class V>() {
         for (Index i = begin; i < end; ++i) {
           (V(direction[i]) * alpha + solution[i]).store(solution[i]);
@@ -144,7 +144,7 @@ void Multigrid::solve(const Source& source, const Sink& sink, const Share& /*wan
     });
   }
   conserve_heat(rows_, matrix, heat, solution);
-  in_runs(rows_.size(), threads, [&](Index begin, Index end) { sink(begin, end, solution + begin); });
+  parallel_for(rows_.size(), threads, [&](Index begin, Index end) { sink(begin, end, solution + begin); });
 }
 
 }  // namespace selvage::detail

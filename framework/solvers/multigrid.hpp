@@ -13,7 +13,7 @@ class Multigrid : public PanelSolver {
   Multigrid(const Rows& rows, double time, double tolerance);
 
   std::string name() const override { return "multigrid"; }
-  void solve(const Source& source, const Sink& sink, const Share& wanted) const override;
+  void solve(const Source& source, const Sink& sink, const BlockRange& wanted) const override;
 
  private:
   const Rows& rows_;

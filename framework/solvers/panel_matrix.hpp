@@ -50,7 +50,7 @@ class PanelMatrix {
   template <class Use>
   void multiply(Lanes* x, const Use& use) const {
     halo_->update(x);
-    in_runs(size(), threads_, [&](Index begin, Index end) {
+    parallel_for(size(), threads_, [&](Index begin, Index end) {
       vectorised([=, this]<class V>() { this->multiply<V>(x, begin, end, use); });
     });
   }

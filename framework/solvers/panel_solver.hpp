@@ -22,7 +22,7 @@ class PanelSolver {
 
   /// Passes at least the `wanted` rows to the sink. Collective across the parts. Throws Error on all of them if it did
   /// not converge, perhaps after it has called the sink.
-  virtual void solve(const Source& source, const Sink& sink, const Share& wanted) const = 0;
+  virtual void solve(const Source& source, const Sink& sink, const BlockRange& wanted) const = 0;
 };
 
 }  // namespace selvage::detail

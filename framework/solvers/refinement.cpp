@@ -31,7 +31,7 @@ void add_corrections(const PanelSolver& solver, const Rows& rows, std::span<cons
         columns[c].solution[rows.element[i]] += panel[i - begin][c] * norms[c] / heaviest;
     }
   };
-  solver.solve(source, sink, Share(rows.size(), 0, 1));
+  solver.solve(source, sink, BlockRange(rows.size(), 0, 1));
 }
 
 }  // namespace

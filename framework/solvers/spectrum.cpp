@@ -26,7 +26,7 @@ double collatz_wielandt_bound(const Rows& rows, double time, double low, double 
   for (int step = 0; worth_it(step); ++step) {
     double least = 1;
     std::mutex merging;
-    in_runs(rows.size(), rows.ranks.threads(), [&](Index begin, Index end) {
+    parallel_for(rows.size(), rows.ranks.threads(), [&](Index begin, Index end) {
       double run_least = 1;
       for (Index i = begin; i < end; ++i) {
         double neighbours = 0;
@@ -52,7 +52,7 @@ Spectrum::Spectrum(const Rows& rows, double time, Index panels) {
   double extremes[] = {-1, 1};  // −low and high
   double sums[] = {0, 0};       // of the masses, and of the diagonal
   std::mutex merging;
-  in_runs(rows.size(), rows.ranks.threads(), [&](Index begin, Index end) {
+  parallel_for(rows.size(), rows.ranks.threads(), [&](Index begin, Index end) {
     double run_low = 1, run_high = 1, masses = 0, diagonals = 0;
     for (Index i = begin; i < end; ++i) {
       const double diagonal = rows.mass[i] + time * rows.diagonal(i);

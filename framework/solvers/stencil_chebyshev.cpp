@@ -10,7 +10,7 @@ StencilChebyshev::StencilChebyshev(const Rows& rows, double time, double toleran
 
 bool StencilChebyshev::suits(const Stencil& stencil, double time) { return time * stencil.largest_eigenvalue() < 1e4; }
 
-void StencilChebyshev::solve(const Source& source, const Sink& sink, const Share& /*wanted*/) const {
+void StencilChebyshev::solve(const Source& source, const Sink& sink, const BlockRange& /*wanted*/) const {
   rows_.workspace->reserve(3, rows_.size() + rows_.halo.ghosts());
   const PanelMemory& panels = *rows_.workspace;
   const auto damping = static_cast<float>(2 / (spectrum_.low + spectrum_.high));
@@ -18,7 +18,7 @@ void StencilChebyshev::solve(const Source& source, const Sink& sink, const Share
   ChebyshevPlan::Norms norms;
 
   // Iterate s lies in panel s mod 2, and f in the third. The first two iterates are zero and damping · f.
-  in_runs(rows_.size(), rows_.ranks.threads(), [&](Index begin, Index end) {
+  parallel_for(rows_.size(), rows_.ranks.threads(), [&](Index begin, Index end) {
     source(begin, end, panels[2] + begin);
     Lanes squares;
     vectorised([=, &squares, zeroth = panels[0], first = panels[1], right = panels[2]]<class V>() {
@@ -36,7 +36,7 @@ void StencilChebyshev::solve(const Source& source, const Sink& sink, const Share
   for (int s = 1; s < count; ++s) {
     Lanes *u = panels[s % 2], *other = panels[1 - s % 2];
     rows_.halo.update(u);
-    in_runs(rows_.size(), rows_.ranks.threads(), [&](Index begin, Index end) {
+    parallel_for(rows_.size(), rows_.ranks.threads(), [&](Index begin, Index end) {
       std::array<Lanes, run_length> product;
       rows_.stencil->multiply(u, {begin, end}, product.data());
       Lanes squares[2];

@@ -17,7 +17,7 @@ class StencilChebyshev : public PanelSolver {
   static bool suits(const Stencil& stencil, double time);
 
   std::string name() const override { return "chebyshev"; }
-  void solve(const Source& source, const Sink& sink, const Share& wanted) const override;
+  void solve(const Source& source, const Sink& sink, const BlockRange& wanted) const override;
 
  private:
   const Rows& rows_;

@@ -19,7 +19,7 @@ Wavefront::Wavefront(const Rows& rows)
     : blocks_(rows.blocks), ghosts_(rows.ranks.parts() > 1), threads_(rows.ranks.threads()) {
   const Index count = std::ssize(blocks_) - 1;
   for (int thread = 0; thread < threads_; ++thread) {
-    const Index first_row = Share(rows.size(), thread, threads_).begin;
+    const Index first_row = BlockRange(rows.size(), thread, threads_).begin;
     first_blocks_.push_back(std::lower_bound(blocks_.begin(), blocks_.end(), first_row) - blocks_.begin());
   }
   first_blocks_.push_back(count);
@@ -37,7 +37,7 @@ Wavefront::Wavefront(const Rows& rows)
 void Wavefront::run(const Sweeps& sweeps) const {
   const int rounds = (sweeps.count + depth_ - 1) / depth_;
   for (int round = 0; round < rounds; ++round) {
-    const Share share(sweeps.count, round, rounds);
+    const BlockRange share(sweeps.count, round, rounds);
     if (share.size() == 1) {
       run_one(sweeps, int(share.begin));
     } else {
@@ -48,7 +48,7 @@ void Wavefront::run(const Sweeps& sweeps) const {
 
 void Wavefront::run_one(const Sweeps& sweeps, int s) const {
   const auto run_rows = [&](Index first, Index last) {
-    in_runs(last - first, threads_, [&](Index begin, Index end) { sweeps.run(s, first + begin, first + end); });
+    parallel_for(last - first, threads_, [&](Index begin, Index end) { sweeps.run(s, first + begin, first + end); });
   };
   const Index waiting = ghosts_ ? blocks_[1] : 0;
   sweeps.begin_exchange(s);

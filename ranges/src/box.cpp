@@ -68,7 +68,7 @@ void Box::list_corners(const Signal& values, MPI_Comm parts) {
   }
   Signal all(corners.size(), 1);
   std::copy(corners.begin(), corners.end(), all.data());
-  all = detail::concatenate(all, parts);
+  all = detail::all_gather(all, parts);
   listed_.assign(all.data(), all.data() + all.size());
   std::sort(listed_.begin(), listed_.end());
   listed_.erase(std::unique(listed_.begin(), listed_.end()), listed_.end());

@@ -63,7 +63,7 @@ std::vector<double> knots_near(const Signal& values, Index channel, double low, 
   }
   Signal occupied(cells.size(), 1);
   std::copy(cells.begin(), cells.end(), occupied.data());
-  occupied = concatenate(occupied, parts);
+  occupied = all_gather(occupied, parts);
 
   std::set<double> knots;
   for (const double cell : occupied.col(0)) {

@@ -92,7 +92,7 @@ void print_bandwidths(const Mesh& mesh) {
   using detail::Lanes;
   const HeatStep heat(LaplaceOperator(face_laplacian(mesh, FaceLaplacian::uniform), Ranks({.threads = 1})),
                       {.sigma = 3 * mesh.mean_edge_length(), .solver = Solver::chebyshev});
-  const auto fill = [](detail::Run /*panel*/, std::span<const int> faces, Lanes* rows) {
+  const auto fill = [](detail::IndexRange /*panel*/, std::span<const int> faces, Lanes* rows) {
     for (const int f : faces) rows++->fill(float(f % 7));
   };
   std::vector<Lanes> a(heat.size()), b = a, c = a;

@@ -22,7 +22,8 @@ struct Stretches {
   Ranks ranks{{.parts = world_size()}};
   Laplacian whole = uneven(Lattice{14, 11}.laplacian());
   int takers = ranks.size() < 3 ? ranks.size() : ranks.size() - 1;
-  detail::Share own = ranks.rank() < takers ? detail::Share(154, ranks.rank(), takers) : detail::Share(154, 1, 1);
+  detail::BlockRange own =
+      ranks.rank() < takers ? detail::BlockRange(154, ranks.rank(), takers) : detail::BlockRange(154, 1, 1);
   Index count = ranks.rank() < takers ? own.size() : 0;
   Signal signal = white_noise(154, 2);
   Eigen::ArrayXd masses = whole.masses.segment(own.begin, count);
@@ -56,7 +57,7 @@ struct Stretches {
                                signal.middleRows(own.begin, count));
     const Eigen::MatrixXd heat = dense_heat(whole, 2);
     const Signal direct = (heat * signal.matrix()).array().colwise() / heat.rowwise().sum().array();
-    return largest(detail::concatenate(result, ranks.across_parts()) - direct);
+    return largest(detail::all_gather(result, ranks.across_parts()) - direct);
   }
 };
 
@@ -85,7 +86,7 @@ TEST_CASE_METHOD(Stretches, "a PETSc matrix with masses is a domain, even if its
 TEST_CASE_METHOD(Stretches, "a function that applies the Laplacian is a domain", "[mpi][parts]") {
   const Eigen::MatrixXd rows = dense_laplacian(whole).middleRows(own.begin, count);
   const auto apply = [&](std::span<const double> u, std::span<double> result) {
-    const Signal all = detail::concatenate(Signal::Map(u.data(), count, 1), ranks.across_parts());
+    const Signal all = detail::all_gather(Signal::Map(u.data(), count, 1), ranks.across_parts());
     Eigen::VectorXd::Map(result.data(), count) = rows * all.matrix();
   };
   CHECK(error(LaplaceOperator(masses, apply, ranks)) < 1e-4);

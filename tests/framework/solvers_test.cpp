@@ -141,7 +141,7 @@ TEST_CASE("a blur that stops at edges is that of the weakened Laplacian, in any 
   for (auto& [a, b, weight] : weakened.edges)
     weight /= std::pow(1 + (guide.row(a) - guide.row(b)).square().sum() / (0.3 * 0.3), 2);
   const Partition partition(lattice.laplacian(), Ranks({.parts = world_size()}));
-  const HeatStep heat(detail::stopped_at_edges(partition.laplacian(), partition.scatter(guide), 0.3),
+  const HeatStep heat(detail::edge_stopping_laplacian(partition.laplacian(), partition.scatter(guide), 0.3),
                       {.sigma = 3, .tolerance = 1e-5});
   const Signal direct = dense_heat(weakened, 3) * signal.matrix();
   CHECK(largest(blur(heat, partition.scatter(signal)) - partition.scatter(direct)) < 2e-4);

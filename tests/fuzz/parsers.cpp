@@ -119,8 +119,8 @@ void halve_columns(const detail::NodeColumns& columns, const Path& out) {
 
 void exercise_graph(const Path& in, const Path& out) {
   const auto read = [](const Path& file) { return read_graph(file); };
-  const auto rewrite = [&](const Graph& graph) { write_graph(out, graph); };
-  round_trip(in, out, read, rewrite, [](const Graph& graph) { return std::ssize(graph.edges.edges); });
+  const auto rewrite = [&](const NamedGraph& graph) { write_graph(out, graph); };
+  round_trip(in, out, read, rewrite, [](const NamedGraph& graph) { return std::ssize(graph.edges.edges); });
 }
 
 void exercise_keyed_tables(const Path& in, const Path& out) {
@@ -186,7 +186,7 @@ std::any sample_of(std::string_view domain) {
   if (domain == "grid") return Image{{.size = {2, 2, 1}}, attributes[0].values};
   if (domain == "tetrahedra") return TetMesh{corners, Tetrahedra{{0, 1, 2, 3}}};
   if (domain == "table") return Table{corners.array(), {"a", "b", "c"}};
-  if (domain == "graph") return Graph{{3, {{0, 1, 0.5}, {1, 2, 2}}}, {"a", "b", "c"}};
+  if (domain == "graph") return NamedGraph{{3, {{0, 1, 0.5}, {1, 2, 2}}}, {"a", "b", "c"}};
   if (domain == "complex") return detail::TopSimplices{{{0, 1, 2}, {2, 3}}};
   return {};
 }

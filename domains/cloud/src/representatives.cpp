@@ -35,7 +35,7 @@ Nearest search(const Points& queries, const Points& points, int count, bool skip
   Nearest nearest(queries.rows(), std::max<Index>(found - (skip_self ? 1 : 0), 0));
   if (nearest.size() == 0) return nearest;
   const nanoflann::KDTreeEigenMatrixAdaptor<Points, 3, nanoflann::metric_L2_Simple> tree(3, std::cref(points), 16);
-  in_runs(queries.rows(), threads, [&](Index begin, Index end) {
+  parallel_for(queries.rows(), threads, [&](Index begin, Index end) {
     std::vector<Index> others(found);
     std::vector<double> squares(found);
     for (Index i = begin; i < end; ++i) {

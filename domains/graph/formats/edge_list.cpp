@@ -128,7 +128,7 @@ std::vector<Edge> read_edges(TableReader& reader, const NodeNames& nodes, NodeNa
   return EdgeCollector::run(nodes, lines, reader.layout.expected_rows * 9 / 8, read_rows, new_nodes);
 }
 
-Graph read_edge_list_graph(const std::filesystem::path& file, const WeightsName& weights) {
+NamedGraph read_edge_list_graph(const std::filesystem::path& file, const WeightsName& weights) {
   TableReader reader(LineReader(file), rules_for_nodes(is_row_of_unknown_edges));
   NodeNames nodes;
   std::vector<std::string> warnings;
@@ -137,7 +137,7 @@ Graph read_edge_list_graph(const std::filesystem::path& file, const WeightsName&
   return named_graph(nodes, std::move(edges));
 }
 
-void write_edge_list(const std::filesystem::path& file, const Graph& graph) {
+void write_edge_list(const std::filesystem::path& file, const NamedGraph& graph) {
   if (graph.edges.edges.empty()) refuse(file, "the graph has no edges to list; write GraphML or Matrix Market");
   TableWriter out(file);
   // Programs that read edges between spaces expect no header.
@@ -153,7 +153,7 @@ void write_edge_list(const std::filesystem::path& file, const Graph& graph) {
   out.finish();
 }
 
-Phrases lost_in_edge_list(const std::filesystem::path& /*file*/, const Graph& graph) {
+Phrases lost_in_edge_list(const std::filesystem::path& /*file*/, const NamedGraph& graph) {
   std::vector<bool> listed(graph.edges.nodes);
   Index count = 0;
   Phrases lost;

@@ -8,7 +8,7 @@ namespace selvage {
 namespace detail {
 namespace {
 
-void check_node_names(const Graph& graph) {
+void check_node_names(const NamedGraph& graph) {
   if (!graph.names.empty() && std::ssize(graph.names) != graph.edges.nodes)
     throw InputError(fmt::format("{} names for {} nodes", graph.names.size(), graph.edges.nodes));
   NodeNames seen;
@@ -18,9 +18,9 @@ void check_node_names(const Graph& graph) {
   }
 }
 
-Graph read_any_graph(const std::filesystem::path& file) { return read_graph(file); }
+NamedGraph read_any_graph(const std::filesystem::path& file) { return read_graph(file); }
 
-Phrases write_any_graph(const std::filesystem::path& file, const Graph& graph) {
+Phrases write_any_graph(const std::filesystem::path& file, const NamedGraph& graph) {
   const Format& format = output_format(file, "graph", "a graph");
   naming_file(file, [&] {
     check_graph(graph.edges);
@@ -41,8 +41,8 @@ Format graph_format(Format format, GraphReader read) {
   return format;
 }
 
-Graph named_graph(const NodeNames& nodes, std::vector<Edge> edges) {
-  Graph graph{{nodes.size(), std::move(edges)}};
+NamedGraph named_graph(const NodeNames& nodes, std::vector<Edge> edges) {
+  NamedGraph graph{{nodes.size(), std::move(edges)}};
   graph.names.reserve(nodes.size());
   for (Index node = 0; node < nodes.size(); ++node) graph.names.emplace_back(nodes[node]);
   return graph;
@@ -50,14 +50,14 @@ Graph named_graph(const NodeNames& nodes, std::vector<Edge> edges) {
 
 }  // namespace detail
 
-Graph read_graph(const std::filesystem::path& file, const std::optional<std::string>& weights) {
+NamedGraph read_graph(const std::filesystem::path& file, const std::optional<std::string>& weights) {
   const detail::Format* format = detail::input_format(file, "graph");
   if (format == nullptr) format = detail::format_named_by(".edges", "graph");
   if (const auto* read = detail::codec_of<detail::GraphReader>(format)) return (*read)(file, weights);
   if (weights) detail::refuse(file, fmt::format("{} offers no choice of weights", format->name));
-  return std::any_cast<Graph>(format->read(file));
+  return std::any_cast<NamedGraph>(format->read(file));
 }
 
-void write_graph(const std::filesystem::path& file, const Graph& graph) { detail::write_any_graph(file, graph); }
+void write_graph(const std::filesystem::path& file, const NamedGraph& graph) { detail::write_any_graph(file, graph); }
 
 }  // namespace selvage

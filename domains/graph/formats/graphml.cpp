@@ -207,13 +207,13 @@ class GraphMlText : public GraphMl {
   std::map<std::string, XmlKeys> edge_keys_;
 };
 
-Graph read_graphml_graph(const std::filesystem::path& file, const WeightsName& weights) {
+NamedGraph read_graphml_graph(const std::filesystem::path& file, const WeightsName& weights) {
   const GraphMlText graph(file);
   const NodeNames nodes = graph.nodes();
   return named_graph(nodes, graph.edges(nodes, weights));
 }
 
-void write_graphml(const std::filesystem::path& file, const Graph& graph) {
+void write_graphml(const std::filesystem::path& file, const NamedGraph& graph) {
   std::string text = R"(<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 <key id="w" for="edge" attr.name="weight" attr.type="double"/>

@@ -9,7 +9,7 @@
 namespace selvage::detail {
 namespace {
 
-Graph read_matrix_market(const std::filesystem::path& file, const WeightsName& weights) {
+NamedGraph read_matrix_market(const std::filesystem::path& file, const WeightsName& weights) {
   if (weights && weights != "none") refuse(file, "the weights of a matrix are its entries, or none");
   MatrixMarket matrix(file);
   if (matrix.size() == 0) refuse(file, "the graph has no nodes");
@@ -21,7 +21,7 @@ Graph read_matrix_market(const std::filesystem::path& file, const WeightsName& w
   return named_graph(nodes, matrix.edges(nodes, !weights));
 }
 
-void write_matrix_market(const std::filesystem::path& file, const Graph& graph) {
+void write_matrix_market(const std::filesystem::path& file, const NamedGraph& graph) {
   TableWriter out(file);
   out.verbatim(fmt::format("%%MatrixMarket matrix coordinate real symmetric\n{0} {0} {1}", graph.edges.nodes,
                            graph.edges.edges.size()));
@@ -35,7 +35,7 @@ void write_matrix_market(const std::filesystem::path& file, const Graph& graph) 
   out.finish();
 }
 
-Phrases lost_in_matrix_market(const std::filesystem::path& /*file*/, const Graph& graph) {
+Phrases lost_in_matrix_market(const std::filesystem::path& /*file*/, const NamedGraph& graph) {
   for (std::size_t node = 0; node < graph.names.size(); ++node) {
     if (graph.names[node] != std::to_string(node + 1)) return {"the names of the nodes"};
   }

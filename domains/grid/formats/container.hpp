@@ -40,7 +40,7 @@ struct StoredImage {
   StoredImage(const std::filesystem::path& file, const ArrayAxes& axes);
 
   /// `alpha` chooses that column in place of the channels.
-  Signal read(Index frame, const Run& layers, bool alpha) const;
+  Signal read(Index frame, const IndexRange& layers, bool alpha) const;
 
   InputFile bytes;
   ImageContainer container;

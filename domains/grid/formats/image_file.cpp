@@ -49,7 +49,7 @@ std::string format_of_name(const std::filesystem::path& file) {
 }
 
 void write_frames(ImageWriter& writer, const Image& image) {
-  const Share all(image.grid.layers(), 0, 1);
+  const BlockRange all(image.grid.layers(), 0, 1);
   // Taking rows out would copy them.
   if (image.frames == 1) return writer.write(0, all, image.values);
   const Index rows = image.grid.elements();
@@ -67,7 +67,7 @@ bool is_image_file(const std::filesystem::path& file) {
 Image read_image(const std::filesystem::path& file, const ArrayAxes& axes) {
   const auto reader = std::make_shared<const detail::ImageReader>(file, axes);
   const detail::ImageHeader& header = reader->header();
-  const detail::Share all(header.grid.layers(), 0, 1);
+  const detail::BlockRange all(header.grid.layers(), 0, 1);
   if (header.frames == 1) return {header.grid, reader->read(0, all), 1, reader};
   const Index rows = header.grid.elements();
   detail::require_room_for(file, 8 * double(header.frames) * double(rows) * double(header.channels));

@@ -30,7 +30,7 @@ bool begins_as_image(const std::filesystem::path& file) {
 StoredImage::StoredImage(const std::filesystem::path& file, const ArrayAxes& axes)
     : bytes(file), container(open_by_content(bytes, axes)) {}
 
-Signal StoredImage::read(Index frame, const Run& layers, bool alpha) const {
+Signal StoredImage::read(Index frame, const IndexRange& layers, bool alpha) const {
   const ImageHeader& header = container.header;
   if (alpha && !header.alpha) refuse(bytes.name(), "it has no alpha");
   if (frame < 0 || frame >= header.frames || layers.begin < 0 || layers.size() < 0 ||
@@ -57,8 +57,10 @@ ImageReader::ImageReader(const std::filesystem::path& file, const ArrayAxes& axe
 
 const ImageHeader& ImageReader::header() const { return stored_->container.header; }
 
-Signal ImageReader::read(Index frame, const Run& layers) const { return stored_->read(frame, layers, false); }
+Signal ImageReader::read(Index frame, const IndexRange& layers) const { return stored_->read(frame, layers, false); }
 
-Signal ImageReader::read_alpha(const Run& layers, Index frame) const { return stored_->read(frame, layers, true); }
+Signal ImageReader::read_alpha(const IndexRange& layers, Index frame) const {
+  return stored_->read(frame, layers, true);
+}
 
 }  // namespace selvage::detail

@@ -24,7 +24,7 @@ class ImageWriter::Work {
     if (ranks_) broadcast_bytes(std::as_writable_bytes(std::span(&in_place_, 1)), 0, ranks_->all());
   }
 
-  void write(Index frame, const Share& layers, const Signal& values) {
+  void write(Index frame, const BlockRange& layers, const Signal& values) {
     together([&] { check_slab(frame, layers, values); });
     if (container_.type_is_open) fit_type(values);
     if (in_place_) {
@@ -57,7 +57,7 @@ class ImageWriter::Work {
   int parts() const { return ranks_ ? ranks_->parts() : 1; }
   /// Only the first sample group writes. Its ranks come first, so each one's rank is also its part.
   bool writes() const { return rank() < parts(); }
-  Share share_of(int part) const { return {container_.header.grid.layers(), part, parts()}; }
+  BlockRange share_of(int part) const { return {container_.header.grid.layers(), part, parts()}; }
   SlabEncoder encoder() { return {container_, source_.get(), counts_}; }
 
   void end() {
@@ -75,12 +75,12 @@ class ImageWriter::Work {
     }
   }
 
-  void check_slab(Index frame, const Share& layers, const Signal& values) const {
+  void check_slab(Index frame, const BlockRange& layers, const Signal& values) const {
     const ImageHeader& header = container_.header;
     if (ended_ || frame != frames_written_ || frame >= header.frames) {
       throw Error(fmt::format("{}: frame {} comes out of turn", file_.string(), frame));
     }
-    const Share own = share_of(rank() % parts());
+    const BlockRange own = share_of(rank() % parts());
     const Index rows = own.size() * header.grid.layer_size();
     if (!writes() || (layers.begin == own.begin && layers.end == own.end && values.rows() == rows &&
                       (rows == 0 || values.cols() == header.channels)))
@@ -116,7 +116,7 @@ class ImageWriter::Work {
     });
   }
 
-  void write_in_place(Index frame, const Share& layers, const Signal& values) {
+  void write_in_place(Index frame, const BlockRange& layers, const Signal& values) {
     if (frame == 0) open_temporary_file();
     together([&] {
       if (!writes()) return;
@@ -132,7 +132,7 @@ class ImageWriter::Work {
 
   /// Gathers the encoded slabs on the root rank. All is encoded before the first message, so that no rank fails while
   /// another waits for it.
-  void gather(Index frame, const Share& layers, const Signal& values) {
+  void gather(Index frame, const BlockRange& layers, const Signal& values) {
     const Index channels = axis_length(container_.header, Axis::channel);
     together([&] {
       if (!writes()) return;
@@ -201,7 +201,9 @@ ImageWriter::ImageWriter(ImageWriter&&) noexcept = default;
 ImageWriter& ImageWriter::operator=(ImageWriter&&) noexcept = default;
 ImageWriter::~ImageWriter() = default;
 
-void ImageWriter::write(Index frame, const Share& layers, const Signal& values) { work_->write(frame, layers, values); }
+void ImageWriter::write(Index frame, const BlockRange& layers, const Signal& values) {
+  work_->write(frame, layers, values);
+}
 
 std::vector<std::string> ImageWriter::finish() { return work_->finish(); }
 

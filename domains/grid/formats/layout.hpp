@@ -38,7 +38,7 @@ inline const std::vector<Axis> interleaved_axes{Axis::channel, Axis::x, Axis::y,
 /// The part of a file that one Signal holds.
 struct Selection {
   Index frame;
-  Run layers;
+  IndexRange layers;
   Index channels;
   Index first_channel = 0;
 };

@@ -4,7 +4,7 @@
 
 namespace selvage::detail {
 
-void SlabEncoder::encode(Index frame, const Share& layers, const Signal& values, Gaps gaps, const Sink& sink) {
+void SlabEncoder::encode(Index frame, const BlockRange& layers, const Signal& values, Gaps gaps, const Sink& sink) {
   const ImageHeader& header = container_.header;
   if (!header.alpha) return encode_pieces({frame, layers, header.channels}, values.data(), gaps, sink);
   const Index size = header.grid.layer_size();
@@ -63,7 +63,8 @@ Signal SlabEncoder::alpha_of_layer(Index frame, Index layer) const {
   const bool volume = to.grid.dimension() == 3;
   const Index own = nearest(volume ? 2 : 1, layer);
   // A single slice that is made finer along z has rows for layers.
-  const Run read = volume == (from.grid.dimension() == 3) ? Run{own, own + 1} : Run{0, from.grid.layers()};
+  const IndexRange read =
+      volume == (from.grid.dimension() == 3) ? IndexRange{own, own + 1} : IndexRange{0, from.grid.layers()};
   const Signal coarse = source_->read(frame, read, true);
 
   const Index width = to.grid.size[0];

@@ -14,7 +14,7 @@ class SlabEncoder {
   SlabEncoder(const ImageContainer& container, const StoredImage* source, StoreCounts& counts)
       : container_(container), source_(source), counts_(counts) {}
 
-  void encode(Index frame, const Share& layers, const Signal& values, Gaps gaps, const Sink& sink);
+  void encode(Index frame, const BlockRange& layers, const Signal& values, Gaps gaps, const Sink& sink);
 
  private:
   void encode_pieces(const Selection& slab, const double* values, Gaps gaps, const Sink& sink);

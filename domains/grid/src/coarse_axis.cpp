@@ -41,11 +41,11 @@ CoarseAxis::CoarseAxis(Index size, double sigma, bool fine) : lower(size), upper
   taps.assign(weights.begin(), weights.end());
 }
 
-Run CoarseAxis::reached_from(Run nodes) const {
+IndexRange CoarseAxis::reached_from(IndexRange nodes) const {
   return {std::max<Index>(nodes.begin - radius, 0), std::min(nodes.end + radius, count)};
 }
 
-Run CoarseAxis::elements_of(Run nodes) const {
+IndexRange CoarseAxis::elements_of(IndexRange nodes) const {
   const auto first_with = [&](Index node) {
     return std::lower_bound(lower.begin(), lower.end(), node) - lower.begin();
   };

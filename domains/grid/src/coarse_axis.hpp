@@ -20,11 +20,13 @@ struct CoarseAxis {
   CoarseAxis(Index size, double sigma, bool fine);
 
   /// The nodes that some elements lie between.
-  Run nodes_of(Run elements) const { return {lower[elements.begin], std::min(lower[elements.end - 1] + 2, count)}; }
+  IndexRange nodes_of(IndexRange elements) const {
+    return {lower[elements.begin], std::min(lower[elements.end - 1] + 2, count)};
+  }
   /// The nodes that the blur of some others reads.
-  Run reached_from(Run nodes) const;
+  IndexRange reached_from(IndexRange nodes) const;
   /// The elements that are splatted onto some nodes.
-  Run elements_of(Run nodes) const;
+  IndexRange elements_of(IndexRange nodes) const;
 
   /// The radius of the whole blur, in elements.
   Index reach() const;

@@ -44,10 +44,10 @@ void add_to_each(const Lanes* in, Index count, std::span<const WeightedRows> ter
 
 /// Calls work(x, elements) on pieces of a line, with the piece's first x and its elements' numbers in the tile.
 template <class Work>
-void in_pieces(Run line, Index first_element, std::vector<int>& numbers, const Work& work) {
+void in_pieces(IndexRange line, Index first_element, std::vector<int>& numbers, const Work& work) {
   const Index pieces = (line.size() + std::ssize(numbers) - 1) / std::ssize(numbers);
   for (Index k = 0; k < pieces; ++k) {
-    const Share piece(line.size(), k, pieces);
+    const BlockRange piece(line.size(), k, pieces);
     std::iota(numbers.begin(), numbers.begin() + piece.size(), static_cast<int>(first_element + piece.begin));
     work(line.begin + piece.begin, std::span(numbers).first(piece.size()));
   }

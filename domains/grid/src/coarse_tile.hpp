@@ -9,11 +9,11 @@
 namespace selvage::detail {
 
 /// A run of elements or of nodes along each axis.
-struct Block : std::array<Run, 3> {
+struct Block : std::array<IndexRange, 3> {
   Index count() const { return (*this)[0].size() * (*this)[1].size() * (*this)[2].size(); }
   /// A point's index in the block, with x fastest.
   Index place(Index x, Index y, Index z) const {
-    const auto& [along_x, along_y, along_z] = static_cast<const std::array<Run, 3>&>(*this);
+    const auto& [along_x, along_y, along_z] = static_cast<const std::array<IndexRange, 3>&>(*this);
     return ((z - along_z.begin) * along_y.size() + y - along_y.begin) * along_x.size() + x - along_x.begin;
   }
 };

@@ -6,8 +6,8 @@
 namespace selvage {
 namespace {
 
+using detail::IndexRange;
 using detail::Lanes;
-using detail::Run;
 
 class GridStencil : public detail::Stencil {
  public:
@@ -27,7 +27,7 @@ class GridStencil : public detail::Stencil {
     return ghosts;
   }
 
-  void multiply(const Lanes* u, Run rows, Lanes* out) const override {
+  void multiply(const Lanes* u, IndexRange rows, Lanes* out) const override {
     std::array<float, 3> weights{};
     for (int axis = 0; axis < 3; ++axis)
       weights[axis] = weights_[axis] > 0 ? static_cast<float>(weights_[axis] / largest_eigenvalue()) : 0;
@@ -38,7 +38,7 @@ class GridStencil : public detail::Stencil {
     });
   }
 
-  void multiply(const double* u, Run rows, double* out) const override {
+  void multiply(const double* u, IndexRange rows, double* out) const override {
     for_each_line(rows, [&](const Line& line) {
       sweep<double>(line, u, weights_, [&](Index i, double sum) { out[i - rows.begin] = sum; });
     });
@@ -61,7 +61,7 @@ class GridStencil : public detail::Stencil {
  private:
   /// Some rows of one line along x, and the offsets to their neighbours along y and z. At a border the offset is zero.
   struct Line {
-    Run rows, whole;
+    IndexRange rows, whole;
     Index steps[2][2];
   };
 
@@ -77,7 +77,7 @@ class GridStencil : public detail::Stencil {
   }
 
   template <class Use>
-  void for_each_line(Run rows, const Use& use) const {
+  void for_each_line(IndexRange rows, const Use& use) const {
     const Grid& grid = slab_.grid;
     const Index nx = grid.size[0];
     for (Index first = rows.begin / nx * nx; first < rows.end; first += nx) {

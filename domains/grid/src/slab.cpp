@@ -5,9 +5,9 @@
 namespace selvage::detail {
 namespace {
 
-Run widened(Run layers, Index reach, Index count) {
+IndexRange widened(IndexRange layers, Index reach, Index count) {
   return layers.size() == 0 ? layers
-                            : Run{std::max<Index>(layers.begin - reach, 0), std::min(layers.end + reach, count)};
+                            : IndexRange{std::max<Index>(layers.begin - reach, 0), std::min(layers.end + reach, count)};
 }
 
 }  // namespace
@@ -17,7 +17,7 @@ Slab::Slab(const Grid& whole, Ranks all_ranks)
   check_grid(grid);
 }
 
-Run Slab::around(Index reach) const { return widened(layers, reach, grid.layers()); }
+IndexRange Slab::around(Index reach) const { return widened(layers, reach, grid.layers()); }
 
 Index Slab::first_row(Index layer, Index reach) const {
   const Index first = around(reach).begin;
@@ -31,11 +31,11 @@ Signal Slab::ghosts(const Signal& own, Index reach) const {
   Signal result;
   ranks.together([&] { result.resize((around(reach).size() - layers.size()) * grid.layer_size(), own.cols()); });
   const auto wanted_by = [&](int receiver, int owner) {
-    const Run wanted = widened(Share(grid.layers(), receiver, ranks.parts()), reach, grid.layers());
-    const Share owned(grid.layers(), owner, ranks.parts());
-    return Run{std::max(wanted.begin, owned.begin), std::min(wanted.end, owned.end)};
+    const IndexRange wanted = widened(BlockRange(grid.layers(), receiver, ranks.parts()), reach, grid.layers());
+    const BlockRange owned(grid.layers(), owner, ranks.parts());
+    return IndexRange{std::max(wanted.begin, owned.begin), std::min(wanted.end, owned.end)};
   };
-  const auto numbers = [&](auto* first, Index skipped, Run run) {
+  const auto numbers = [&](auto* first, Index skipped, IndexRange run) {
     if (run.size() <= 0) return std::span(first, 0);
     return std::span(first + (first_row(run.begin, reach) - skipped) * own.cols(),
                      run.size() * grid.layer_size() * own.cols());

@@ -16,7 +16,7 @@ Tiling::Tiling(const Slab& slab, double sigma, const TiledBlur::Plan& plan) : sl
     axes_ = {coarse(0), coarse(1), coarse(2)};
   }
 
-  const Share layers(slab.layers.size(), slab.ranks.group(), slab.ranks.groups());
+  const BlockRange layers(slab.layers.size(), slab.ranks.group(), slab.ranks.groups());
   for (int axis = 0; axis < 3; ++axis) share_[axis] = {0, grid.size[axis]};
   share_[grid.dimension() - 1] = {slab.layers.begin + layers.begin, slab.layers.begin + layers.end};
 
@@ -36,7 +36,7 @@ Tile Tiling::tile(Index number) const {
   for (int axis = 0; axis < 3; number /= counts_[axis++]) {
     // The direct sum takes sixteen targets at a time along x.
     const Index unit = axis == 0 ? lane_count : 1, size = share_[axis].size();
-    const Share units((size + unit - 1) / unit, number % counts_[axis], counts_[axis]);
+    const BlockRange units((size + unit - 1) / unit, number % counts_[axis], counts_[axis]);
     targets[axis] = {share_[axis].begin + units.begin * unit, share_[axis].begin + std::min(units.end * unit, size)};
   }
 

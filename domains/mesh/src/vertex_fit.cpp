@@ -36,7 +36,7 @@ VertexFit::VertexFit(MeshPart& part)
   for (int f = 0; f < faces.size(); ++f) {
     for (const int v : faces[f]) faces_[starts_[v + 1]++] = f;
   }
-  const Share own = group_share(part.first_shared, part.ranks());
+  const BlockRange own = group_share(part.first_shared, part.ranks());
   const auto moves_here = [&](int v) { return (v >= own.begin && v < own.end) || v >= part.first_shared; };
   for (int f = 0; f < faces.size(); ++f) {
     if (std::any_of(faces[f].begin(), faces[f].end(), moves_here)) needed_.push_back(f);
@@ -91,10 +91,10 @@ void VertexFit::operator()(const Signal& normals, const FitOptions& options) {
   Signal shared(vertices.rows() - part_.first_shared, Pull::size);
   for (int iteration = 0; iteration < options.iterations; ++iteration) {
     measure_faces(normals, options);
-    in_group_runs(part_.first_shared, part_.ranks(), [&](Index begin, Index end) {
+    group_parallel_for(part_.first_shared, part_.ranks(), [&](Index begin, Index end) {
       for (Index v = begin; v < end; ++v) move(v, pull_on(v));
     });
-    complete_rows(vertices, part_.first_shared, part_.ranks());
+    all_gather_rows(vertices, part_.first_shared, part_.ranks());
 
     for (Index i = 0; i < shared.rows(); ++i) {
       const Pull pull = pull_on(part_.first_shared + i);

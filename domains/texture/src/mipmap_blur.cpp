@@ -55,7 +55,7 @@ class MipmapBlur::Pyramid {
     // Normalised convolution: each level is divided by the blurred masses, so that uncovered texels have no weight.
     for (const Tap& tap : taps_) levels_[0].at(tap.x, tap.y)->fill(tap.mass);
     downsample();
-    detail::in_runs(std::ssize(taps_), threads_, [&](Index begin, Index end) {
+    detail::parallel_for(std::ssize(taps_), threads_, [&](Index begin, Index end) {
       detail::vectorised([&]<class V>() {
         for (Index x = begin; x < end; ++x) {
           for (const int k : {0, 1}) taps_[x].shares[k] /= sample<V>(taps_[x], k).sum() / detail::lane_count;
@@ -75,7 +75,7 @@ class MipmapBlur::Pyramid {
     for (std::size_t k = 1; k < levels_.size(); ++k) {
       MipLevel &fine = levels_[k - 1], &coarse = levels_[k];
       detail::on_threads(threads_, [&](int thread) {
-        const detail::Share rows(coarse.height, thread, threads_);
+        const detail::BlockRange rows(coarse.height, thread, threads_);
         detail::vectorised([&]<class V>() {
           for (Index y = rows.begin; y < rows.end; ++y) {
             const auto column = [&](Index x) {
@@ -139,16 +139,16 @@ MipmapBlur::MipmapBlur(const TextureMap& map, MipmapOptions options, Ranks ranks
 
 // A panel is never split, since every group that drained some of it would have to fill all of it.
 void MipmapBlur::apply(Index panels, const Fill& fill, const Drain& drain, Sharing /*sharing*/) const {
-  const detail::Share own(panels, ranks_.group(), ranks_.groups());
+  const detail::BlockRange own(panels, ranks_.group(), ranks_.groups());
   ranks_.together([&] {
     for (Index panel = own.begin; panel < own.end; ++panel) {
-      detail::in_runs(size(), ranks_.threads(), [&](Index begin, Index end) {
+      detail::parallel_for(size(), ranks_.threads(), [&](Index begin, Index end) {
         std::array<Lanes, detail::run_length> rows;
         fill({panel, panel + 1}, std::span(elements_).subspan(begin, end - begin), rows.data());
         pyramid_->write(begin, end, rows.data());
       });
       pyramid_->downsample();
-      detail::in_runs(size(), ranks_.threads(), [&](Index begin, Index end) {
+      detail::parallel_for(size(), ranks_.threads(), [&](Index begin, Index end) {
         std::array<Lanes, detail::run_length> rows;
         pyramid_->read(begin, end, rows.data());
         drain({panel, panel + 1}, std::span(elements_).subspan(begin, end - begin), rows.data());

@@ -15,11 +15,11 @@ namespace {
 /// One step of the heat equation leaves a node 1/(1 + sigma²) of its own noise, so it takes more hops than on a mesh.
 constexpr double usual_hops = 3;
 
-/// Where the edges come from. The last two are the nearest neighbours among a table's rows, and a Graph in memory.
+/// Where the edges come from. The last two are the nearest neighbours among a table's rows, and a NamedGraph in memory.
 enum class GraphFormat { edge_list, graphml, matrix, points, memory };
 
 GraphFormat graph_format(const Dataset& data, const Call& call) {
-  if (data.holds<Graph>()) return GraphFormat::memory;
+  if (data.holds<NamedGraph>()) return GraphFormat::memory;
   const std::string extension = lower_extension(data.file());
   if (extension == ".graphml") return GraphFormat::graphml;
   if (extension == ".mtx") return GraphFormat::matrix;
@@ -85,7 +85,7 @@ class GraphSignal : public DomainSignal {
     const FilterOptions& options = call.options;
     if (!call.filtered_file().empty()) check_output(call.out, options.signal);
     const auto kind = call.choose<GraphLaplacian>(options.laplacian, {"random-walk", "combinatorial"});
-    std::vector<Edge> edges = format_ == GraphFormat::memory   ? edges_in_memory(data.as<Graph>(), call)
+    std::vector<Edge> edges = format_ == GraphFormat::memory   ? edges_in_memory(data.as<NamedGraph>(), call)
                               : format_ != GraphFormat::points ? read_edges(call)
                                                                : read_points(data, call);
     if (values_) call.result.parameters.set("columns", values_->describe(columns_));
@@ -190,7 +190,7 @@ class GraphSignal : public DomainSignal {
     return knn_graph(points, call.resolve(options.knn, 0)).edges;
   }
 
-  std::vector<Edge> edges_in_memory(const Graph& graph, Call& call) {
+  std::vector<Edge> edges_in_memory(const NamedGraph& graph, Call& call) {
     if (!call.options.signal) refuse(in_, "give the nodes' values with --signal");
     const Index size = graph.edges.nodes;
     if (!graph.names.empty() && std::ssize(graph.names) != size)
@@ -335,7 +335,7 @@ class GraphSignal : public DomainSignal {
 };
 
 Losses write_graph_data(const std::filesystem::path& file, const Dataset& data) {
-  Losses lost = write_value<Graph>(file, data);
+  Losses lost = write_value<NamedGraph>(file, data);
   if (lower_extension(data.file()) == ".graphml" && !read_graphml(data.file())->names().empty())
     lost.emplace_back("the nodes' attributes");
   return lost;
@@ -351,8 +351,8 @@ std::unique_ptr<DomainSignal> select_on_graph(const Dataset& data, Call& call) {
 DomainEntry graph_domain() {
   return {.name = "graph",
           .noun = "a graph",
-          .type = typeid(Graph),
-          .read = read_value<Graph>,
+          .type = typeid(NamedGraph),
+          .read = read_value<NamedGraph>,
           .write = write_graph_data,
           .is_read_later = always,
           .select = select_on_graph};

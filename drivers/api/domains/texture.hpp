@@ -28,7 +28,7 @@ class TextureSignal : public DomainSignal {
   const Grid& grid() const { return image_.header().grid; }
 
  private:
-  Run all_rows() const { return {0, grid().layers()}; }
+  IndexRange all_rows() const { return {0, grid().layers()}; }
   Signal covered(const GridValues& image, std::optional<double> mark) const;
   void lay_on_mesh(Call& call);
 

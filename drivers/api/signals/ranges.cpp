@@ -1,8 +1,8 @@
 #include "ranges.hpp"
 
 #include <fmt/format.h>
-#include <utility>
 #include <set>
+#include <utility>
 
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>
@@ -171,7 +171,7 @@ bool has_few_levels(const Signal& values, MPI_Comm comm) {
     return std::vector(levels.begin(), levels.end());
   };
   const std::vector<double> own = levels_of(values);
-  return levels_of(concatenate(Signal::Map(own.data(), std::ssize(own), 1), comm)).size() <= few;
+  return levels_of(all_gather(Signal::Map(own.data(), std::ssize(own), 1), comm)).size() <= few;
 }
 
 /// The bilateral and mean shift take their sigma from the noise. The others take theirs from the span.

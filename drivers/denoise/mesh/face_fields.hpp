@@ -49,14 +49,14 @@ struct FaceFields {
     FaceVectors field = FaceVectors::Zero(laplacian.size(), 3);
     step.apply(
         1,
-        [&](Run /*panel*/, std::span<const int> faces, Lanes* rows) {
+        [&](IndexRange /*panel*/, std::span<const int> faces, Lanes* rows) {
           for (const int f : faces) fill(f, *rows++ = Lanes{});
         },
-        [&](Run /*panel*/, std::span<const int> faces, const Lanes* rows) {
+        [&](IndexRange /*panel*/, std::span<const int> faces, const Lanes* rows) {
           for (const int f : faces) field.row(f) = read(f, *rows++);
         },
         PanelBlur::Sharing::evenly);
-    add_up({field.data(), std::size_t(field.size())}, laplacian.ranks().across_groups());
+    all_reduce_sum({field.data(), std::size_t(field.size())}, laplacian.ranks().across_groups());
     job.note_solver(step);
     return field;
   }

@@ -75,7 +75,7 @@ void MeshDenoiser::run_paper(const FilterSettings& settings, int vertex_iteratio
   fit(normals, {.iterations = vertex_iterations});
 }
 
-void MeshDenoiser::collect(Points& vertices) const {
+void MeshDenoiser::gather(Points& vertices) const {
   const Points before = vertices;
   part_->gather_vertices(vertices);
   for (Index v = 0; v < std::ssize(welded_to_); ++v) vertices.row(v) = vertices.row(welded_to_[v]);

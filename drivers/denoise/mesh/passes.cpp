@@ -45,8 +45,8 @@ FaceVectors Passes::filter_preserving_edges(int pass, const FaceVectors& areas) 
     return areas.row(f).normalized() + share * input_.row(f);
   };
   if (pass > bilateral_pass) {
-    const FaceFields stopped{stopped_at_edges(fields_.laplacian, guide_, stopping_angle(level)), fields_.edge_length,
-                             fields_.job};
+    const FaceFields stopped{edge_stopping_laplacian(fields_.laplacian, guide_, stopping_angle(level)),
+                             fields_.edge_length, fields_.job};
     return fields_.blur_lanes(
         stopped.heat(stopping_sigma(level) * widening_),
         [&](int f, Lanes& lanes) { FaceVector::Map(lanes.data()) = signal(f); },

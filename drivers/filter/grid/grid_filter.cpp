@@ -41,9 +41,10 @@ bool is_finer(const Grid& fine, const Grid& coarse) {
 
 Refinement::Refinement(const Grid& coarse, const Slab& fine) : coarse_(coarse), fine_(fine) {}
 
-Run Refinement::layers() const {
+IndexRange Refinement::layers() const {
   const auto layer = [&](Index fine) { return covering(fine, fine_.grid.layers(), coarse_.layers()); };
-  return fine_.layers.size() == 0 ? Run{0, 0} : Run{layer(fine_.layers.begin), layer(fine_.layers.end - 1) + 1};
+  return fine_.layers.size() == 0 ? IndexRange{0, 0}
+                                  : IndexRange{layer(fine_.layers.begin), layer(fine_.layers.end - 1) + 1};
 }
 
 template <class Visit>
@@ -56,7 +57,7 @@ void Refinement::for_each_element(const Visit& visit) const {
   for (int axis = 0; axis < 3; ++axis) {
     const Index fine_size = fine_.grid.size[axis], size = coarse_.size[axis];
     const bool across_layers = axis == coarse_.dimension() - 1;
-    const Run own = across_layers ? Run(fine_.layers) : Run{0, fine_size};
+    const IndexRange own = across_layers ? IndexRange(fine_.layers) : IndexRange{0, fine_size};
     for (Index i = own.begin; i < own.end; ++i) {
       const Index source = covering(i, fine_size, size);
       sources[axis].push_back({source - (across_layers ? layers().begin : 0),

@@ -32,7 +32,7 @@ GridStatistics::GridStatistics(const Slab& slab, const Signal& signal) : channel
   const Probe probe(slab, signal);
   const std::vector<std::array<Index, 3>> places = probed_places(slab);
   const auto of_all_parts = [&](const std::vector<double>& own) {
-    return concatenate(Signal::Map(own.data(), std::ssize(own), 1), comm);
+    return all_gather(Signal::Map(own.data(), std::ssize(own), 1), comm);
   };
   std::vector<bool> rough(places.size());
   for (Index c = 0; c < channels; ++c) {
@@ -67,7 +67,7 @@ GridStatistics::GridStatistics(const Slab& slab, const Signal& signal) : channel
   for (std::size_t k = 0, next = 0; k < places.size(); ++k) {
     if (rough[k]) own.row(Index(next++)) << double(places[k][0]), double(places[k][1]), double(places[k][2]);
   }
-  noisy_places = concatenate(own, comm);
+  noisy_places = all_gather(own, comm);
 }
 
 double usual_sigma_space(const Grid& grid, Method method, bool guided, bool upsampled) {

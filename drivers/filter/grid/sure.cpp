@@ -24,7 +24,7 @@ struct Mosaic {
     values.setZero(grid.elements(), signal.cols());
     std::mt19937_64 random(1);
     for (Index patch = 0; patch < patches; ++patch) {
-      const Share choices(places.rows(), patch, patches);
+      const BlockRange choices(places.rows(), patch, patches);
       const Index place = choices.begin + Index(random() % std::uint64_t(std::max<Index>(choices.size(), 1)));
       for (Index i = 0; i < grid.elements() / patches; ++i) {
         const std::array<Index, 3> within{i % sides[0], i / sides[0] % sides[1], i / sides[0] / sides[1]};

@@ -47,7 +47,7 @@ LocalFrames::LocalFrames(const SphereOptions& options)
       to_areas_(coarse.measures().cast<float>()),
       sharpness_(float(2 / (options.sigma * options.sigma))) {}
 
-void LocalFrames::describe(const Heights& heights, std::span<double> densities) const {
+void LocalFrames::describe(const HistogramView& heights, std::span<double> densities) const {
   std::vector<int> used;
   const float least = 1e-4F * heights.maxCoeff();
   for (int i = 0; i < heights.size(); ++i) {
@@ -86,7 +86,7 @@ void LocalFrames::describe(const Heights& heights, std::span<double> densities) 
 
 Histograms local_descriptors(const Blur& heat, const Signal& normals, const SphereOptions& options) {
   const detail::LocalFrames frames(options);
-  const auto describe = [&](Value /*own*/, const detail::Heights& heights, std::span<double> out) {
+  const auto describe = [&](Value /*own*/, const detail::HistogramView& heights, std::span<double> out) {
     frames.describe(heights, out);
   };
   return {frames.coarse.samples(), frames.coarse.measures(),

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <set>
 
-#include <selvage/detail/heights.hpp>
+#include <selvage/detail/histogram_view.hpp>
 #include <selvage/detail/quantile.hpp>
 #include <selvage/error.hpp>
 #include <selvage/interval.hpp>
@@ -33,7 +33,7 @@ class Readings {
         widths_(range.measures()),
         weights_((widths_ / widths_.maxCoeff()).cast<float>()) {}
 
-  double percentile(const Heights& heights, float share, float z) const {
+  double percentile(const HistogramView& heights, float share, float z) const {
     const float total = (heights * weights_).sum(), wanted = share * total;
     float below = 0;
     Index k = 0;
@@ -55,7 +55,7 @@ class Readings {
   }
 
   /// The mode of the Gaussian through a peak and its two neighbours: a parabola through their logarithms.
-  double top(const Heights& heights, int peak) const {
+  double top(const HistogramView& heights, int peak) const {
     if (peak == 0 || peak + 1 == heights.size()) return places_[peak];
     const float left = std::log(heights[peak - 1] / heights[peak]), right = std::log(heights[peak + 1] / heights[peak]);
     const float shift = (left - right) / (2 * (left + right));
@@ -81,14 +81,14 @@ Signal filter_channel(const Blur& heat, const Signal& values, Reading reading, d
 
   const RangeView view(range);
   const Readings readings(range, sigma);
-  const std::optional<Hills> hills =
-      reading == Reading::percentile ? std::nullopt : std::optional(Hills(view, range.measures()));
+  const std::optional<ModeFinder> finder =
+      reading == Reading::percentile ? std::nullopt : std::optional(ModeFinder(view, range.measures()));
   const auto share = float(std::clamp(percent, 0.5, 99.5) / 100), z = probit(share);
-  return read_histograms(heat, view, values, 1, [&](Value own, const Heights& heights, std::span<double> out) {
-    const double value = !hills ? readings.percentile(heights, share, z)
+  return read_histograms(heat, view, values, 1, [&](Value own, const HistogramView& heights, std::span<double> out) {
+    const double value = !finder ? readings.percentile(heights, share, z)
                          : reading == Reading::closest_mode
-                             ? readings.top(heights, hills->climb(heights, readings.sample_at(own)))
-                             : readings.top(heights, hills->heaviest(heights));
+                             ? readings.top(heights, finder->climb(heights, readings.sample_at(own)))
+                             : readings.top(heights, finder->heaviest(heights));
     out[0] = std::clamp(value, bounds.first, bounds.second);
   });
 }

@@ -10,7 +10,7 @@ namespace selvage {
 namespace {
 
 /// Such as "a b c | 0-1 2.5 | 1-2 1".
-std::string show_graph(const Graph& graph) {
+std::string show_graph(const NamedGraph& graph) {
   std::string text = fmt::to_string(fmt::join(graph.names, " "));
   for (const auto& [a, b, weight] : graph.edges.edges)
     text += fmt::format(" | {}-{} {}", std::min(a, b), std::max(a, b), weight);
@@ -55,7 +55,7 @@ TEST_CASE("A bad graph file is refused at the line", "[graph]") {
 
 TEST_CASE("A written graph reads back, but for what the format is said to lose", "[graph]") {
   const testing::Scratch scratch;
-  const Graph graph{{4, {{1, 0, 0.1 + 0.2}, {0, 2, 7}}}, {"#a", "New York", "c<\"&,", "alone"}};
+  const NamedGraph graph{{4, {{1, 0, 0.1 + 0.2}, {0, 2, 7}}}, {"#a", "New York", "c<\"&,", "alone"}};
   const std::string listed = "New York #a c<\"&, | 0-1 0.30000000000000004 | 1-2 7";
   const detail::Phrases lost_in_list{"the order of the nodes", "nodes that have no edge"};
   const auto [name, expected, lost] = GENERATE_REF(table<std::string, std::string, detail::Phrases>(

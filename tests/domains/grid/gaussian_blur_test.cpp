@@ -220,7 +220,7 @@ TEST_CASE("a grid's parts and groups give what one rank gives", "[mpi][parts][gr
     if (world_size() % parts != 0) continue;
     CAPTURE(grid.size, summation, parts);
     const Ranks ranks({.parts = parts});
-    CHECK(largest(detail::concatenate(results(ranks), ranks.across_parts()) - expected) < 0.01);
+    CHECK(largest(detail::all_gather(results(ranks), ranks.across_parts()) - expected) < 0.01);
   }
 }
 

@@ -31,7 +31,7 @@ TEST_CASE("the stencil's heat step is that of its edges, in every solver and in 
   const auto check = [&](double sigma, Solver solver, const std::string& name) {
     CAPTURE(grid.size, sigma, name);
     const HeatStep heat(grid_laplacian(grid, ranks), {.sigma = sigma, .solver = solver, .tolerance = 1e-5});
-    const Signal blurred = detail::concatenate(blur(heat, slab_of(signal, grid, ranks)), ranks.across_parts());
+    const Signal blurred = detail::all_gather(blur(heat, slab_of(signal, grid, ranks)), ranks.across_parts());
     CHECK(largest(blurred - (dense_heat(listed_edges(grid), sigma) * signal.matrix()).array()) < 0.05);
     if (!name.empty()) CHECK(heat.solver() == name);
   };

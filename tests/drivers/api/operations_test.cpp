@@ -30,8 +30,8 @@ Mesh noisy_box() { return add_noise(detail::box(16), {.sigma = 0.02, .seed = 1})
 
 Image noisy_image(Index frames = 1) { return {Grid{{24, 20, 1}}, noisy(step(480).replicate(frames, 1)), frames}; }
 
-Graph path_graph(Index nodes) {
-  Graph graph{{nodes}};
+NamedGraph path_graph(Index nodes) {
+  NamedGraph graph{{nodes}};
   for (Index n = 0; n < nodes; ++n) {
     graph.names.push_back("n" + std::to_string(n));
     if (n > 0) graph.edges.edges.push_back({n - 1, n, 1});
@@ -90,7 +90,7 @@ TEST_CASE("an image, a guide and a mask in memory are filtered as their files ar
 
 TEST_CASE("a graph in memory takes its values in its own order, or by the names in a table") {
   const Scratch folder;
-  const Graph graph = path_graph(200);
+  const NamedGraph graph = path_graph(200);
   const Signal values = noisy(step(200));
   std::string edges = "source,target\n", backwards = "node,load\n";
   for (Index n = 199; n >= 0; --n) {
@@ -108,25 +108,25 @@ TEST_CASE("a graph in memory takes its values in its own order, or by the names 
   }
   CHECK(rms(filter(graph_laplacian(graph.edges), {.signal = values, .sigma_space = 3}).data.values(), in_order) < 1e-6);
   CHECK_THROWS_WITH(filter(graph, {.signal = step(199)}), Contains("199 rows"));
-  CHECK_THROWS_WITH(filter(Graph{{2, {{0, 2, 1}}}}, {.signal = step(2)}), Contains("node 2"));
+  CHECK_THROWS_WITH(filter(NamedGraph{{2, {{0, 2, 1}}}}, {.signal = step(2)}), Contains("node 2"));
 }
 
 TEST_CASE("a result on a graph or a complex is a signal for the same elements, whatever the order of its rows") {
   const Scratch folder;
-  const Graph pairs{{4, {{0, 1, 1}, {2, 3, 1}}}, {"a", "b", "c", "d"}};
+  const NamedGraph pairs{{4, {{0, 1, 1}, {2, 3, 1}}}, {"a", "b", "c", "d"}};
   const Complex apart({{0, 1}, {1, 2}, {3, 4}, {4, 5}});
   const auto nodes = folder.write("nodes.csv", "node,v\na,0\nc,100\nb,0\nd,100\n");
   const auto edges = folder.write("edges.csv", "from,to,v\n0,1,0\n3,4,100\n1,2,0\n4,5,100\n");
-  const auto twice = [](const Dataset& data, const Input& signal) {
-    return filter(data,
-                  {.method = Method::blur, .signal = filter(data, {.method = Method::blur, .signal = signal}).data});
+  const auto twice = [](const Dataset& data, const Input& signal, const std::optional<std::string>& on = {}) {
+    const Result once = filter(data, {.method = Method::blur, .signal = signal, .on = on});
+    return filter(data, {.method = Method::blur, .signal = once.data});
   };
   for (const Dataset& data : {Dataset(pairs), read(folder.write("pairs.edges", "a b\nc d\n"))}) {
     write(folder / "out.csv", twice(data, nodes).data);
     CHECK(rms(read(folder / "out.csv").values(), Signal{{0}, {100}, {0}, {100}}) < 0.1);
     CHECK_THAT(detail::read_file(folder / "out.csv"), Contains("\nc,"));
   }
-  CHECK(rms(twice(apart, edges).data.values(), Signal{{0}, {0}, {100}, {100}}) < 0.1);
+  CHECK(rms(twice(apart, edges, "edges").data.values(), Signal{{0}, {0}, {100}, {100}}) < 0.1);
 }
 
 TEST_CASE("an input that has been read means what its file does") {

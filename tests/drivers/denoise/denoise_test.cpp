@@ -3,8 +3,8 @@
 #include <Eigen/Geometry>
 #include <map>
 
-#include <selvage/detail/kept_volume.hpp>
 #include <selvage/detail/shapes.hpp>
+#include <selvage/detail/volume_constraint.hpp>
 #include <selvage/selvage.hpp>
 
 #include "domains.hpp"
@@ -168,7 +168,7 @@ TEST_CASE("each piece of a surface keeps its own volume", "[denoise]") {
   Points moved = two.vertices;
   moved.topRows(count).col(0) *= 0.97;
   moved.bottomRows(count).col(1) += 0.03 * ball.vertices.col(1);
-  detail::KeptVolume(detail::Surface(two)).restore(two.vertices, moved);
+  detail::VolumeConstraint(detail::Surface(two)).restore(two.vertices, moved);
   for (const int first : {0, count})
     CHECK(std::abs(compare(Mesh{moved.middleRows(first, count), ball.faces}, ball).volume_change) < 1e-3);
 }

@@ -14,7 +14,7 @@ struct EdgeList {
 };
 
 /// A graph whose nodes may have names, by which the rows of a table of values are matched to them.
-struct Graph {
+struct NamedGraph {
   EdgeList edges;
   /// One for each node, or none.
   std::vector<std::string> names = {};

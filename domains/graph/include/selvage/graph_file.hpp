@@ -14,7 +14,7 @@ namespace selvage {
 /// `weights` names the column or attribute that holds the weights, or is "none" for weights of 1. By default it is the
 /// one named "weight", or else an edge list's third column.
 /// Throws InputError, with the line, if the file is missing or malformed, or has no nodes.
-Graph read_graph(const std::filesystem::path& file, const std::optional<std::string>& weights = {});
+NamedGraph read_graph(const std::filesystem::path& file, const std::optional<std::string>& weights = {});
 
 /// Writes the format that the extension names. Nodes without names are written as their numbers.
 ///
@@ -22,6 +22,6 @@ Graph read_graph(const std::filesystem::path& file, const std::optional<std::str
 /// that have no edge. Matrix Market loses their names.
 /// Throws InputError for an invalid graph or path, and Error if the writing fails. A failure leaves an earlier file
 /// whole.
-void write_graph(const std::filesystem::path& file, const Graph& graph);
+void write_graph(const std::filesystem::path& file, const NamedGraph& graph);
 
 }  // namespace selvage

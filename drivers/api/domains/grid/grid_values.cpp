@@ -18,7 +18,7 @@ Dataset on_grid(const Input& input, const Grid& grid) {
   return Image{grid, std::move(values), frames};
 }
 
-Signal slab_of(const Signal& values, const Grid& grid, Index frame, const Run& layers) {
+Signal slab_of(const Signal& values, const Grid& grid, Index frame, const IndexRange& layers) {
   return values.middleRows(frame * grid.elements() + layers.begin * grid.layer_size(),
                            layers.size() * grid.layer_size());
 }
@@ -78,11 +78,11 @@ void GridValues::share(std::optional<GridValues>& values, const Ranks& ranks) {
   values->alpha_ = std::move(alpha);
 }
 
-Signal GridValues::read(Index frame, const Run& layers) const {
+Signal GridValues::read(Index frame, const IndexRange& layers) const {
   return in_memory() ? slab_of(data_.as<Image>().values, header_.grid, frame, layers) : source_->read(frame, layers);
 }
 
-Signal GridValues::read_alpha(const Run& layers, Index frame) const {
+Signal GridValues::read_alpha(const IndexRange& layers, Index frame) const {
   if (!header_.alpha) refuse(name_of(data_), "it has no alpha");
   return source_ ? source_->read_alpha(layers, frame) : slab_of(alpha_, header_.grid, frame, layers);
 }

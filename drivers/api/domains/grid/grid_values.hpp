@@ -22,8 +22,8 @@ class GridValues {
   /// The file that it came from, if any. A copy on another rank has none.
   const std::shared_ptr<const ImageReader>& source() const { return source_; }
 
-  Signal read(Index frame, const Run& layers) const;
-  Signal read_alpha(const Run& layers, Index frame = 0) const;
+  Signal read(Index frame, const IndexRange& layers) const;
+  Signal read_alpha(const IndexRange& layers, Index frame = 0) const;
 
  private:
   Dataset data_;

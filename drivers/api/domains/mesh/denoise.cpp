@@ -56,7 +56,7 @@ void denoise_mesh(const Dataset& data, Call& call) {
   } else {
     denoiser->run_paper(settings, vertex_iterations, call.job);
   }
-  denoiser->collect(mesh.vertices);
+  denoiser->gather(mesh.vertices);
   denoiser.reset();
   call.close_job();
 

@@ -2,7 +2,7 @@
 #include <set>
 
 #include <selvage/detail/formats.hpp>
-#include <selvage/detail/kept_volume.hpp>
+#include <selvage/detail/volume_constraint.hpp>
 #include <selvage/mesh_file.hpp>
 
 #include "domains/complex.hpp"
@@ -89,7 +89,7 @@ class MeshSignal : public DomainSignal {
       Points moved = signal_.values;
       apply_constraints(mesh_.vertices, fixed_, holds_.max_move, moved);
       if (keeps_volume_) {
-        KeptVolume(surface_).restore(mesh_.vertices, moved);
+        VolumeConstraint(surface_).restore(mesh_.vertices, moved);
         apply_constraints(mesh_.vertices, fixed_, holds_.max_move, moved);
       }
       signal_.values = moved;

@@ -41,7 +41,7 @@ class Dataset {
   Dataset() = default;
 
   /// Move the value in to save a copy. A Laplacian stands for a domain of your own.
-  template <detail::OneOf<Mesh, Cloud, Image, TetMesh, Graph, Complex, Table, Laplacian, Skeleton> T>
+  template <detail::OneOf<Mesh, Cloud, Image, TetMesh, NamedGraph, Complex, Table, Laplacian, Skeleton> T>
   Dataset(T value) : Dataset(typeid(T), std::make_shared<T>(std::move(value))) {}
 
   /// A file that each operation reads as it needs it. Of a NIfTI or .npy volume, a rank then reads only its own share.

@@ -28,7 +28,7 @@ class Record {
   std::vector<std::pair<std::string, Entry>> entries_;
 };
 
-struct Seconds {
+struct Timings {
   double total() const { return read + setup + filter + write; }
 
   double read = 0, setup = 0, filter = 0, write = 0;
@@ -59,7 +59,7 @@ struct Result {
   Index samples = 0;
   int ranks = 1;
   std::vector<std::string> solvers;
-  Seconds seconds;
+  Timings seconds;
 };
 
 }  // namespace selvage

@@ -51,12 +51,12 @@ class PanelBlur : public Blur {
   /// Fill writes the input, and Drain reads the result, for some panels and some elements. rows[k · elements.size() +
   /// i] is the k-th of those panels at elements[i]. Several threads may call at once, on different elements. Elements
   /// are numbered within this rank's part.
-  using Fill = std::function<void(Run panels, std::span<const int> elements, Lanes* rows)>;
-  using Drain = std::function<void(Run panels, std::span<const int> elements, const Lanes* rows)>;
+  using Fill = std::function<void(IndexRange panels, std::span<const int> elements, Lanes* rows)>;
+  using Drain = std::function<void(IndexRange panels, std::span<const int> elements, const Lanes* rows)>;
 
   /// How the sample groups share the work.
   enum class Sharing {
-    /// Each group drains all elements of its Share of the panels.
+    /// Each group drains all elements of its BlockRange of the panels.
     whole_panels,
     /// Balances the load: panels that do not divide among the groups are split by rows. Each element of each panel is
     /// drained by exactly one group.

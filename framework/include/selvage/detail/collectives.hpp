@@ -20,7 +20,7 @@ int size_of(MPI_Comm comm);
 void reduce(std::span<double> values, MPI_Op operation, MPI_Comm comm);
 
 /// MPI_Allreduce with MPI_SUM, in place.
-void add_up(std::span<float> values, MPI_Comm comm);
+void all_reduce_sum(std::span<float> values, MPI_Comm comm);
 
 inline double reduced(double value, MPI_Op operation, MPI_Comm comm) {
   reduce({&value, 1}, operation, comm);
@@ -63,10 +63,10 @@ void exchange_bytes(std::span<const std::byte> sent, int to, std::span<std::byte
 std::vector<Index> offsets(Index count, MPI_Comm comm);
 
 /// An all-gather: the rows of all ranks in rank order, on every rank.
-Signal concatenate(const Signal& rows, MPI_Comm comm);
+Signal all_gather(const Signal& rows, MPI_Comm comm);
 
 /// The indices from `begin` up to but not including `end`.
-struct Run {
+struct IndexRange {
   Index size() const { return end - begin; }
 
   Index begin;
@@ -74,14 +74,15 @@ struct Run {
 };
 
 /// Block `owner` when 0 … count − 1 is divided into `owners` nearly equal blocks.
-struct Share : Run {
-  Share(Index count, Index owner, Index owners) : Run{count * owner / owners, count * (owner + 1) / owners} {}
+struct BlockRange : IndexRange {
+  BlockRange(Index count, Index owner, Index owners)
+      : IndexRange{count * owner / owners, count * (owner + 1) / owners} {}
 };
 
-/// An all-gather in place: each rank has written its Share of an array's rows, and receives the others'.
+/// An all-gather in place: each rank has written its BlockRange of an array's rows, and receives the others'.
 void all_gather_shares(void* array, Index rows, Index row_bytes, MPI_Comm comm);
 
-/// A reduce-scatter in place: each rank's Share of the rows becomes the sum over all ranks. Its other rows stay.
+/// A reduce-scatter in place: each rank's BlockRange of the rows becomes the sum over all ranks. Its other rows stay.
 void reduce_scatter_shares(Signal& signal, MPI_Comm comm);
 
 /// Polls the request until it completes or the time is up.

@@ -20,8 +20,8 @@ class Stencil {
 
   /// Writes those rows of L·u, from out[0] on. The float version writes L·u / largest_eigenvalue(), which cannot
   /// overflow.
-  virtual void multiply(const Lanes* u, Run rows, Lanes* out) const = 0;
-  virtual void multiply(const double* u, Run rows, double* out) const = 0;
+  virtual void multiply(const Lanes* u, IndexRange rows, Lanes* out) const = 0;
+  virtual void multiply(const double* u, IndexRange rows, double* out) const = 0;
 
   /// The explicit edges, for a solver that needs them.
   virtual Laplacian entries() const = 0;

@@ -12,12 +12,12 @@ void on_threads(int count, const std::function<void(int)>& work);
 
 /// A parallel loop with a static schedule: calls work(begin, end) on runs of at most run_length that cover 0 … count −
 /// 1.
-void in_runs(Index count, int threads, const std::function<void(Index, Index)>& work);
+void parallel_for(Index count, int threads, const std::function<void(Index, Index)>& work);
 
 /// Calls work(i) for i from 0 to count − 1.
 template <class Work>
 void for_each_index(Index count, int threads, const Work& work) {
-  in_runs(count, threads, [&](Index begin, Index end) {
+  parallel_for(count, threads, [&](Index begin, Index end) {
     for (Index i = begin; i < end; ++i) work(i);
   });
 }

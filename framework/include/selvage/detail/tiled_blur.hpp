@@ -17,9 +17,9 @@ struct Tap {
 /// A block of the domain, its targets, with the halo that their results depend on.
 struct Tile {
   /// The tile's elements, halo included, as rows of the part. The part's ghosts follow its own rows.
-  std::vector<Run> sources;
+  std::vector<IndexRange> sources;
   /// The targets, by their numbers in the tile, and where each run begins in the part.
-  std::vector<Run> targets;
+  std::vector<IndexRange> targets;
   std::vector<Index> places;
   /// Null if the plan is direct. It works on this thread alone, takes all panels at once, and drains only the targets.
   std::unique_ptr<const PanelBlur> blur;

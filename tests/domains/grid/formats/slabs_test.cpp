@@ -37,7 +37,7 @@ Phrases triple_in_slabs(const std::filesystem::path& from, const std::filesystem
   const auto reader = std::make_shared<detail::ImageReader>(from, axes);
   const detail::ImageHeader& header = reader->header();
   detail::ImageWriter writer(to, {header.grid, header.frames, header.channels}, reader, ranks);
-  const detail::Share own(header.grid.layers(), ranks ? ranks->part() : 0, ranks ? ranks->parts() : 1);
+  const detail::BlockRange own(header.grid.layers(), ranks ? ranks->part() : 0, ranks ? ranks->parts() : 1);
   for (Index frame = 0; frame < header.frames; ++frame) writer.write(frame, own, 3 * reader->read(frame, own));
   return writer.finish();
 }
@@ -87,7 +87,7 @@ TEST_CASE("One rank's failure is everyone's, and leaves only the earlier file", 
   const Ranks ranks = a_part_for_each_rank();
   const bool last = ranks.rank() == ranks.size() - 1;
   const auto file = folder.write(GENERATE("a.nii", "a.npy"), "earlier");
-  const detail::Share own(6, ranks.part(), ranks.parts());
+  const detail::BlockRange own(6, ranks.part(), ranks.parts());
   const Signal values = Signal::Ones(own.size(), 1);
   detail::ImageWriter writer(file, {{{1, 6, 1}}, 2}, nullptr, ranks);
   writer.write(0, own, values);

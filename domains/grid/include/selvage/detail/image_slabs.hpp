@@ -10,7 +10,7 @@
 #include <selvage/image_file.hpp>
 #include <selvage/ranks.hpp>
 
-/// Image files a slab at a time. A slab is a Run of a grid's layers, and may be empty.
+/// Image files a slab at a time. A slab is an IndexRange of a grid's layers, and may be empty.
 namespace selvage::detail {
 
 struct StoredImage;
@@ -29,9 +29,9 @@ class ImageReader {
 
   const ImageHeader& header() const;
 
-  Signal read(Index frame, const Run& layers) const;
+  Signal read(Index frame, const IndexRange& layers) const;
   /// For a file that has alpha.
-  Signal read_alpha(const Run& layers, Index frame = 0) const;
+  Signal read_alpha(const IndexRange& layers, Index frame = 0) const;
 
  private:
   friend class ImageWriter;
@@ -58,8 +58,9 @@ class ImageWriter {
   ImageWriter& operator=(ImageWriter&&) noexcept;
   ~ImageWriter();
 
-  /// Frames come in order. With ranks, `layers` is Share(grid.layers(), part, parts); without, it is all the layers.
-  void write(Index frame, const Share& layers, const Signal& values);
+  /// Frames come in order. With ranks, `layers` is BlockRange(grid.layers(), part, parts); without, it is all the
+  /// layers.
+  void write(Index frame, const BlockRange& layers, const Signal& values);
 
   /// Returns a phrase for each thing that the file does not keep, such as "alpha" or "fractions", on the root rank.
   std::vector<std::string> finish();

@@ -14,7 +14,7 @@ struct Slab {
   Index size() const { return layers.size() * grid.layer_size(); }
 
   /// This part's layers, and those of the grid within `reach` of them.
-  Run around(Index reach) const;
+  IndexRange around(Index reach) const;
 
   /// The ghost exchange: the rows of the layers in around(reach) that other parts own, in order. Collective.
   Signal ghosts(const Signal& own, Index reach) const;
@@ -24,7 +24,7 @@ struct Slab {
 
   Grid grid;
   Ranks ranks;
-  Share layers;
+  BlockRange layers;
 };
 
 }  // namespace selvage::detail

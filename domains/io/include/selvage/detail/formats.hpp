@@ -59,7 +59,7 @@ class OutputFunction {
 struct Format {
   std::string_view name;
   /// With the type of its values: "mesh" (Mesh), "cloud" (Cloud), "grid" (Image), "tetrahedra" (TetMesh), "table"
-  /// (Table), "graph" (Graph), "complex" (TopSimplices), or a new word with any type.
+  /// (Table), "graph" (NamedGraph), "complex" (TopSimplices), or a new word with any type.
   std::string_view domain = {};
   /// In lower case, with the dot.
   std::vector<std::string_view> extensions = {};

@@ -2,10 +2,10 @@
 
 #include <optional>
 
-#include <selvage/detail/kept_volume.hpp>
 #include <selvage/detail/mesh_part.hpp>
 #include <selvage/detail/roughness.hpp>
 #include <selvage/detail/run_filter.hpp>
+#include <selvage/detail/volume_constraint.hpp>
 #include <selvage/holds.hpp>
 #include <selvage/mesh_laplacian.hpp>
 
@@ -27,7 +27,7 @@ class MeshDenoiser {
 
   /// Gathers the result on the root rank, restores the volume and applies the constraints. `vertices` must hold those
   /// of the input.
-  void collect(Points& vertices) const;
+  void gather(Points& vertices) const;
 
   double mean_edge_length() const { return mean_edge_length_; }
 
@@ -38,7 +38,7 @@ class MeshDenoiser {
   Roughness roughness_;
   std::vector<std::uint8_t> fixed_;
   std::vector<int> welded_to_;
-  std::optional<KeptVolume> volume_;
+  std::optional<VolumeConstraint> volume_;
   std::optional<LaplaceOperator> laplacian_;
   std::optional<MeshPart> part_;
 };

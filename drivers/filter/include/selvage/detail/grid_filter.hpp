@@ -49,7 +49,7 @@ class Refinement {
   Refinement(const Grid& coarse, const Slab& fine);
 
   /// The layers of the coarse grid that the fine slab lies in.
-  Run layers() const;
+  IndexRange layers() const;
 
   /// Each fine element gets the row of the coarse one that it lies in, given the rows of layers().
   Signal spread(const Signal& coarse) const;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <selvage/detail/heights.hpp>
+#include <selvage/detail/histogram_view.hpp>
 #include <selvage/sphere.hpp>
 
 namespace selvage::detail {
@@ -13,7 +13,7 @@ class LocalFrames {
   /// The range of the histograms that it takes, and of those that it gives.
   const Sphere fine, coarse;
 
-  void describe(const Heights& heights, std::span<double> densities) const;
+  void describe(const HistogramView& heights, std::span<double> densities) const;
 
  private:
   Eigen::Matrix3Xf from_;

@@ -6,27 +6,27 @@
 namespace selvage::detail {
 
 /// A histogram's value at each sample, not normalised. None is negative, and not all are zero.
-using Heights = Eigen::Map<const Eigen::ArrayXf>;
+using HistogramView = Eigen::Map<const Eigen::ArrayXf>;
 
 /// Writes an element's result, given its own value. Several threads call it at once.
-using ReadHeights = std::function<void(Value own, const Heights& heights, std::span<double> result)>;
+using ReadHistogram = std::function<void(Value own, const HistogramView& heights, std::span<double> result)>;
 
 /// Calls `read` on each element's histogram. Returns a row of `channels` for each; NaN where the signal is missing.
 Signal read_histograms(const Blur& heat, const RangeView& range, const Signal& signal, Index channels,
-                       const ReadHeights& read);
+                       const ReadHistogram& read);
 
 /// Finds a histogram's modes by steepest ascent on the graph of neighbouring samples.
-class Hills {
+class ModeFinder {
  public:
-  Hills(const RangeView& range, const Eigen::ArrayXd& measures);
+  ModeFinder(const RangeView& range, const Eigen::ArrayXd& measures);
 
   /// The mode whose basin of attraction holds `sample`.
-  int climb(const Heights& heights, int sample) const;
+  int climb(const HistogramView& heights, int sample) const;
   /// The mode whose basin of attraction has the most mass.
-  int heaviest(const Heights& heights) const;
+  int heaviest(const HistogramView& heights) const;
 
  private:
-  int uphill(const Heights& heights, int sample) const;
+  int uphill(const HistogramView& heights, int sample) const;
 
   Eigen::ArrayXf measures_;
   std::vector<std::vector<int>> neighbours_;

@@ -1,4 +1,4 @@
-#include <selvage/detail/kept_volume.hpp>
+#include <selvage/detail/volume_constraint.hpp>
 
 #include <numeric>
 
@@ -17,7 +17,7 @@ Points volume_gradients(const Mesh& mesh) {
 
 }  // namespace
 
-KeptVolume::KeptVolume(const Surface& surface)
+VolumeConstraint::VolumeConstraint(const Surface& surface)
     : faces_(surface.mesh.faces), piece_(surface.welded_to.size()), welded_to_(surface.welded_to) {
   std::iota(piece_.begin(), piece_.end(), 0);
   const auto first_of = [&](int v) {
@@ -33,7 +33,7 @@ KeptVolume::KeptVolume(const Surface& surface)
   for (int& first : piece_) first = piece_[first];
 }
 
-void KeptVolume::restore(const Points& before, Points& after) const {
+void VolumeConstraint::restore(const Points& before, Points& after) const {
   // The gradients are quadratic along a straight move, so Simpson's rule gives their mean exactly.
   Mesh mesh{before, faces_};
   Points means = volume_gradients(mesh) / 6;

@@ -6,9 +6,9 @@ namespace selvage::detail {
 
 /// Undoes shrinkage: makes the signed volume that each connected piece sweeps, as its vertices move, zero. A closed
 /// piece then keeps its volume, and an open one its mean height.
-class KeptVolume {
+class VolumeConstraint {
  public:
-  explicit KeptVolume(const Surface& surface);
+  explicit VolumeConstraint(const Surface& surface);
 
   /// Offsets the vertices that have moved along their normals, by one distance for each piece: its swept volume over
   /// its area, but no more than its longest move. Both arguments have a row for each vertex of the original mesh.
