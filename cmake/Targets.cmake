@@ -20,6 +20,8 @@ function(selvage_add_layer name)
   add_library(selvage_${name} STATIC ${sources})
   add_library(Selvage::${name} ALIAS selvage_${name})
   set_target_properties(selvage_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
+  # Otherwise Make would not start a layer until those that it uses are built.
+  set_target_properties(selvage_${name} PROPERTIES OPTIMIZE_DEPENDENCIES ON)
   # Most of a file's time goes to Eigen's headers, so files are joined into a few units, in a user's build too.
   if(NOT DEFINED CMAKE_UNITY_BUILD)
     set_target_properties(selvage_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <algorithm>
+#include <array>
 #include <limits>
 
 #include <selvage/detail/line_reader.hpp>
@@ -16,7 +17,8 @@ std::size_t closing_quote(std::string_view text) {
 
 std::optional<double> Cell::value() const {
   if (const auto number = parse_number(text)) return number;
-  for (const std::string_view missing : {"", "na", "n/a", "#n/a", "null", "none"}) {
+  constexpr std::array<std::string_view, 6> words_for_missing{"", "na", "n/a", "#n/a", "null", "none"};
+  for (const std::string_view missing : words_for_missing) {
     if (is_keyword(text, missing)) return std::numeric_limits<double>::quiet_NaN();
   }
   return std::nullopt;

@@ -6,11 +6,12 @@ import subprocess
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 from harness import BIN, ENVIRONMENT, ROOT, WORK, Skipped, mpirun, print_table
 
 RELEASE = "23f1c0c"
-ROUNDS = 7
+ROUNDS = 12
 
 # A run makes its inputs, and adds the noise.
 INPUTS = """
@@ -73,7 +74,7 @@ def released_source() -> Path:
 
 
 def against_release() -> None:
-    """Seconds for a whole run, with start-up and files, on all cores. The two take turns, and the quickest counts."""
+    """Seconds for a whole run, with start-up and files, on all cores. The two take turns, and medians count."""
     source, folder = released_source(), WORK / "against_release"
     call("cmake", "--preset", "default", "-DSELVAGE_BUILD_TESTS=OFF", folder=source)
     call("cmake", "--build", "build", "--parallel", str(os.cpu_count()), "--target", "selvage_cli", folder=source)
@@ -89,9 +90,14 @@ def against_release() -> None:
     def rows() -> Iterator[list[str]]:
         for ranks, job in [(1, job) for job in JOBS] + [(2, JOBS[0]), (2, JOBS[9] + " --domain-parts 2")]:
             launcher = mpirun(ranks) if ranks > 1 else []
-            turns = [[call(*launcher, each, *job.split(), folder=folder) for each in programs] for _ in range(ROUNDS)]
-            before, now = map(min, zip(*turns))
-            yield [f"`{job}`", str(ranks), f"{before:.3g}", f"{now:.3g}", f"{now / before:.2f}"]
+            turns = []
+            for order in [1, -1] * (ROUNDS // 2):
+                turns.append(
+                    [call(*launcher, each, *job.split(), folder=folder) for each in programs[::order]][::order]
+                )
+            before, now = map(median, zip(*turns))
+            # A busy spell of the machine slows both runs of a turn, and so cancels in their ratio.
+            yield [f"`{job}`", str(ranks), f"{before:.3g}", f"{now:.3g}", f"{median(b / a for a, b in turns):.2f}"]
 
     print_table(["job", "ranks", "release", "this tree", "ratio"], rows())
 

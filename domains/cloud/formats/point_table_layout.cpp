@@ -92,7 +92,9 @@ PointTableReader::PointTableReader(LineReader source)
 }
 
 bool has_point_columns(const std::filesystem::path& file) {
-  return PointTableReader(LineReader(file)).header_names_axes;
+  // The header comes first, since the search for a row of points would read all of a table that has none.
+  const TableReader table(LineReader(file), rules_for_points());
+  return names_the_axes(canonical_names(table.layout.names)) && PointTableReader(LineReader(file)).header_names_axes;
 }
 
 }  // namespace selvage::detail

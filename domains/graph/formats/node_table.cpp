@@ -52,8 +52,9 @@ std::pair<Index, Index> NodeTable::count_cells(int column) const {
 }
 
 bool NodeTable::has_names() const {
+  if (names_.size() == 1 || is_heading_of_names(names_[key_])) return names_.size() > 1;
   const auto [numbers, texts] = count_cells(key_);
-  return names_.size() > 1 && (is_heading_of_names(names_[key_]) || texts > numbers);
+  return texts > numbers;
 }
 
 bool NodeTable::has_whole_keys() const {
