@@ -230,6 +230,11 @@ bool is_stream(const path& file) {
   return earlier && !S_ISREG(earlier->st_mode);
 }
 
+path resolved_path(const path& file) {
+  std::error_code ignored;
+  return std::filesystem::weakly_canonical(std::filesystem::absolute(file, ignored), ignored);
+}
+
 void check_writable(const path& file) {
   if (is_stream(file)) return;
   const TemporaryFile trial(file);

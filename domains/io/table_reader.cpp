@@ -19,8 +19,8 @@ bool is_comment(std::string_view line, TableComments comments) {
   return !error_value;
 }
 
-TableReader::TableReader(LineReader source, const TableRules& rules)
-    : lines(std::move(source)), content_(rules.content), comments_(rules.comments) {
+TableReader::TableReader(LineReader source_lines, const TableRules& rules)
+    : lines(std::move(source_lines)), content_(rules.content), comments_(rules.comments) {
   lines.joins_quoted_lines = content_ == TableContent::any_text;
   layout = find_layout(lines, rules);
 }

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include <selvage/detail/collectives.hpp>
+#include <selvage/detail/file.hpp>
 #include <selvage/detail/petsc_log.hpp>
 #include <selvage/detail/words.hpp>
 #include <selvage/error.hpp>
@@ -151,7 +152,7 @@ void Call::refuse_unused(std::string_view what) const {
   }
 }
 
-void Call::require_another_file(std::string_view role, const std::string& file, bool named) const {
+void Call::require_another_file(std::string_view role, const std::string& file, int named) const {
   if (file.empty()) return;
   std::vector<std::string> names = inputs;
   names.push_back(out);
@@ -159,11 +160,7 @@ void Call::require_another_file(std::string_view role, const std::string& file, 
     const Record::Entry value = each.value();
     if (const auto* name = std::get_if<std::string>(&value)) names.push_back(*name);
   }
-  const auto place = [](const std::string& name) {
-    std::error_code ignored;
-    return std::filesystem::weakly_canonical(std::filesystem::absolute(name, ignored), ignored);
-  };
-  if (std::ranges::count(names, place(file), place) > (named ? 1 : 0))
+  if (std::ranges::count(names, resolved_path(file), resolved_path) > named)
     throw InputError(fmt::format("{} would write over {}: give it a name of its own", role, file));
 }
 

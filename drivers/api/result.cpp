@@ -37,7 +37,11 @@ std::string Result::json() const {
   using Json = nlohmann::ordered_json;
   const auto object_of = [](const Record& record) {
     Json object = Json::object();
-    for (const auto& entry : record) std::visit([&](const auto& value) { object[entry.first] = value; }, entry.second);
+    for (const auto& [name, entry] : record) {
+      const std::size_t dot = name.find('.');
+      Json& place = dot == std::string::npos ? object[name] : object[name.substr(0, dot)][name.substr(dot + 1)];
+      std::visit([&](const auto& value) { place = value; }, entry);
+    }
     return object;
   };
   Json object = object_of(measures);

@@ -12,6 +12,10 @@
 
 #include "startup.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace selvage::detail {
 namespace {
 
@@ -57,6 +61,12 @@ void require_memory(double bytes, std::string_view task, std::string_view remedy
   if (bytes <= memory) return;
   throw InputError(fmt::format("{} needs at least {:.3g} GB of memory, and this process has {:.3g}: {}", task,
                                bytes / 1e9, memory / 1e9, remedy));
+}
+
+void release_heap_holes() {
+#ifdef __GLIBC__
+  malloc_trim(std::numeric_limits<std::size_t>::max() / 2);
+#endif
 }
 
 }  // namespace selvage::detail

@@ -11,7 +11,7 @@ namespace selvage::detail {
 namespace {
 
 /// Iterate s lies in workspace panel s mod 2, and rhs_weight·f in this one.
-constexpr int right_side_panel = 2;
+Lanes* right_side(const Rows& rows) { return rows.borrowed_panel != nullptr ? rows.borrowed_panel : rows.panel(2); }
 
 /// Longer rows are summed with compensation. Prefetching runs that many rows ahead.
 constexpr Index short_row = 32, rows_ahead = 3;
@@ -67,7 +67,7 @@ Chebyshev::Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, do
 void Chebyshev::start(Index begin, Index end, Norms& norms) const {
   Lanes squares;
   vectorised([=, &squares, rhs_weight = rhs_weight_.data(), weight = norm_weight_.data(), zeroth = rows_.panel(0),
-              first = rows_.panel(1), right = rows_.panel(right_side_panel)]<class V>() {
+              first = rows_.panel(1), right = right_side(rows_)]<class V>() {
     V sum;
     for (Index i = begin; i < end; ++i) {
       const V value = V(right[i]) * rhs_weight[i];
@@ -89,8 +89,7 @@ void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
     vectorised([=, &squares, size = rows_.size(), scattered = rows_.widest_level > cached_rows,
                 start = rows_.start.data(), column = rows_.column.data(), neighbour_weight = neighbour_weight_.data(),
                 weight = norm_weight_.data(), self_weight = self_weight_, omega = plan_.omega[s],
-                u = rows_.panel(s % 2), other = rows_.panel(1 - s % 2),
-                right = rows_.panel(right_side_panel)]<class V>() {
+                u = rows_.panel(s % 2), other = rows_.panel(1 - s % 2), right = right_side(rows_)]<class V>() {
       V residuals, values;
       for (Index i = begin; i < end; ++i) {
         V jacobi = three_wide ? V(right[i]) : V(u[i]) * self_weight + right[i];
@@ -127,7 +126,7 @@ void Chebyshev::step(int s, Index begin, Index end, Norms& norms) const {
 
 void Chebyshev::solve(const Source& source, const Sink& sink, const BlockRange& wanted) const {
   const PanelMemory& panels = *rows_.workspace;
-  rows_.workspace->reserve(3, rows_.size() + rows_.halo.ghosts());
+  rows_.workspace->reserve(rows_.borrowed_panel != nullptr ? 2 : 3, rows_.size() + rows_.halo.ghosts());
   const int count = static_cast<int>(plan_.omega.size());
   Norms norms;
   // A sweep spreads information by one block, so sweep s need cover only the blocks within count − 1 − s of the wanted
@@ -142,7 +141,7 @@ void Chebyshev::solve(const Source& source, const Sink& sink, const BlockRange& 
     end = std::min(end, blocks[std::min(high + (count - 1 - s), last)]);
     if (begin >= end) return;
     if (s == 0) {
-      source(begin, end, panels[right_side_panel] + begin);
+      source(begin, end, right_side(rows_) + begin);
       start(begin, end, norms);
     } else if (s + 1 < count) {
       step<false>(s, begin, end, norms);

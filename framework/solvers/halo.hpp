@@ -48,6 +48,7 @@ class Halo {
  private:
   static MPI_Datatype contiguous(MPI_Datatype type, int count);
   static MPI_Datatype type(const int* /*rows*/, int width) { return contiguous(MPI_INT, width); }
+  static MPI_Datatype type(const float* /*rows*/, int width) { return contiguous(MPI_FLOAT, width); }
   static MPI_Datatype type(const double* /*rows*/, int width) { return contiguous(MPI_DOUBLE, width); }
   static MPI_Datatype type(const Lanes* /*rows*/, int width) { return contiguous(MPI_FLOAT, width * lane_count); }
 

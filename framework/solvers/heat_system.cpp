@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <selvage/detail/petsc_log.hpp>
 #include <selvage/error.hpp>
 
 #include "chebyshev.hpp"
@@ -27,6 +28,8 @@ HeatSystem::HeatSystem(std::shared_ptr<const Rows> rows, HeatOptions options)
   if (rows_->stencil && !(sweeps && StencilChebyshev::suits(*rows_->stencil, time())))
     rows_ = std::make_shared<Rows>(rows_->stencil->entries(), rows_->ranks);
 }
+
+bool ksp_is_asked_for() { return Krylov::asked_for(); }
 
 const PanelSolver& HeatSystem::solver_for(Index panels) {
   if (!rows_->apply && !Krylov::asked_for()) return panel_solver_for(panels);

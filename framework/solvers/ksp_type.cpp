@@ -10,10 +10,10 @@
 namespace selvage::detail {
 namespace {
 
-using Column = Refinement::Column;
+using Column = IterativeRefinement::Column;
 
 PetscErrorCode ksp_reset(KSP ksp) {
-  delete static_cast<Refinement*>(std::exchange(ksp->data, nullptr));
+  delete static_cast<IterativeRefinement*>(std::exchange(ksp->data, nullptr));
   return 0;
 }
 
@@ -26,7 +26,7 @@ PetscErrorCode ksp_set_up(KSP ksp) {
       throw InputError("the KSP type selvage needs a matrix from selvage::heat_matrix, of a Laplacian with entries");
     }
     ksp_reset(ksp);
-    ksp->data = new Refinement(*system, ksp->rtol);
+    ksp->data = new IterativeRefinement(*system, ksp->rtol);
   });
 }
 
@@ -62,9 +62,9 @@ void refine(KSP ksp, std::span<const Column> columns) {
     ksp->rnorm = residual;
     show_to_monitors(ksp, column, y, x);
   };
-  using enum Refinement::Outcome;
-  const Refinement::Outcome outcome =
-      static_cast<Refinement*>(ksp->data)->solve(columns, {ksp->rtol, ksp->abstol, ksp->max_it, multiply, monitor});
+  using enum IterativeRefinement::Outcome;
+  const IterativeRefinement::Outcome outcome = static_cast<IterativeRefinement*>(ksp->data)->solve(
+      columns, {ksp->rtol, ksp->abstol, ksp->max_it, multiply, monitor});
   ksp->reason = outcome == converged ? KSP_CONVERGED_RTOL
                 : outcome == stalled ? KSP_DIVERGED_BREAKDOWN
                                      : KSP_DIVERGED_ITS;

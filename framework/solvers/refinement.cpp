@@ -14,7 +14,7 @@ HeatOptions with_tolerance(HeatOptions options, double tolerance) {
 }
 
 /// x += M⁻¹ r for each column. A panel solver gives M⁻¹ A f, so f is A⁻¹ r, scaled to fit a float.
-void add_corrections(const PanelSolver& solver, const Rows& rows, std::span<const Refinement::Column> columns,
+void add_corrections(const PanelSolver& solver, const Rows& rows, std::span<const IterativeRefinement::Column> columns,
                      const Eigen::MatrixXd& residuals, const Eigen::ArrayXd& norms) {
   const double heaviest = largest_diagonal(rows, 0);
   const auto source = [&](Index begin, Index end, Lanes* panel) {
@@ -36,10 +36,10 @@ void add_corrections(const PanelSolver& solver, const Rows& rows, std::span<cons
 
 }  // namespace
 
-Refinement::Refinement(const HeatSystem& system, double tolerance)
+IterativeRefinement::IterativeRefinement(const HeatSystem& system, double tolerance)
     : system_(system.rows(), with_tolerance(system.options(), tolerance)) {}
 
-Refinement::Outcome Refinement::solve(std::span<const Column> columns, const Options& options) {
+IterativeRefinement::Outcome IterativeRefinement::solve(std::span<const Column> columns, const Options& options) {
   while (!columns.empty()) {
     const Index panels = (std::ssize(columns) + lane_count - 1) / lane_count;
     const std::size_t count = std::min<std::size_t>(lane_count, columns.size());
@@ -51,8 +51,9 @@ Refinement::Outcome Refinement::solve(std::span<const Column> columns, const Opt
   return Outcome::converged;
 }
 
-Refinement::Outcome Refinement::solve_panel(const PanelSolver& solver, std::span<const Column> columns,
-                                            const Options& options) const {
+IterativeRefinement::Outcome IterativeRefinement::solve_panel(const PanelSolver& solver,
+                                                              std::span<const Column> columns,
+                                                              const Options& options) const {
   const Rows& rows = *system_.rows();
   const auto right = [&](Index c) { return Eigen::VectorXd::Map(columns[c].right, rows.size()); };
   const auto norm = [&](const auto& own) {

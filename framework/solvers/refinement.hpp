@@ -8,7 +8,7 @@ namespace selvage::detail {
 
 /// Mixed-precision iterative refinement for M x = b, with M = A + tL. It repeats x ← x + M⁻¹(b − M x), with the
 /// residual in doubles and the solve in floats, by a panel solver on sixteen columns at once.
-class Refinement {
+class IterativeRefinement {
  public:
   /// This part's rows of b and x, in the caller's order. x holds the first guess.
   struct Column {
@@ -29,7 +29,7 @@ class Refinement {
   enum class Outcome { converged, out_of_iterations, stalled };
 
   /// Sets up a solver of its own for the system's matrix, which suits a relative tolerance of `tolerance`.
-  Refinement(const HeatSystem& system, double tolerance);
+  IterativeRefinement(const HeatSystem& system, double tolerance);
 
   /// Collective across the parts.
   Outcome solve(std::span<const Column> columns, const Options& options);

@@ -54,6 +54,8 @@ struct Rows : Neighbours {
 
   /// The solvers' panels. Copies share them.
   std::shared_ptr<PanelMemory> workspace = std::make_shared<PanelMemory>();
+  /// If set, a panel of the caller's that Chebyshev's iteration uses in place of its third. It gets the result.
+  Lanes* borrowed_panel = nullptr;
 };
 
 /// The largest diagonal entry of A + tL, or one if there is none. Collective across the parts.

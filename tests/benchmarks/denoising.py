@@ -60,23 +60,22 @@ def held_out() -> None:
     """Mean degrees on generated meshes that the fit never saw."""
     folder = WORK / "held_out"
     folder.mkdir(exist_ok=True)
-    subprocess.run([BIN / "selvage_fit", "held-out", "252", folder], env=ENVIRONMENT, check=True)
+    subprocess.run([BIN / "selvage_fit", "held-out", "900", folder], env=ENVIRONMENT, check=True)
     groups = defaultdict(list)
     for noisy in sorted(folder.glob("*_noisy.ply")):
         clean = Path(str(noisy).replace("_noisy", "_clean"))
-        Job(["denoise", noisy, "out.ply", "--threads", "1"]).run()
-        angles = angle(noisy, clean), angle(Path("out.ply"), clean)
-        shape, noise, sigma = noisy.name.split("_")[:3]
-        level = next(limit for limit in (0.05, 0.15, 0.35, 0.7) if float(sigma) <= limit)
-        for group in (0, "all"), (1, shape), (2, f"{noise} noise"), (3, f"noise up to {level}"):
-            groups[group].append(angles)
+        change = Job(["denoise", noisy, "out.ply", "--threads", "1"]).run().report["change"]["max"]
+        row = angle(noisy, clean), angle(Path("out.ply"), clean), change
+        noise = noisy.name.split("_")[1]
+        for group in [(2, "no noise")] if noise == "none" else [(0, "all with noise"), (1, noise)]:
+            groups[group].append(row)
         noisy.unlink()
     print_table(
-        ["meshes", "count", "noisy", "denoised", "left as they were", "made worse"],
+        ["meshes", "count", "before", "after", "left as they were", "made worse by over 0.1°"],
         (
-            [name, str(len(pairs)), *(f"{mean(column):.2f}" for column in zip(*pairs))]
-            + [str(sum(a == b for a, b in pairs)), str(sum(b > a for a, b in pairs))]
-            for (_, name), pairs in sorted(groups.items())
+            [name, str(len(rows)), *(f"{mean(row[k] for row in rows):.2f}" for k in (0, 1))]
+            + [str(sum(change == 0 for _, _, change in rows)), str(sum(b > a + 0.1 for a, b, _ in rows))]
+            for (_, name), rows in sorted(groups.items())
         ),
     )
 

@@ -62,10 +62,6 @@ class Run:
         """Set-up and filtering, without the files."""
         return float(self.report["seconds"]["setup"] + self.report["seconds"]["filter"])
 
-    def event(self, name: str) -> float:
-        """The seconds that PETSc's log gives an event, on the slowest rank."""
-        return sum(map(float, re.findall(rf"^{name} +\d+ +\S+ +(\S+)", self.log, re.MULTILINE)))
-
 
 @dataclass
 class Job:

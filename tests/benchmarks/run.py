@@ -9,6 +9,7 @@ from graphs import graph_quality, graph_scale
 from harness import WORK, Skipped
 from histograms import descriptor, median
 from images import depth_maps, image_accuracy, image_defaults, image_speed, textures
+from meshlab import meshlab
 from one_core import against_petsc, quality, solvers
 from release import against_release, library_build
 from scaling import memory, two_cores
@@ -17,7 +18,7 @@ from volumes import volume_parts, volume_speed
 
 
 def main(names: list[str]) -> None:
-    meshes = (quality, held_out, mesh_peers, mesh_scale, against_petsc, solvers, two_cores, memory, traffic)
+    meshes = (quality, held_out, mesh_peers, meshlab, mesh_scale, against_petsc, solvers, two_cores, memory, traffic)
     grids = (image_accuracy, image_speed, image_defaults, depth_maps, volume_speed, volume_parts, textures)
     graphs = (graph_quality, graph_scale)
     clouds = (cloud_quality, cloud_speed, cloud_scale, poisson)

@@ -1,27 +1,19 @@
 """Time and memory on several ranks and threads."""
 
-from harness import Job, mpirun, peak_megabytes, print_table, subdivided_fandisk
+from harness import Job, mpirun, peak_megabytes, print_table, race, subdivided_fandisk
 
 
 def two_cores() -> None:
-    """`denoise` on 828k faces, split each way."""
+    """`denoise` on 828k faces: seconds of set-up and filtering, and the speed-up of each split."""
     words = ["denoise", str(subdivided_fandisk(3)), "out.ply"]
-    jobs = {
-        "one rank, one thread": Job([*words, "--threads", "1"], "-log_view"),
-        "two ranks, by samples": Job([*words, "--domain-parts", "1"], "-log_view", mpirun(2)),
-        "two ranks, by domain": Job([*words, "--domain-parts", "2"], "-log_view", mpirun(2)),
-        "two threads": Job([*words, "--threads", "2"], "-log_view"),
-    }
-    rounds = [[job.run() for job in jobs.values()] for _ in range(4)]
-    whole = [min(run.seconds for run in column) for column in zip(*rounds)]
-    blurs = [min(run.event("SelvageSamples") for run in column) for column in zip(*rounds)]
-    print_table(
-        ["split", "set-up and filter (s)", "speed-up", "sample blurs (s)", "speed-up"],
-        (
-            [name, f"{total:.2f}", f"{whole[0] / total:.2f}", f"{blur:.2f}", f"{blurs[0] / blur:.2f}"]
-            for name, total, blur in zip(jobs, whole, blurs)
-        ),
-    )
+    rows = []
+    for flags in ("", "--method bilateral"):
+        line = [*words, *flags.split()]
+        splits = [Job([*line, "--domain-parts", parts], launcher=mpirun(2)) for parts in ("1", "2")]
+        one, *others = race([Job([*line, "--threads", "1"]), *splits, Job([*line, "--threads", "2"])], 3)
+        speed_ups = [f"{one.seconds / run.seconds:.2f}" for run in others]
+        rows.append([f"`denoise {flags}".strip() + "`", f"{one.seconds:.2f}", *speed_ups])
+    print_table(["job", "one thread (s)", "two ranks, by samples", "two ranks, by domain", "two threads"], rows)
 
 
 def denoising_peaks(subdivisions: int, flags: str, parts: int) -> list[float]:

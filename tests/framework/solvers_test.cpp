@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 
 #include <selvage/detail/collectives.hpp>
-#include <selvage/detail/edge_stopping.hpp>
+#include <selvage/detail/weighted_graph.hpp>
 #include <selvage/error.hpp>
 #include <selvage/filters.hpp>
 #include <selvage/heat_step.hpp>
@@ -141,10 +141,28 @@ TEST_CASE("a blur that stops at edges is that of the weakened Laplacian, in any 
   for (auto& [a, b, weight] : weakened.edges)
     weight /= std::pow(1 + (guide.row(a) - guide.row(b)).square().sum() / (0.3 * 0.3), 2);
   const Partition partition(lattice.laplacian(), Ranks({.parts = world_size()}));
-  const HeatStep heat(detail::edge_stopping_laplacian(partition.laplacian(), partition.scatter(guide), 0.3),
-                      {.sigma = 3, .tolerance = 1e-5});
+  detail::WeightedGraph graph(partition.laplacian());
+  Signal own = partition.scatter(guide);
+  own.conservativeResize(graph.size() + graph.ghosts(), 3);
+  graph.update_ghosts(own.data(), 3);
+  std::vector<float> weights;
+  for (Index i = 0; i < graph.size(); ++i) {
+    for (Index k = graph.starts()[i]; k < graph.starts()[i + 1]; ++k)
+      weights.push_back(
+          float(std::pow(1 + (own.row(i) - own.row(graph.columns()[k])).square().sum() / (0.3 * 0.3), -2)));
+  }
+  graph.set_weights(weights);
+  const HeatStep heat(graph.laplacian(), {.sigma = 3, .tolerance = 1e-5});
   const Signal direct = dense_heat(weakened, 3) * signal.matrix();
   CHECK(largest(blur(heat, partition.scatter(signal)) - partition.scatter(direct)) < 2e-4);
+
+  const Signal before = partition.scatter(signal);
+  std::vector<detail::Lanes> panel(graph.size());
+  for (Index i = 0; i < graph.size(); ++i) panel[i][5] = float(before(i, 0));
+  graph.blur(HeatStep(graph.laplacian(), {.sigma = 3, .solver = Solver::chebyshev, .tolerance = 1e-5}), panel.data());
+  Eigen::ArrayXd in_place(graph.size());
+  for (Index i = 0; i < graph.size(); ++i) in_place[i] = panel[i][5];
+  CHECK(largest(in_place - partition.scatter(direct).col(0)) < 2e-4);
 }
 
 TEST_CASE("more heat steps keep sigma, and approach the Gaussian", "[mpi][solvers]") {

@@ -94,6 +94,7 @@ class ObjMapper {
       add_phrase(source_.extras, "texture coordinates");
     } else if (is_keyword(keyword, "usemtl") || is_keyword(keyword, "mtllib")) {
       add_phrase(source_.extras, "materials");
+      if (is_keyword(keyword, "mtllib")) material_files();
     } else if (is_keyword(keyword, "g") || is_keyword(keyword, "o")) {
       add_phrase(source_.extras, "groups");
     } else if (is_keyword(keyword, "l") || is_keyword(keyword, "p")) {
@@ -103,6 +104,13 @@ class ObjMapper {
     } else if (is_mangled(keyword)) {
       text_.refuse_word(keyword, "a statement such as 'v' or 'f', then a space");
     }
+  }
+
+  void material_files() {
+    std::string whole;
+    for (auto word = text_.word(); !word.empty(); word = text_.word())
+      whole += (whole.empty() ? "" : " ") + source_.material_files.emplace_back(word);
+    if (whole.find(' ') != std::string::npos) source_.material_files.push_back(whole);
   }
 
   /// Whether an unknown keyword looks like a damaged `v` or `f` line. Other unknown statements are skipped, but

@@ -77,6 +77,8 @@ class MeshSource {
   StoredField texcoords;                   ///< The `texcoord` lists of a PLY's faces, end to end.
   std::vector<std::size_t> texcoord_ends;  ///< Where each face's list ends among them.
   std::vector<std::string> texture_files;  ///< Those that a PLY's header names.
+  /// An OBJ's `mtllib` lines, each whole and word by word, since programs differ on whether a name may have spaces.
+  std::vector<std::string> material_files;
 
   /// The mesh as it was read. The faces are then moved into the Mesh, and only their fingerprint stays here.
   Points vertices;

@@ -45,31 +45,38 @@ double uniform_mass(std::size_t corners) {
   return corners < 6 ? regular[corners - 3] : 4.5 * std::pow(double(corners) / 6, 2);
 }
 
+/// An edge between each two faces that share a side. Three or more faces on an edge are joined in a ring.
+template <class Weight>
+std::vector<Edge> dual_edges(const detail::Sides& sides, const Weight& weight) {
+  std::vector<Edge> edges;
+  edges.reserve(sides.size() / 2);
+  for (Index s = 0; s < sides.size(); ++s) {
+    const Index next = sides.around[s];
+    if (next > s || sides.around[next] != s) edges.push_back({sides.face[s], sides.face[next], weight(s)});
+  }
+  return edges;
+}
+
 }  // namespace
 
+Laplacian detail::uniform_face_laplacian(const Faces& faces, const Sides& sides) {
+  Laplacian laplacian{Eigen::ArrayXd(faces.size()), dual_edges(sides, [](Index /*side*/) { return 1.0; })};
+  for (Index f = 0; f < faces.size(); ++f) laplacian.masses[f] = uniform_mass(faces[f].size());
+  return laplacian;
+}
+
 Laplacian detail::face_laplacian(const Mesh& mesh, const Sides& sides, FaceLaplacian kind) {
-  const bool uniform = kind == FaceLaplacian::uniform;
-  const std::vector<double> halves = uniform ? std::vector<double>() : half_dual_lengths(mesh, sides, kind);
+  if (kind == FaceLaplacian::uniform) {
+    Laplacian laplacian = uniform_face_laplacian(mesh.faces, sides);
+    laplacian.masses *= std::pow(mesh.mean_edge_length(), 2);
+    return laplacian;
+  }
+  const std::vector<double> halves = half_dual_lengths(mesh, sides, kind);
   const auto weight = [&](Index s) {
     const double length = (mesh.vertices.row(sides.head[s]) - mesh.vertices.row(mesh.faces.corners()[s])).norm();
     return length == 0 ? 0 : length / std::max(halves[s] + halves[sides.around[s]], min_dual_length * length);
   };
-
-  Laplacian laplacian;
-  if (uniform) {
-    laplacian.masses.setConstant(mesh.faces.size(), std::pow(mesh.mean_edge_length(), 2));
-    for (Index f = 0; f < mesh.faces.size(); ++f) laplacian.masses[f] *= uniform_mass(mesh.faces[f].size());
-  } else {
-    laplacian.masses = area_normals(mesh).rowwise().norm();
-  }
-  laplacian.edges.reserve(sides.size() / 2);
-  for (Index s = 0; s < sides.size(); ++s) {
-    // Three or more faces on an edge are joined in a ring.
-    const Index next = sides.around[s];
-    if (next <= s && sides.around[next] == s) continue;
-    laplacian.edges.push_back({sides.face[s], sides.face[next], uniform ? 1 : weight(s)});
-  }
-  return laplacian;
+  return {area_normals(mesh).rowwise().norm(), dual_edges(sides, weight)};
 }
 
 Laplacian face_laplacian(const Mesh& mesh, FaceLaplacian kind) {

@@ -129,8 +129,7 @@ void run::histogram(const Dataset& data, Call& call) {
   const std::vector<Index>& at = call.use(call.options.at);
   const bool local = call.use(call.options.descriptor), tabled = !out.empty() && lower_extension(out) != ".png";
   if (!out.empty()) check_histogram_file(out, at);
-  if (tabled)
-    on_root(call.world, [&] { call.require_another_file("OUT's file of samples", samples_file(out), false); });
+  if (tabled) on_root(call.world, [&] { call.require_another_file("OUT's file of samples", samples_file(out), 0); });
 
   const std::unique_ptr<DistributedSignal> signal = distribute(data, call, Method::automatic);
   signal->check_elements(at);

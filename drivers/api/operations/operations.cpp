@@ -24,7 +24,11 @@ Result perform(std::string_view name, const std::vector<Dataset>& inputs, AnyOpt
 }  // namespace
 
 Result denoise(const Dataset& data, const DenoiseOptions& options, const std::filesystem::path& out) {
-  return perform("denoise", {data}, options, out);
+  if (!options.noise) return perform("denoise", {data}, options, out);
+  if (options.noise_level) throw InputError("both noise and noise_level are set");
+  DenoiseOptions with_unit = options;
+  with_unit.noise_level = options.noise;
+  return perform("denoise", {data}, with_unit, out);
 }
 
 Result filter(const Dataset& data, const FilterOptions& options, const std::filesystem::path& out) {

@@ -36,9 +36,11 @@ Scale for_operation(Scale scale, const Call& call) {
   return scale;
 }
 
-/// As the ranks are arranged already, or else the fewest parts with which a copy of the domain fits.
+/// As the ranks are arranged already, or else for a job with samples the fewest parts with which a copy of the domain
+/// fits.
 int choose_parts(const Ranks& world, const Load& load, double memory) {
   if (world.parts() > 1) return world.parts();
+  if (!load.has_samples) return world.size();
   const double room = memory / 2;
   int parts = 1;
   while (parts < world.size() &&

@@ -46,6 +46,8 @@ void take_heat_options(Call& call);
 struct Load {
   Index elements;
   double bytes_per_element;
+  /// Whether it has range samples to share out. If not, ranks can only share the domain.
+  bool has_samples = true;
 };
 
 /// The call's ranks, arranged in parts and threads. Collective.

@@ -2,26 +2,12 @@
 
 #include <fmt/format.h>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 #include <selvage/detail/completed_normals.hpp>
+#include <selvage/detail/memory.hpp>
 #include <selvage/error.hpp>
 #include <selvage/partition.hpp>
 
 namespace selvage::detail {
-namespace {
-
-/// The plane fits leave holes in the heap that are too small for a panel. Returns those to the system, but not the
-/// heap's top, which the filter will use.
-void release_heap_holes() {
-#ifdef __GLIBC__
-  malloc_trim(std::numeric_limits<std::size_t>::max() / 2);
-#endif
-}
-
-}  // namespace
 
 CloudDenoiser::CloudDenoiser(const Cloud& cloud, const Options& options, const Ranks& ranks)
     : ranks_(ranks), parameters_(options.parameters) {

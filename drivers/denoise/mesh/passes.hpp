@@ -1,42 +1,56 @@
 #pragma once
 
-#include <selvage/detail/vertex_fit.hpp>
-
-#include "network.hpp"
-#include "noise_level.hpp"
+#include "face_geometry.hpp"
 
 namespace selvage::detail::mesh_denoising {
 
-/// The passes of the mesh denoiser: a cascade of regressions on filtered normals, as in Wang, Liu and Tong, "Mesh
-/// Denoising via Cascaded Normal Regression". Each pass is predict_normals, then update_vertices. `part` must outlive
-/// this. All calls are collective.
+/// The numbers of a network's hidden units.
+struct Widths {
+  /// What each face remembers from one pass to the next.
+  int state;
+  /// Of the multilayer perceptron that updates it.
+  int hidden;
+  /// Of the messages between neighbours. Zero for none.
+  int message;
+};
+
+/// What the estimator of the noise and the filter are both made of: a message-passing network on the faces, whose
+/// passes each take one anisotropic heat step.
+///
+/// Each face has a hidden state and an estimate of its normal. The layers see only lengths and dot products, and give
+/// only coefficients of vectors. So the result turns with the mesh.
 class Passes {
  public:
-  /// Takes a face's number and its features, and returns its normal. It may be called on several threads.
-  using Predictor = std::function<FaceVector(int, const NetworkInput&)>;
+  /// Encodes each face and its neighbours. `noise` has for each face the noise's level over the local edge length, and
+  /// log₂ of its correlation (see NoiseField). Both objects must outlive this.
+  Passes(Evaluator& evaluator, FaceGeometry& geometry, Field noise, const Widths& widths);
 
-  Passes(const FaceFields& fields, MeshPart& part, const NoiseLevel& noise);
+  /// One pass, whose heat step reaches up to `sigma` edges. It updates `state` and `targets`.
+  void advance(double sigma);
 
-  /// Filters the present normals in several ways, makes each face's features from the results, and calls `predict`.
-  FaceVectors predict_normals(int pass, const Predictor& predict) const;
+  /// One heat step, whose weights the network chooses, on the sixteen numbers that `fill` makes of a face's `count`
+  /// further outputs.
+  Field diffuse(double sigma, int count, const std::function<Values(Program&, const Values&)>& fill);
 
-  /// Moves the vertices to fit the normals, which also become the next pass's guide.
-  void update_vertices(int pass, const FaceVectors& normals);
+  /// Fits the vertices to `targets`.
+  void move_vertices(int iterations);
+
+  Field state;
+  /// FaceTargets, whose normals are the present estimate.
+  Field targets;
+  /// See FaceGeometry::Present.
+  Field present;
 
  private:
-  FaceVectors filter_preserving_edges(int pass, const FaceVectors& areas) const;
+  void encode();
+  void update(const Field& blurred);
 
-  FaceFields fields_;
-  MeshPart& part_;
-  NoiseLevel noise_;
-  /// Multiplies the edge-preserving filters' sigmas and the vertex iterations, as correlated noise has longer waves.
-  double widening_;
-  HeatStep first_blur_, second_blur_, feature_blur_;
-  VertexFit fit_;
-  /// The input's area normals.
-  FaceVectors input_;
-  /// The unit normals that the last pass predicted; at first, the input's.
-  Signal guide_;
+  Evaluator& evaluator_;
+  FaceGeometry& geometry_;
+  Field noise_;
+  Widths widths_;
+  /// What each face shows its neighbours, and what is blurred.
+  Field shown_, panel_;
 };
 
 }  // namespace selvage::detail::mesh_denoising

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <Eigen/Geometry>
 #include <cmath>
 #include <numbers>
 #include <random>
@@ -37,6 +38,10 @@ class Random {
   }
 
   Vector direction() { return Vector{gaussian(), gaussian(), gaussian()}.normalized(); }
+
+  Eigen::Matrix3d rotation() {
+    return Eigen::Quaterniond{gaussian(), gaussian(), gaussian(), gaussian()}.normalized().toRotationMatrix();
+  }
 
   /// A smooth random function on space with unit variance: a sum of eight plane waves of about this wavelength.
   auto waves(double length) {

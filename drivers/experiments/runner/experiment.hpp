@@ -83,7 +83,9 @@ std::string for_input(std::string pattern, const StudyInput& input);
 
 /// The files that an option's value names for reading.
 std::vector<std::string> files_read(const std::string& key, const std::string& value);
-inline bool names_an_output(const std::string& key) { return key == "labels" || key == "write-skeleton"; }
+inline bool names_an_output(const std::string& key) {
+  return key == "labels" || key == "write-skeleton" || key == "residual" || key == "noise-map";
+}
 
 /// With its dot. Both parts of .nii.gz count.
 std::string extension_of(const std::string& file);

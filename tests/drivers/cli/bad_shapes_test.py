@@ -140,7 +140,7 @@ class Meshes(ShapeCase):
             rows = [line.split(" ") for line in lines]
             return rows[:4] + [row[:1] + row[4:] if row[0] in ("v", "vn") else row for row in rows[4:]]
 
-        for command in ("denoise", "denoise --method mean-shift", "enhance", "filter --signal quadrics"):
+        for command in ("denoise --noise 0.1", "denoise --method mean-shift", "enhance", "filter --signal quadrics"):
             with self.subTest(command):
                 self.apply(command, "in.obj")
                 after = self.read("out.obj").split("\n")

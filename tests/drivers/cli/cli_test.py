@@ -44,7 +44,7 @@ class Denoise(Case):
     def test_needs_no_flag_and_reports_what_it_did(self):
         report = self.succeed("denoise noisy.obj out.obj")
         self.assertLess(self.angle("out.obj"), self.angle("noisy.obj") / 10)
-        self.assertEqual((report["elements"], report["samples"], report["ranks"]), (len(self.faces), 48, 1))
+        self.assertEqual((report["elements"], report["samples"], report["ranks"]), (len(self.faces), 0, 1))
         self.assertEqual(list(report["seconds"]), ["read", "setup", "filter", "write"])
         self.assertEqual((report["parameters"]["strength"], report["warnings"]), (1, []))
         self.assertAlmostEqual(report["parameters"]["noise"], 0.2, delta=0.05)

@@ -9,11 +9,11 @@
 
 extern "C" int MPI_Allreduce(const void* sendbuf, void* recvbuf, int count, MPI_Datatype datatype, MPI_Op op,
                              MPI_Comm comm) {
-  // The noise estimate is the first to add up 256 counts.
+  // A heat step in parts adds up three norms for each of its sixteen fields.
   int rank = 0;
   PMPI_Comm_rank(MPI_COMM_WORLD, &rank);
   const char* failing = std::getenv("FAILING_RANKS");
-  if (count == 256 && failing != nullptr && std::strchr(failing, '0' + rank) != nullptr) {
+  if (count == 48 && failing != nullptr && std::strchr(failing, '0' + rank) != nullptr) {
     const char* manner = std::getenv("FAIL_BY");
     if (manner != nullptr && std::strcmp(manner, "kill") == 0) std::raise(SIGKILL);
     throw std::runtime_error("a planted fault");

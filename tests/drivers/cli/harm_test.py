@@ -44,7 +44,7 @@ class Harm(CommandCase):
         for mesh in (boxes.box(1), boxes.box(3), torus(12, 6), shaft(40), rock()):
             self.write("in.obj", boxes.obj(*mesh))
             self.assertEqual(self.shape("denoise in.obj out.obj"), boxes.vertices(self.read("in.obj")))
-            self.assertIn("found little noise", self.report["warnings"][0])
+            self.assertIn("found no noise", self.report["warnings"][0])
 
     def test_the_same_with_noise_is_still_cleaned(self):
         for mesh, flags in ((torus(30, 16), ""), (boxes.box(7), ""), (rock(), ""), (torus(30, 16), "--noise 0.3")):

@@ -8,8 +8,6 @@
 #include <selvage/selvage.hpp>
 
 #include "domains.hpp"
-#include "drivers/denoise/mesh/network.hpp"
-#include "settings.hpp"
 
 using namespace selvage;
 using namespace selvage::testing;
@@ -168,36 +166,12 @@ TEST_CASE("each piece of a surface keeps its own volume", "[denoise]") {
   Points moved = two.vertices;
   moved.topRows(count).col(0) *= 0.97;
   moved.bottomRows(count).col(1) += 0.03 * ball.vertices.col(1);
-  detail::VolumeConstraint(detail::Surface(two)).restore(two.vertices, moved);
+  detail::restore_volume(detail::Surface(two), two.vertices, moved);
   for (const int first : {0, count})
     CHECK(std::abs(compare(Mesh{moved.middleRows(first, count), ball.faces}, ball).volume_change) < 1e-3);
 }
 
-TEST_CASE("a network gives what its formula does, on every instruction set", "[denoise]") {
-  using namespace detail::mesh_denoising;
-  const Network& network = trained_networks[GENERATE(range(0, pass_count))];
-  const Eigen::MatrixXf draws = white_noise(NetworkInput::feature_count, 4, 0.3).cast<float>();
-  NetworkInput input{{}, FaceVector::UnitZ(), draws.topLeftCorner<NetworkInput::correction_count, 3>()};
-  std::ranges::copy(draws.col(3), input.features.begin());
-
-  FaceVector plain = input.estimate;
-  for (int output = 0; output < NetworkInput::correction_count; ++output) {
-    float coefficient = 0;
-    for (int unit = 0; unit < Network::hidden_units; ++unit) {
-      float activation = 0;
-      for (int feature = 0; feature < NetworkInput::feature_count; ++feature)
-        activation += network.hidden_weights[feature][unit] * input.features[feature];
-      coefficient += std::max(activation, 0.0F) * network.output_weights[output][unit];
-    }
-    plain += std::clamp(coefficient, -max_coefficient, max_coefficient) * input.corrections.row(output);
-  }
-  for (const detail::InstructionSet set : detail::available_instruction_sets()) {
-    const UseInstructionSet use(set);
-    CHECK((network(input) - plain.normalized()).norm() < 1e-4);
-  }
-}
-
-TEST_CASE("no public mesh is over 2% behind a tuned peer, and their mean is at least 14% ahead", "[shared]") {
+TEST_CASE("no public mesh is behind a tuned peer, and their mean error is under 4.2 degrees", "[shared]") {
   const std::filesystem::path folder(SELVAGE_SHARED_DATA);
   if (!std::filesystem::exists(folder / "meshes")) {
     WARN("skipped: there is no " << folder / "meshes");
@@ -210,14 +184,17 @@ TEST_CASE("no public mesh is over 2% behind a tuned peer, and their mean is at l
   const std::map<std::string, double> tuned{{"fandisk3", 2.62},    {"fandisk7", 6.30}, {"block", 3.43},
                                             {"sharpsphere", 6.56}, {"twelve", 2.74},   {"trimstar", 9.10},
                                             {"nicolo", 5.82},      {"bunny", 5.24},    {"julius", 5.81}};
-  double total = 0, peer_total = 0;
+  double total = 0;
   for (const auto& [name, peer] : tuned) {
     const double angle = angle_left("meshes/" + name);
     INFO(name);
-    CHECK(angle <= 1.02 * peer);
+    CHECK(angle <= peer);
     total += angle;
-    peer_total += peer;
   }
-  CHECK(total <= 0.86 * peer_total);
-  CHECK(angle_left("scans/pyramid") <= 7.4);
+  CHECK(total / 9 <= 4.2);
+  CHECK(angle_left("scans/pyramid") <= 6.1);
+  for (const auto& file : std::filesystem::directory_iterator(folder / "cad")) {
+    INFO(file.path());
+    CHECK(denoise(read(file.path())).measures.number("change.max") == 0);
+  }
 }

@@ -1,46 +1,108 @@
 #include <catch2/catch.hpp>
 
 #include <selvage/detail/file.hpp>
+#include <selvage/detail/shapes.hpp>
 #include <selvage/error.hpp>
+#include <selvage/noise.hpp>
 #include <selvage/signal_file.hpp>
 
-#include "drivers/denoise/training/calibrate.hpp"
-#include "drivers/denoise/training/cloud_search.hpp"
-#include "drivers/denoise/training/feature_statistics.hpp"
-#include "drivers/denoise/training/generated_meshes.hpp"
+#include "drivers/denoise/mesh/networks.hpp"
+#include "drivers/denoise/training/cloud/calibrate.hpp"
+#include "drivers/denoise/training/cloud/cloud_search.hpp"
+#include "drivers/denoise/training/mesh/fingerprint.hpp"
+#include "drivers/denoise/training/mesh/losses.hpp"
+#include "drivers/denoise/training/mesh/taped_geometry.hpp"
 #include "scratch.hpp"
 #include "settings.hpp"
 
 namespace selvage::training {
 
-TEST_CASE("the networks' weights were trained on the features as they are now", "[training]") {
-  const Signal stored = read_signal(source_root() / statistics_file).values;
-  INFO("What the networks are given has changed since they were trained. Run ./dev fit");
-  int threads = 0;
+namespace {
+
+NoisyMesh noisy_ball() {
+  const Mesh ball = detail::icosphere(2);
+  return {{ball, add_noise(ball, {.sigma = 0.05}), Eigen::ArrayXd::Ones(ball.vertices.rows())}, "ball", "Gaussian"};
+}
+
+}  // namespace
+
+TEST_CASE("the networks' weights were trained on the networks as they are now", "[training]") {
+  using namespace detail::mesh_denoising;
+  const Signal stored = read_signal(source_root() / fingerprint_file).values;
+  INFO("What the networks compute has changed since they were trained. Run ./dev fit");
   for (const detail::InstructionSet set : detail::available_instruction_sets()) {
     const testing::UseInstructionSet use(set);
-    const Ranks ranks({.comm = MPI_COMM_SELF, .threads = ++threads});
-    const Signal fresh = feature_statistics(detail::mesh_denoising::trained_networks, ranks);
-    REQUIRE(fresh.rows() == stored.rows());
-    // Some entries are constant, so the deviation alone is no scale. Instruction sets differ by 4e-5 on this one.
-    const Eigen::ArrayXd scales = stored.col(3) + 0.1 * stored.col(2).abs() + 1e-6;
-    const Eigen::ArrayXd changes = (fresh - stored).abs().rowwise().sum() / scales;
-    Index row = 0;
-    const double change = changes.maxCoeff<Eigen::PropagateNaN>(&row);
-    INFO("pass, entry, mean and deviation were " << stored.row(row) << ", and are " << fresh.row(row));
-    REQUIRE(change < 1e-3);
+    const Signal fresh = fingerprint(noise_weights(), filter_weights());
+    INFO("The losses were\n" << stored << "\nand are\n" << fresh);
+    REQUIRE((fresh / stored - 1).abs().maxCoeff<Eigen::PropagateNaN>() < 2e-3);
   }
 }
 
+TEST_CASE("backpropagation gives the slope of the loss, through every layer and the moves of the vertices",
+          "[training]") {
+  using namespace detail::mesh_denoising;
+  const testing::UseInstructionSet use(GENERATE(from_range(detail::available_instruction_sets())));
+  const detail::Surface surface(noisy_ball().noisy);
+  Model model;
+  const auto loss = [&](std::vector<float>* gradient) {
+    const Partition faces(face_graph(surface), Ranks::solo());
+    detail::MeshPart part(surface.mesh, surface.border(), faces);
+    detail::WeightedGraph graph(faces.laplacian());
+    detail::Job job{.heat = {.solver = Solver::factorisation}};
+    Tape tape(graph, model, job);
+    TapedGeometry geometry(tape, part, 0.3);
+    const Field noise = tape.element_field(2);
+    std::fill_n(noise->row(0), 2 * graph.size(), 0.2F);
+    Passes passes(tape, geometry, noise, {8, 16, 4});
+    for (int pass = 0; pass < 2; ++pass) {
+      passes.advance(2);
+      passes.move_vertices(3);
+    }
+    const double value = tape.add_loss(1, [&](Program& program) { return squared_norm(program.load(passes.present)); });
+    if (gradient != nullptr) *gradient = tape.backpropagate();
+    return value;
+  };
+  std::vector<float> gradient;
+  loss(&gradient);
+  for (const network::Layer& layer : std::vector(model.layers)) {
+    const Eigen::VectorXf slope = Eigen::VectorXf::Map(&gradient[layer.first], layer.size());
+    auto weights = Eigen::VectorXf::Map(&model.weights[layer.first], layer.size());
+    const Eigen::VectorXf before = weights, step = 0.02F * slope.normalized();
+    weights = before + step;
+    const double above = loss(nullptr);
+    weights = before - step;
+    const double below = loss(nullptr);
+    weights = before;
+    INFO("the layer at " << layer.first);
+    CHECK(above - below == Approx(2 * slope.dot(step)).epsilon(0.05).margin(2e-7));
+  }
+}
+
+TEST_CASE("training lowers the loss, and its weights survive their file", "[training]") {
+  const Example example = filter_example(noisy_ball(), 0);
+  Model model;
+  std::vector<float> gradient;
+  const double untrained = example.evaluate(model, 1, gradient);
+  train(model, {.steps = 60, .batch = 1, .reuse = 1, .rate = 0.01},
+        [&](int /*number*/) -> const Example& { return example; });
+  CHECK(example.evaluate(model, 1, gradient) < 0.6 * untrained);
+
+  const std::string bytes = weights_file(model);
+  std::string digits;
+  for (const unsigned char byte : bytes) digits += {"0123456789abcdef"[byte / 16], "0123456789abcdef"[byte % 16]};
+  CHECK(network::weights_from_hex(digits) == model.weights);
+}
+
 TEST_CASE("the generated meshes are those that the networks were trained on, with any compiler", "[training]") {
-  // These have every kind of shape and noise. A draw out of order changes all the draws after it.
-  double noise = 0;
-  for (int number = 0; number < 44; ++number) {
-    const NoisyMesh made = generated_mesh(number);
-    noise += (made.noisy.vertices - made.clean.vertices).norm();
+  // A draw out of order changes all the draws after it.
+  double sum = 0;
+  for (int number = 0; number < 30; ++number) {
+    for (const auto generate : {generated_mesh, generated_depth_mesh, generated_clean_mesh, generated_patterned_mesh,
+                                generated_ambiguous_mesh})
+      sum += generate(number).noisy.vertices.norm();
   }
   INFO("If they were meant to change, run ./dev fit, and renew this number");
-  CHECK(noise == Approx(355.1882).epsilon(1e-5));
+  CHECK(sum == Approx(353139.4).epsilon(1e-5));
 }
 
 TEST_CASE("the search for the cloud denoiser's constants lowers the loss, on held-out clouds too", "[training]") {

@@ -3,7 +3,6 @@
 #include <latch>
 #include <thread>
 
-#include <selvage/detail/edge_stopping.hpp>
 #include <selvage/detail/exact_heat.hpp>
 #include <selvage/detail/petsc_log.hpp>
 #include <selvage/detail/shared_rows.hpp>
@@ -85,8 +84,6 @@ void only_a_petsc_solver_starts_mpi() {
   const Partition partition(lattice.laplacian(), two);
   const Signal own = filtered(partition.laplacian(), Solver::chebyshev, partition.scatter(signal));
   require(largest(partition.gather(own) - filtered(lattice, Solver::factorisation)) < 1e-4);
-  require(largest(blur(HeatStep(detail::edge_stopping_laplacian(lattice, clean, 0.01), {.sigma = 3}), clean) - clean) <
-          1e-3);
   require(largest(detail::solve_heat_system(heat, signal) - blur(heat, signal)) < 1e-3);
   Signal sums = signal;
   detail::SharedRows(two, lattice.size(), {}).sum(sums);

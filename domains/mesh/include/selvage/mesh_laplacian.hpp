@@ -43,6 +43,8 @@ inline bool has_polygons(const Mesh& mesh) { return std::ssize(mesh.faces.corner
 
 struct Sides;
 Laplacian face_laplacian(const Mesh& mesh, const Sides& sides, FaceLaplacian kind);
+/// FaceLaplacian::uniform, with one edge as the unit of length.
+Laplacian uniform_face_laplacian(const Faces& faces, const Sides& sides);
 }  // namespace detail
 
 }  // namespace selvage

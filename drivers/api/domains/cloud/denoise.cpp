@@ -12,7 +12,7 @@ namespace selvage::detail {
 
 void denoise_cloud(const Dataset& data, Call& call) {
   const auto& own = call.own<DenoiseOptions>();
-  if (own.noise) throw InputError("--noise does not apply to a cloud: scale the estimate with --strength");
+  if (own.noise_level) throw InputError("--noise does not apply to a cloud: scale the estimate with --strength");
   const Method method = call.resolve(own.method, Method::automatic);
   const bool automatic = method == Method::automatic, moves = !call.use(own.normals_only);
   call.use(own.viewpoint);
@@ -76,7 +76,7 @@ void denoise_cloud(const Dataset& data, Call& call) {
       denoiser.move(cloud.points);
       apply_constraints(before, fixed, holds.max_move, cloud.points);
     });
-    call.report(own.noise, denoiser.noise());
+    call.report(own.noise_level, denoiser.noise());
     found = fmt::format(", noise of about {:.2g} in the file's units", denoiser.noise());
     if (moves && denoiser.noise() == 0)
       call.job.warnings.emplace_back("no point was moved: they are exact, too few, or near no surface");

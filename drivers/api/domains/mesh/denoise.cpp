@@ -2,10 +2,66 @@
 
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/mesh_denoiser.hpp>
+#include <selvage/detail/quantile.hpp>
 
+#include "domains/shape/denoise_report.hpp"
 #include "mesh.hpp"
 
 namespace selvage::detail {
+namespace {
+
+/// A move of this share of the diagonal is worth a warning, unless the noise accounts for it.
+constexpr double far_share = 0.02, far_deviations = 6;
+
+/// In the mesh's units. Throws InputError if it is out of range.
+std::optional<double> take_stated_noise(Call& call, const MeshDenoiser& denoiser) {
+  const std::optional<Quantity>& level = call.own<DenoiseOptions>().noise_level;
+  if (!level) return std::nullopt;
+  const double spacing = denoiser.mean_edge_length(), deviation = level->resolve(spacing, denoiser.diagonal());
+  if (level->unit == Quantity::Unit::plain ? level->value > 2 : deviation > 2 * spacing)
+    throw InputError(fmt::format("--noise is {}, but must be from 0 to 2 edge lengths, which is {:.3g}u",
+                                 call.text(level), 2 * spacing));
+  return deviation;
+}
+
+/// Reports the noise, with any warnings, and returns the summary's phrase for it.
+std::string report_findings(Call& call, const MeshFindings& findings, const Mesh& input, double spacing) {
+  const auto& own = call.own<DenoiseOptions>();
+  const Eigen::ArrayXd found = (findings.deviations > 0).select(findings.deviations / spacing, NAN);
+  const auto percentile = [&](double share) {
+    return quantile({found.data(), std::size_t(found.size())}, share, MPI_COMM_NULL);
+  };
+  const bool in_edges = own.noise_level && own.noise_level->unit == Quantity::Unit::plain;
+  const double noise = in_edges ? own.noise_level->value : percentile(0.5), low = percentile(0.1),
+               high = percentile(0.9);
+  call.report(own.noise_level, noise);
+  call.result.parameters.set("spacing", spacing);
+  call.result.measures.set("noisy_faces", findings.noisy_faces);
+  call.result.measures.set("spikes", findings.spikes);
+  call.result.measures.set("held_back", findings.held_back);
+
+  if (findings.noisy_faces == 0 && !own.noise_level) {
+    call.warn(fmt::format("found no noise{}, and changed nothing{}: if there is some, say how much with --noise",
+                          findings.spikes > 0 ? " but stray vertices" : "", findings.spikes > 0 ? " else" : ""));
+  }
+  if (findings.held_back > (findings.deviations > 0).count() / 100) {
+    call.warn(fmt::format("{} vertices were held back, as more smoothing there would remove shape or fold the surface",
+                          findings.held_back));
+  }
+  warn_of_coarse_coordinates(call, input.vertices, noise * spacing, spacing);
+
+  std::string phrase = findings.noisy_faces == 0 ? "no noise"
+                       : high > 2 * low
+                           ? fmt::format("noise of {:.2g} to {:.2g}", low * spacing, high * spacing)
+                           : fmt::format("noise of about {:.2g} ({:.2g} edge lengths)", noise * spacing, noise);
+  if (findings.noisy_faces > 0 && findings.noisy_faces < input.faces.size())
+    phrase += fmt::format(" on {} of them", findings.noisy_faces);
+  if (findings.spikes > 0)
+    phrase += fmt::format(", {} stray {} brought back", findings.spikes, findings.spikes > 1 ? "vertices" : "vertex");
+  return phrase + ", ";
+}
+
+}  // namespace
 
 void denoise_mesh(const Dataset& data, Call& call) {
   const auto& own = call.own<DenoiseOptions>();
@@ -19,6 +75,7 @@ void denoise_mesh(const Dataset& data, Call& call) {
   } whole;
   on_root(call.world, [&] {
     check_mesh_output(call.out);
+    take_denoise_outputs(call, automatic);
     mesh = load_surface(data);
     holds = take_constraints(call, mesh, true, own.holds);
     whole = {automatic ? Scale() : Scale{mesh.mean_edge_length(), mesh.diagonal()}, mesh.faces.size()};
@@ -30,38 +87,47 @@ void denoise_mesh(const Dataset& data, Call& call) {
   call.progress(0);
   const FilterSettings settings =
       automatic ? FilterSettings{.method = method} : take_paper_settings(call, method, whole.scale);
-  const FaceLaplacian weights = automatic ? FaceLaplacian::uniform : take_face_laplacian(call);
+  const std::optional<FaceLaplacian> weights = automatic ? std::nullopt : std::optional(take_face_laplacian(call));
   const int vertex_iterations = automatic ? 0 : call.resolve(own.vertex_iterations, 20);
   if (automatic) {
     call.use(own.strength);
-    call.take(own.noise);
+    call.take(own.noise_level);
   }
   take_heat_options(call);
-  const Ranks ranks = take_ranks(call, {whole.faces, 800});
+  const Ranks ranks = take_ranks(call, {whole.faces, 800, !automatic || call.job.heat.solver == Solver::factorisation});
   on_root(call.world, [&] { call.refuse_unused(describe_denoiser(call, settings, "a mesh")); });
 
   auto denoiser = std::make_unique<MeshDenoiser>(mesh, weights, holds, ranks);
+  const double spacing = denoiser->mean_edge_length(), diagonal = denoiser->diagonal();
   call.enter(Stage::filter);
-  std::string found;
+  MeshFindings findings;
   if (automatic) {
-    const double noise = denoiser->run_automatic(own.strength, own.noise, call.job);
-    call.report(own.noise, noise);
-    call.result.parameters.set("spacing", denoiser->mean_edge_length());
-    found = fmt::format(", noise of about {:.2f} edge lengths", noise);
-    if (noise < 0.05 && !own.noise) {
-      call.job.warnings.push_back(
-          fmt::format("found little noise, and so changed {}: if there is more, say how much with --noise",
-                      noise > 0 ? "little" : "nothing"));
-    }
+    findings = denoiser->run_automatic(own.strength, take_stated_noise(call, *denoiser), call.job);
   } else {
     denoiser->run_paper(settings, vertex_iterations, call.job);
   }
-  denoiser->gather(mesh.vertices);
+  Points result = mesh.vertices;
+  denoiser->apply(result);
   denoiser.reset();
   call.close_job();
 
-  on_root(call.world, [&] { call.give(std::move(mesh)); });
-  call.summarise(fmt::format("{} faces{}", whole.faces, found));
+  std::string summary;
+  on_root(call.world, [&] {
+    if (automatic) summary = report_findings(call, findings, mesh, spacing);
+    summary += report_change(call, mesh.vertices, result, "vertices");
+    const double farthest = call.result.measures.number("change.max");
+    if (findings.spikes == 0 &&
+        farthest >
+            std::max(far_share * diagonal, automatic ? far_deviations * findings.deviations.maxCoeff() : spacing / 2))
+      call.warn(fmt::format(
+          "vertices moved by up to {:.3g}, which is {:.0f}% of the diagonal: look at the result, or set --max-move",
+          farthest, 100 * farthest / diagonal));
+    const Points removed = mesh.vertices - result;
+    mesh.vertices = std::move(result);
+    give_denoised(call, mesh, removed, findings.deviations,
+                  [&] { return Points(find_field(mesh, Surface(mesh), "normals", Elements::vertices).values); });
+  });
+  call.summarise(fmt::format("{} faces, {}", whole.faces, summary));
 }
 
 }  // namespace selvage::detail

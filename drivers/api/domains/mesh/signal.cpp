@@ -89,7 +89,7 @@ class MeshSignal : public DomainSignal {
       Points moved = signal_.values;
       apply_constraints(mesh_.vertices, fixed_, holds_.max_move, moved);
       if (keeps_volume_) {
-        VolumeConstraint(surface_).restore(mesh_.vertices, moved);
+        restore_volume(surface_, mesh_.vertices, moved);
         apply_constraints(mesh_.vertices, fixed_, holds_.max_move, moved);
       }
       signal_.values = moved;

@@ -27,6 +27,12 @@ struct DenoiseOptions {
   Holds holds = {};
   /// For a mesh only: the noise's deviation in mean edge lengths, from 0 to 2, in place of the estimate.
   std::optional<double> noise = {};
+  /// The same with a unit, as the flag --noise takes it. Set one of the two at most.
+  std::optional<Quantity> noise_level = {};
+  /// Files for what was removed, and for the noise's deviation. An empty name writes none, and leaves the field in the
+  /// Result alone.
+  std::optional<std::filesystem::path> residual = {};
+  std::optional<std::filesystem::path> noise_map = {};
 
   // What must not move. `pin` lists elements by their numbers, and `mask` has a value for each.
   Input mask = {};

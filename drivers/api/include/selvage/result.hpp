@@ -44,10 +44,13 @@ struct Result {
   Dataset data;
   /// The regions, and a cloud's skeleton, if the options asked for them.
   Dataset labels, skeleton;
+  /// What denoise() removed, and the noise's deviation, if the options asked for them. Their values have a row for each
+  /// element, in the data's units.
+  Dataset residual, noise_map;
 
   /// Each option that applied, as resolved, under its flag's name: "sigma-space".
   Record parameters;
-  /// The operation's own figures, such as "psnr" or "mean_iterations".
+  /// The operation's own figures, such as "psnr" or "change.rms". In JSON, a dot nests.
   Record measures;
   /// Read these: one may say that nothing was changed.
   std::vector<std::string> warnings;

@@ -10,6 +10,9 @@ namespace selvage::detail {
 /// Does nothing unless PETSc is running.
 void switch_log_stage(const char* name);
 
+/// Whether PETSc was given a -ksp_ or -pc_ option, so that heat steps go through a KSP.
+bool ksp_is_asked_for();
+
 /// The options that PETSc was given and that nothing has read, less those that it reads only when it ends.
 /// Empty unless PETSc is running.
 std::vector<std::string> unused_petsc_options();

@@ -13,6 +13,9 @@ namespace selvage::detail {
 /// All the bytes of a file or a pipe. Throws InputError if it is missing, a folder or unreadable.
 std::string read_file(const std::filesystem::path& file);
 
+/// Absolute, and with symbolic links followed, so that two names of one file are equal. It need not exist.
+std::filesystem::path resolved_path(const std::filesystem::path& file);
+
 /// Throws InputError if write_file could not even begin. Call it before the work; it leaves nothing behind.
 void check_writable(const std::filesystem::path& file);
 

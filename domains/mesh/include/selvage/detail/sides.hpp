@@ -11,6 +11,7 @@ namespace selvage::detail {
 struct Sides {
   /// Throws InputError for 2³¹ corners or more.
   explicit Sides(const Mesh& mesh);
+  Sides() = default;
 
   Index size() const { return std::ssize(face); }
   bool on_border(Index side) const { return around[side] == side; }

@@ -85,8 +85,8 @@ class Call {
   /// Throws InputError for an option that was set and not taken. `what` ends the sentence "… does not apply to".
   void refuse_unused(std::string_view what) const;
 
-  /// For an output that must not replace any other file of the call. `named` is whether the call itself names it.
-  void require_another_file(std::string_view role, const std::string& file, bool named = true) const;
+  /// For an output that must not replace any other file of the call. `named` is how often the call itself may name it.
+  void require_another_file(std::string_view role, const std::string& file, int named = 1) const;
 
   /// The result of make(), from the environment's cache if that has it. `key` names all that it follows from.
   template <class Make>

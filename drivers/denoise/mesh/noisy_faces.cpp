@@ -1,0 +1,92 @@
+#include "noisy_faces.hpp"
+
+#include "../stages/noisy_regions.hpp"
+#include "stages.hpp"
+
+namespace selvage::detail::mesh_denoising {
+namespace {
+
+/// A scanner's faces are no slivers: twice their area is over this times their mean squared side, where an equilateral
+/// triangle has 0.87. And their noise, in edge lengths, is more than the tolerance of a CAD program's tessellation.
+constexpr double min_scanned_shape = 0.35, min_scanned_level = 0.02;
+
+/// A region grows by up to this many faces, into those whose sides are within this ratio of its own, and whose bend is
+/// at least this many times its level. White noise gives a bend of about seven times its level.
+constexpr int growth_rounds = 14;
+constexpr double max_side_ratio = 2, min_bend = 2;
+
+/// Its sides are in units of the noise's level: the deviation without the factor for its correlation.
+FaceShape shape_in_levels(const Mesh& mesh, Index f, const Signal& noise, Index row) {
+  return {mesh, f, std::exp2(noise(row, Stages::log_correlation)) / noise(row, Stages::deviation)};
+}
+
+bool is_like_a_scan(const FaceShape& in_levels) {
+  return in_levels.area_normal.norm() > min_scanned_shape * in_levels.squared_side &&
+         in_levels.squared_side * min_scanned_level * min_scanned_level < 1;
+}
+
+/// For each face, the sum of the distances from its normal to its neighbours'.
+std::vector<float> face_bends(const Mesh& mesh, FacePairs pairs) {
+  const Points normals = face_normals(mesh);
+  std::vector<float> sums(normals.rows());
+  for (const auto& [f, g] : pairs) {
+    const auto distance = float((normals.row(f) - normals.row(g)).norm());
+    for (const int face : {f, g}) sums[face] += distance;
+  }
+  return sums;
+}
+
+/// The estimate is pooled over several edges, so it misses the rim of a scan that is joined to a modelled part. This
+/// adds the faces next to a region that are as large and as rough as its own, and gives them its noise.
+void grow_regions(const Mesh& mesh, FacePairs pairs, std::span<const float> bends, std::vector<std::uint8_t>& noisy,
+                  Signal& noise) {
+  std::vector<std::array<int, 2>> outside;
+  for (const auto& [f, g] : pairs) {
+    if (noisy[f] == 0) outside.push_back({g, f});
+    if (noisy[g] == 0) outside.push_back({f, g});
+  }
+  // A face's mark is one more than the round in which it was added.
+  for (int round = 1; round <= growth_rounds; ++round) {
+    for (const auto& [from, to] : outside) {
+      if (noisy[from] != round || noisy[to] != 0) continue;
+      const FaceShape known = shape_in_levels(mesh, from, noise, from), next = shape_in_levels(mesh, to, noise, from);
+      const double ratio = std::sqrt(next.squared_side / known.squared_side);
+      if (!is_like_a_scan(next) || std::max(ratio, 1 / ratio) > max_side_ratio ||
+          bends[to] * std::sqrt(next.squared_side) < min_bend)
+        continue;
+      noisy[to] = round + 1;
+      noise.row(to) = noise.row(from);
+    }
+  }
+}
+
+}  // namespace
+
+void keep_noisy_regions(const Mesh& mesh, FacePairs pairs, Signal& noise) {
+  std::vector<Evidence> evidence(noise.rows());
+  for (Index f = 0; f < noise.rows(); ++f) {
+    evidence[f] = {float(noise(f, Stages::probability)), is_like_a_scan(shape_in_levels(mesh, f, noise, f)),
+                   float(noise(f, Stages::deviation))};
+  }
+  std::vector<float> known_bends;
+  const auto bends = [&]() -> std::span<const float> {
+    if (known_bends.empty()) known_bends = face_bends(mesh, pairs);
+    return known_bends;
+  };
+  std::vector<std::uint8_t> noisy = noisy_regions(evidence, pairs, bends);
+  if (std::ranges::any_of(pairs, [&](const auto& pair) { return noisy[pair[0]] != noisy[pair[1]]; }))
+    grow_regions(mesh, pairs, bends(), noisy, noise);
+
+  // A face with no area has no noise of its own to show. It is noisy if all its corners are in noisy regions.
+  std::vector<std::uint8_t> touched(mesh.vertices.rows());
+  for (Index f = 0; f < noise.rows(); ++f) {
+    for (const int v : mesh.faces[f]) touched[v] |= noisy[f];
+  }
+  for (Index f = 0; f < noise.rows(); ++f) {
+    const auto is_touched = [&](int v) { return touched[v] != 0; };
+    if (noisy[f] == 0 && !(std::ranges::all_of(mesh.faces[f], is_touched) && area_normal(mesh, f).isZero(0)))
+      noise.row(f) = 0;
+  }
+}
+
+}  // namespace selvage::detail::mesh_denoising
