@@ -102,6 +102,7 @@ Mesh lofted(const Outline& outline, int rings, bool closed, Random& draw,
             const std::function<Vector(int, const Eigen::Vector2d&)>& place) {
   const int count = int(outline.size()), cut = draw.below(6);
   std::vector<Vector> points;
+  points.reserve(std::size_t(rings) * count);
   for (int v = 0; v < rings * count; ++v) points.push_back(place(v / count, outline[v % count]));
   Faces faces;
   for (int v = 0; v < (closed ? rings : rings - 1) * count; ++v) {
