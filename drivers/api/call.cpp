@@ -177,11 +177,13 @@ void Call::enter(Stage stage) {
     switch_log_stage(std::array{"read", "setup", "filter", "write"}.at(int(stage)));
 }
 
-void Call::close_job() {
+void Call::close_job(bool solves) {
   on_root(world, [&] {
     if (environment.petsc_options.empty()) return;
     const std::vector<std::string> unused = unused_petsc_options();
-    if (!unused.empty()) throw InputError(fmt::format("PETSc had no use for {}", fmt::join(unused, " ")));
+    if (unused.empty()) return;
+    const std::string message = fmt::format("PETSc had no use for {}", fmt::join(unused, " "));
+    solves ? throw InputError(message) : warn(message);
   });
   result.samples = job.samples;
   if (job.mean_iterations > 0) result.measures.set("mean_iterations", job.mean_iterations);

@@ -1,13 +1,16 @@
 selvage_add_layer(denoise USES filter cloud)
 
 # The weights are compiled in, and apart, so that a new fit recompiles nothing else.
-foreach(network noise filter)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS mesh/${network}.weights)
-  file(READ mesh/${network}.weights ${network}_hex HEX)
+foreach(domain mesh cloud)
+  foreach(network noise filter)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${domain}/${network}.weights)
+    file(READ ${domain}/${network}.weights ${network}_hex HEX)
+  endforeach()
+  set(source ${CMAKE_CURRENT_BINARY_DIR}/${domain}_weights.cpp)
+  configure_file(weights.cpp.in ${source} @ONLY)
+  target_sources(selvage_denoise PRIVATE ${source})
+  set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endforeach()
-configure_file(mesh/weights.cpp.in weights.cpp @ONLY)
-target_sources(selvage_denoise PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/weights.cpp)
-set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/weights.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(SELVAGE_BUILD_TESTS)
   add_subdirectory(training)

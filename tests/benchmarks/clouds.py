@@ -2,16 +2,16 @@
 
 import subprocess
 from collections.abc import Iterator
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from cloud_files import Array, moving_least_squares, numpy, save_points
 from harness import ROOT, WORK, Job, cost, print_table, shared
+from scans import best_radius
 
-# These have no type annotations.
-numpy: Any = import_module("numpy")
 spatial: Any = import_module("scipy.spatial")
-Array = Any
 
 MESHES = ("fandisk3", "block", "bunny")
 DENOISE = ["denoise", "cloud.xyz", "out.xyz", "--threads", "1"]
@@ -47,10 +47,15 @@ class Scan:
         """The mean error in degrees, whatever the signs."""
         return float(numpy.degrees(numpy.arccos(abs((normals * self.normals).sum(1)).clip(0, 1))).mean())
 
+    @cached_property
+    def dense(self) -> tuple[Array, Array, Any]:
+        exact, normals = self.draw(1_000_000, 3)
+        return exact, normals, spatial.cKDTree(exact)
+
     def distance(self, points: Array) -> float:
         """The mean, in deviations, to the tangent plane at the nearest of a million exact points."""
-        exact, normals = self.draw(1_000_000, 3)
-        nearest = spatial.cKDTree(exact).query(points)[1]
+        exact, normals, tree = self.dense
+        nearest = tree.query(points)[1]
         return float(abs(((points - exact[nearest]) * normals[nearest]).sum(1)).mean() / self.deviation)
 
     def planes(self, count: int) -> Array:
@@ -93,40 +98,44 @@ def cloud_quality() -> None:
 
 
 def cloud_speed() -> None:
-    """Seconds on one thread, against CGAL: planes through 30 points, orientation, and 3 bilateral steps over 120."""
+    """On one thread. CGAL fits planes to 30 points, orients them, and makes 3 bilateral steps over 120. PCL's MLS has
+    its best radius."""
     peer = WORK / "cgal_bilateral"
     if not peer.exists():
         source = ROOT / "tests" / "benchmarks" / "cgal_bilateral.cpp"
         options = ["-O3", "-DNDEBUG", "-std=c++17", "-I/usr/include/eigen3", "-DCGAL_EIGEN3_ENABLED"]
         subprocess.run(["g++", *options, source, "-o", peer, "-lgmp", "-lmpfr"], check=True)
 
-    def row(name: str) -> list[str]:
-        scan = Scan(name)
+    def row(name: str, level: float) -> list[str]:
+        scan = Scan(name, level)
         points, _ = scan.denoised()
         line: list[str | Path] = [peer, "cloud.xyz", "cgal.xyz", "30", "120", "3", "25"]
-        turns = [(Job(DENOISE).run().seconds, float(subprocess.check_output(line, cwd=WORK))) for _ in range(2)]
-        ours, theirs = numpy.min(turns, 0)
-        distances = (scan.distance(each) for each in (points, numpy.loadtxt(WORK / "cgal.xyz")[:, :3]))
-        return [name, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}", *(f"{each:.3f}" for each in distances)]
+        cgal = float(subprocess.check_output(line, cwd=WORK))
+        radii = [scan.deviation * (2 + 2 / level) * 1.25**k for k in range(9)]
+        error, radius, _, _ = best_radius(scan.points, radii, lambda rows: scan.distance(rows[:, :3]))
+        turns = [(Job(DENOISE).run().seconds, moving_least_squares(scan.points, radius, 1)[1]) for _ in range(2)]
+        ours, mls = numpy.min(turns, 0)
+        distances = scan.distance(points), scan.distance(numpy.loadtxt(WORK / "cgal.xyz")[:, :3]), error
+        ratios = (f"{theirs / ours:.1f}" for theirs in (cgal, mls))
+        return [name, f"{level}×", f"{ours:.2f}", *ratios, *(f"{each:.3f}" for each in distances)]
 
-    print_table(["mesh", "ours", "CGAL", "times as fast", "our distance", "CGAL's"], map(row, MESHES))
+    header = ["mesh", "noise", "our seconds", "CGAL's over ours", "MLS's over ours", "our distance", "CGAL's", "MLS's"]
+    print_table(header, (row(name, level) for name, level in (*((name, 1) for name in MESHES), (MESHES[0], 4))))
 
 
 def cloud_scale() -> None:
     """CPU seconds of a whole run on one thread, from and to binary PLY, on the fandisk."""
 
     def run(count: int, level: float) -> tuple[float, float]:
-        header = f"ply\nformat binary_little_endian 1.0\nelement vertex {count}\n"
-        header += "".join(f"property float {axis}\n" for axis in "xyz") + "end_header\n"
-        (WORK / "cloud.ply").write_bytes(header.encode() + Scan(MESHES[0], level, count).points.astype("<f4").tobytes())
+        save_points(Scan(MESHES[0], level, count).points)
         return cost(["denoise", "cloud.ply", "out.ply"])[:2]
 
     def row(name: str, power: float) -> list[str]:
-        (small, _), (large, peak) = (run(count, (50_000 / count) ** power) for count in (500_000, 5_000_000))
+        (small, _), (large, peak) = (run(count, (50_000 / count) ** power / 4**power) for count in (10**6, 10**7))
         return [name, f"{small:.1f}", f"{large:.1f}", f"{large / small:.1f}", f"{peak:.0f}"]
 
     cases = {"0.25% of the diagonal": 0, "shrinks with the spacing": 0.5}
-    print_table(["noise", "500,000", "5,000,000", "ratio", "peak MB"], map(row, cases, cases.values()))
+    print_table(["noise", "1,000,000", "10,000,000", "ratio", "peak MB"], map(row, cases, cases.values()))
 
 
 def poisson() -> None:

@@ -12,6 +12,7 @@ from images import depth_maps, image_accuracy, image_defaults, image_speed, text
 from meshlab import meshlab
 from one_core import against_petsc, quality, solvers
 from release import against_release, library_build
+from scans import chamfer, outliers, real_walls, sensors
 from scaling import memory, two_cores
 from traffic import traffic
 from volumes import volume_parts, volume_speed
@@ -21,7 +22,7 @@ def main(names: list[str]) -> None:
     meshes = (quality, held_out, mesh_peers, meshlab, mesh_scale, against_petsc, solvers, two_cores, memory, traffic)
     grids = (image_accuracy, image_speed, image_defaults, depth_maps, volume_speed, volume_parts, textures)
     graphs = (graph_quality, graph_scale)
-    clouds = (cloud_quality, cloud_speed, cloud_scale, poisson)
+    clouds = (chamfer, cloud_quality, sensors, real_walls, outliers, cloud_speed, cloud_scale, poisson)
     others = (median, descriptor, sted, image_samples, against_release, library_build)
     known = {each.__name__: each for each in meshes + grids + graphs + clouds + others}
     if not set(names) <= set(known):

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include <selvage/cloud.hpp>
+#include <selvage/cloud_file.hpp>
 #include <selvage/detail/binary_number.hpp>
 #include <selvage/detail/formats.hpp>
 
@@ -38,6 +38,7 @@ class CloudSource {
   virtual void update(TemporaryFile& out, const Cloud& cloud) const = 0;
   /// What update() has no place for.
   virtual Phrases lost(const Cloud& /*cloud*/) const { return {}; }
+  virtual ScanFacts facts() const { return {}; }
 
   /// The cloud as it was read, with no source.
   virtual Cloud cloud() const = 0;

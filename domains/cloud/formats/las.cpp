@@ -122,6 +122,16 @@ class LasSource : public CloudSource {
     out.append(tail);
   }
 
+  ScanFacts facts() const override {
+    // The flag is in the byte after the returns. Version 1.0 has none.
+    const int flag = get_las(head, las::format, uint8) >= 6 ? 0x04 : head[las::minor] > 0 ? 0x80 : 0;
+    ScanFacts found{.is_survey = true};
+    for (Index row = 0; row < rows; ++row) {
+      if ((records.bytes[row * records.size + las::return_bits + 1] & flag) != 0) found.withheld.push_back(row);
+    }
+    return found;
+  }
+
   Cloud cloud() const override { return records.cloud(); }
 
   std::shared_ptr<const CloudSource> with_rows(RowOrigins origins, Phrases& /*lost*/) const override {

@@ -84,6 +84,11 @@ class PcdSource : public CloudSource {
       const std::string_view word = entries[key][0];
       counts_.push_back({text.offset(word), text.offset(word) + word.size(), key});
     }
+    if (entry("height", 1) > 1 && entry("width", 0) > 1) facts_.columns = Index(entry("width", 0));
+    Eigen::RowVector3d viewpoint = Eigen::RowVector3d::Zero();
+    for (std::size_t k = 0; k < std::min<std::size_t>(3, entries["viewpoint"].size()); ++k)
+      viewpoint[Index(k)] = parse_number(entries["viewpoint"][k]).value_or(NAN);
+    if (viewpoint.allFinite() && !viewpoint.isZero(0)) facts_.viewpoint = viewpoint;
     if (entry("height", 1) > 1) extras.emplace_back("width and height");
     if (fmt::to_string(fmt::join(entries["viewpoint"], " ")) != "0 0 0 1 0 0 0" && !entries["viewpoint"].empty())
       extras.emplace_back("viewpoint");
@@ -127,6 +132,8 @@ class PcdSource : public CloudSource {
     out.append(fresh.bytes);
     out.append(std::string_view(bytes_).substr(data_));
   }
+
+  ScanFacts facts() const override { return facts_; }
 
   Cloud cloud() const override { return records.cloud(); }
 
@@ -277,6 +284,7 @@ class PcdSource : public CloudSource {
     return result.append(bytes_, done);
   }
 
+  ScanFacts facts_;
   std::filesystem::path file_;
   Encoding encoding_;
   std::string bytes_;  ///< The file, less its records if they are plain binary.

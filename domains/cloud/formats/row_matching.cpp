@@ -86,4 +86,20 @@ std::shared_ptr<const CloudSource> source_for_rows(const Cloud& cloud, Phrases& 
   return result;
 }
 
+ScanFacts scan_facts(const Cloud& cloud) {
+  Phrases lost;
+  return cloud.source && cloud.points.rows() > 0 ? source_for_rows(cloud, lost)->facts() : ScanFacts();
+}
+
+Cloud select_rows(const Cloud& cloud, std::span<const Index> rows, Phrases& lost) {
+  Cloud some{cloud.points(rows, Eigen::all), cloud.normals.rows() > 0 ? cloud.normals(rows, Eigen::all) : Points()};
+  for (const Attribute& each : cloud.attributes) some.attributes.push_back({each.name, each.on, each.values(rows)});
+  if (!cloud.source) return some;
+  const auto whole = source_for_rows(cloud, lost), source = whole->with_rows(rows, lost);
+  for (const std::string& phrase : whole->extras) {
+    if (std::ranges::count(source->extras, phrase) == 0) add_phrase(lost, phrase);
+  }
+  return with_source(std::move(some), std::const_pointer_cast<CloudSource>(source));
+}
+
 }  // namespace selvage::detail

@@ -1,5 +1,6 @@
 // Clouds as PLY, OBJ and OFF.
 #include <algorithm>
+#include <map>
 
 #include <selvage/detail/line_reader.hpp>
 #include <selvage/detail/table_cells.hpp>
@@ -20,13 +21,15 @@ bool holds_already(const MeshSource& source, const std::array<StoredField, 3>& a
   return true;
 }
 
+Attribute normal_attribute(const Cloud& cloud, int axis) {
+  return {.name = std::string(normal_names[axis]), .values = cloud.normals.col(axis).cast<float>().cast<double>()};
+}
+
 /// The cloud as a mesh with no faces. With `with_normals`, its normals become attributes, as a PLY stores them.
 Mesh faceless_mesh(const Cloud& cloud, bool with_normals) {
   Mesh mesh{.vertices = cloud.points, .faces = {}, .attributes = cloud.attributes};
-  for (int axis = 0; axis < 3 && with_normals && cloud.normals.rows() > 0; ++axis) {
-    mesh.attributes.push_back(
-        {.name = std::string(normal_names[axis]), .values = cloud.normals.col(axis).cast<float>().cast<double>()});
-  }
+  for (int axis = 0; axis < 3 && with_normals && cloud.normals.rows() > 0; ++axis)
+    mesh.attributes.push_back(normal_attribute(cloud, axis));
   return mesh;
 }
 
@@ -73,6 +76,25 @@ std::string obj_normal_lines(const MeshSource& source, const Points& normals) {
   return text;
 }
 
+/// The numbers of a PLY's one `camera`, as PCL and MeshLab write it, by their names.
+std::map<std::string_view, double> ply_camera(const MeshSource& source) {
+  const PlyHeader header = parse_ply_header(source.scanner(), source.bytes.size());
+  const auto camera = std::ranges::find(header.elements, "camera", &PlyElement::name);
+  if (camera == header.elements.end() || camera->count != 1) return {};
+  const auto before = camera - header.elements.begin();
+  std::size_t at = before == 0 ? header.data_offset : source.element_ends[before - 1];
+  TextScanner text = source.scanner();
+  text.seek(at);
+  std::map<std::string_view, double> numbers;
+  for (const PlyProperty& property : camera->properties) {
+    if (property.length_type) break;
+    numbers[property.name] = source.binary ? load_number(&source.bytes[at], property.type, *source.binary)
+                                           : parse_number(text.word_across_lines()).value_or(NAN);
+    at += size_of(property.type);
+  }
+  return numbers;
+}
+
 class VertexCloudSource : public CloudSource {
  public:
   VertexCloudSource(const std::filesystem::path& file, std::string bytes) {
@@ -101,7 +123,13 @@ class VertexCloudSource : public CloudSource {
     for (int axis = 0; axis < 3 && adds_to(off_codec); ++axis) {
       patch.extend(after_z, cloud.normals.col(axis), unit_format);
     }
-    update_others(patch, faceless_mesh(cloud, adds_to(ply_codec)));
+    // Each step copies only what it needs, since a cloud may be large.
+    if (!holds_already(*map, map->position, cloud.points))
+      update_positions(patch, {.vertices = cloud.points, .faces = {}, .source = map});
+    update_attributes(patch, {.vertices = {}, .faces = {}, .attributes = cloud.attributes, .source = map});
+    for (int axis = 0; axis < 3 && adds_to(ply_codec); ++axis)
+      update_attributes(patch,
+                        {.vertices = {}, .faces = {}, .attributes = {normal_attribute(cloud, axis)}, .source = map});
     if (adds_to(off_codec)) declare_off_normals(patch, *map);
     out.append(patch.apply(adds_to(obj_codec) ? obj_normal_lines(*map, cloud.normals) : ""));
   }
@@ -116,6 +144,17 @@ class VertexCloudSource : public CloudSource {
       add_phrase(phrases, "normals");
     }
     return phrases;
+  }
+
+  ScanFacts facts() const override {
+    if (map->codec != &ply_codec) return {};
+    std::map<std::string_view, double> camera = ply_camera(*map);
+    ScanFacts found;
+    const Eigen::RowVector3d viewpoint(camera["view_px"], camera["view_py"], camera["view_pz"]);
+    if (viewpoint.allFinite() && !viewpoint.isZero(0)) found.viewpoint = viewpoint;
+    const double width = camera["viewportx"], height = camera["viewporty"];
+    if (width > 1 && height > 1 && width * height == double(rows)) found.columns = Index(width);
+    return found;
   }
 
   Cloud cloud() const override {
@@ -146,12 +185,6 @@ class VertexCloudSource : public CloudSource {
   bool adds_normals(const Cloud& cloud) const {
     return cloud.normals.rows() > 0 && (map->codec == &obj_codec ? map->normals.empty() && map->faces.size() == 0
                                                                  : normals_per_vertex(*map) == nullptr);
-  }
-
-  void update_others(TextPatch& patch, Mesh mesh) const {
-    mesh.source = map;
-    if (!holds_already(*map, map->position, mesh.vertices)) update_positions(patch, mesh);
-    update_attributes(patch, mesh);
   }
 };
 

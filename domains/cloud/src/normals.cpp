@@ -25,7 +25,7 @@ Eigen::RowVector3d detail::facing(const Eigen::RowVector3d& normal, const Eigen:
 Points estimate_normals(const Points& points, const std::optional<Eigen::RowVector3d>& viewpoint) {
   const detail::Representatives reps(points, 0);
   detail::SurfaceGraph graph(reps, {.noise = detail::cloud_noise(reps.points)});
-  // One fit, with no filter after it. `./dev fit` does not tune these.
+  // These were chosen by hand.
   graph.fit_planes({.steps = 3.5 * graph.level(), .crease_sigma = 0.8, .sharpening = 0.5});
   const Points normals = reps.to_rows(graph.point_normals());
   return viewpoint ? facing_viewpoint(points, normals, *viewpoint) : normals;

@@ -12,9 +12,6 @@
 namespace selvage::detail {
 namespace {
 
-/// Keeps squares and their sums in range.
-constexpr double max_coordinate = 1e100;
-
 double median_of(Eigen::ArrayXd values) {
   std::nth_element(values.begin(), values.begin() + values.size() / 2, values.end());
   return values[values.size() / 2];
@@ -53,8 +50,8 @@ Nearest search(const Points& queries, const Points& points, int count, bool skip
 
 }  // namespace
 
-Nearest nearest_to(const Points& queries, const Points& points, int count) {
-  return search(queries, points, count, false, 1);
+Nearest nearest_to(const Points& queries, const Points& points, int count, int threads) {
+  return search(queries, points, count, false, threads);
 }
 
 Representatives::Representatives(const Points& rows, int neighbours, int threads) : rep_of(rows.rows(), -1) {

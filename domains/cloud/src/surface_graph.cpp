@@ -1,6 +1,5 @@
 #include <selvage/detail/surface_graph.hpp>
 
-#include <numbers>
 #include <utility>
 
 #include <selvage/detail/threads.hpp>
@@ -47,9 +46,8 @@ struct RoughSurface {
 /// Projects each point onto a plane fitted to the cells round it. Cells wider than the noise span its whole thickness,
 /// at any density.
 RoughSurface rough_surface(const Representatives& reps, const SurfaceGraph::Options& options) {
-  const PointGroups groups(reps.points,
-                           [&](double side, double) { return side < options.constants.cell_side * options.noise; });
-  Representatives cells(groups.means(reps.points), reps.centre, options.constants.cell_neighbours, options.threads);
+  const PointGroups groups(reps.points, [&](double side, double) { return side < cell_side * options.noise; });
+  Representatives cells(groups.means(reps.points), reps.centre, cell_neighbours, options.threads);
   if (options.prune) options.prune(cells);
 
   std::vector<Moments> sums(cells.size(), Moments::Zero()), pooled(cells.size());
@@ -78,13 +76,13 @@ RoughSurface rough_surface(const Representatives& reps, const SurfaceGraph::Opti
 }  // namespace
 
 SurfaceGraph::SurfaceGraph(const Representatives& reps, const Options& options)
-    : reps_(reps), constants_(options.constants), noise_(options.noise), threads_(options.threads) {
+    : reps_(reps), noise_(options.noise), threads_(options.threads) {
   const RoughSurface rough = rough_surface(reps, options);
   // The box round a few points is smaller than the patch that they stand for, so the divisor widens it.
   PointGroups groups(rough.places, [&](double side, double count) {
-    return constants_.merging * side / (1 - 1 / std::sqrt(count + 0.5)) < noise_ / std::sqrt(count);
+    return merging * side / (1 - 1 / std::sqrt(count + 0.5)) < noise_ / std::sqrt(count);
   });
-  nodes_ = Representatives(groups.means(rough.places), reps.centre, constants_.node_neighbours, threads_);
+  nodes_ = Representatives(groups.means(rough.places), reps.centre, node_neighbours, threads_);
   means_ = groups.means(reps.points);
   normals_ = groups.means(rough.normals);
   for (auto normal : normals_.rowwise())
@@ -104,38 +102,12 @@ double SurfaceGraph::level() const {
   return std::clamp(level, min_level, max_level);
 }
 
-Points SurfaceGraph::release_normals() {
-  nodes_.points = Points();
-  means_ = Points();
-  return std::exchange(normals_, {});
-}
-
-void SurfaceGraph::restore_normals(Points filtered) {
-  normals_ = std::move(filtered);
-  means_ = group_means(reps_.points, node_of_, counts_);
-}
-
 void SurfaceGraph::set_point_normals(const Points& given) {
   Points sums = 1e-6 * normals_;
   for (Index s = 0; s < given.rows(); ++s) {
     if (given.row(s).allFinite()) sums.row(node_of_[s]) += facing(given.row(s), normals_.row(node_of_[s]));
   }
   normals_ = sums.rowwise().normalized();
-}
-
-Laplacian SurfaceGraph::laplacian() const {
-  const auto nearest = nodes_.nearest.leftCols(std::min<Index>(constants_.laplacian_neighbours, nodes_.nearest.cols()));
-  // Among random points of unit density, the squared distances to the nearest k sum to about k²/2π. This weight makes Σ
-  // w d² = 4, as the Laplacian of a plane has.
-  const double joined = constants_.laplacian_neighbours + 1, weight = 8 * std::numbers::pi / (joined * joined);
-  Laplacian result{Eigen::ArrayXd::Ones(size()), {}};
-  result.edges.reserve(nearest.size() * 2 / 3);
-  for (int i = 0; i < size(); ++i) {
-    for (const int j : nearest.row(i)) {
-      if (j > i || (j < i && !(nearest.row(j) == i).any())) result.edges.push_back({i, j, weight});
-    }
-  }
-  return result;
 }
 
 }  // namespace selvage::detail

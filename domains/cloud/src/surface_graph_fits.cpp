@@ -13,7 +13,7 @@ using Eigen::RowVector3d;
 using namespace surface_graph;
 
 /// A number for each neighbour of one node.
-using ByNeighbour = Eigen::Array<float, 1, max_node_neighbours>;
+using ByNeighbour = Eigen::Array<float, 1, node_neighbours>;
 
 /// The least exponent whose weight is still a normal float.
 constexpr float min_exponent = -60;
@@ -28,7 +28,7 @@ SurfaceGraph::Weights SurfaceGraph::plane_weights(double crease_sigma) const {
   Weights weights(size(), nodes_.nearest.cols());
   for_each_index(size(), threads_, [&, sharpness = 0.5 / (crease_sigma * crease_sigma)](Index i) {
     ByNeighbour exponents = ByNeighbour::Zero(), same_sheet = ByNeighbour::Zero();
-    const double falloff = constants_.falloff / squared_radii_[i];
+    const double falloff = plane_falloff / squared_radii_[i];
     const double gap = beyond_noise * noise_ + beyond_relief * std::sqrt(squared_radii_[i]);
     for (Index k = 0; k < weights.cols(); ++k) {
       const int j = nodes_.nearest(i, k);
@@ -41,7 +41,7 @@ SurfaceGraph::Weights SurfaceGraph::plane_weights(double crease_sigma) const {
   return weights;
 }
 
-Eigen::ArrayXd SurfaceGraph::fit_planes(const PlaneFit& fit) {
+void SurfaceGraph::fit_planes(const PlaneFit& fit) {
   const Weights weights = plane_weights(fit.crease_sigma);
   std::vector<Moments> sums(size());
   for_each_index(size(), threads_, [&](Index i) { sums[i] = moments_of(means_.row(i)); });
@@ -58,12 +58,10 @@ Eigen::ArrayXd SurfaceGraph::fit_planes(const PlaneFit& fit) {
   }
 
   Points centres(size(), 3), plane_normals(size(), 3);
-  Eigen::ArrayXd residuals(size());
   for_each_index(size(), threads_, [&](Index i) {
     const FittedPlane plane = fit_plane(sums[i], normals_.row(i) * 0.014 * std::sqrt(squared_radii_[i]));
     centres.row(i) = plane.centre;
     plane_normals.row(i) = plane.normal;
-    residuals[i] = plane.mean_square / (noise_ * noise_ / counts_[i] + 1e-4 * squared_radii_[i]);
   });
 
   // A plane's normal is that at its patch's centroid, which is not the node. A linear regression of the neighbours'
@@ -71,8 +69,7 @@ Eigen::ArrayXd SurfaceGraph::fit_planes(const PlaneFit& fit) {
   for_each_index(size(), threads_, [&](Index i) {
     const RowVector3d normal = plane_normals.row(i), u = normal.unitOrthogonal() / std::sqrt(squared_radii_[i]),
                       v = normal.cross(u);
-    Eigen::Matrix3d squares =
-        Eigen::Vector3d(constants_.curvature_damping, constants_.curvature_damping, 1).asDiagonal();
+    Eigen::Matrix3d squares = Eigen::Vector3d(curvature_damping, curvature_damping, 1).asDiagonal();
     Eigen::Matrix3d products = Eigen::Matrix3d::Zero();
     for (Index k = 0; k < weights.cols(); ++k) {
       const int j = nodes_.nearest(i, k);
@@ -85,15 +82,15 @@ Eigen::ArrayXd SurfaceGraph::fit_planes(const PlaneFit& fit) {
     const RowVector3d turn = RowVector3d(step.dot(u), step.dot(v), -fit.sharpening) * squares.inverse() * products;
     normals_.row(i) = turn.squaredNorm() < 1 ? (normal + turn).normalized() : normal;
   });
-  return residuals;
 }
 
-Eigen::ArrayXd SurfaceGraph::heights(double crease_sigma, double data_weight) const {
+Eigen::ArrayXd SurfaceGraph::heights() const {
+  const double data_weight = unit_data_weight * std::pow(level(), data_exponent);
   Weights weights(size(), nodes_.nearest.cols());
   Eigen::ArrayXd mean_rises(size());
-  for_each_index(size(), threads_, [&, sharpness = 0.5 / std::pow(crease_sigma, 2)](Index i) {
+  for_each_index(size(), threads_, [&, sharpness = 0.5 / std::pow(height_crease_sigma, 2)](Index i) {
     ByNeighbour exponents = ByNeighbour::Zero(), same_sheet = ByNeighbour::Zero();
-    Eigen::Array<double, 1, max_node_neighbours> rises = ByNeighbour::Zero().cast<double>();
+    Eigen::Array<double, 1, node_neighbours> rises = ByNeighbour::Zero().cast<double>();
     for (Index k = 0; k < weights.cols(); ++k) {
       const int j = nodes_.nearest(i, k);
       rises[k] = rise(i, j);
@@ -107,7 +104,7 @@ Eigen::ArrayXd SurfaceGraph::heights(double crease_sigma, double data_weight) co
   });
 
   Eigen::ArrayXd heights = mean_rises, next(size());
-  for (int sweep = 0; sweep < constants_.height_sweeps; ++sweep, heights.swap(next)) {
+  for (int sweep = 0; sweep < height_sweeps; ++sweep, heights.swap(next)) {
     for_each_index(size(), threads_, [&](Index i) {
       double height = mean_rises[i];
       for (Index k = 0; k < weights.cols(); ++k) height += weights(i, k) * heights[nodes_.nearest(i, k)];
@@ -127,8 +124,8 @@ auto SurfaceGraph::interpolate(Index point, const Value& value) const {
     const RowVector3d step = means_.row(node) - reps_.points.row(point);
     const double along = step.squaredNorm() - std::pow(step.dot(normals_.row(own)), 2);
     const double exponent =
-        constants_.point_falloff * along / squared_radii_[own] +
-        (normals_.row(node) - normals_.row(own)).squaredNorm() / (2 * std::pow(constants_.point_crease_sigma, 2));
+        point_falloff * along / squared_radii_[own] +
+        (normals_.row(node) - normals_.row(own)).squaredNorm() / (2 * std::pow(point_crease_sigma, 2));
     return double(std::exp(std::max(-float(exponent), min_exponent)));
   };
   double total = weight(own);

@@ -8,6 +8,8 @@
 #include <selvage/detail/text.hpp>
 #include <selvage/detail/words.hpp>
 
+#include "mask.hpp"
+
 namespace selvage::detail {
 namespace {
 
@@ -150,9 +152,9 @@ class ComplexSignal : public DomainSignal {
   /// The signal is the columns that are neither guide nor mask. If that leaves none, it is its own guide.
   void choose_channels(const FilterOptions& options) {
     channels_ = all_columns(table_);
-    for (const Input* input : {&options.mask, &options.guide}) {
-      if (!*input) continue;
-      const std::string& names = input->name();
+    for (const Input& input : {Mask(options.mask).field(), options.guide}) {
+      if (!input) continue;
+      const std::string& names = input.name();
       std::vector<Index> rest = channels_;
       for (const std::string& name : named_columns(names).empty() ? split_at(names, '+') : std::vector{names}) {
         for (const Index column : named_columns(name)) std::erase(rest, column);

@@ -7,6 +7,7 @@
 #include <selvage/detail/graph_files.hpp>
 #include <selvage/detail/words.hpp>
 
+#include "mask.hpp"
 #include "table_columns.hpp"
 
 namespace selvage::detail {
@@ -34,9 +35,9 @@ ColumnList without(ColumnList columns, const ColumnList& others) {
 /// The numeric columns that are not in use as a guide or a mask.
 ColumnList free_columns(const NodeColumns& values, const Call& call) {
   ColumnList columns = values.numeric();
-  for (const Input* input : {&call.options.guide, &call.options.mask}) {
-    if (!*input) continue;
-    for (const std::string& name : split_at(input->name(), '+'))
+  for (const Input& input : {call.options.guide, Mask(call.options.mask).field()}) {
+    if (!input) continue;
+    for (const std::string& name : split_at(input.name(), '+'))
       columns = without(columns, values.find(name).value_or(ColumnList()));
   }
   return columns;

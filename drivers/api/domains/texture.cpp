@@ -7,6 +7,7 @@
 #include <selvage/detail/text.hpp>
 #include <selvage/detail/words.hpp>
 
+#include "mask.hpp"
 #include "shape/shape.hpp"
 #include "signals/guided_signal.hpp"
 
@@ -120,7 +121,8 @@ Dataset TextureSignal::with_signal(Signal values, Call& /*call*/) {
   Signal image = image_.read(0, all_rows());
   if (options_.mask) {
     // The gutter beside a masked texel stays as it is, too.
-    const Signal mask = field(options_.mask).values;
+    const Mask test(options_.mask);
+    const Signal mask = test.applied_to(field(test.field()).values);
     for (Index x = 0; x < values.rows(); ++x) {
       if (!(std::abs(mask(x, 0)) > 0)) values.row(x) = NAN;
     }

@@ -37,7 +37,11 @@ Mesh denoise(const Mesh& mesh, const DenoiseOptions& options) {
 }
 
 Cloud denoise(const Cloud& cloud, const DenoiseOptions& options) {
-  return denoised_shape(cloud, options, {&Cloud::points, &Cloud::normals});
+  Cloud denoised = denoised_shape(cloud, options, {&Cloud::points, &Cloud::normals});
+  // Where rows were dropped, the other ranks' attributes no longer fit them.
+  std::erase_if(denoised.attributes,
+                [&](const Attribute& each) { return each.values.size() != denoised.points.rows(); });
+  return denoised;
 }
 
 }  // namespace selvage

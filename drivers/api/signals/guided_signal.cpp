@@ -4,6 +4,8 @@
 
 #include <selvage/detail/words.hpp>
 
+#include "mask.hpp"
+
 namespace selvage::detail {
 namespace {
 
@@ -42,7 +44,7 @@ GuidedSignal::GuidedSignal(std::unique_ptr<DomainSignal> source, Call& call, Met
     }
   }
   const Input& mask = call.use(call.options.mask);
-  if (mask) mask_ = source_->field(mask).values;
+  if (const Mask test(mask); mask) mask_ = test.applied_to(source_->field(test.field()).values);
   if (mask && mask_.cols() != 1)
     throw InputError(fmt::format("the mask '{}' has {} channels, but must have one", mask.name(), mask_.cols()));
 }

@@ -2,19 +2,6 @@
 
 namespace selvage::detail::mesh_denoising {
 
-const char* noise_weights_in_hex();
-const char* filter_weights_in_hex();
-
-std::span<const float> noise_weights() {
-  static const std::vector<float> weights = network::weights_from_hex(noise_weights_in_hex());
-  return weights;
-}
-
-std::span<const float> filter_weights() {
-  static const std::vector<float> weights = network::weights_from_hex(filter_weights_in_hex());
-  return weights;
-}
-
 Field estimate_noise(Evaluator& evaluator, FaceGeometry& geometry, const Observer& observer) {
   constexpr std::array sigmas{1.2, 2.0, 3.0};
   constexpr double pool_sigma = 5;

@@ -63,15 +63,16 @@ template <class V>
 
 }  // namespace
 
-int Batch::select(const WeightedGraph& graph, Index first) {
+int Batch::select(const Adjacency& graph, Index first) {
   count_ = int(std::min<Index>(batch_size, graph.size() - first));
-  starts_ = graph.starts().data() + first;
-  columns_ = graph.columns().data();
+  starts_ = graph.starts.data() + first;
+  columns_ = graph.columns.data();
+  bipartite_ = graph.bipartite;
   listed_ = 0;
   int most = 0;
   for (int e = 0; e < count_; ++e) most = std::max(most, int(starts_[e + 1] - starts_[e]));
   if (most > max_neighbours) throw Error("an element has too many neighbours for a network");
-  last_neighbour_ = first;
+  last_neighbour_ = bipartite_ ? 0 : first;
   for (Index k = starts_[count_ * 7 / 8]; k < starts_[count_]; ++k)
     last_neighbour_ = std::max<Index>(last_neighbour_, columns_[k]);
   std::iota(stored_.begin(), stored_.end(), first);
@@ -85,9 +86,10 @@ void Batch::list_neighbours(int count) {
   for (; listed_ < count; ++listed_) {
     Rows &edges = edges_[listed_], &neighbours = neighbours_[listed_] = own_;
     edges.fill(-1);
+    if (bipartite_) neighbours.fill(0);
     for (int e = 0; e < count_; ++e) {
       const Index entry = starts_[e] + listed_;
-      if (entry >= starts_[e + 1] || columns_[entry] == own_[e]) continue;
+      if (entry >= starts_[e + 1] || (!bipartite_ && columns_[entry] == own_[e])) continue;
       edges[e] = entry;
       neighbours[e] = columns_[entry];
     }

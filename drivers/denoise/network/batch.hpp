@@ -1,7 +1,8 @@
 #pragma once
 
+#include <span>
+
 #include <selvage/detail/lanes.hpp>
-#include <selvage/detail/weighted_graph.hpp>
 
 #include "program.hpp"
 
@@ -10,6 +11,17 @@ namespace selvage::detail::network {
 inline constexpr int batch_size = 64;
 /// The most neighbours that an element may have.
 inline constexpr int max_neighbours = 16;
+
+/// The neighbours of element i are columns[k], for k from starts[i] up to starts[i + 1].
+struct Adjacency {
+  Index size() const { return std::ssize(starts) - 1; }
+
+  std::span<const Index> starts;
+  std::span<const int> columns;
+  /// If so, the neighbours are elements of another kind, and all the lists must be equally long. If not, an element in
+  /// its own list stands for no neighbour.
+  bool bipartite = false;
+};
 
 /// One variable's value at each element of a batch.
 struct alignas(64) Column : std::array<float, batch_size> {};
@@ -20,7 +32,7 @@ class Batch {
   using Rows = std::array<Index, batch_size>;
 
   /// Chooses the elements from `first` on, and returns the most neighbours that any of them has.
-  int select(const WeightedGraph& graph, Index first);
+  int select(const Adjacency& graph, Index first);
 
   /// Without `stores`, it changes no field.
   void run(const Program& program, const float* weights, bool stores = true);
@@ -39,6 +51,7 @@ class Batch {
   void list_neighbours(int count);
 
   int count_ = 0, listed_ = 0;
+  bool bipartite_ = false;
   Index last_neighbour_ = 0;
   const Index* starts_ = nullptr;
   const int* columns_ = nullptr;

@@ -3,6 +3,7 @@
 #include <map>
 
 #include <selvage/detail/job.hpp>
+#include <selvage/detail/weighted_graph.hpp>
 
 #include "batch.hpp"
 
@@ -19,11 +20,13 @@ class Evaluator {
 
   /// All three must outlive it.
   Evaluator(WeightedGraph& graph, std::span<const float> weights, Job& job);
+  /// For this process alone, with no graph of its own and so no heat step. Each map() names its neighbours.
+  Evaluator(std::span<const float> weights, int threads);
   Evaluator(const Evaluator&) = delete;
   Evaluator& operator=(const Evaluator&) = delete;
   virtual ~Evaluator() = default;
 
-  const WeightedGraph& graph() const { return graph_; }
+  const WeightedGraph& graph() const { return *graph_; }
 
   /// The next layer in the weights. Before training, they are random, with `gain` times the usual deviation. Throws
   /// Error if there are too few, as they are when the network has changed since it was trained.
@@ -39,20 +42,24 @@ class Evaluator {
 
   /// Runs at every element the program that `write` records.
   void map(const std::function<void(Program&)>& write);
+  /// The same at the elements of `graph`, which all have equally many neighbours. A Tape needs it until it has
+  /// backpropagated.
+  void map(const Adjacency& graph, const std::function<void(Program&)>& write);
 
   /// One heat step on a field of sixteen numbers, with an edge field as the Laplacian's weights. Returns its successor.
   virtual Field diffuse(const Field& panel, const Field& weights, double sigma);
 
  protected:
-  virtual void run(Programs programs);
+  virtual void run(const Adjacency& graph, Programs programs);
 
   /// The result may be the input.
   void solve(const Array& weights, double sigma, const Array& input, Array& result);
 
-  WeightedGraph& graph_;
+  Ranks ranks_;
+  WeightedGraph* graph_ = nullptr;
   std::span<const float> weights_;
   Index weights_used_ = 0;
-  Job& job_;
+  Job* job_ = nullptr;
   std::vector<int> neighbour_counts_;
 };
 

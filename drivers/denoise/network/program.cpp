@@ -1,6 +1,7 @@
 #include "program.hpp"
 
 #include <algorithm>
+#include <span>
 
 #include <selvage/detail/lanes.hpp>
 #include <selvage/error.hpp>
@@ -111,6 +112,12 @@ Values concatenate(std::initializer_list<Values> parts) {
   for (const Values& part : parts) affine(part, 1, 0);
   std::fill(program->block_of.begin() + first, program->block_of.end(), first);
   return {program, {first, program->variable_count - first}};
+}
+
+Values detached(std::initializer_list<Values> parts) {
+  const Values joined = concatenate(parts);
+  for (Instruction& step : std::span(joined.program->instructions).last(parts.size())) step.has_gradient = false;
+  return joined;
 }
 
 Values linear(const Layer& layer, const Values& a) { return through_layer(Instruction::linear, layer, a); }

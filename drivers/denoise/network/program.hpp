@@ -18,6 +18,8 @@ struct Array {
   Index rows;
   int width;
   std::shared_ptr<float> values;
+  /// Whether it is part of the input, so that training needs no gradient for it.
+  bool is_input = false;
 };
 using Field = std::shared_ptr<Array>;
 
@@ -69,6 +71,8 @@ struct Instruction {
   Layer layer = {};
   Field field = {};
   Place place = {};
+  /// If not, training takes its result for a constant.
+  bool has_gradient = true;
 };
 
 class Program;
@@ -133,6 +137,8 @@ inline Values normalised(const Values& a, float shift) { return a * reciprocal_r
 /// a / √(a² + 1), which goes from −1 to 1.
 inline Values sigmoid(const Values& a) { return a * reciprocal_root(square(a), 1); }
 Values concatenate(std::initializer_list<Values> parts);
+/// The same as concatenate, but no gradient flows back through it.
+Values detached(std::initializer_list<Values> parts);
 
 /// Wa, Wa + b, and max(Wa + b, 0).
 Values linear(const Layer& layer, const Values& a);

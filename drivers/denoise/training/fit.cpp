@@ -10,7 +10,9 @@
 #include <selvage/signal_file.hpp>
 
 #include "cloud/calibrate.hpp"
-#include "cloud/cloud_search.hpp"
+#include "cloud/cloud_fingerprint.hpp"
+#include "cloud/cloud_losses.hpp"
+#include "drivers/denoise/cloud/weights.hpp"
 #include "drivers/denoise/mesh/networks.hpp"
 #include "mesh/fingerprint.hpp"
 #include "mesh/losses.hpp"
@@ -20,9 +22,10 @@ namespace {
 
 constexpr const char* usage = R"(expected one of
   calibrations [--write]   measure the calibrations, and print them beside the committed ones
-  cloud [--write]          search for the cloud denoiser's constants, and print them likewise
   noise                    train the network that estimates a mesh's noise, and write its weights
   filter                   the same for the network that filters a mesh
+  cloud-noise              the same two for clouds
+  cloud-filter
   held-out COUNT FOLDER    write generated meshes that no fit uses, for the benchmarks)";
 
 /// Three in seven have no noise, and one in seven has regular relief.
@@ -44,7 +47,7 @@ Example next_fine_tuning_example(int k) {
   return filter_example(generate(100000 + 2 * k), k, Told::estimate);
 }
 
-void fit_network(const std::string& name) {
+void fit_mesh_network(const std::string& name) {
   using namespace detail::mesh_denoising;
   Model model;
   if (name == "noise") {
@@ -59,20 +62,20 @@ void fit_network(const std::string& name) {
   write_signal(source_root() / fingerprint_file, {losses.cast<float>().cast<double>(), {"noise", "filter"}});
 }
 
-std::vector<FittedConstant> fit_cloud() {
-  constexpr int cloud_count = 28, points = 3000, sweeps = 14;
-  const CloudSet training(CloudSet::Use::training, cloud_count, points);
-  const CloudSet held_out(CloudSet::Use::held_out, 3 * cloud_count, points);
-  const CloudParameters derived = search_parameters(training, sweeps);
-  fmt::print("loss = √(distance in deviations × angle in degrees)\n{:<12}{:<28}{}\n", "", "training", "held out");
-  for (const auto& [name, parameters] :
-       {std::pair("neutral", neutral_parameters()), {"committed", {}}, {"derived", derived}}) {
-    fmt::print("{:<12}", name);
-    for (const CloudErrors errors : {training.errors(parameters), held_out.errors(parameters)})
-      fmt::print("{:.4f} = √({:.4f} × {:5.2f})  ", errors.loss(), errors.distance, errors.angle);
-    fmt::print("\n");
+void fit_cloud_network(const std::string& name) {
+  using namespace detail::cloud_denoising;
+  Model model;
+  if (name == "noise") {
+    train(model, {.steps = 22000, .batch = 8, .reuse = 4, .rate = 2.5e-3},
+          [](int k) { return cloud_noise_example(simulated_cloud(2 * k)); });
+  } else {
+    train(model, {.steps = 17000, .batch = 6, .reuse = 6, .rate = 2.2e-3},
+          [](int k) { return cloud_filter_example(simulated_cloud(2 * k), noise_weights(), k); });
   }
-  return as_constants(derived);
+  detail::write_file(source_root() / fmt::format("drivers/denoise/cloud/{}.weights", name), weights_file(model));
+  const Signal errors = name == "noise" ? cloud_fingerprint(model.weights, filter_weights())
+                                        : cloud_fingerprint(noise_weights(), model.weights);
+  write_signal(source_root() / cloud_fingerprint_file, {errors.cast<float>().cast<double>(), {"noise", "filter"}});
 }
 
 void write_held_out(int count, const std::string& folder) {
@@ -89,9 +92,10 @@ void run_tool(const std::vector<std::string>& words) {
   if (words.size() == 3 && words[0] == "held-out") return write_held_out(std::stoi(words[1]), words[2]);
   const bool write = words.size() == 2 && words[1] == "--write";
   if (words.size() != 1 && !write) throw InputError(usage);
-  if (words[0] == "noise" || words[0] == "filter") return fit_network(words[0]);
-  if (words[0] != "cloud" && words[0] != "calibrations") throw InputError(usage);
-  const std::vector<FittedConstant> constants = words[0] == "cloud" ? fit_cloud() : calibrate(40);
+  if (words[0] == "noise" || words[0] == "filter") return fit_mesh_network(words[0]);
+  if (words[0] == "cloud-noise" || words[0] == "cloud-filter") return fit_cloud_network(words[0].substr(6));
+  if (words[0] != "calibrations") throw InputError(usage);
+  const std::vector<FittedConstant> constants = calibrate(40);
   print_constants(constants);
   if (write) write_constants(source_root(), constants);
 }

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <selvage/detail/field_condition.hpp>
 #include <selvage/image_file.hpp>
 #include <selvage/mesh_file.hpp>
 #include <selvage/signal_file.hpp>
@@ -19,10 +20,11 @@ std::string for_input(std::string pattern, const StudyInput& input) {
 
 std::vector<std::string> files_read(const std::string& key, const std::string& value) {
   if (key == "mesh" || (key == "skeleton" && value != "auto")) return {value};
-  if (key != "signal" && key != "guide" && key != "mask" && key != "range" && key != "pin") return {};
+  if (key != "signal" && key != "guide" && key != "mask" && key != "range" && key != "pin" && key != "by") return {};
+  const std::optional<FieldCondition> test = key == "mask" ? parse_field_condition(value) : std::nullopt;
+  const std::string& name = test ? test->field : value;
   std::error_code unreadable;
-  std::vector<std::string> words =
-      std::filesystem::exists(value, unreadable) ? std::vector{value} : split_at(value, '+');
+  std::vector<std::string> words = std::filesystem::exists(name, unreadable) ? std::vector{name} : split_at(name, '+');
   std::erase_if(words, [](const std::string& word) { return !is_signal_file(word) && !is_image_file(word); });
   return words;
 }

@@ -140,7 +140,10 @@ class CloudDenoise(CommandCase):
             return fmean(abs(math.hypot(new[0] - axis, new[1]) - 1) for new, axis in near)
 
         self.write("axes.obj", "v -1.04 0 0\nv -1.04 0 10\nv 1.04 0 0\nv 1.04 0 10\nl 1 2\nl 3 4\n")
-        self.assertLess(error("--skeleton axes.obj"), 0.5 * error(""))
+        # Even with no skeleton, two thirds of the noise of 0.015 go.
+        without = error("")
+        self.assertLess(without, 0.0055)
+        self.assertLess(error("--skeleton axes.obj"), 0.9 * without)
 
     def test_refusals(self):
         self.save(self.ball(100))

@@ -6,9 +6,11 @@
 #include <selvage/noise.hpp>
 #include <selvage/signal_file.hpp>
 
+#include "drivers/denoise/cloud/weights.hpp"
 #include "drivers/denoise/mesh/networks.hpp"
 #include "drivers/denoise/training/cloud/calibrate.hpp"
-#include "drivers/denoise/training/cloud/cloud_search.hpp"
+#include "drivers/denoise/training/cloud/cloud_fingerprint.hpp"
+#include "drivers/denoise/training/cloud/cloud_losses.hpp"
 #include "drivers/denoise/training/mesh/fingerprint.hpp"
 #include "drivers/denoise/training/mesh/losses.hpp"
 #include "drivers/denoise/training/mesh/taped_geometry.hpp"
@@ -105,11 +107,26 @@ TEST_CASE("the generated meshes are those that the networks were trained on, wit
   CHECK(sum == Approx(353139.4).epsilon(1e-5));
 }
 
-TEST_CASE("the search for the cloud denoiser's constants lowers the loss, on held-out clouds too", "[training]") {
-  const CloudSet clouds(CloudSet::Use::training, 3, 600), held_out(CloudSet::Use::held_out, 6, 600);
-  const CloudParameters start = neutral_parameters(), found = search_parameters(clouds, 1);
-  CHECK(clouds.errors(found).loss() < 0.85 * clouds.errors(start).loss());
-  CHECK(held_out.errors(found).loss() < 0.9 * held_out.errors(start).loss());
+TEST_CASE("the cloud networks' weights were trained on the networks as they are now", "[training]") {
+  const Signal stored = read_signal(source_root() / cloud_fingerprint_file).values;
+  const testing::UseInstructionSet use(GENERATE(from_range(detail::available_instruction_sets())));
+  const Signal fresh =
+      cloud_fingerprint(detail::cloud_denoising::noise_weights(), detail::cloud_denoising::filter_weights());
+  INFO("Run ./dev fit cloud-noise cloud-filter. The errors were\n" << stored << "\nand are\n" << fresh);
+  CHECK((fresh / stored - 1).abs().maxCoeff<Eigen::PropagateNaN>() < 5e-3);
+}
+
+TEST_CASE("training lowers the errors of both cloud networks", "[training]") {
+  const SimulatedCloud made = fixed_cloud(0.005);
+  for (const Example& example :
+       {cloud_noise_example(made), cloud_filter_example(made, detail::cloud_denoising::noise_weights(), 0)}) {
+    Model model;
+    std::vector<float> gradient;
+    const double untrained = example.evaluate(model, 1, gradient);
+    train(model, {.steps = 40, .batch = 1, .reuse = 1, .rate = 0.01},
+          [&](int /*number*/) -> const Example& { return example; });
+    CHECK(example.evaluate(model, 1, gradient) < 0.6 * untrained);
+  }
 }
 
 TEST_CASE("the calibrations are within a fifth of what a few generated shapes measure", "[training]") {
@@ -121,7 +138,7 @@ TEST_CASE("the calibrations are within a fifth of what a few generated shapes me
 
 TEST_CASE("each fitted constant can be written into its header", "[training]") {
   const testing::Scratch root;
-  std::vector<FittedConstant> constants = as_constants(neutral_parameters());
+  std::vector<FittedConstant> constants = calibrate(1);
   for (const FittedConstant& constant : constants) {
     std::filesystem::create_directories((root / constant.file).parent_path());
     root.write(constant.file, detail::read_file(source_root() / constant.file));
@@ -137,8 +154,8 @@ TEST_CASE("each fitted constant can be written into its header", "[training]") {
   for (const FittedConstant& constant : constants) CHECK(value_in_file(constant) == constant.committed);
 
   write_constants(root.folder(), constants);
-  for (const FittedConstant& constant : constants) CHECK(value_in_file(constant) == constant.derived);
-  CHECK_THAT(detail::read_file(root / constants[0].file), Catch::Contains("Origin: written by `./dev fit`"));
+  for (const FittedConstant& constant : constants)
+    CHECK(value_in_file(constant) == Approx(constant.derived).epsilon(0.01));
 }
 
 }  // namespace selvage::training

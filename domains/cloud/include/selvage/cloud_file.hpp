@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -32,6 +33,23 @@ void check_cloud_output(const std::filesystem::path& file);
 std::string format_name(const Cloud& cloud);
 /// That of its file's format, such as ".pcd"; empty likewise.
 std::string source_extension(const Cloud& cloud);
+
+/// What a cloud's file says of how it was measured.
+struct ScanFacts {
+  /// The sensor's position, unless the file has only the origin, which is its writer's default.
+  std::optional<Eigen::RowVector3d> viewpoint = {};
+  /// The length of an organised cloud's rows; zero for any other.
+  Index columns = 0;
+  /// Whether it is a LAS, whose z is up and whose classes are the ASPRS's.
+  bool is_survey = false;
+  /// The rows that are flagged as not to be used.
+  std::vector<Index> withheld = {};
+};
+ScanFacts scan_facts(const Cloud& cloud);
+
+/// The cloud with only those rows. Each keeps all that its file holds of it, wherever its point has moved. Adds to
+/// `lost` what the file cannot keep without the other rows.
+Cloud select_rows(const Cloud& cloud, std::span<const Index> rows, std::vector<std::string>& lost);
 
 /// What write_cloud(out, cloud) would drop, in short phrases such as "normals".
 std::vector<std::string> lost_in_conversion(const Cloud& cloud, const std::filesystem::path& out);

@@ -1,11 +1,12 @@
 #include "cloud.hpp"
 
 #include <selvage/compare.hpp>
+#include <selvage/detail/representatives.hpp>
 #include <selvage/detail/statistics.hpp>
-#include <selvage/detail/surface_graph.hpp>
 
 #include "denoise.hpp"
 #include "domains/facts.hpp"
+#include "scan.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -120,7 +121,7 @@ void describe_cloud(const Dataset& data, Call& call) {
   facts.point("maximum", greatest, 10);
   facts.amount("diagonal", cloud.diagonal());
   facts.amount("spacing", distinct.size() > 1 ? distinct.spacing : NAN);
-  facts.amount("noise", distinct.size() >= least_points_for_noise ? cloud_noise(distinct.points) : NAN);
+  facts.amount("noise", typical_noise(cloud.points, sensor_of(cloud, scan_facts(cloud))));
   facts.count("normals", count_normals(cloud));
   facts.attributes("attributes", cloud.attributes, Elements::vertices);
   call.result.elements = cloud.points.rows();

@@ -3,93 +3,251 @@
 #include <fmt/format.h>
 #include <utility>
 
-#include <selvage/detail/cloud_denoiser.hpp>
+#include <selvage/detail/cloud_normal_filter.hpp>
 #include <selvage/detail/collectives.hpp>
+#include <selvage/detail/quantile.hpp>
 
-#include "cloud.hpp"
+#include "domains/shape/denoise_report.hpp"
+#include "scan.hpp"
 
 namespace selvage::detail {
+namespace {
 
-void denoise_cloud(const Dataset& data, Call& call) {
-  const auto& own = call.own<DenoiseOptions>();
-  if (own.noise_level) throw InputError("--noise does not apply to a cloud: scale the estimate with --strength");
-  const Method method = call.resolve(own.method, Method::automatic);
-  const bool automatic = method == Method::automatic, moves = !call.use(own.normals_only);
-  call.use(own.viewpoint);
-  const CloudLaplacian weights = automatic ? CloudLaplacian() : take_cloud_laplacian(call);
+enum class OutlierRule { keep, mark, remove };
 
-  Cloud cloud;
-  Holds holds;
-  std::vector<std::uint8_t> fixed;
+/// One call of denoise() on a cloud. The root rank holds the data.
+class CloudCall {
+ public:
+  CloudCall(const Dataset& data, Call& call);
+
+  /// Both are collective.
+  void run_automatic();
+  void run_paper(Method method);
+
+  /// On the root rank. Reports, and writes the outputs. Returns the summary.
+  std::string finish();
+
+ private:
+  /// Takes the options that every method shares, and refuses those that are left. Collective.
+  Ranks start(const FilterSettings& settings);
+  void report_noise(bool along_rays);
+  void apply_outlier_rule(Points& removed);
+  void drop_rows(Points& removed);
+
+  Call& call_;
+  const DenoiseOptions& own_;
+  const bool moves_;
+  Orientation orientation_;
+  OutlierRule outlier_rule_ = OutlierRule::keep;
+  Cloud cloud_;
+  ScanFacts facts_;
+  Holds holds_;
+  Skeleton skeleton_;
+  bool had_normals_ = false;
+  DenoisedCloud found_;
+  std::vector<std::string> phrases_;
+};
+
+CloudCall::CloudCall(const Dataset& data, Call& call)
+    : call_(call), own_(call.own<DenoiseOptions>()), moves_(!call.use(own_.normals_only)), orientation_(call) {
+  if (call.use(own_.no_normals) && !moves_) throw InputError("--normals-only and --no-normals leave nothing to do");
+  call.use(own_.drop_missing);
+  const bool automatic = own_.method.value_or(Method::automatic) == Method::automatic;
   on_root(call.world, [&] {
     take_skeleton_options(call);
     if (!call.out.empty()) check_cloud_output(call.out);
+    take_denoise_outputs(call, automatic);
     if (data.holds<Table>()) refuse_domain(data, call);
-    cloud = load(data, read_cloud);
+    cloud_ = load(data, read_cloud);
+    validate(cloud_);
     if (is_signal_file(data.file()) && !is_cloud_file(data.file()))
       call.warn(call.inputs[0] + ": no columns are named x, y and z, so the first three were taken for them");
-    if (moves) holds = take_constraints(call, cloud, true, own.holds);
-    fixed = fixed_points(holds, cloud.points.rows(), nullptr);
+    facts_ = scan_facts(cloud_);
+    had_normals_ = cloud_.normals.rows() > 0;
+    if (moves_) holds_ = take_constraints(call, cloud_, !automatic, own_.holds);
+    // A bad pin is refused before the work.
+    fixed_points(holds_, cloud_.points.rows(), nullptr);
   });
-
+  call.result.elements = cloud_.points.rows();
+  broadcast_value(call.result.elements, call.world.all());
   call.enter(Stage::setup);
+  call.progress(0);
+}
+
+Ranks CloudCall::start(const FilterSettings& settings) {
+  take_heat_options(call_);
+  Ranks ranks = take_ranks(call_, {call_.result.elements, settings.method == Method::automatic ? 200.0 : 400.0});
+  on_root(call_.world, [&] {
+    call_.refuse_unused(describe_denoiser(call_, settings, moves_ ? "a cloud" : "a cloud's normals"));
+    skeleton_ = find_skeleton(call_, cloud_.points);
+  });
+  return ranks;
+}
+
+void CloudCall::run_automatic() {
+  CloudDenoising settings{.strength = call_.use(own_.strength)};
+  outlier_rule_ = call_.choose<OutlierRule>(own_.outliers, {"keep", "mark", "remove"});
+  std::vector<std::uint8_t> called_noise;
+  on_root(call_.world, [&] {
+    if (const std::optional<Quantity>& level = call_.take(own_.noise_level))
+      settings.noise = level->resolve(1, cloud_.diagonal());
+    called_noise = take_classes(call_, cloud_, facts_, settings);
+  });
+  if (own_.solver || own_.heat_steps)
+    call_.warn("--solver and --heat-steps change nothing: this method takes no heat step");
+  const Ranks ranks = start({.method = Method::automatic});
+  on_root(call_.world, [&] {
+    settings.skeleton = skeleton_;
+    settings.sensor = sensor_of(cloud_, facts_, own_.viewpoint);
+    if (facts_.is_survey && !settings.noise) settings.most_noise = most_noise_in_survey(cloud_);
+    orientation_.heed_scan(cloud_, facts_, settings.sensor);
+    settings.orients = !orientation_.is_complete() && (had_normals_ || !own_.no_normals || own_.residual);
+  });
+  call_.enter(Stage::filter);
+  found_ = denoise_points(cloud_.points, settings, ranks, call_.job);
+  on_root(call_.world, [&] {
+    for (std::size_t r = 0; r < called_noise.size(); ++r) found_.outliers[r] |= called_noise[r];
+    const Eigen::RowVector3d* sensor = settings.sensor ? &*settings.sensor : nullptr;
+    call_.result.measures.set("sensor",
+                              sensor != nullptr ? Record::Entry(std::vector(sensor->begin(), sensor->end())) : nullptr);
+    report_noise(sensor != nullptr);
+  });
+}
+
+void CloudCall::run_paper(Method method) {
+  const CloudLaplacian weights = take_cloud_laplacian(call_);
   Representatives welded;
-  struct {
-    Scale scale;
-    Index points = 0;
-  } whole;
-  on_root(call.world, [&] {
-    call.progress(0);
-    if (!automatic) welded = welded_representatives(cloud.points, weights);
-    whole = {{welded.spacing, cloud.diagonal(), 3}, cloud.points.rows()};
+  Scale scale;
+  on_root(call_.world, [&] {
+    welded = welded_representatives(cloud_.points, weights);
+    scale = {welded.spacing, cloud_.diagonal(), 3};
   });
-  broadcast_value(whole, call.world.all());
-  call.result.elements = whole.points;
-  const FilterSettings settings =
-      automatic ? FilterSettings{.method = method} : take_paper_settings(call, method, whole.scale);
-  if (automatic) call.use(own.strength);
-  take_heat_options(call);
-  const Ranks ranks = take_ranks(call, {whole.points, 400});
-  Skeleton skeleton;
+  broadcast_value(scale, call_.world.all());
+  const FilterSettings settings = take_paper_settings(call_, method, scale);
+  const Ranks ranks = start(settings);
   Laplacian laplacian;
-  on_root(call.world, [&] {
-    call.refuse_unused(describe_denoiser(call, settings, moves ? "a cloud" : "a cloud's normals"));
-    skeleton = find_skeleton(call, cloud.points);
-    if (!automatic) laplacian = along_skeleton(cloud_laplacian(welded, weights, ranks.threads()), welded, skeleton);
+  on_root(call_.world,
+          [&] { laplacian = along_skeleton(cloud_laplacian(welded, weights, ranks.threads()), welded, skeleton_); });
+  call_.enter(Stage::filter);
+  Cloud result{cloud_.points,
+               filter_normals(cloud_, std::exchange(welded, {}), std::move(laplacian), settings, ranks, call_.job)};
+  on_root(call_.world, [&] {
+    if (moves_) {
+      const double noise = fit_points_to_normals(result, skeleton_, ranks.threads());
+      call_.report(own_.noise_level, noise);
+      phrases_.push_back(fmt::format("noise of about {:.2g} in the file's units", noise));
+      if (noise == 0) call_.warn("no point was moved: they are exact, too few, or near no surface");
+    }
+    found_.points = std::move(result.points);
+    found_.normals = std::move(result.normals);
   });
+}
 
-  if (automatic) {
-    cloud.normals = Points();
-  } else {
-    call.enter(Stage::filter);
-    cloud.normals = filter_normals(cloud, std::exchange(welded, {}), std::move(laplacian), settings, ranks, call.job);
+void CloudCall::report_noise(bool along_rays) {
+  const Index noisy = (found_.deviations > 0).count(), present = (found_.deviations >= 0).count();
+  std::vector<double> some;
+  for (Index r = 0, seen = 0; r < found_.deviations.size(); ++r) {
+    if (found_.deviations[r] > 0 && seen++ % (noisy / 100'000 + 1) == 0) some.push_back(found_.deviations[r]);
   }
-  std::string found;
-  if (automatic || moves) {
-    CloudDenoiser denoiser(cloud, {.strength = own.strength, .skeleton = skeleton}, ranks);
-    call.enter(Stage::filter);
-    if (automatic) denoiser.run_automatic(call.job);
-    on_root(call.world, [&] {
-      automatic ? void(cloud.normals = denoiser.normals()) : denoiser.take_normals(cloud.normals);
-      if (!moves) return;
-      const Points before = cloud.points;
-      denoiser.move(cloud.points);
-      apply_constraints(before, fixed, holds.max_move, cloud.points);
-    });
-    call.report(own.noise_level, denoiser.noise());
-    found = fmt::format(", noise of about {:.2g} in the file's units", denoiser.noise());
-    if (moves && denoiser.noise() == 0)
-      call.job.warnings.emplace_back("no point was moved: they are exact, too few, or near no surface");
-  }
-  call.close_job();
+  const auto percentile = [&](double share) { return some.empty() ? 0 : quantile(some, share, MPI_COMM_NULL); };
+  const double low = percentile(0.1), noise = percentile(0.5), high = percentile(0.9);
+  call_.report(own_.noise_level, own_.noise_level ? own_.noise_level->resolve(1, cloud_.diagonal()) : noise);
+  call_.result.measures.set("noisy_points", noisy);
+  call_.result.measures.set("held_back", found_.held_back);
 
-  on_root(call.world, [&] {
-    if (!own.viewpoint.empty())
-      cloud.normals = orient_normals(cloud.points, cloud.normals, Eigen::RowVector3d(own.viewpoint.data()));
-    give_skeleton(call, skeleton);
-    call.give(std::move(cloud));
-  });
-  call.summarise(fmt::format("{} points{}", whole.points, found));
+  std::string phrase = noisy == 0       ? "no noise"
+                       : high > 2 * low ? fmt::format("noise of {:.2g} to {:.2g} in the file's units", low, high)
+                                        : fmt::format("noise of about {:.2g} in the file's units", noise);
+  if (noisy > 0 && along_rays) phrase += " along the rays";
+  if (noisy > 0 && noisy < present * 99 / 100) phrase += fmt::format(" on {} of them", noisy);
+  phrases_.push_back(phrase);
+  if (moves_ && found_.held_back > noisy / 100)
+    call_.warn(fmt::format("{} points were held back, as more smoothing there would remove shape", found_.held_back));
+  if (moves_ && noisy == 0) {
+    call_.warn(own_.noise_level ? "no point was moved: they have no noise, are too few, or are all left out"
+                                : "no point was moved: they are exact, too few, or near no surface; if they have "
+                                  "noise, say how much with --noise");
+  }
+}
+
+void CloudCall::apply_outlier_rule(Points& removed) {
+  if (found_.outliers.empty()) return;
+  const Index count = std::ranges::count(found_.outliers, 1);
+  call_.result.measures.set("outliers", count);
+  if (count > 0) {
+    const std::array outcomes{"kept", "marked", "removed"};
+    phrases_.push_back(fmt::format("{} outlier{} {}", count, count > 1 ? "s" : "", outcomes[int(outlier_rule_)]));
+  }
+  if (outlier_rule_ == OutlierRule::mark) {
+    const auto marks = Eigen::ArrayX<std::uint8_t>::Map(found_.outliers.data(), cloud_.points.rows());
+    store_field({marks.cast<double>(), {"outlier"}}, cloud_);
+  }
+  for (Index r = 0; r < cloud_.points.rows() && outlier_rule_ == OutlierRule::remove; ++r) {
+    if (found_.outliers[r] == 0) continue;
+    for (Points* rows : {&cloud_.points, &cloud_.normals, &removed}) {
+      if (rows->rows() > 0) rows->row(r).setConstant(NAN);
+    }
+    found_.deviations[r] = NAN;
+  }
+}
+
+// An organised cloud keeps a missing point in an outlier's place.
+void CloudCall::drop_rows(Points& removed) {
+  const bool drops_outliers = outlier_rule_ == OutlierRule::remove && facts_.columns == 0;
+  if (!drops_outliers && !own_.drop_missing) return;
+  std::vector<Index> kept;
+  Index missing = 0;
+  for (Index r = 0; r < cloud_.points.rows(); ++r) {
+    const bool is_removed = outlier_rule_ == OutlierRule::remove && found_.outliers[r] != 0;
+    if (cloud_.points.row(r).allFinite() || (!own_.drop_missing && !is_removed)) {
+      kept.push_back(r);
+    } else if (!is_removed) {
+      ++missing;
+    }
+  }
+  if (missing > 0) phrases_.push_back(fmt::format("{} missing dropped", missing));
+  if (std::ssize(kept) == cloud_.points.rows()) return;
+  if (kept.empty()) throw InputError(call_.inputs[0] + ": no point would be left");
+  Losses lost;
+  cloud_ = select_rows(cloud_, kept, lost);
+  if (!call_.out.empty() && lower_extension(call_.out) == source_extension(cloud_))
+    std::ranges::copy(loss_warnings(call_.out, lost), std::back_inserter(call_.result.warnings));
+  if (removed.rows() > 0) removed = removed(kept, Eigen::all).eval();
+  if (found_.deviations.size() > 0) found_.deviations = found_.deviations(kept).eval();
+}
+
+std::string CloudCall::finish() {
+  apply_constraints(cloud_.points, fixed_points(holds_, cloud_.points.rows(), nullptr), moves_ ? holds_.max_move : 0,
+                    found_.points);
+  const std::string change = report_change(call_, cloud_.points, found_.points, "points");
+  Points removed = own_.residual ? Points(cloud_.points - found_.points) : Points();
+  cloud_.points = std::move(found_.points);
+  cloud_.normals = std::move(found_.normals);
+  orientation_.apply(cloud_.points, cloud_.normals);
+  call_.result.measures.set("orientation", orientation_.name);
+  apply_outlier_rule(removed);
+  drop_rows(removed);
+  phrases_.push_back(change);
+  if (!own_.noise_map) found_.deviations = Eigen::ArrayXd();
+
+  // Normals that the file has already would go stale, so they are still replaced.
+  Points normals = own_.residual ? cloud_.normals : Points();
+  if (own_.no_normals && !had_normals_) cloud_.normals = Points();
+  give_skeleton(call_, skeleton_);
+  give_denoised(call_, std::move(cloud_), removed, found_.deviations, [&] { return std::move(normals); });
+  return fmt::to_string(fmt::join(phrases_, ", "));
+}
+
+}  // namespace
+
+void denoise_cloud(const Dataset& data, Call& call) {
+  const Method method = call.resolve(call.own<DenoiseOptions>().method, Method::automatic);
+  CloudCall steps(data, call);
+  method == Method::automatic ? steps.run_automatic() : steps.run_paper(method);
+  call.close_job(method != Method::automatic);
+  std::string summary;
+  on_root(call.world, [&] { summary = steps.finish(); });
+  call.summarise(fmt::format("{} points, {}", call.result.elements, summary));
 }
 
 }  // namespace selvage::detail

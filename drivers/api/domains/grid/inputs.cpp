@@ -1,6 +1,7 @@
 #include "inputs.hpp"
 
 #include <fmt/format.h>
+#include <utility>
 
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>
@@ -15,10 +16,10 @@ Index frame_of(const GridValues& file, Index frame) { return file.header().frame
 
 }  // namespace
 
-GridInputs::GridInputs(const Dataset& data, Call& call, bool guided) {
+GridInputs::GridInputs(const Dataset& data, Call& call, bool guided) : mask_test_(call.use(call.options.mask)) {
   const FilterOptions& options = call.options;
   const std::string& in = call.inputs[0];
-  const Input guide = guided ? options.guide : Input(), &mask = call.use(options.mask);
+  const Input guide = guided ? options.guide : Input(), &mask = mask_test_.field();
   if (guided) call.report(options.guide, guide ? guide.name() : in);
   along_normals_ = guide.name() == "normals";
   alpha_masks_ = mask.name() == "alpha";
@@ -80,9 +81,10 @@ GridInputs::Frame GridInputs::read(Index frame, const Slab& slab, bool fill) con
     const Refinement refinement(coarse_, slab);
     const auto refined = [&](Signal coarse) { return upsamples() ? refinement.spread(coarse) : std::move(coarse); };
     Signal& signal = result.signal = refined(source_->read(frame, refinement.layers()));
-    const Signal mask = mask_          ? refined(mask_->read(frame_of(*mask_, frame), refinement.layers()))
-                        : alpha_masks_ ? refined(source_->read_alpha(refinement.layers(), frame))
-                                       : Signal();
+    const Signal marks = mask_          ? refined(mask_->read(frame_of(*mask_, frame), refinement.layers()))
+                         : alpha_masks_ ? refined(source_->read_alpha(refinement.layers(), frame))
+                                        : Signal();
+    const Signal mask = mask_test_.applied_to(marks);
     if (guide_) result.guide = guide_->read(frame_of(*guide_, frame), slab.layers);
     const MissingValues no_value(header(), missing_),
         no_guide(guide_header(), guided_by_itself_ ? missing_ : std::nullopt);

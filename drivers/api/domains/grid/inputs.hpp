@@ -3,6 +3,7 @@
 #include <selvage/detail/grid_filter.hpp>
 
 #include "grid_values.hpp"
+#include "mask.hpp"
 
 namespace selvage::detail {
 
@@ -45,6 +46,7 @@ class GridInputs {
   void check_sizes(const std::string& in, const std::string& guide, const std::string& mask);
 
   std::optional<GridValues> source_, guide_, mask_;
+  Mask mask_test_;
   bool along_normals_ = false, alpha_masks_ = false, guided_by_itself_ = false;
   std::optional<double> missing_;
   Grid coarse_, fine_;

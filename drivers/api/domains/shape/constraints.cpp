@@ -4,6 +4,7 @@
 #include <selvage/detail/text.hpp>
 #include <selvage/detail/words.hpp>
 
+#include "mask.hpp"
 #include "shape.hpp"
 
 namespace selvage::detail {
@@ -40,12 +41,12 @@ void take_pins_and_reach(Call& call, const std::function<std::pair<double, doubl
 }
 
 /// The elements at which the mask is zero or missing.
-std::vector<Index> masked_in(const MeshField& mask, const std::string& name) {
-  if (mask.values.cols() != 1)
-    throw InputError(fmt::format("the mask '{}' has {} channels, but must have one", name, mask.values.cols()));
+std::vector<Index> masked_in(const Signal& mask, const std::string& name) {
+  if (mask.cols() != 1)
+    throw InputError(fmt::format("the mask '{}' has {} channels, but must have one", name, mask.cols()));
   std::vector<Index> masked;
-  for (Index x = 0; x < mask.values.rows(); ++x) {
-    if (!(std::abs(mask.values(x, 0)) > 0)) masked.push_back(x);
+  for (Index x = 0; x < mask.rows(); ++x) {
+    if (!(std::abs(mask(x, 0)) > 0)) masked.push_back(x);
   }
   return masked;
 }
@@ -57,9 +58,10 @@ Holds take_constraints(Call& call, const Mesh& mesh, bool masks, Holds holds) {
       call, [&] { return std::pair(mesh.mean_edge_length(), mesh.diagonal()); }, holds);
   holds.fix_boundary |= call.use(call.options.fix_boundary);
   if (!masks || !call.use(call.options.mask)) return holds;
-  const MeshField mask = find_field(mesh, Surface(mesh), call.options.mask, {});
-  for (const Index x : masked_in(mask, call.options.mask.name())) {
-    if (mask.on == Elements::faces) {
+  const Mask mask(call.options.mask);
+  const MeshField field = find_field(mesh, Surface(mesh), mask.field(), {});
+  for (const Index x : masked_in(mask.applied_to(field.values), mask.field().name())) {
+    if (field.on == Elements::faces) {
       holds.pinned.insert(holds.pinned.end(), mesh.faces[x].begin(), mesh.faces[x].end());
     } else {
       holds.pinned.push_back(x);
@@ -71,9 +73,14 @@ Holds take_constraints(Call& call, const Mesh& mesh, bool masks, Holds holds) {
 Holds take_constraints(Call& call, const Cloud& cloud, bool masks, Holds holds) {
   take_pins_and_reach(
       call, [&] { return std::pair(Representatives(cloud.points).spacing, cloud.diagonal()); }, holds);
-  if (const Input& mask = call.options.mask; masks && call.use(mask))
-    std::ranges::copy(masked_in(find_field(cloud, mask), mask.name()), std::back_inserter(holds.pinned));
+  if (masks) std::ranges::copy(take_masked_points(call, cloud), std::back_inserter(holds.pinned));
   return holds;
+}
+
+std::vector<Index> take_masked_points(Call& call, const Cloud& cloud) {
+  if (!call.use(call.options.mask)) return {};
+  const Mask mask(call.options.mask);
+  return masked_in(mask.applied_to(find_field(cloud, mask.field()).values), mask.field().name());
 }
 
 }  // namespace selvage::detail

@@ -98,5 +98,6 @@ void give_denoised(Call& call, Shape shape, const Points& removed, const Eigen::
 }
 
 template void give_denoised(Call&, Mesh, const Points&, const Eigen::ArrayXd&, const std::function<Points()>&);
+template void give_denoised(Call&, Cloud, const Points&, const Eigen::ArrayXd&, const std::function<Points()>&);
 
 }  // namespace selvage::detail

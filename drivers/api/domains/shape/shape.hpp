@@ -29,6 +29,9 @@ FaceLaplacian take_face_laplacian(Call& call);
 Holds take_constraints(Call& call, const Mesh& mesh, bool masks, Holds holds = {});
 Holds take_constraints(Call& call, const Cloud& cloud, bool masks, Holds holds = {});
 
+/// Takes the option `mask`, and returns the points that it leaves out.
+std::vector<Index> take_masked_points(Call& call, const Cloud& cloud);
+
 /// The option `signal`. By default enhance() takes a shape's positions, histogram() and kernel() its normals, and
 /// filter() its only attribute. `shape` is "mesh" or "cloud".
 Input take_shape_signal(Call& call, const std::vector<Attribute>& attributes, std::string_view shape);

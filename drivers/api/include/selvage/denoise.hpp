@@ -22,8 +22,8 @@ typename V::PlainObject denoise(const Eigen::MatrixBase<V>& vertices, const Eige
   return denoise(Mesh{vertices.template cast<double>(), faces}, options).vertices.template cast<typename V::Scalar>();
 }
 
-/// The same for a cloud. The points move along their normals only, and the result has normals, oriented as by
-/// orient_normals; those that are given are not used. A missing point stays, and gets NaN for its normal. Throws
+/// The same for a cloud. The result has new normals; those that are given only settle their signs. A missing point
+/// stays, and gets NaN for its normal. If the options drop rows, only the root rank's result has attributes. Throws
 /// InputError for an invalid cloud.
 Cloud denoise(const Cloud& cloud, const DenoiseOptions& options = {});
 

@@ -25,7 +25,8 @@ struct DenoiseOptions {
   std::function<void(double)> progress = {};
   /// Constraints in the shape's own units. They add to `pin`, `fix_boundary` and `max_move`. A cloud has no boundary.
   Holds holds = {};
-  /// For a mesh only: the noise's deviation in mean edge lengths, from 0 to 2, in place of the estimate.
+  /// The noise's deviation, in place of the estimate: in a mesh's mean edge lengths, from 0 to 2, or in a cloud's
+  /// units.
   std::optional<double> noise = {};
   /// The same with a unit, as the flag --noise takes it. Set one of the two at most.
   std::optional<Quantity> noise_level = {};
@@ -45,6 +46,11 @@ struct DenoiseOptions {
   std::vector<double> viewpoint = {};
   Input skeleton = {};
   std::optional<std::filesystem::path> write_skeleton = {};
+  std::optional<std::string> up = {};
+  bool no_normals = false;
+  std::optional<std::string> outliers = {};
+  bool drop_missing = false;
+  Input by = {};
 
   // The paper's methods, and their parameters.
   std::optional<Method> method = {};

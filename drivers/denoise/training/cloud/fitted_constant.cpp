@@ -21,8 +21,6 @@ bool replace_after(std::string& text, const std::string& start, const char* ends
 
 std::filesystem::path source_root() { return SELVAGE_SOURCE_ROOT; }
 
-double three_digits(double value) { return std::stod(fmt::format("{:.3g}", value)); }
-
 void print_constants(std::span<const FittedConstant> constants) {
   fmt::print("{:<26}{:>10}{:>10}\n", "constant", "committed", "derived");
   for (const FittedConstant& constant : constants)
@@ -36,10 +34,7 @@ void write_constants(const std::filesystem::path& root, std::span<const FittedCo
     if (!replace_after(texts[file], " " + name + " = ", ",;", fmt::format("{:.3g}", derived)))
       throw Error(fmt::format("{} must define {} exactly once", file, name));
   }
-  for (auto& [file, text] : texts) {
-    replace_after(text, "/// Origin: ", "\n", "written by `./dev fit`, from generated shapes.");
-    detail::write_file(root / file, text);
-  }
+  for (const auto& [file, text] : texts) detail::write_file(root / file, text);
 }
 
 }  // namespace selvage::training

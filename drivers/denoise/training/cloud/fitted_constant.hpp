@@ -17,12 +17,9 @@ struct FittedConstant {
 /// The top of the source tree that this was built from.
 std::filesystem::path source_root();
 
-/// Rounds to the three significant digits with which constants are printed and written.
-double three_digits(double value);
-
 void print_constants(std::span<const FittedConstant> constants);
 
-/// Puts the derived values into the files under `root`. A file's `/// Origin:` line, if it has one, is made to say so.
+/// Puts the derived values into the files under `root`.
 /// Throws Error, and writes nothing, unless each constant is defined exactly once in its file.
 void write_constants(const std::filesystem::path& root, std::span<const FittedConstant> constants);
 

@@ -139,10 +139,29 @@ struct ChainRule {
   const network::Batch::Rows& in_order;
 };
 
+/// The instructions through which a gradient flows, from the last to the first.
+std::vector<const Instruction*> backward_steps(const network::Program& program) {
+  std::vector<const Instruction*> steps;
+  std::vector<bool> is_reached(program.variable_count);
+  for (Index time = std::ssize(program.instructions) - 1; time >= 0; --time) {
+    const Instruction* step = &program.instructions[time];
+    bool flows = step->code == Instruction::store;
+    for (int k = 0; k < step->out.count; ++k) flows = flows || is_reached[step->out[k]];
+    if (!flows || !step->has_gradient || (step->field && step->field->is_input)) continue;
+    steps.push_back(step);
+    for (const network::Variables& operand : {step->a, step->b, step->c}) {
+      for (int k = 0; k < operand.count; ++k) is_reached[operand[k]] = true;
+    }
+  }
+  return steps;
+}
+
 }  // namespace
 
 Tape::Tape(detail::WeightedGraph& graph, Model& model, detail::Job& job)
     : Evaluator(graph, model.weights, job), model_(model) {}
+
+Tape::Tape(Model& model) : Evaluator(model.weights, 1), model_(model) {}
 
 network::Layer Tape::layer(int inputs, int outputs, float gain) {
   if (weights_used_ == std::ssize(model_.weights)) {
@@ -167,27 +186,27 @@ network::Field Tape::successor(const network::Field& old) const {
 }
 
 // A batch's values are computed again rather than kept, which costs less than fetching them from memory.
-void Tape::run(Programs programs) {
-  Evaluator::run(programs);
-  record([this, programs = std::move(programs)] {
+void Tape::run(const network::Adjacency& graph, Programs programs) {
+  Evaluator::run(graph, programs);
+  record([this, graph, programs = std::move(programs)] {
     static thread_local network::Batch batch;
     static thread_local std::vector<Column> gradients, spare(batch_size);
     network::Array transposed(batch_size, batch_size);
     std::fill_n(transposed.row(0), batch_size * batch_size, 0.0F);
     network::Batch::Rows in_order;
     std::iota(in_order.begin(), in_order.end(), 0);
-    for (Index first = 0; first < graph_.size(); first += batch_size) {
-      const network::Program& program = programs.at(batch.select(graph_, first));
+    std::map<int, std::vector<const Instruction*>> steps;
+    for (const auto& [count, program] : programs) steps[count] = backward_steps(program);
+    for (Index first = 0; first < graph.size(); first += batch_size) {
+      const network::Program& program = programs.at(batch.select(graph, first));
       batch.run(program, weights_.data(), false);
       gradients.resize(std::max<std::size_t>(gradients.size(), program.variable_count));
       std::memset(gradients.data(), 0, program.variable_count * sizeof(Column));
       const ChainRule rule{batch.variables.data(),  gradients.data(), spare.data(), weights_.data(),
                            weight_gradient_.data(), transposed,       in_order};
       detail::vectorised([&]<class V>() {
-        for (Index k = std::ssize(program.instructions) - 1; k >= 0; --k) {
-          const network::Instruction& step = program.instructions[k];
-          rule.apply<V>(step, batch, step.field ? &gradient_of(step.field) : nullptr);
-        }
+        for (const Instruction* step : steps.at(program.neighbours))
+          rule.apply<V>(*step, batch, step->field ? &gradient_of(step->field) : nullptr);
       });
     }
   });
@@ -199,15 +218,15 @@ network::Field Tape::diffuse(const network::Field& panel, const network::Field& 
   network::Field result = Evaluator::diffuse(panel, weights, sigma);
   record([=, this] {
     using Row = Eigen::Array<float, lane_count, 1>;
-    const std::span<const double> masses = graph_.masses();
+    const std::span<const double> masses = graph_->masses();
     network::Array& adjoint = gradient_of(result);
-    for (Index i = 0; i < graph_.size(); ++i) Row::Map(adjoint.row(i)) *= float(1 / masses[i]);
+    for (Index i = 0; i < graph_->size(); ++i) Row::Map(adjoint.row(i)) *= float(1 / masses[i]);
     solve(*weights, sigma, adjoint, adjoint);
     const network::Array &of_panel = gradient_of(panel), &of_weights = gradient_of(weights);
-    const std::span<const Index> starts = graph_.starts();
-    const std::span<const int> columns = graph_.columns();
+    const std::span<const Index> starts = graph_->starts();
+    const std::span<const int> columns = graph_->columns();
     const auto time = float(sigma * sigma / 2);
-    for (Index i = 0; i < graph_.size(); ++i) {
+    for (Index i = 0; i < graph_->size(); ++i) {
       const Row lambda = Row::Map(adjoint.row(i)), own = Row::Map(result->row(i));
       Row::Map(of_panel.row(i)) += float(masses[i]) * lambda;
       for (Index k = starts[i]; k < starts[i + 1]; ++k)
@@ -220,8 +239,8 @@ network::Field Tape::diffuse(const network::Field& panel, const network::Field& 
 double Tape::add_loss(double weight, const std::function<network::Values(network::Program&)>& write) {
   const network::Field terms = element_field(1);
   map([&](network::Program& program) { program.store(terms, write(program)); });
-  std::fill_n(gradient_of(terms).row(0), graph_.size(), float(weight / double(graph_.size())));
-  return std::accumulate(terms->row(0), terms->row(graph_.size()), 0.0) / double(graph_.size());
+  std::fill_n(gradient_of(terms).row(0), graph_->size(), float(weight / double(graph_->size())));
+  return std::accumulate(terms->row(0), terms->row(graph_->size()), 0.0) / double(graph_->size());
 }
 
 std::vector<float> Tape::backpropagate() {

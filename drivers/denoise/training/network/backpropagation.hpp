@@ -20,6 +20,8 @@ class Tape : public network::Evaluator {
  public:
   /// A layer that `model` lacks is added to it, with random weights.
   Tape(detail::WeightedGraph& graph, Model& model, detail::Job& job);
+  /// With no graph of its own.
+  explicit Tape(Model& model);
 
   network::Layer layer(int inputs, int outputs, float gain) override;
   network::Field successor(const network::Field& old) const override;
@@ -39,7 +41,7 @@ class Tape : public network::Evaluator {
   std::vector<float> backpropagate();
 
  private:
-  void run(Programs programs) override;
+  void run(const network::Adjacency& graph, Programs programs) override;
 
   Model& model_;
   std::vector<std::function<void()>> steps_;

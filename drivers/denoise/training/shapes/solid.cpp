@@ -88,11 +88,54 @@ Solid Solid::figure(Random& draw, double radius) {
   return solid;
 }
 
+Solid Solid::animal(Random& draw, double radius) {
+  Solid solid;
+  solid.radius = radius;
+  Primitive body{.kind = draw.chance(0.85) ? Primitive::ellipsoid : Primitive::ring, .axes = draw.rotation()};
+  for (double& length : body.size) length = radius * draw.uniform(0.17, 0.55);
+  solid.primitives_.push_back(body);
+  for (int limbs = 3 + draw.below(7); limbs > 0; --limbs) {
+    Vector heading = draw.direction(), joint = solid.projected(heading * radius * 0.5);
+    double thickness = radius * draw.log_uniform(0.035, 0.17);
+    for (int segments = 1 + draw.below(3); segments > 0; --segments) {
+      const double half = radius * draw.uniform(0.06, 0.2), next = std::max(0.9, thickness * draw.uniform(0.55, 1.15));
+      if ((joint + 2 * half * heading).norm() + next > radius) break;
+      Primitive each{.kind = draw.chance(0.75) ? Primitive::limb : Primitive::ellipsoid};
+      each.centre = joint + half * heading;
+      each.axes = Eigen::Quaterniond::FromTwoVectors(Eigen::Vector3d::UnitZ(), heading).toRotationMatrix();
+      each.size << (thickness + next) / 2, half * draw.uniform(0.4, 1.2), half * 1.1;
+      each.taper = (thickness - next) / (2 * half);
+      each.blend = radius * draw.log_uniform(0.01, 0.1);
+      solid.primitives_.push_back(each);
+      joint += 2 * half * heading;
+      heading = (heading + 0.6 * draw.direction()).normalized();
+      thickness = next;
+    }
+  }
+  return solid;
+}
+
+Solid Solid::casting(Random& draw, double radius) {
+  Solid solid = part(draw, radius);
+  const double thickness = std::max(0.85, radius * draw.log_uniform(0.02, 0.07));
+  for (Primitive& each : solid.primitives_) {
+    each.size *= 1.15;
+    if (each.cuts || each.kind == Primitive::ring || draw.chance(0.2)) continue;
+    if (each.kind == Primitive::ellipsoid || draw.chance(0.35)) {
+      each.wall = thickness;
+    } else {
+      each.size *= 1.15;
+      each.size[each.kind == Primitive::box ? draw.below(3) : 2] = thickness * draw.uniform(1, 1.6);
+    }
+  }
+  return solid;
+}
+
 double Solid::operator()(const Vector& point) const {
   double distance = HUGE_VAL;
   for (const Primitive& each : primitives_) {
-    distance =
-        each.cuts ? smooth_max(distance, -each(point), each.blend) : -smooth_max(-distance, -each(point), each.blend);
+    const double own = each.wall > 0 ? std::abs(each(point)) - each.wall : each(point);
+    distance = each.cuts ? smooth_max(distance, -own, each.blend) : -smooth_max(-distance, -own, each.blend);
   }
   return std::max(distance, point.norm() - radius);
 }

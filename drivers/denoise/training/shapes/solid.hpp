@@ -14,6 +14,10 @@ class Solid {
   static Solid part(Random& draw, double radius);
   /// A body with limbs, lumps, fins and grooves, all blended.
   static Solid figure(Random& draw, double radius);
+  /// A body with long, thin, jointed limbs, and flat ears.
+  static Solid animal(Random& draw, double radius);
+  /// Plates, ribs, tubes and housings with thin walls, and holes through them.
+  static Solid casting(Random& draw, double radius);
 
   double operator()(const Vector& point) const;
   /// Of unit length.
@@ -36,6 +40,8 @@ class Solid {
     /// The widths over which its own creases, and those where it meets the rest, are rounded.
     double rounding = 0, blend = 0;
     bool cuts = false;
+    /// If it is hollow, half the thickness of its wall.
+    double wall = 0;
 
     double operator()(const Vector& point) const;
   };

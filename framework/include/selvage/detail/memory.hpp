@@ -15,8 +15,8 @@ void require_memory(double bytes, std::string_view task, std::string_view remedy
 
 inline constexpr std::string_view out_of_memory = "out of memory: use a smaller input, fewer samples, or more machines";
 
-/// Set-up leaves holes in the heap that are too small for a panel. Returns those to the system, but not the heap's top,
-/// which the filter will use.
+/// One step may leave holes in the heap that are too small for the next one's arrays. Returns those to the system, but
+/// not the heap's top, which will be used again.
 void release_heap_holes();
 
 }  // namespace selvage::detail

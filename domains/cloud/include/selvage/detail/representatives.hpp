@@ -6,11 +6,14 @@
 
 namespace selvage::detail {
 
+/// A point beyond this counts as missing, which keeps squares and their sums in range.
+inline constexpr double max_coordinate = 1e100;
+
 /// A row for each query: the nearest points, the nearest first.
 using Nearest = Eigen::Array<int, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 /// For each query, the `count` nearest points, or all if there are fewer. All must be finite.
-Nearest nearest_to(const Points& queries, const Points& points, int count);
+Nearest nearest_to(const Points& queries, const Points& points, int count, int threads = 1);
 
 /// A cloud's representative points, `reps` for short: one for each distinct finite position, with its nearest
 /// neighbours. Those that are close in space are close in memory, and their order does not depend on that of the

@@ -4,7 +4,6 @@
 
 #include <selvage/detail/representatives.hpp>
 #include <selvage/detail/surface_graph_constants.hpp>
-#include <selvage/laplacian.hpp>
 
 namespace selvage::detail {
 
@@ -29,7 +28,6 @@ class SurfaceGraph {
     int threads = 1;
     /// Called on each neighbour list that is made. To cut a link, it replaces the neighbour by the point itself.
     std::function<void(Representatives&)> prune = {};
-    surface_graph::Constants constants = {};
   };
 
   /// `reps` need no neighbours, and must outlive this.
@@ -38,9 +36,6 @@ class SurfaceGraph {
   Index size() const { return nodes_.nearest.rows(); }
   /// The noise level: the nodes' noise over half their spacing, clamped from min_level to max_level.
   double level() const;
-
-  /// Joins each node to a few of its nearest, with equal weights. Its unit of length is the local spacing.
-  Laplacian laplacian() const;
 
   struct PlaneFit {
     /// How often the moments are averaged over neighbours, which need not be whole. The patch's area is in proportion.
@@ -51,13 +46,8 @@ class SurfaceGraph {
     double sharpening;
   };
   /// Fits a plane at each node, to the points on its side of the creases that the present normals show, and replaces
-  /// the normals. Returns each plane's mean square residual, over the noise's variance.
-  Eigen::ArrayXd fit_planes(const PlaneFit& fit);
-
-  /// Gives the normals to a filter, and frees memory for it. Only `laplacian` works until restore_normals is called,
-  /// and fit_planes never does again.
-  Points release_normals();
-  void restore_normals(Points filtered);
+  /// the normals.
+  void fit_planes(const PlaneFit& fit);
 
   /// Sets each node's normal to the mean of its points' normals, whatever their signs. NaN rows do not count.
   void set_point_normals(const Points& given);
@@ -67,7 +57,7 @@ class SurfaceGraph {
   ///     data_weight · hᵢ = Σⱼ wᵢⱼ (riseᵢⱼ + hⱼ − hᵢ)
   ///
   /// where w falls across creases as in PlaneFit. This is exact on spheres and cylinders, so they do not shrink.
-  Eigen::ArrayXd heights(double crease_sigma, double data_weight) const;
+  Eigen::ArrayXd heights() const;
 
   /// These two have a row for each representative point, interpolated from the nodes. Points move only along normals,
   /// so they do not clump, and one that lies far beyond the noise stays where it is.
@@ -84,7 +74,6 @@ class SurfaceGraph {
   auto interpolate(Index point, const Value& value) const;
 
   const Representatives& reps_;
-  surface_graph::Constants constants_;
   double noise_;
   int threads_;
   /// For each representative point.

@@ -107,7 +107,8 @@ class Call {
   void enter(Stage stage);
 
   /// Ends the computation: copies what the job found into the result, and enters Stage::write. Collective.
-  void close_job();
+  /// A PETSc option that had no use is an error, or a warning if the method `solves` no system.
+  void close_job(bool solves = true);
 
   /// Writes the data unless the name is empty, with a warning for what the file does not keep. On the root rank alone.
   void write_data(const std::filesystem::path& file, const Dataset& data);

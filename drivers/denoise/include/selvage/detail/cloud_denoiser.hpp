@@ -3,60 +3,48 @@
 #include <optional>
 
 #include <selvage/cloud.hpp>
-#include <selvage/detail/cloud_constants.hpp>
-#include <selvage/detail/run_filter.hpp>
-#include <selvage/detail/surface_graph.hpp>
+#include <selvage/detail/job.hpp>
 #include <selvage/skeleton.hpp>
 
 namespace selvage::detail {
 
-/// Denoises a cloud by filtering its normals and then moving its points to fit them. The root rank holds the cloud,
-/// fits the planes and moves the points; all ranks share the filter. The constructor and run_automatic are collective.
-class CloudDenoiser {
- public:
-  struct Options {
-    /// Multiplies the estimate of the noise.
-    double strength = 1;
-    /// Points that are far apart along it do not mix.
-    Skeleton skeleton = {};
-    /// A standard deviation in the cloud's units, in place of the estimate.
-    std::optional<double> noise = {};
-    cloud_denoising::Parameters parameters = {};
-  };
-
-  /// Only the root rank's cloud is read. Throws InputError if it is invalid, or for a strength out of range.
-  CloudDenoiser(const Cloud& cloud, const Options& options, const Ranks& ranks);
-  CloudDenoiser(const CloudDenoiser&) = delete;
-  CloudDenoiser& operator=(const CloudDenoiser&) = delete;
-
-  /// The default method: two plane fits, then the bilateral filter of their normals. It ignores the cloud's own
-  /// normals, and takes every scale from the noise.
-  void run_automatic(Job& job);
-
-  /// On the root rank: run_automatic's normals, a row for each point.
-  Points normals() const;
-
-  /// On the root rank, in place of run_automatic: sets the normals that the points are to fit, a row for each point.
-  void take_normals(const Points& rows);
-
-  /// On the root rank: moves the points to fit the normals. `points` must hold those of the input.
-  void move(Points& points) const;
-
-  /// On the root rank: the noise's standard deviation, before the strength multiplies it.
-  double noise() const { return noise_; }
-
- private:
-  Ranks ranks_;
-  cloud_denoising::Parameters parameters_;
-  double noise_ = 0, level_ = 0;
-  Representatives reps_;
-  std::optional<SurfaceGraph> graph_;
+/// What the cloud denoiser is told besides the points.
+struct CloudDenoising {
+  /// Multiplies the noise.
+  double strength = 1;
+  /// A standard deviation in the cloud's units, in place of the estimate.
+  std::optional<double> noise = {};
+  /// Roughness beyond this is taken for foliage, and left as it is.
+  double most_noise = HUGE_VAL;
+  /// From find_sensor. Points then move along the rays from there.
+  std::optional<Eigen::RowVector3d> sensor = {};
+  /// Points that are far apart along it do not mix.
+  Skeleton skeleton = {};
+  /// For each row, a number that it shares with the rows that it may mix with. If there are none, all may.
+  std::vector<int> classes = {};
+  /// For each row, whether it only gets a normal: it does not move, and is no outlier. It may be empty.
+  std::vector<std::uint8_t> left_alone = {};
+  /// Whether the normals should agree in sign with their neighbours, and point mostly outward.
+  bool orients = true;
 };
 
-/// Section 8.1 of the paper: one filter of the cloud's own normals, with estimates for those that it lacks. The
-/// Laplacian has a row for each representative point. Only the root rank's arguments are read, and only it gets the
-/// result. Collective.
-Points filter_normals(const Cloud& cloud, const Representatives& reps, Laplacian laplacian,
-                      const FilterSettings& settings, const Ranks& ranks, Job& job);
+/// Each array has a row for each of the cloud's. A missing point stays, and gets NaN for its normal and deviation.
+struct DenoisedCloud {
+  Points points, normals;
+  /// The noise's: along the ray if there is a sensor, and otherwise across the surface. It is zero where none was
+  /// found.
+  Eigen::ArrayXd deviations;
+  std::vector<std::uint8_t> outliers;
+  /// The points whose moves the check shortened by a tenth or more.
+  Index held_back = 0;
+};
+
+/// Estimates the noise, filters, and checks what was removed. Only the root rank's arguments are read, and only it gets
+/// the result. The ranks share a large cloud's tiles. Throws InputError for a strength out of range. Collective.
+DenoisedCloud denoise_points(const Points& points, const CloudDenoising& settings, const Ranks& ranks, Job& job);
+
+/// The first stage alone: the median of the deviations that denoise_points would find, or zero if it finds no noise.
+/// NaN if there are too few points to tell.
+double typical_noise(const Points& points, const std::optional<Eigen::RowVector3d>& sensor);
 
 }  // namespace selvage::detail

@@ -1,0 +1,124 @@
+#include "projection.hpp"
+
+#include <utility>
+
+#include <selvage/detail/collectives.hpp>
+#include <selvage/detail/threads.hpp>
+
+#include "../stages/residual_check.hpp"
+#include "filter_network.hpp"
+#include "spatial_order.hpp"
+
+namespace selvage::detail::cloud_denoising {
+namespace {
+
+using Members = std::span<const PointLinks::Member>;
+
+constexpr Index cells_per_tile = Index(1) << 17, cells_per_halo_block = 64;
+/// The check pools over blocks of nodes. Points are projected a few such blocks at a time.
+constexpr Index nodes_per_check = 128, points_at_a_time = Index(1) << 15;
+/// No point moves farther than this many deviations.
+constexpr float farthest_move = 6;
+
+Eigen::RowVector3f node_normal(const Field& planes, Index node) { return Eigen::RowVector3f::Map(planes->row(node)); }
+
+/// How far each node's plane stands above its neighbours' centroids, in its own units.
+float node_detail(const CellGraph& graph, const Field& planes, Index node) {
+  Eigen::RowVector3f offsets = Eigen::RowVector3f::Zero();
+  for (Index k = 0; k < far_neighbours; ++k)
+    offsets += Eigen::RowVector3f::Map(graph.edges[1]->row(node * far_neighbours + k));
+  return -offsets.dot(node_normal(planes, node)) / far_neighbours * graph.scales->row(node)[5];
+}
+
+/// Shortens the moves in one block of nodes, if what they remove is unlike noise.
+void check_block(const CellCloud& input, const CellGraph& graph, const Field& planes, Members members,
+                 std::vector<Projection>& results) {
+  // The normals have no consistent signs, but within a block most are near one axis.
+  const Eigen::RowVector3f axis = results[members[members.size() / 2].point].normal;
+  std::vector<Residual> residuals;
+  residuals.reserve(members.size());
+  float detail = 0;
+  for (int last = -1; const auto& [point, node] : members) {
+    const Eigen::RowVector3f normal = node_normal(planes, node);
+    if (node != last) detail = node_detail(graph, planes, last = node);
+    const Eigen::RowVector3f removed = -results[point].move / input.noise.at(point).deviation;
+    const float side = normal.dot(axis) < 0 ? -1 : 1;
+    residuals.push_back({side * removed.dot(normal), removed.squaredNorm(), side * detail});
+  }
+  const auto pool = [](Signal& terms) { terms = terms.colwise().mean().eval(); };
+  const auto share = float(check_residual(pool, residuals)[0]);
+  for (const PointLinks::Member& member : members) {
+    results[member.point].move *= share;
+    results[member.point].share = share;
+  }
+}
+
+/// `ends` has the end of each block among the members.
+void project_blocks(const CellCloud& input, const CellGraph& graph, const FilterNetwork& network, Members members,
+                    std::span<const Index> ends, int threads, std::vector<Projection>& results) {
+  const PointLinks links(input, graph, members, threads);
+  const Field found = network.project(links);
+  for_each_index(std::ssize(members), threads, [&](Index m) {
+    const float* row = found->row(m);
+    const LocalNoise& noise = input.noise.at(members[m].point);
+    Projection& result = results[members[m].point];
+    result.normal = Eigen::RowVector3f::Map(row + FilterNetwork::normal_column);
+    result.outlier_logit = row[FilterNetwork::outlier_column];
+    const Eigen::RowVector3f move =
+        Eigen::RowVector3f::Map(row + FilterNetwork::move_column) * float(graph.units[members[m].node]);
+    if (!(result.normal.squaredNorm() > 0.5F)) result.normal = Eigen::RowVector3f::UnitZ();
+    if (result.outlier_logit > 0 || !std::isnormal(move.norm())) return;
+    result.move = move * noise.certainty() * std::min(1.0F, farthest_move * noise.deviation / move.norm());
+  });
+  on_threads(threads, [&](int thread) {
+    for (Index b = thread; b < std::ssize(ends); b += threads) {
+      const Index begin = b == 0 ? 0 : ends[b - 1];
+      check_block(input, graph, network.planes(), members.subspan(begin, ends[b] - begin), results);
+    }
+  });
+}
+
+void project_tile(const CellCloud& input, const HaloTile& tile, std::span<const float> weights, int threads,
+                  std::vector<Projection>& results) {
+  const CellGraph graph(input, tile.elements, threads);
+  Evaluator evaluator(weights, threads);
+  const FilterNetwork network(evaluator, graph);
+  std::vector<PointLinks::Member> members;
+  std::vector<Index> ends;
+  for (int node = 0, in_block = 0; node < graph.size(); ++node) {
+    if (const int cell = graph.cells[node]; cell >= tile.begin && cell < tile.end) {
+      for (int point = input.starts[cell]; point < input.starts[cell + 1]; ++point) members.push_back({point, node});
+      ++in_block;
+    }
+    // A short rest joins the last block.
+    const Index left = graph.size() - node - 1;
+    if (left > 0 && (in_block < nodes_per_check || left < nodes_per_check / 2)) continue;
+    if (std::exchange(in_block, 0) > 0) ends.push_back(std::ssize(members));
+    if (left > 0 && std::ssize(members) < points_at_a_time) continue;
+    project_blocks(input, graph, network, members, ends, threads, results);
+    members.clear();
+    ends.clear();
+  }
+}
+
+}  // namespace
+
+std::vector<Projection> project_points(const CellCloud& input, std::span<const float> weights, const Ranks& ranks,
+                                       const StageProgress& progress) {
+  const Index cells = std::ssize(input.starts) - 1;
+  std::vector<int> centres = one_in_each_block(cells, cells_per_halo_block);
+  for (int& centre : centres) centre = input.starts[centre];
+  const HaloTiling tiling(cells, cells_per_tile, cells_per_halo_block, input.points(centres, Eigen::all),
+                          ranks.threads());
+  std::vector<Projection> results(input.points.rows());
+  ranks.together([&] {
+    for (Index t = ranks.rank(); t < tiling.size(); t += ranks.size()) {
+      project_tile(input, tiling[t], weights, ranks.threads(), results);
+      if (progress) progress(double(t + 1) / double(tiling.size()));
+    }
+  });
+  all_reduce_sum({results[0].move.data(), results.size() * sizeof(Projection) / sizeof(float)}, ranks.all());
+  return results;
+}
+
+}  // namespace selvage::detail::cloud_denoising

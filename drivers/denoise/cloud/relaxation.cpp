@@ -1,0 +1,105 @@
+#include "relaxation.hpp"
+
+#include <numbers>
+
+#include <selvage/detail/threads.hpp>
+
+#include "spatial_order.hpp"
+
+namespace selvage::detail::cloud_denoising {
+namespace {
+
+constexpr Index relaxation_tile = Index(1) << 18, relaxation_halo_block = 256;
+constexpr int repelling_neighbours = 10, repelling_steps = 6;
+/// No point moves farther along the surface than this many deviations.
+constexpr float farthest_slide = 1.5F;
+
+float median_value(std::vector<float> values) {
+  std::ranges::nth_element(values, values.begin() + std::ssize(values) / 2);
+  return values[values.size() / 2];
+}
+
+// Round a random point, the weighted sum of the offsets to the others is as large as chance makes it. Where the points
+// were even, it is smaller, unless the noise is wider than the patch.
+bool were_evenly_spaced(const Points& places, std::span<const int> numbers, const NoiseField& noise,
+                        std::span<const Projection> found, int threads) {
+  constexpr int patch = 96, samples = 400, least_count = 2000;
+  /// Of the ratio of the two. For random points it is ln 2.
+  constexpr float most_imbalance = 0.48F;
+  /// In spacings. With less noise, or with nearest neighbours farther apart, the points are even enough already.
+  constexpr float least_noise = 0.15F, most_gap = 0.72F;
+  if (places.rows() < least_count) return false;
+  const std::vector<int> centres = one_in_each_block(places.rows(), block_count(places.rows(), samples));
+  const Nearest nearest = nearest_to(places(centres, Eigen::all), places, patch + 1, threads);
+  std::vector<float> imbalances, levels, gaps, line_gaps;
+  for (Index c = 0; c < std::ssize(centres); ++c) {
+    const int p = numbers[centres[c]];
+    const Points offsets = places(nearest.row(c), Eigen::all).rowwise() - places.row(centres[c]);
+    const double reach = offsets.row(patch).squaredNorm(), spacing = std::sqrt(std::numbers::pi * reach / patch);
+    const Eigen::RowVector3d normal = found[p].normal.cast<double>();
+    Eigen::RowVector3d sum = Eigen::RowVector3d::Zero();
+    double squares = 0;
+    for (const auto offset : offsets.rowwise()) {
+      const Eigen::RowVector3d term =
+          (offset - offset.dot(normal) * normal) * std::pow(1 - offset.squaredNorm() / reach, 2);
+      sum += term;
+      squares += term.squaredNorm();
+    }
+    if (!(squares > 0)) return false;
+    const LocalNoise& local = noise.at(p);
+    imbalances.push_back(float(sum.squaredNorm() / squares));
+    levels.push_back(local.certainty() * local.deviation / float(spacing));
+    gaps.push_back(float(offsets.row(1).norm() / spacing));
+    line_gaps.push_back(local.least_cell / std::max(0.6F * float(spacing), deviations_per_cell * local.deviation));
+  }
+  return median_value(imbalances) < most_imbalance && median_value(levels) > least_noise &&
+         median_value(gaps) < most_gap && median_value(line_gaps) < 1;
+}
+
+/// Points that are closer than their spacing push each other apart, as soft discs do.
+void relax_tile(const Points& places, const NoiseField& noise, const HaloTile& tile, int threads,
+                std::vector<Projection>& found) {
+  using Slides = Eigen::Matrix<float, Eigen::Dynamic, 3, Eigen::RowMajor>;
+  Points some = places(tile.elements, Eigen::all);
+  if (!were_evenly_spaced(some, tile.elements, noise, found, threads)) return;
+  const Representatives own(std::move(some), Eigen::RowVector3d::Zero(), repelling_neighbours, threads);
+  const auto offset = [&](Index i, int j) -> Eigen::RowVector3f {
+    return (own.points.row(i) - own.points.row(j)).cast<float>();
+  };
+  Eigen::ArrayXf areas(own.size()), spacings(own.size());
+  for_each_index(own.size(), threads, [&](Index i) {
+    areas[i] = std::numbers::pi_v<float> * offset(i, own.nearest(i, Eigen::last)).squaredNorm() / repelling_neighbours;
+  });
+  for_each_index(own.size(), threads, [&](Index i) { spacings[i] = std::sqrt(areas(own.nearest.row(i)).mean()); });
+
+  Slides slides = Slides::Zero(own.size(), 3), next(own.size(), 3);
+  for (int step = 0; step < repelling_steps; ++step, slides.swap(next)) {
+    for_each_index(own.size(), threads, [&](Index i) {
+      const int p = tile.elements[i];
+      Eigen::RowVector3f slide = slides.row(i);
+      for (const int j : own.nearest.row(i)) {
+        const Eigen::RowVector3f apart = offset(i, j) + slides.row(i) - slides.row(j);
+        const float distance = apart.norm() + 1e-20F;
+        slide += 0.45F * std::max(0.0F, 1.05F * std::min(spacings[i], spacings[j]) - distance) * (apart / distance);
+      }
+      slide -= slide.dot(found[p].normal) * found[p].normal;
+      const float reach =
+          found[p].outlier_logit > 0 ? 0 : farthest_slide * noise.at(p).deviation * noise.at(p).certainty();
+      next.row(i) = std::isnormal(slide.norm()) ? (slide * std::min(1.0F, reach / slide.norm())).eval()
+                                                : Eigen::RowVector3f::Zero();
+    });
+  }
+  for (Index i = 0; i < own.size(); ++i) {
+    if (const int p = tile.elements[i]; p >= tile.begin && p < tile.end) found[p].move += slides.row(i);
+  }
+}
+
+}  // namespace
+
+void relax_along_surface(const Points& places, const NoiseField& noise, int threads, std::vector<Projection>& found) {
+  const HaloTiling tiling(places.rows(), relaxation_tile, relaxation_halo_block,
+                          places(one_in_each_block(places.rows(), relaxation_halo_block), Eigen::all), threads);
+  for (Index t = 0; t < tiling.size(); ++t) relax_tile(places, noise, tiling[t], threads, found);
+}
+
+}  // namespace selvage::detail::cloud_denoising
