@@ -68,7 +68,7 @@ class Limits(CommandCase):
             "enhance mesh.obj out.obj",
             "filter a.png out.png --blur heat",
         ):
-            self.capped(line, "--domain-parts, or cut the input", gigabytes=0.0015)
+            self.capped(line, "--domain-parts, or cut the input", gigabytes=0.0008)
         self.capped("denoise mesh.obj out.obj --method mean-shift --samples 8000", "use fewer samples")
         self.capped("filter points.csv out.csv --knn 9000", "9000 neighbours each needs at least 1.73 GB")
         self.capped("info mesh.obj", "must be a number of gigabytes", gigabytes="plenty")

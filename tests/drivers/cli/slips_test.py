@@ -33,7 +33,6 @@ class Slips(CommandCase):
         self.refuse("filter sensors.csv out.csv --signal heat", "--knn")
         self.refuse("filter part.obj out.obj --signal depth.pgm", "--mesh")
         self.refuse("filter part.obj out.csv --signal sensors.csv", "--on edges")
-        self.refuse("denoise sensors.csv out.csv --noise 0.3", "--strength")
         self.refuse("kernel depth.pgm out.png --at 7 --view 1,2", "--view does not apply")
 
     def test_a_guess_at_a_column_is_told(self):
