@@ -62,7 +62,7 @@ foreach(case Denoise Filter Tools Failures)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli/cli_test.py ${case})
 endforeach()
 foreach(name bad_meshes bad_shapes bad_values cloud_denoise cloud_filter cloud_scans cloud_tools complex denoise_report dialects enhance experiment
-             faults graph harm histogram image_filter image_tools limits petsc_options ranges report saved_text slips
+             faults graph harm histogram image_denoise image_filter image_tools limits petsc_options ranges report saved_text slips
              surface tetrahedra texture)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli/${name}_test.py)
 endforeach()

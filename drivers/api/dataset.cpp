@@ -81,8 +81,6 @@ const DomainEntry& domain_of(const Dataset& data, const Ranks& ranks) {
 void refuse_domain(const Dataset& data, const Call& call) {
   const DomainEntry& domain = domain_of(data);
   const std::string_view name = call.operation.name;
-  if (domain.name == "grid")
-    refuse(name_of(data), "denoise takes a mesh or a cloud: for an image or a volume, use selvage filter");
   if (data.holds<Table>()) refuse(name_of(data), fmt::format("{} takes points as a Cloud, and not as a Table", name));
   if (domain.name == "table") {
     const InputFile readable(data.file());

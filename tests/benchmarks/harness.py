@@ -1,5 +1,6 @@
 """Runs the command line, and makes the inputs that the benchmarks share."""
 
+import importlib
 import json
 import os
 import re
@@ -83,9 +84,10 @@ def race(jobs: Sequence[Job], rounds: int) -> list[Run]:
     return [min((turn[k] for turn in runs), key=lambda run: run.seconds) for k in range(len(jobs))]
 
 
-def cost(words: list[str]) -> tuple[float, float, dict[str, Any]]:
+def cost(words: list[str], threads: int | None = 1) -> tuple[float, float, dict[str, Any]]:
     """CPU seconds, peak megabytes and the report."""
-    line = [sys.executable, "-c", METER, str(BIN / "selvage"), *words, "--threads", "1", "--json"]
+    line = [sys.executable, "-c", METER, str(BIN / "selvage"), *words, "--json"]
+    line += ["--threads", str(threads)] if threads else []
     done = subprocess.run(line, cwd=WORK, env=ENVIRONMENT, capture_output=True, text=True, check=False)
     if done.returncode != 0:
         raise Refused(done.stderr)
@@ -104,6 +106,15 @@ def peak_megabytes(words: Words, parts: int) -> list[float]:
     )
     peaks = {int(rank): int(size) * 1024 / 1e6 for rank, size in re.findall(r"peak (\d+) (\d+)", log)}
     return [peaks[rank] for rank in range(parts)]
+
+
+def import_from_pypi(module: str, *packages: str) -> Any:
+    """For a peer that Debian has no package of. Its makers' own is installed beside the benchmarks' files."""
+    folder = WORK / "python"
+    if not (folder / module).exists():
+        subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "-t", folder, *packages], check=True)
+    sys.path.append(str(folder))
+    return importlib.import_module(module)
 
 
 def shared(name: str) -> Path:

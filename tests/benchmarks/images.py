@@ -32,9 +32,9 @@ def photograph(name: str) -> Array:
     return getattr(photographs, name)()
 
 
-def filtered(image: Array, flags: str) -> tuple[Array, Run]:
+def filtered(image: Array, flags: str, command: str = "filter") -> tuple[Array, Run]:
     numpy.save(WORK / "in.npy", image)
-    run = Job(["filter", "in.npy", "out.npy", "--threads", "1", *flags.split()]).run()
+    run = Job([command, "in.npy", "out.npy", "--threads", "1", *flags.split()]).run()
     return numpy.load(WORK / "out.npy"), run
 
 
@@ -118,6 +118,10 @@ def depth_maps() -> None:
         return f"{numpy.abs(result - truth)[known & numpy.isfinite(result)].mean():.3f}"
 
     rows = [["noisy", error(depth)]]
+    rows += [
+        [f"`denoise {flags}".strip() + "`", error(filtered(depth, flags, "denoise")[0])]
+        for flags in ("", "--guide guide.npy")
+    ]
     rows += [
         [f"`filter {flags}".strip() + "`", error(filtered(depth, flags)[0])]
         for flags in ("", "--guide guide.npy", "--guide normals")

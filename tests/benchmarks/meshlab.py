@@ -2,8 +2,6 @@
 
 import importlib
 import itertools
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,7 +10,7 @@ from statistics import mean
 from typing import Any
 
 from denoising import angle
-from harness import WORK, Job, print_table, shared
+from harness import WORK, Job, import_from_pypi, print_table, shared
 from one_core import MESHES
 
 PACKAGE = "pymeshlab==2025.7.post1"
@@ -38,15 +36,6 @@ FILTERS = {
         "apply_coord_laplacian_smoothing", {"stepsmoothnum": [1], "cotangentweight": [False, True]}, 30
     ),
 }
-
-
-def import_pymeshlab() -> Any:
-    """Debian has no package of it, so its makers' own is installed beside the benchmarks' files."""
-    folder = WORK / "python"
-    if not (folder / "pymeshlab").exists():
-        subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "-t", folder, PACKAGE], check=True)
-    sys.path.append(str(folder))
-    return importlib.import_module("pymeshlab")
 
 
 def unit_normals(mesh: Any) -> Any:
@@ -83,7 +72,7 @@ def meshlab() -> None:
     """Degrees, and for us and TwoStep the microseconds for each face on one thread."""
     stems = [f"meshes/{name}" for name in MESHES] + ["scans/pyramid"]
     pairs = [(shared(f"{stem}_noisy.obj"), shared(f"{stem}_clean.obj")) for stem in stems]
-    pymeshlab, rows = import_pymeshlab(), []
+    pymeshlab, rows = import_from_pypi("pymeshlab", PACKAGE), []
     for noisy, clean in pairs:
         best = [min(trials(pymeshlab, chosen, noisy, clean)) for chosen in FILTERS.values()]
         ours = Job(["denoise", noisy, "ours.ply", "--threads", "1"]).run()

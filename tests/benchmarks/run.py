@@ -6,6 +6,7 @@ from clouds import cloud_quality, cloud_scale, cloud_speed, poisson
 from claims import image_samples, sted
 from denoising import held_out, mesh_peers, mesh_scale
 from graphs import graph_quality, graph_scale
+from grid_denoising import diffusion, grid_quality, grid_scale, grid_speed
 from harness import WORK, Skipped
 from histograms import descriptor, median
 from images import depth_maps, image_accuracy, image_defaults, image_speed, textures
@@ -21,10 +22,11 @@ from volumes import volume_parts, volume_speed
 def main(names: list[str]) -> None:
     meshes = (quality, held_out, mesh_peers, meshlab, mesh_scale, against_petsc, solvers, two_cores, memory, traffic)
     grids = (image_accuracy, image_speed, image_defaults, depth_maps, volume_speed, volume_parts, textures)
+    denoised_grids = (grid_quality, grid_speed, grid_scale, diffusion)
     graphs = (graph_quality, graph_scale)
     clouds = (chamfer, cloud_quality, sensors, real_walls, outliers, cloud_speed, cloud_scale, poisson)
     others = (median, descriptor, sted, image_samples, against_release, library_build)
-    known = {each.__name__: each for each in meshes + grids + graphs + clouds + others}
+    known = {each.__name__: each for each in meshes + denoised_grids + grids + graphs + clouds + others}
     if not set(names) <= set(known):
         sys.exit(f"The benchmarks are: {', '.join(known)}")
     WORK.mkdir(exist_ok=True)

@@ -93,13 +93,14 @@ def camera_rays(columns: int, rows: int, focal: float) -> Array:
 def best_radius(
     points: Array, radii: list[float], error: Callable[[Array], float]
 ) -> tuple[float, float, Array, float]:
-    """The least error of MLS, with its radius, its rows and its seconds. The radius grows until the error rises."""
+    """The least error of MLS, with its radius, its rows and its seconds. The radius grows until the error clearly rises."""
     best = (numpy.inf, 0.0, None, 0.0)
     for radius in radii:
         rows, seconds = moving_least_squares(points, radius)
-        if error(rows) > best[0]:
+        if error(rows) > 1.2 * best[0]:
             break
-        best = (error(rows), radius, rows, seconds)
+        if error(rows) < best[0]:
+            best = (error(rows), radius, rows, seconds)
     return best
 
 

@@ -69,9 +69,9 @@ Format image_format(Format format, ImageCodec codec);
 /// The codec of the format that ImageHeader::format names.
 const ImageCodec& image_codec(std::string_view name);
 
-/// Only the grid, the frames and the channels of `shape` count. `source` may be null.
-/// Throws InputError if the format is unknown or cannot hold the shape.
-ImageContainer plan_output(const std::filesystem::path& file, const ImageHeader& shape, const ImageContainer* source);
+/// `source` may be null. Throws InputError if the format is unknown or cannot hold the shape.
+ImageContainer plan_output(const std::filesystem::path& file, const ImageWriter::Shape& shape,
+                           const ImageContainer* source);
 
 /// Chooses the type of a picture from the least and the greatest value. Throws InputError if none fits.
 void fit_picture_type(const std::filesystem::path& file, ImageContainer& container, double least, double greatest);

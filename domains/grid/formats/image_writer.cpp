@@ -15,8 +15,7 @@ class ImageWriter::Work {
        std::optional<Ranks> ranks)
       : file_(std::move(file)), source_(std::move(source)), ranks_(std::move(ranks)) {
     together([&] {
-      container_ = plan_output(file_, {.grid = shape.grid, .frames = shape.frames, .channels = shape.channels},
-                               source_ ? &source_->container : nullptr);
+      container_ = plan_output(file_, shape, source_ ? &source_->container : nullptr);
       if (rank() != 0) return;
       check_writable(file_);
       in_place_ = image_codec(container_.header.format).save == nullptr && !container_.gzip && !is_stream(file_);

@@ -130,7 +130,9 @@ ImageContainer plan_nifti(const std::filesystem::path& file, ImageHeader header,
   }
   nifti.set_length(3, header.frames);
   nifti.set_length(4, header.colour ? 1 : header.channels);
-  if (!from_nifti || header.channels != source->header.channels) set_nifti_type(nifti, header);
+  if (!from_nifti || header.channels != source->header.channels || header.type != source->header.type ||
+      header.slope != source->header.slope || header.intercept != source->header.intercept)
+    set_nifti_type(nifti, header);
   return nifti_container(nifti, header, nifti.bytes());
 }
 

@@ -38,7 +38,8 @@ void note_losses(ImageContainer& container, const ImageContainer* source) {
 
 }  // namespace
 
-ImageContainer plan_output(const std::filesystem::path& file, const ImageHeader& shape, const ImageContainer* source) {
+ImageContainer plan_output(const std::filesystem::path& file, const ImageWriter::Shape& shape,
+                           const ImageContainer* source) {
   check_grid(shape.grid);
   if (shape.frames < 1 || shape.channels < 1) {
     refuse(file, fmt::format("an image cannot have {} frames of {} channels", shape.frames, shape.channels));
@@ -50,6 +51,12 @@ ImageContainer plan_output(const std::filesystem::path& file, const ImageHeader&
   header.grid = shape.grid;
   header.frames = shape.frames;
   header.channels = shape.channels;
+  if (shape.as_floats) {
+    if (header.format != "tiff" && image_codec(header.format).picture)
+      refuse(file, "these values need floats, so the name must end in .npy, .tif, .nii or .csv");
+    widen_to_float(header);
+    header.alpha = false;
+  }
   const bool same_format = source != nullptr && source->header.format == header.format;
 
   ImageContainer container = image_codec(header.format).plan(file, header, source);

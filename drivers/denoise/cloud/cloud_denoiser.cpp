@@ -11,6 +11,7 @@
 #include "projection.hpp"
 #include "relaxation.hpp"
 #include "spatial_order.hpp"
+#include "strays.hpp"
 #include "weights.hpp"
 
 namespace selvage::detail {
@@ -88,6 +89,10 @@ ClassResult denoise_class(OrderedPoints& ordered, const CloudDenoising& settings
       project_points({ordered.points, told, starts, sensor, skeleton.nodes.rows() > 0 ? &skeleton : nullptr},
                      filter_weights(), ranks, [&](double done) { progress(std::lerp(estimate_share, 1.0, done)); });
   on_root(ranks, [&] {
+    for (const int p : find_strays(ordered.points, noise, sensor, ranks.threads())) {
+      found[p].outlier_logit = 1;
+      found[p].move.setZero();
+    }
     for (Index p = 0; p < ordered.points.rows(); ++p) ordered.points.row(p) += found[p].move.cast<double>();
     if (moves && !sensor) relax_along_surface(ordered.points, told, ranks.threads(), found);
     if (settings.orients) orient_along_tree(ordered.points, starts, ranks.threads(), found);

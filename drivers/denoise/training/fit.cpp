@@ -14,6 +14,7 @@
 #include "cloud/cloud_losses.hpp"
 #include "drivers/denoise/cloud/weights.hpp"
 #include "drivers/denoise/mesh/networks.hpp"
+#include "grid/fit_schedules.hpp"
 #include "mesh/fingerprint.hpp"
 #include "mesh/losses.hpp"
 
@@ -26,6 +27,7 @@ constexpr const char* usage = R"(expected one of
   filter                   the same for the network that filters a mesh
   cloud-noise              the same two for clouds
   cloud-filter
+  grid                     search for the constants of the denoiser of images and volumes, and print them
   held-out COUNT FOLDER    write generated meshes that no fit uses, for the benchmarks)";
 
 /// Three in seven have no noise, and one in seven has regular relief.
@@ -94,6 +96,7 @@ void run_tool(const std::vector<std::string>& words) {
   if (words.size() != 1 && !write) throw InputError(usage);
   if (words[0] == "noise" || words[0] == "filter") return fit_mesh_network(words[0]);
   if (words[0] == "cloud-noise" || words[0] == "cloud-filter") return fit_cloud_network(words[0].substr(6));
+  if (words[0] == "grid") return fit_schedules();
   if (words[0] != "calibrations") throw InputError(usage);
   const std::vector<FittedConstant> constants = calibrate(40);
   print_constants(constants);

@@ -2,72 +2,66 @@
 
 #include <cmath>
 
+#include <selvage/detail/grid_noise.hpp>
 #include <selvage/detail/quantile.hpp>
 
 #include "probe.hpp"
 
 namespace selvage::detail {
-namespace {
-
-constexpr Index most_probes = 100'000;
-
-/// A stratified sample: all elements, or one from each of most_probes runs, at an offset that varies from run to run.
-std::vector<std::array<Index, 3>> probed_places(const Slab& slab) {
-  const Grid& grid = slab.grid;
-  const Index count = std::min(grid.elements(), most_probes), stride = grid.elements() / count;
-  std::vector<std::array<Index, 3>> places;
-  for (Index k = 0; k < count; ++k) {
-    const Index x = Index(double(k) * double(grid.elements()) / double(count)) + k * 7919 % stride;
-    const Index layer = x / grid.layer_size();
-    if (layer >= slab.layers.begin && layer < slab.layers.end)
-      places.push_back({x % grid.size[0], x / grid.size[0] % grid.size[1], x / grid.size[0] / grid.size[1]});
-  }
-  return places;
-}
-
-}  // namespace
 
 GridStatistics::GridStatistics(const Slab& slab, const Signal& signal) : channels(signal.cols()) {
   MPI_Comm comm = slab.ranks.across_parts();
+  const std::vector<GridNoise> noises = channels <= 4 ? std::vector{estimate_grid_noise(slab, signal, {0, channels})}
+                                                      : noise_of_each_channel(slab, signal);
+  for (const GridNoise& each : noises) {
+    noise = std::hypot(noise, each.typical / std::sqrt(double(noises.size())));
+    is_white = is_white && (channels > 4 || each.spectrum.coarser_scales() == 0);
+  }
+
   const Probe probe(slab, signal);
   const std::vector<std::array<Index, 3>> places = probed_places(slab);
-  const auto of_all_parts = [&](const std::vector<double>& own) {
-    return all_gather(Signal::Map(own.data(), std::ssize(own), 1), comm);
-  };
-  std::vector<bool> rough(places.size());
+  std::vector<bool> noisy(places.size());
+  // A few channels stand for all in the search for noisy places.
+  for (Index c = 0; c < channels; c += 1 + (channels - 1) / 4) {
+    for (std::size_t k = 0; k < places.size(); ++k)
+      noisy[k] = noisy[k] || (std::abs(probe.roughness(places[k], c)) > noise / 50 && !probe.near_flat(places[k], c));
+  }
   for (Index c = 0; c < channels; ++c) {
-    std::vector<double> values, roughnesses, of_stencils;
-    double whole_stencils = 0;
+    std::vector<double> own;
     for (const auto& place : places) {
-      if (std::isfinite(probe.at(place, c))) values.push_back(probe.at(place, c));
-      whole_stencils += std::isfinite(of_stencils.emplace_back(probe.roughness(place, c))) ? 1 : 0;
+      if (std::isfinite(probe.at(place, c))) own.push_back(probe.at(place, c));
     }
-    Signal all_values = of_all_parts(values);
-    middle_span = std::max(middle_span, span_without_outliers({all_values.data(), std::size_t(all_values.size())}));
-
-    const bool among_holes = 10 * reduced(whole_stencils, MPI_SUM, comm) < double(all_values.size());
-    for (std::size_t k = 0; k < places.size(); ++k) {
-      const double roughness = among_holes ? probe.roughness_along_x(places[k], c) : of_stencils[k];
-      if (!std::isfinite(roughness) || probe.near_flat(places[k], c)) continue;
-      roughnesses.push_back(std::abs(roughness));
-      rough[k] = true;
-    }
-    // If under 1% of the places are rough, they are the corners of a clean drawing, and not noise.
-    if (Signal all = of_all_parts(roughnesses); 100 * all.size() > all_values.size()) {
-      std::nth_element(all.data(), all.data() + all.size() / 2, all.data() + all.size());
-      constexpr double median_of_absolute_normal = 0.6745;
-      noise = std::hypot(noise, all(all.size() / 2) / median_of_absolute_normal);
-    }
+    Signal values = all_gather(Signal::Map(own.data(), std::ssize(own), 1), comm);
+    middle_span = std::max(middle_span, span_without_outliers({values.data(), std::size_t(values.size())}));
     const auto [low, high] = finite_bounds(signal, c, comm);
     span = std::max(span, high - low);
   }
-  noise /= std::sqrt(double(channels));
 
-  Signal own(std::count(rough.begin(), rough.end(), true), 3);
+  Signal own(std::count(noisy.begin(), noisy.end(), true), 3);
   for (std::size_t k = 0, next = 0; k < places.size(); ++k) {
-    if (rough[k]) own.row(Index(next++)) << double(places[k][0]), double(places[k][1]), double(places[k][2]);
+    if (noisy[k]) own.row(Index(next++)) << double(places[k][0]), double(places[k][1]), double(places[k][2]);
   }
   noisy_places = all_gather(own, comm);
+}
+
+double rough_noise(const Slab& slab, const Signal& signal) {
+  double sum = 0;
+  for (Index c = 0; c < signal.cols(); ++c)
+    sum += std::pow(estimate_grid_noise(slab, signal, {c, c + 1}, NoiseModel::automatic, 2000).typical, 2);
+  return std::sqrt(sum / double(signal.cols()));
+}
+
+void limit_to_noise(const Slab& slab, const Signal& input, Signal& result) {
+  const GridNoise noise = estimate_grid_noise(slab, input, {0, 1});
+  const auto& size = slab.grid.size;
+  for (Index row = 0; row < input.rows(); ++row) {
+    const double value = input(row, 0);
+    if (!std::isfinite(value)) continue;
+    const Index x = row + slab.layers.begin * slab.grid.layer_size(), line = x / size[0], slice = line / size[1];
+    const double most =
+        3 * noise.deviation(0, value, noise.gain({double(x % size[0]), double(line % size[1]), double(slice)}));
+    result(row, 0) = std::clamp(result(row, 0), value - most, value + most);
+  }
 }
 
 double usual_sigma_space(const Grid& grid, Method method, bool guided, bool upsampled) {

@@ -76,4 +76,11 @@ class Probe {
   std::vector<int> axes_;
 };
 
+/// This slab's part of a stratified sample: all elements, or one from each of 100,000 runs, at an offset that varies.
+std::vector<std::array<Index, 3>> probed_places(const Slab& slab);
+
+/// The deviation of white noise in a channel, from the median of Probe::roughness. Flat areas are left out. It needs
+/// far fewer whole neighbourhoods than estimate_grid_noise does. Collective.
+double median_roughness(const Slab& slab, const Signal& signal, Index channel);
+
 }  // namespace selvage::detail

@@ -189,7 +189,6 @@ class Images(ImageCase):
             self.refuse(f"filter grey.npy out.npy {flags}", cause)
         self.refuse("filter colour.npy out.npy --guide normals", "needs a depth map")
         self.refuse("filter cut.npy out.npy --domain-parts 2", "cut.npy", ranks=2)
-        self.refuse("denoise grey.npy out.npy", "selvage filter")
 
 
 class Volumes(ImageCase):

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include <selvage/denoise.hpp>
+#include <selvage/detail/cloud_denoiser.hpp>
 #include <selvage/detail/field_condition.hpp>
 #include <selvage/detail/representatives.hpp>
 #include <selvage/detail/sensor.hpp>
@@ -131,6 +132,21 @@ TEST_CASE("held-out simulated clouds lose most of their error, and all but one g
   std::ranges::sort(shares_left);
   CHECK(shares_left[shares_left.size() / 2] < 0.35);
   CHECK(shares_left[shares_left.size() - 2] < 1);
+}
+
+TEST_CASE("a swarm of strays is found, and a sparse part of the surface is not", "[clouds]") {
+  constexpr Index dense = 10'000, sparse = 600, strays = 1500;
+  Points points(dense + sparse + strays, 3);
+  points.topRows(dense) = noisy_plane(dense, 0.05);
+  Random draw(5);
+  for (Index k = dense; k < points.rows(); ++k) {
+    const Vector place{draw.uniform(0, 100), draw.uniform(0, 100), draw.uniform(2, 40)};
+    points.row(k) = k < dense + sparse ? Vector(-place[0], place[1], 0.05 * draw.gaussian()) : place;
+  }
+  Job job;
+  const std::vector<std::uint8_t> found = denoise_points(points, {}, Ranks::solo(2), job).outliers;
+  CHECK(std::count(found.end() - strays, found.end(), 1) > 0.98 * strays);
+  CHECK(std::count(found.begin(), found.end() - strays, 1) < 30);
 }
 
 TEST_CASE("a rendered depth image with a low box on its wall is left as it is", "[clouds]") {

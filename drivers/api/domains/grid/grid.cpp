@@ -5,6 +5,7 @@
 #include <selvage/detail/statistics.hpp>
 #include <selvage/mesh_file.hpp>
 
+#include "denoise.hpp"
 #include "domains/facts.hpp"
 #include "grid_values.hpp"
 
@@ -153,6 +154,7 @@ DomainEntry grid_domain() {
           .write = write_value<Image>,
           .is_read_later = is_signal_file,
           .values = [](const Dataset& data) { return data.as<Image>().values; },
+          .denoise = denoise_image,
           .add_noise = add_noise_to_image,
           .compare = compare_with_image,
           .render = render_image,

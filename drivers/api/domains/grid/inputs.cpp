@@ -7,6 +7,7 @@
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/image_values.hpp>
 
+#include "holes.hpp"
 #include "member_type.hpp"
 
 namespace selvage::detail {
@@ -75,35 +76,64 @@ void GridInputs::check_sizes(const std::string& in, const std::string& guide, co
     fine_.spacing[axis] = coarse_.spacing[axis] * (double(coarse_.size[axis]) / double(fine_.size[axis]));
 }
 
+bool GridInputs::take_fill(Call& call) {
+  const std::optional<Quantity>& widest = call.take(call.options.max_hole);
+  if (widest && (!call.options.fill || upsamples()))
+    throw InputError("--max-hole needs --fill, and does not apply to upsampling");
+  if (widest) call.report(widest, *(max_hole_ = widest->resolve(coarse_.shortest_side(), coarse_.diagonal())));
+  return call.use(call.options.fill);
+}
+
+Signal GridInputs::read_mask(Index frame, const Slab& slab, const IndexRange& layers) const {
+  Signal mask, alpha;
+  slab.ranks.together([&] {
+    if (header().alpha) alpha = source_->read_alpha(layers, frame);
+    mask = mask_test_.applied_to(mask_          ? mask_->read(frame_of(*mask_, frame), layers)
+                                 : alpha_masks_ ? alpha
+                                                : Signal());
+    if (mask.size() > 0) mask = (mask.abs() > 0).rowwise().any().cast<double>().eval();
+  });
+  // Some programs leave the alpha of a whole picture zero, and mean nothing by it.
+  if (!header().alpha || reduced(double((alpha != 0).any()), MPI_MAX, slab.ranks.across_parts()) == 0) return mask;
+  return mask.size() > 0 ? Signal(mask * alpha) : alpha;
+}
+
 GridInputs::Frame GridInputs::read(Index frame, const Slab& slab, bool fill) const {
   Frame result;
+  const Refinement refinement(coarse_, slab);
+  const auto refined = [&](Signal coarse) {
+    return upsamples() && coarse.size() > 0 ? refinement.spread(coarse) : std::move(coarse);
+  };
+  const Signal mask = refined(read_mask(frame, slab, refinement.layers()));
+  Signal stored, holes;
   slab.ranks.together([&] {
-    const Refinement refinement(coarse_, slab);
-    const auto refined = [&](Signal coarse) { return upsamples() ? refinement.spread(coarse) : std::move(coarse); };
     Signal& signal = result.signal = refined(source_->read(frame, refinement.layers()));
-    const Signal marks = mask_          ? refined(mask_->read(frame_of(*mask_, frame), refinement.layers()))
-                         : alpha_masks_ ? refined(source_->read_alpha(refinement.layers(), frame))
-                                        : Signal();
-    const Signal mask = mask_test_.applied_to(marks);
+    if (max_hole_) stored = signal;
+    holes.setZero(stored.rows(), 1);
     if (guide_) result.guide = guide_->read(frame_of(*guide_, frame), slab.layers);
     const MissingValues no_value(header(), missing_),
         no_guide(guide_header(), guided_by_itself_ ? missing_ : std::nullopt);
-    if (!no_value.has_marks() && !no_guide.has_marks() && mask.size() == 0 && !upsamples()) return;
+    if (!no_value.has_marks() && !no_guide.has_marks() && mask.size() == 0 && !upsamples() && !max_hole_) return;
 
     for (Index x = 0; x < signal.rows(); ++x) {
-      const Value value = row(std::as_const(signal), x);
-      const bool masked = mask.size() > 0 && !(mask.row(x).abs() > 0).any();
-      const bool absent = no_value.in(signal, x);
-      if (masked || (absent && !fill)) {
-        result.kept.push_back(x);
-        result.kept_values.insert(result.kept_values.end(), value.begin(), value.end());
-      }
+      const bool masked = mask.size() > 0 && mask(x, 0) == 0, absent = no_value.in(signal, x);
+      if (masked || (absent && !fill)) result.keep(x, row(std::as_const(signal), x));
+      if (max_hole_ && absent && !masked) holes(x, 0) = 1;
       if (masked || absent) signal.row(x) = missing;
       if (guide_ && no_guide.in(result.guide, x)) result.guide.row(x) = missing;
     }
     if (upsamples()) refinement.keep_centres(signal);
   });
+  if (max_hole_) holes = wide_holes(slab, std::move(holes), *max_hole_);
+  for (Index x = 0; x < holes.rows(); ++x) {
+    if (holes(x, 0) != 0) result.keep(x, row(std::as_const(stored), x));
+  }
   return result;
+}
+
+void GridInputs::Frame::keep(Index x, Value value) {
+  kept.push_back(x);
+  kept_values.insert(kept_values.end(), value.begin(), value.end());
 }
 
 void GridInputs::Frame::restore(Signal& result) const {

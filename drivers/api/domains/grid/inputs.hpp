@@ -28,7 +28,7 @@ class GridInputs {
   const Grid& grid() const { return fine_; }
 
   struct Frame {
-    /// Missing where the file's value is, and where the mask is zero.
+    /// Missing where the file's value is, where the mask is zero, and where it is wholly transparent.
     Signal signal;
     /// Empty if there is none.
     Signal guide;
@@ -36,19 +36,26 @@ class GridInputs {
     std::vector<Index> kept;
     std::vector<double> kept_values;
 
+    void keep(Index x, Value value);
     void restore(Signal& result) const;
   };
 
-  /// With `fill`, missing values are not among those kept. Collective.
+  /// Takes the options `fill` and `max_hole`, and returns the first.
+  bool take_fill(Call& call);
+
+  /// With `fill`, missing values are not among those kept, unless their hole is too wide. Collective.
   Frame read(Index frame, const Slab& slab, bool fill) const;
 
  private:
   void check_sizes(const std::string& in, const std::string& guide, const std::string& mask);
 
+  /// Zero where an element is masked or transparent; empty if none is. Collective.
+  Signal read_mask(Index frame, const Slab& slab, const IndexRange& layers) const;
+
   std::optional<GridValues> source_, guide_, mask_;
   Mask mask_test_;
   bool along_normals_ = false, alpha_masks_ = false, guided_by_itself_ = false;
-  std::optional<double> missing_;
+  std::optional<double> missing_, max_hole_;
   Grid coarse_, fine_;
 };
 

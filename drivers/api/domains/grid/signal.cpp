@@ -2,10 +2,9 @@
 #include <utility>
 
 #include <selvage/detail/depth_surface.hpp>
-#include <selvage/detail/scatter_gather.hpp>
 
 #include "colour_coding.hpp"
-#include "inputs.hpp"
+#include "output.hpp"
 #include "scalars.hpp"
 #include "signals/distributed_signal.hpp"
 #include "signals/ranges.hpp"
@@ -88,16 +87,13 @@ class GridSignal : public DistributedSignal {
 
     const std::optional<Summation> summation = take_blur(call, method);
     if (inputs_.along_normals()) camera_ = take_camera(call);
-    if (call.is("filter")) fill_ = call.use(call.options.fill);
+    if (call.is("filter")) fill_ = inputs_.take_fill(call);
     settings.fill = fill_ || inputs_.upsamples();
     const auto numbers = double(2 * header().channels + (inputs_.has_guide() ? inputs_.guide_header().channels : 0));
     ranks = take_ranks(call, {elements, 8 * numbers + (summation ? 0 : 300)});
     slab_.emplace(grid, *ranks);
-    if (!call.filtered_file().empty()) {
-      const ImageWriter::Shape shape{written_grid(), header().frames, header().channels};
-      if (!inputs_.in_memory()) writer_.emplace(call.out, shape, inputs_.source(), ranks);
-      if (!writer_) on_root(call.world, [&] { const ImageWriter possible(call.out, shape, inputs_.source()); });
-    }
+    out_.emplace(call, call.filtered_file(), ImageWriter::Shape{written_grid(), header().frames, header().channels},
+                 inputs_, *slab_);
 
     read(0);
     if (call.job.progress) {
@@ -116,31 +112,20 @@ class GridSignal : public DistributedSignal {
 
   void filter() override {
     const Index frames = header().frames;
-    Image image{written_grid(), Signal(writer_ || call_.world.rank() != 0 ? 0 : frames * elements, header().channels),
-                frames, inputs_.source()};
     Signal modes;
     for (Index number = 0; number < frames; ++number) {
       read(number);
       if (surface_ && number > 0) surface_.emplace(*slab_, blurs_, frame_.signal, camera_, settings.sigma_space);
       call_.enter(Stage::filter);
-      Signal result = surface_ ? surface_->filter(settings, call_.job)
-                               : run_filter(blurs_, frame_.signal, inputs_.has_guide() ? &frame_.guide : nullptr,
-                                            settings, call_.job);
+      Signal result = filter_frame();
       if (labels_) modes = gather(result, false);
       signal_coding_.encode(result);
       frame_.restore(result);
-      call_.enter(Stage::write);
-      if (writer_) {
-        writer_->write(number, slab_->layers, result);
-      } else if (const Signal whole = gather(result, false); whole.rows() > 0) {
-        image.values.middleRows(number * elements, elements) = whole;
-      }
+      out_->write(result);
     }
     call_.close_job();
-    if (writer_)
-      std::ranges::move(loss_warnings(call_.out, writer_->finish()), std::back_inserter(call_.result.warnings));
+    call_.result.data = out_->finish();
     on_root(call_.world, [&] {
-      if (!writer_) call_.give(std::move(image));
       if (labels_) give_labels(regions(std::bind_front(&for_each_grid_pair, inputs_.grid()), modes).cast<double>());
     });
     call_.result.elements = elements * frames;
@@ -161,14 +146,7 @@ class GridSignal : public DistributedSignal {
     return own;
   }
 
-  Signal gather(const Signal& own, bool /*amount*/) const override {
-    Signal whole(call_.world.rank() == 0 ? elements : 0, own.cols());
-    double* next = whole.data();
-    gather_to_root<double>(
-        *ranks, {own.data(), std::size_t(own.size())},
-        [&](int /*part*/, std::span<const double> values) { next = std::copy(values.begin(), values.end(), next); });
-    return whole;
-  }
+  Signal gather(const Signal& own, bool /*amount*/) const override { return gather_slabs(*slab_, own); }
 
   std::shared_ptr<const ScalarOutput> scalars() const override {
     return std::make_shared<GridScalars>(written_grid(), inputs_.source(), header().format == "nifti");
@@ -176,6 +154,20 @@ class GridSignal : public DistributedSignal {
 
  private:
   const ImageHeader& header() const { return inputs_.header(); }
+
+  Signal filter_frame() {
+    if (surface_) return surface_->filter(settings, call_.job);
+    FilterSettings own = settings;
+    if (first_noise_ > 0) {
+      const double ratio = rough_noise(*slab_, frame_.signal) / first_noise_;
+      if (ratio == 0 && !fill_) return frame_.signal;
+      // A smaller difference is within the estimate's error.
+      if (ratio > 0 && std::abs(std::log(ratio)) > 0.2) own.range.factors()[0].sigma *= ratio;
+    }
+    Signal result = run_filter(blurs_, frame_.signal, inputs_.has_guide() ? &frame_.guide : nullptr, own, call_.job);
+    if (is_guided_depth_) limit_to_noise(*slab_, frame_.signal, result);
+    return result;
+  }
 
   std::string take_range_name() const { return inputs_.along_normals() ? "" : call_.take(call_.options.range).name(); }
 
@@ -206,12 +198,19 @@ class GridSignal : public DistributedSignal {
       call.result.parameters.set("range", "box");
       settings.range = Factor{RangeKind::box, take_angle_sigma(call, surface_->sigma_range())};
     } else {
-      // One sigma serves all frames. It comes from the first that has noise.
-      while (header().frames > 1 && GridStatistics(*slab_, frame_.signal).noise == 0) {
+      // The sigmas come from the first frame that has noise.
+      while (header().frames > 1 && rough_noise(*slab_, frame_.signal) == 0) {
         read((current_ + 1) % header().frames);
         if (current_ == 0) break;
       }
       distances_ = take_image_ranges(call, *slab_, frame_, scale, settings);
+      const bool follows_noise = call.is("filter") && call.options.sigma_range.empty() && !call.has_operator() &&
+                                 (settings.method == Method::bilateral || settings.method == Method::mean_shift);
+      if (follows_noise && !guided && header().frames > 1 &&
+          (settings.range.is(RangeKind::interval) || settings.range.is(RangeKind::box)))
+        first_noise_ = rough_noise(*slab_, frame_.signal);
+      is_guided_depth_ = follows_noise && guided && !call.options.sigma_space && header().channels == 1 &&
+                         (call.options.missing || fill_) && !inputs_.upsamples() && !call.options.signal_range;
     }
     take_filter_settings(call, scale, settings);
   }
@@ -221,9 +220,12 @@ class GridSignal : public DistributedSignal {
 
   std::optional<Intrinsics> camera_;
   bool fill_ = false;
+  /// Whether it is a depth map with a picture for its guide, and the defaults. The picture may lack an edge at a jump.
+  bool is_guided_depth_ = false;
+  /// In the frame that gave the sigmas, if the other frames' range sigmas are to follow their own noise.
+  double first_noise_ = 0;
   std::optional<Slab> slab_;
-  /// Set while it streams from a file to a file.
-  std::optional<ImageWriter> writer_;
+  std::optional<GridOutput> out_;
   GridInputs::Frame frame_;
   Index current_ = -1;
   Blurs blurs_;

@@ -25,8 +25,8 @@ struct DenoiseOptions {
   std::function<void(double)> progress = {};
   /// Constraints in the shape's own units. They add to `pin`, `fix_boundary` and `max_move`. A cloud has no boundary.
   Holds holds = {};
-  /// The noise's deviation, in place of the estimate: in a mesh's mean edge lengths, from 0 to 2, or in a cloud's
-  /// units.
+  /// The noise's deviation, in place of the estimate: in a mesh's mean edge lengths, from 0 to 2, or else in the
+  /// data's units.
   std::optional<double> noise = {};
   /// The same with a unit, as the flag --noise takes it. Set one of the two at most.
   std::optional<Quantity> noise_level = {};
@@ -68,6 +68,15 @@ struct DenoiseOptions {
   std::optional<std::string> solver = {};
   std::optional<int> threads = {};
   std::optional<int> domain_parts = {};
+
+  // For an image or a volume.
+  std::optional<std::string> noise_model = {};
+  Input guide = {};
+  std::optional<double> missing = {};
+  bool fill = false;
+  std::optional<Quantity> max_hole = {};
+  std::optional<int> dimensions = {};
+  std::vector<double> pixel_size = {};
 };
 
 /// What a filtered cochain is divided by: the partition of unity, or the same filter of ones under an unsigned blur.
@@ -142,6 +151,9 @@ struct FilterOptions {
   std::optional<int> domain_parts = {};
   std::optional<Ranks> ranks = {};
   std::function<void(double)> progress = {};
+
+  /// For an image or a volume, with `fill`.
+  std::optional<Quantity> max_hole = {};
 };
 
 struct AddNoiseOptions {

@@ -48,6 +48,8 @@ class ImageWriter {
     Grid grid;
     Index frames = 1;
     Index channels = 1;
+    /// Whether the values are stored as floats whatever the source has, as a residual must be.
+    bool as_floats = false;
   };
 
   /// Throws InputError at once if the file cannot be written, or its format cannot hold the shape. `source` may be

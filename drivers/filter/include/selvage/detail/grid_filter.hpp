@@ -17,9 +17,9 @@ double usual_sigma_space(const Grid& grid, Method method, bool guided, bool upsa
 struct GridStatistics {
   GridStatistics(const Slab& slab, const Signal& signal);
 
-  /// The standard deviation of white noise, as the root mean square over the channels. Flat areas, such as a masked
-  /// background, are left out. Zero if there is nothing else.
+  /// GridNoise::typical, and whether neighbours' noise is about independent.
   double noise = 0;
+  bool is_white = true;
   /// The greatest over the channels: of all values, and without outliers.
   double span = 0, middle_span = 0;
   Index channels;
@@ -31,6 +31,12 @@ struct GridStatistics {
   /// For a guide of another signal.
   double guide_sigma_range() const;
 };
+
+/// GridStatistics::noise from a smaller sample, for use on each frame of a series.
+double rough_noise(const Slab& slab, const Signal& signal);
+
+/// Keeps each known value of a result with one channel within three deviations of the input's noise there.
+void limit_to_noise(const Slab& slab, const Signal& input, Signal& result);
 
 struct Sigmas {
   double space, range;

@@ -1,0 +1,229 @@
+#include <selvage/detail/grid_denoiser.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include <selvage/detail/grid_filter.hpp>
+
+#include "tile.hpp"
+
+namespace selvage::detail {
+namespace grid_denoising {
+namespace {
+
+/// A box of the grid.
+using Ranges = std::array<IndexRange, 3>;
+
+/// One for all channels, or one for each if there are many.
+std::vector<GridNoise> find_noise(const Slab& slab, const Signal& signal, const GridDenoising& settings) {
+  const NoiseModel model =
+      settings.noise && settings.model == NoiseModel::automatic ? NoiseModel::white : settings.model;
+  const bool joint = signal.cols() <= most_joint_channels;
+  std::vector<GridNoise> noises = joint ? std::vector{estimate_grid_noise(slab, signal, {0, signal.cols()}, model)}
+                                        : noise_of_each_channel(slab, signal, model);
+  for (GridNoise& noise : noises) {
+    if (!settings.noise) break;
+    if (noise.typical > 0 && (model == NoiseModel::correlated || model == NoiseModel::poisson)) {
+      noise.scale(*settings.noise / noise.typical);
+    } else {
+      noise.curves = white_noise(int(noise.curves.size()), noise.typical = *settings.noise).curves;
+      noise.typical_of.assign(noise.curves.size(), noise.typical);
+      noise.gain = {};
+    }
+  }
+  return noises;
+}
+
+/// The tiles of a slab, in turn.
+class TiledDenoiser {
+ public:
+  TiledDenoiser(const Slab& slab, const Signal& signal, std::span<const GridNoise> noises,
+                const GridDenoising& settings)
+      : slab_(slab), signal_(signal), noises_(noises), settings_(settings), last_(slab.grid.dimension() - 1) {
+    const bool volume = last_ == 2, joint = signal.cols() <= most_joint_channels;
+    side_ = volume ? (joint ? 112 : 48) : (joint ? 640 : 256);
+    margin_ = volume ? 4 : 16;
+    if (slab.ranks.parts() > 1) ghosts_ = slab.ghosts(signal, side_ + margin_);
+    if (settings.guide != nullptr) {
+      // A tenth of the guide's span counts for as much as a deviation of the signal.
+      guide_ = settings.guide->rowwise().mean() / GridStatistics(slab, *settings.guide).guide_sigma_range();
+      guide_ghosts_ = slab.ghosts(guide_, side_ + margin_);
+    }
+  }
+
+  /// Those that meet the slab, and that are this sample group's.
+  std::vector<Ranges> tiles() const {
+    const auto& size = slab_.grid.size;
+    Extent counts{};
+    for (int axis = 0; axis < 3; ++axis) counts[axis] = int((size[axis] + side_ - 1) / side_);
+    std::vector<Ranges> own;
+    Index number = 0;
+    for_each_place(counts, [&](const Extent& place) {
+      const auto along = [&](int axis) -> IndexRange { return BlockRange(size[axis], place[axis], counts[axis]); };
+      if (within_slab(along(last_)).size() > 0 && number++ % slab_.ranks.groups() == slab_.ranks.group())
+        own.push_back({along(0), along(1), along(2)});
+    });
+    return own;
+  }
+
+  /// Writes the tile's part of `removed`, in units(), and adds to the summary.
+  void run(Ranges core, const std::function<void(double)>& progress, DenoisedGrid::Floats& removed,
+           DenoisedGrid& found) const {
+    const GridTile tile = read(core, progress);
+    const TileResult result = noises_.size() == 1 ? denoise_jointly(tile, noises_[0], settings_)
+                                                  : denoise_by_components(tile, noises_, settings_);
+    if (result.rician) found.kinds = {"Rician"};
+    core[last_] = within_slab(core[last_]);
+    for_each_place({int(core[0].size()), int(core[1].size()), int(core[2].size())}, [&](const Extent& within) {
+      std::array<Index, 3> place{};
+      Extent in_tile{};
+      for (int axis = 0; axis < 3; ++axis)
+        in_tile[axis] = int((place[axis] = core[axis].begin + within[axis]) - tile.corner[axis]);
+      const Index row = row_of(place);
+      const int x = tile.values.number(in_tile);
+      for (int c = 0; c < tile.values.channels(); ++c) {
+        removed(row, c) = result.removed[x][c];
+        if (settings_.maps_noise) found.deviations(row, c) = float(tile.units[c] * result.deviations[x][c]);
+        found.outliers += result.outliers[x][c];
+        found.held_back += result.held_back[x][c];
+      }
+    });
+  }
+
+  /// For each channel, about the noise's deviation.
+  Eigen::ArrayXd units() const {
+    return Eigen::ArrayXd::NullaryExpr(signal_.cols(), [&](Index c) {
+      const GridNoise& noise = noises_[noises_.size() == 1 ? 0 : c];
+      const double own = noise.typical_of[noises_.size() == 1 ? c : 0];
+      return own > 0 ? own : noise.typical > 0 ? noise.typical : noise.quantum > 0 ? noise.quantum : 1;
+    });
+  }
+
+ private:
+  IndexRange within_slab(const IndexRange& layers) const {
+    return {std::max(layers.begin, slab_.layers.begin), std::min(layers.end, slab_.layers.end)};
+  }
+
+  /// The ghosts' rows follow the slab's own.
+  Index row_of(const std::array<Index, 3>& place) const {
+    return slab_.first_row(place[last_], side_ + margin_) + place[0] + (last_ == 2 ? place[1] * slab_.grid.size[0] : 0);
+  }
+
+  GridTile read(const Ranges& core, const std::function<void(double)>& progress) const {
+    GridTile tile{.values = {},
+                  .offsets = {},
+                  .units = units(),
+                  .guide = {},
+                  .threads = slab_.ranks.threads(),
+                  .progress = progress};
+    Extent size{};
+    for (int axis = 0; axis < 3; ++axis) {
+      tile.corner[axis] = std::max<Index>(core[axis].begin - margin_, 0);
+      size[axis] = int(std::min(core[axis].end + margin_, slab_.grid.size[axis]) - tile.corner[axis]);
+    }
+    std::vector<Index> rows;
+    for_each_place(size, [&](const Extent& place) {
+      rows.push_back(row_of({tile.corner[0] + place[0], tile.corner[1] + place[1], tile.corner[2] + place[2]}));
+    });
+    tile.values = scaled(size, rows, signal_, ghosts_, tile.units, tile.offsets);
+    if (Eigen::ArrayXd unused; settings_.guide != nullptr) {
+      tile.guide = scaled(size, rows, guide_, guide_ghosts_, Eigen::ArrayXd::Ones(1), unused);
+      inpaint(tile.guide);
+    }
+    return tile;
+  }
+
+  /// The rows less their medians, which become the `offsets`, over the units.
+  static FloatGrid scaled(const Extent& size, std::span<const Index> rows, const Signal& own, const Signal& ghosts,
+                          const Eigen::ArrayXd& units, Eigen::ArrayXd& offsets) {
+    const auto at = [&](Index row, Index c) { return row < own.rows() ? own(row, c) : ghosts(row - own.rows(), c); };
+    offsets.setZero(own.cols());
+    for (Index c = 0; c < own.cols(); ++c) {
+      std::vector<double> some;
+      for (std::size_t k = 0; k < rows.size(); k += some.empty() ? 1 : 97) {
+        if (std::isfinite(at(rows[k], c))) some.push_back(at(rows[k], c));
+      }
+      std::ranges::nth_element(some, some.begin() + std::ssize(some) / 2);
+      if (!some.empty()) offsets[c] = some[some.size() / 2];
+    }
+    FloatGrid values(size, int(own.cols()));
+    for (int x = 0; x < values.elements(); ++x) {
+      for (int c = 0; c < values.channels(); ++c) {
+        const double value = (at(rows[x], c) - offsets[c]) / units[c];
+        values[x][c] = std::abs(value) < 2e6 ? float(value) : NAN;
+      }
+    }
+    return values;
+  }
+
+  const Slab& slab_;
+  const Signal& signal_;
+  std::span<const GridNoise> noises_;
+  const GridDenoising& settings_;
+  /// The axis along which the grid is split into slabs.
+  int last_;
+  Index side_ = 0, margin_ = 0;
+  Signal ghosts_, guide_, guide_ghosts_;
+};
+
+void describe(std::span<const GridNoise> noises, DenoisedGrid& found) {
+  std::vector<const GridNoise*> sorted;
+  for (const GridNoise& noise : noises) {
+    if (noise.typical > 0) sorted.push_back(&noise);
+  }
+  if (sorted.empty()) return;
+  std::ranges::stable_sort(sorted, {}, &GridNoise::typical);
+  found.noise = sorted[sorted.size() / 2]->typical;
+  found.kinds = noises[0].kinds();
+  if (noises.size() > 1) found.kinds = {"white"};
+}
+
+}  // namespace
+}  // namespace grid_denoising
+
+DenoisedGrid denoise_grid(const Slab& slab, Signal& signal, const GridDenoising& settings, const Job& job) {
+  using namespace grid_denoising;
+  const Ranks& ranks = slab.ranks;
+  const std::vector<GridNoise> noises = find_noise(slab, signal, settings);
+  DenoisedGrid found;
+  describe(noises, found);
+  found.known = reduced(double(signal.isFinite().count()), MPI_SUM, ranks.across_parts());
+  if (settings.maps_noise) found.deviations.setZero(signal.rows(), signal.cols());
+  if (settings.strength == 0 || (found.noise == 0 && !(noises.size() == 1 && noises[0].impulses))) return found;
+
+  const TiledDenoiser denoiser(slab, signal, noises, settings);
+  DenoisedGrid::Floats removed;
+  ranks.together([&] {
+    removed.setZero(signal.rows(), signal.cols());
+    const std::vector<Ranges> tiles = denoiser.tiles();
+    for (std::size_t k = 0; k < tiles.size(); ++k) {
+      const auto progress = [&](double done) {
+        if (job.progress) job.progress((double(k) + done) / double(tiles.size()));
+      };
+      denoiser.run(tiles[k], progress, removed, found);
+    }
+  });
+  for (DenoisedGrid::Floats* each : {&removed, &found.deviations})
+    all_reduce_sum({each->data(), std::size_t(each->size())}, ranks.across_groups());
+
+  const Eigen::ArrayXd units = denoiser.units();
+  for (Index x = 0; x < signal.rows(); ++x) {
+    for (Index c = 0; c < signal.cols(); ++c) {
+      if (removed(x, c) == 0) continue;
+      const double before = signal(x, c);
+      signal(x, c) = std::clamp(before - units[c] * removed(x, c), std::min(settings.least, before),
+                                std::max(settings.greatest, before));
+      const double change = before - signal(x, c);
+      found.sum_of_squares += change * change;
+      found.greatest = std::max(found.greatest, std::abs(change));
+    }
+  }
+  found.sum_of_squares = reduced(found.sum_of_squares, MPI_SUM, ranks.across_parts());
+  if (noises.size() > 1 && reduced(double(found.kinds[0] == "Rician"), MPI_MAX, ranks.all()) > 0)
+    found.kinds = {"Rician"};
+  found.greatest = reduced(found.greatest, MPI_MAX, ranks.across_parts());
+  for (double* count : {&found.outliers, &found.held_back}) *count = reduced(*count, MPI_SUM, ranks.all());
+  return found;
+}
+
+}  // namespace selvage::detail
