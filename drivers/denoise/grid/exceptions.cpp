@@ -46,11 +46,17 @@ bool is_hot(const FloatGrid& values, int channel, const Extent& place, float dev
 FloatGrid flat_elements(const FloatGrid& values) {
   const Extent &size = values.size(), square{std::min(size[0], 4), std::min(size[1], 4), 1};
   FloatGrid flat(size, 1);
+  if (volume_of(square) < 4) return flat;
   for_each_place({size[0] - square[0] + 1, size[1] - square[1] + 1, size[2]}, [&](const Extent& corner) {
     const int first = values.number(corner);
-    for (int k = 1; k < volume_of(square); ++k) {
-      if (!std::equal(values[first], values[first + 1], values[first + k / square[0] * size[0] + k % square[0]]))
+    // A few may be missing.
+    const float* known = nullptr;
+    for (int k = 0, absent = 0; k < volume_of(square); ++k) {
+      const float* own = values[first + k / square[0] * size[0] + k % square[0]];
+      if (std::isnan(*own) ? 4 * ++absent > volume_of(square)
+                           : known != nullptr && !std::equal(own, own + values.channels(), known))
         return;
+      if (!std::isnan(*own)) known = own;
     }
     for_each_place(square, [&](const Extent& within) { *flat[first + values.number(within)] = 1; });
   });

@@ -82,7 +82,9 @@ class ComponentDenoiser {
     const Eigen::ArrayXd levels = unexplained_variances(scatter(), samples_).sqrt();
     std::vector<double> sorted(levels.begin(), levels.end());
     std::ranges::sort(sorted);
-    const double most = 1.3 * std::clamp(sorted[sorted.size() / 2], 1.0, 1.5);
+    // The more channels there are, the better they explain each other, unless they have nothing in common.
+    const double middle = sorted[sorted.size() / 2];
+    const double most = middle > 1.6 ? 1 : (values_.channels() < 20 ? 1.3 : 1.9) * std::max(middle, 1.0);
     scales_ = (levels < most).select(levels.max(0.05), 1).cast<float>();
 
     // Where nearly all agree, they share one level, and so does a channel whose own is in doubt.

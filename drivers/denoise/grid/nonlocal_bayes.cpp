@@ -74,9 +74,9 @@ class GroupFilter {
   /// variance · (S + variance · R)⁻¹.
   template <class V>
   [[gnu::always_inline]] float invert(float variance) {
-    // Where the signal is thousands of times the noise, floats cannot tell the matrix from a singular one. This ridge
+    // Where the signal is hundreds of times the noise, rounding in floats would swamp the inverse. This ridge
     // then leaves the noise in place.
-    constexpr float ridge = 1e-6F;
+    constexpr float ridge = 3e-5F;
     float largest = 0;
     for (int k = 0; k < length_; ++k) largest += system_[k][k];
     const float scale = 1 / (largest + variance), noise = variance * scale;

@@ -118,11 +118,12 @@ FloatGrid at_scales(const NoisyGrid& noisy, const Extent& scale, int coarser, in
   for (int axis = 0; axis < 3; ++axis) wider[axis] *= size[axis] > 1 ? 2 : 1;
   FloatGrid correction =
       at_scales(half, wider, coarser - 1, threads, [&](double done) { progress(std::lerp(own_share, 1.0, done)); });
-  correction.all() -= halved(result).all();
+  // It is spread in units of the deviation, so that little of it crosses an edge to where the noise is less.
+  correction.all() = (correction.all() - halved(result).all()) / deviations.all();
   // The finest detail of the coarse result is less exact than the fine result has it.
   for (int axis = 0; axis < 3; ++axis)
     correction = convolved(correction, axis, std::array{0.2F, 0.6F, 0.2F}, -1, Border::repeated);
-  result.all() += doubled(std::move(correction), size).all();
+  result.all() += doubled(std::move(correction), size).all() * variances.all().sqrt();
   return result;
 }
 

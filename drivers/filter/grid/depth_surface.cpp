@@ -10,7 +10,7 @@ namespace selvage::detail {
 DepthSurface::DepthSurface(Slab slab, const Blurs& blurs, const Signal& depths, std::optional<Intrinsics> camera,
                            double sigma_space)
     : slab_(std::move(slab)), blurs_(blurs), depths_(depths), camera_(camera) {
-  // A jump stands out from the noise, and from what the surface's steeper slopes climb within half the blur.
+  // A jump stands out from the noise, and from what the surface's steeper slopes climb within most of a sigma.
   // A greater allowance for slopes would take a low cliff for one of them.
   const GridStatistics measured(slab_, depths);
   const Index width = slab_.grid.size[0];
@@ -28,7 +28,7 @@ DepthSurface::DepthSurface(Slab slab, const Blurs& blurs, const Signal& depths, 
   const double slope =
       (step > 2.45 * measured.noise ? step * std::sqrt(1 - std::pow(2.45 * measured.noise / step, 2)) : 0) /
       blurs.spacing;
-  jump_ = std::max(3 * measured.noise + slope * sigma_space / 2, unit);
+  jump_ = std::max(3 * measured.noise + 0.8 * slope * sigma_space, unit);
 
   Job job;
   smooth_ = run_filter(blurs, depths, nullptr,

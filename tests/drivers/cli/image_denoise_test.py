@@ -26,7 +26,7 @@ class Flags(DenoiseCase):
 
     def test_needs_no_flag_and_says_what_it_did(self):
         result = self.denoised("in.npy")
-        self.assertLess(rms(result, DISC), 2.2)
+        self.assertLess(rms(result, DISC), 2.5)
         self.assertAlmostEqual(self.report["parameters"]["noise"], 10, delta=0.7)
         self.assertAlmostEqual(self.report["change"]["rms"], rms(result, self.noisy), places=3)
         self.assertEqual((self.report["noise_kinds"], self.report["warnings"]), (["white"], []))

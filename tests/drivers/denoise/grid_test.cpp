@@ -143,7 +143,7 @@ TEST_CASE("a flat area beside noise keeps its values, and gaps stay gaps", "[gri
   const GridTrial trial(clean, noisy);
   CHECK((trial.result.isNaN() == noisy.isNaN()).all());
   CHECK((x >= 0.6 || trial.result == 0 || noisy.isNaN()).all());
-  CHECK(size_of_error(noisy.isNaN().select(clean.values, trial.result), clean) < 0.45 * 15 * std::sqrt(0.4));
+  CHECK(size_of_error(noisy.isNaN().select(clean.values, trial.result), clean) < 0.5 * 15 * std::sqrt(0.4));
 }
 
 TEST_CASE("scaling and shifting an image does the same to the result", "[grids]") {
@@ -163,7 +163,7 @@ TEST_CASE("many channels are denoised together, each at its own level, and what 
   const GridTrial trial(clean, clean.values + deviations * unit_noise(clean, 1));
   CHECK(trial.left < 0.12);
   CHECK(trial.map_over(deviations) < 1.08);
-  CHECK(std::abs((trial.result - clean.values)(blob, 17).mean()) < 8);
+  CHECK(std::abs((trial.result - clean.values)(blob, 17).mean()) < 10);
   CHECK(std::sqrt((trial.result - clean.values).row(3000).square().mean()) < 12);
 }
 

@@ -23,7 +23,7 @@ std::vector<std::vector<Index>> bins_by_value(const Eigen::ArrayXd& means) {
   std::vector<Index> order(means.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](Index k) { return std::pair(means[k], k); });
-  constexpr Index fewest = 60;
+  const Index fewest = std::clamp<Index>(means.size() / 12, 16, 60);
   const Index most = std::max(means.size() / 8, 4 * fewest);
   const double widest = (means[order[order.size() * 199 / 200]] - means[order[order.size() / 200]]) / 10;
   std::vector<std::vector<Index>> bins(1);
@@ -94,6 +94,8 @@ Level LevelMeter::measure(std::span<const Index> blocks, double share) const {
   // The power of a picture falls steeply with frequency, so only this much of its excess is in the high band too.
   constexpr double leak = 0.025;
   level.variance = std::max(high - leak * std::max(low - high, 0.0), high / 2);
+  // Fine stripes have power at high frequencies alone.
+  if (low > 0) level.variance = std::min(level.variance, 1.6 * low);
   level.excess = low / high;
   // The chosen blocks overlap less than all do.
   level.error = std::sqrt(2 * std::sqrt(overlap_) / (chosen * degrees_of_freedom_));

@@ -22,7 +22,7 @@ Eigen::ArrayXf activity(const BlockSpectra& spectra, const Eigen::ArrayXXf& squa
 /// The noise in some blocks, as the calmest of them show it.
 struct Level {
   /// Whether those look like noise of the expected spectrum. If not, the variance is an upper bound.
-  bool is_trusted() const { return excess < (spread > 0 ? 4 : 3) && spread < 3; }
+  bool is_trusted() const { return excess > 0.4 && excess < (spread > 0 ? 4 : 3) && spread < 3; }
 
   /// The mean of their values, and their variance over that expected.
   double mean = 0, variance = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include <selvage/detail/range_view.hpp>
 
@@ -47,6 +48,13 @@ Eigen::ArrayXXd calm_power(const BlockSpectra& spectra) {
     const double slope = ring(spectra, power.col(0), 1, 2.6F) / ring(spectra, power.col(0), 2.6F, 6);
     bins.push_back({slope, double(blocks.size()), power / ring(spectra, power.rowwise().sum(), 2.6F, 6)});
   }
+  // Sharp edges can look like blurred noise, but nothing in a picture looks like white noise.
+  const auto is_level = [&](const Bin& bin) {
+    return ring(spectra, bin.power.col(0), 2.6F, 4.5F) < 1.4 * ring(spectra, bin.power.col(0), 7, 99);
+  };
+  double level = 0;
+  for (const Bin& bin : bins) level += is_level(bin) ? bin.count : 0;
+  if (level > 0.25 * double(spectra.count())) std::erase_if(bins, std::not_fn(is_level));
   std::ranges::stable_sort(bins, {}, &Bin::slope);
   Eigen::ArrayXXd sum = 0 * bins[0].power;
   double taken = 0;
@@ -87,7 +95,9 @@ CalmSpectrum calm_spectrum(const BlockSample& sample, const BlockSpectra& spectr
   // Blurred noise is level at low frequencies and then falls. White noise on a picture falls and is then level.
   const bool is_blurred =
       middle > 1.5 * top && low / middle < middle / top && low < (high > 1.5 * top ? 7 : 2.4) * middle;
-  if (!forced && !is_blurred) return {across_channels(spectra, power)};
+  // A regular pattern has a peak.
+  const bool has_peak = (spectra.radii >= 2.6F).select(power.col(0), 0).maxCoeff() > 2.5 * low;
+  if (!forced && (!is_blurred || has_peak)) return {across_channels(spectra, power)};
 
   const Eigen::ArrayXd is_slope = (spectra.radii == 0 && spectra.halves == 1).cast<double>();
   const double slopes = (is_slope * power.col(0)).sum() / (is_slope.sum() * low);

@@ -93,16 +93,22 @@ class Estimator {
   }
 
   /// Fine texture and correlated noise can have the same spectrum. Noise is the more even: its blocks' energies vary
-  /// as chance has it. The more that it would take from the picture, the more even it must be.
+  /// as chance has it. The more that it would take from the picture, and the less there is to judge by, the more like
+  /// noise it must be.
   bool is_texture(const CalmSpectrum& calm) const {
-    std::vector<double> spreads;
+    std::vector<double> of_calmest;
+    double spread = 0;
     for (const LevelMeter& meter : meters_) {
       for (const Level& level : levels_by_value(meter))
-        spreads.insert(spreads.end(), std::size_t(level.count / 20) + 1, level.spread);
+        of_calmest.insert(of_calmest.end(), std::size_t(level.count / 20) + 1, level.spread);
+      for (const std::vector<Index>& blocks : bins_by_value(meter.means))
+        spread += meter.measure(blocks, 0.5).spread * double(blocks.size()) / double(spectra_.means.size());
     }
     const double taken = usual_deviation() / contrast();
-    return trusted_share() < 0.35 || (calm.steepness > 3 && (quantile_of(spreads, 0.25) - 1.15) * taken > 0.1) ||
-           (calm.slopes > 10 && quantile_of(spreads, 0.5) > 1.5);
+    const bool is_plainly_noise = spectra_.count() > 300 && spread < 1.5 && calm.slopes < 3.5;
+    return (spectra_.count() < 5000 && !is_plainly_noise) || trusted_share() < 0.35 ||
+           (calm.steepness > 3 && (quantile_of(of_calmest, 0.25) - 1.15) * taken > 0.1) ||
+           (calm.slopes > 10 && quantile_of(of_calmest, 0.5) > 1.5);
   }
 
   /// In each block.

@@ -49,6 +49,8 @@ Level over_channels(std::span<const LevelMeter> meters, std::span<const Index> b
     sum.excess += level.excess / count;
     sum.error += level.error / (count * std::sqrt(count));
   }
+  // A patch of fine texture is often nearly white, so a cell must pass a stricter test than a bin does.
+  if (sum.excess > 1.6 || sum.excess < 0.65) sum.spread = HUGE_VAL;
   return sum;
 }
 
