@@ -224,7 +224,7 @@ TEST_CASE("options that are out of range or have no effect are refused, and so i
   CHECK_THROWS_WITH(filter(image, {.knn = 3}), Contains("--knn does not apply"));
   CHECK_THROWS_WITH(histogram(image, {.fill = true}), Contains("--fill does not apply to histogram"));
   CHECK_THROWS_WITH(render(Dataset(image), {.size = {32}}), Contains("--size is '32'"));
-  CHECK_THROWS_WITH(denoise(Dataset(image)), Contains("filter"));
+  CHECK_THROWS_WITH(denoise(image, {.method = Method::bilateral}), Contains("filter"));
   CHECK_THROWS_WITH(filter(Dataset()), Contains("empty"));
   CHECK_THROWS_WITH(Dataset(image).as<Mesh>(), Contains("is an image"));
   CHECK_THROWS_AS(filter(Image{image.grid, step(5)}), InputError);

@@ -130,9 +130,11 @@ def big_endian(data):
 class Grids(ValueCase):
     LEVELS = [round(10000 + 9000 * value) for value in NOISY]
 
-    def test_depth_alpha_and_orientation_are_kept_and_alpha_plays_no_part(self):
+    def test_depth_alpha_and_orientation_are_kept_and_partial_alpha_plays_no_part(self):
         turned = b"MM\0*" + struct.pack(">IH2HI2HI", 8, 1, 274, 3, 1, 6, 0, 0)
-        chunks, alphas = [(b"gAMA", struct.pack(">I", 45455)), (b"eXIf", turned)], [k % 3 * 30001 for k in range(COUNT)]
+        chunks, alphas = [(b"gAMA", struct.pack(">I", 45455)), (b"eXIf", turned)], [
+            1 + k % 3 * 30001 for k in range(COUNT)
+        ]
         self.store("in.png", deep_png(self.LEVELS, alphas, chunks))
         self.store("opaque.png", deep_png(self.LEVELS, [65535] * COUNT, []))
         for command in ("enhance", "filter --method median"):

@@ -80,7 +80,7 @@ TEST_CASE("noise that follows the value or the place is mapped", "[grids]") {
 }
 
 TEST_CASE("a camera's correlated noise is found, where a white model leaves most of it", "[grids]") {
-  Image clean = dead_leaves(7, 128, 3);
+  Image clean = dead_leaves(7, 240, 3);
   clean.values = blurred(clean.grid, clean.values, 2);
   const Signal noisy = with_camera_noise(clean, 1, 8).values;
   const GridTrial trial(clean, noisy);

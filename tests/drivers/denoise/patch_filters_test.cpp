@@ -105,8 +105,11 @@ TEST_CASE("non-local Bayes is the formula, for white and for correlated noise", 
   const Eigen::MatrixXd of_noise = 1.5 * deviations.asDiagonal() *
                                    spectrum.covariance(shape, channels, {1, 1, 1}).cast<double>() *
                                    deviations.asDiagonal();
-  const Eigen::MatrixXd removed =
-      of_noise * (mixed * mixed.transpose() / origins.size() + of_noise).inverse() * centred(noisy);
+  Eigen::MatrixXd system = mixed * mixed.transpose() / origins.size();
+  // The ridge that keeps the inverse stable in floats.
+  system.diagonal() +=
+      3e-5 * (system.diagonal().cwiseQuotient(deviations.cwiseAbs2()).sum() + 1.5) * deviations.cwiseAbs2();
+  const Eigen::MatrixXd removed = of_noise * (system + of_noise).inverse() * centred(noisy);
   PlainMean expected(noisy, shape);
   for (Index k = 0; k < removed.cols(); ++k) expected.add(origins[k], removed.col(k), 1);
 

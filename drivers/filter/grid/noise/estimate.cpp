@@ -25,11 +25,9 @@ class Estimator {
                                   ? calm_spectrum(sample_, spectra_, !automatic)
                                   : CalmSpectrum();
     use_spectrum(calm.noise);
-    if (automatic && !is_white_in_space()) {
-      const bool drawn = is_dense_drawing();
-      if (drawn || is_texture(calm)) use_spectrum({});
-      if (drawn && trusted_share() < 0.5) return white_noise(sample_.channels, 0);
-    }
+    const bool drawn = is_white_in_space() ? facts_.at_low + facts_.at_high > 0.05 : is_dense_drawing();
+    if (automatic && !is_white_in_space() && (drawn || is_texture(calm))) use_spectrum({});
+    if (automatic && drawn && trusted_share() < 0.3) return white_noise(sample_.channels, 0);
 
     for (const LevelMeter& meter : meters_) {
       const std::vector<Level> levels = levels_by_value(meter);
