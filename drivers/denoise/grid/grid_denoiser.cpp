@@ -178,11 +178,7 @@ void describe(std::span<const GridNoise> noises, DenoisedGrid& found) {
   if (noises.size() > 1) found.kinds = {"white"};
 }
 
-}  // namespace
-}  // namespace grid_denoising
-
-DenoisedGrid denoise_grid(const Slab& slab, Signal& signal, const GridDenoising& settings, const Job& job) {
-  using namespace grid_denoising;
+DenoisedGrid denoise_tiles(const Slab& slab, Signal& signal, const GridDenoising& settings, const Job& job) {
   const Ranks& ranks = slab.ranks;
   const std::vector<GridNoise> noises = find_noise(slab, signal, settings);
   DenoisedGrid found;
@@ -224,6 +220,19 @@ DenoisedGrid denoise_grid(const Slab& slab, Signal& signal, const GridDenoising&
   found.greatest = reduced(found.greatest, MPI_MAX, ranks.across_parts());
   for (double* count : {&found.outliers, &found.held_back}) *count = reduced(*count, MPI_SUM, ranks.all());
   return found;
+}
+
+}  // namespace
+}  // namespace grid_denoising
+
+DenoisedGrid denoise_grid(const Slab& slab, Signal& signal, const GridDenoising& settings, const Job& job) {
+  if (settings.strength > 0 || !settings.maps_noise) return grid_denoising::denoise_tiles(slab, signal, settings, job);
+  // The map depends on the clean values, so a copy is denoised for it.
+  GridDenoising usual = settings;
+  usual.strength = 1;
+  Signal copy = signal;
+  DenoisedGrid found = grid_denoising::denoise_tiles(slab, copy, usual, job);
+  return {std::move(found.deviations), found.noise, found.kinds, found.known};
 }
 
 }  // namespace selvage::detail

@@ -14,7 +14,7 @@ GridStatistics::GridStatistics(const Slab& slab, const Signal& signal) : channel
   const std::vector<GridNoise> noises = channels <= 4 ? std::vector{estimate_grid_noise(slab, signal, {0, channels})}
                                                       : noise_of_each_channel(slab, signal);
   for (const GridNoise& each : noises) {
-    noise = std::hypot(noise, each.typical / std::sqrt(double(noises.size())));
+    noise = std::hypot(noise, each.typical * each.share_after_clipping / std::sqrt(double(noises.size())));
     is_white = is_white && (channels > 4 || each.spectrum.coarser_scales() == 0);
   }
 

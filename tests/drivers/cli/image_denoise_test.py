@@ -39,7 +39,8 @@ class Flags(DenoiseCase):
         self.assertIn("--noise", self.report["warnings"][0])
 
     def test_the_noise_can_be_given_or_scaled(self):
-        self.assertLess(rms(self.denoised("in.npy --strength 0"), self.noisy), 1e-4)
+        self.assertLess(rms(self.denoised("in.npy --strength 0 --noise-map map.npy"), self.noisy), 1e-4)
+        self.assertAlmostEqual(median(read_npy(self.load("map.npy"))), 10, delta=0.7)
         halved = self.denoised("in.npy --noise 10 --strength 0.5")
         self.assertLess(rms(self.denoised("in.npy --noise 5u"), halved), 0.3)
         self.assertGreater(rms(halved, DISC), 5)

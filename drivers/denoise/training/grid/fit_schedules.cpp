@@ -40,25 +40,25 @@ std::vector<NoisyImage> pairs_for(ScheduleKind kind) {
 }
 
 /// The mean gain in decibels, with the noise estimated.
-double mean_gain(const std::vector<NoisyImage>& pairs) {
+double mean_gain(const std::vector<NoisyImage>& pairs, detail::NoiseModel model) {
   double sum = 0;
   for (const auto& [clean, noisy] : pairs) {
     Signal values = noisy.values;
-    detail::denoise_grid(detail::Slab(clean.grid, Ranks::solo(0)), values, {}, {});
+    detail::denoise_grid(detail::Slab(clean.grid, Ranks::solo(0)), values, {.model = model}, {});
     sum += 10 * std::log10((noisy.values - clean.values).square().sum() / (values - clean.values).square().sum());
   }
   return sum / double(pairs.size());
 }
 
 /// Coordinate ascent, in ever smaller ratios. Returns the gain.
-double improve(PassSchedule& schedule, const std::vector<NoisyImage>& pairs) {
+double improve(PassSchedule& schedule, const std::vector<NoisyImage>& pairs, detail::NoiseModel model) {
   std::vector<float*> constants{&schedule.threshold, &schedule.noise_left.second, &schedule.noise_left.last};
   for (PassSchedule::Course* course : {&schedule.variance, &schedule.noisy_share, &schedule.matched_share})
     constants.insert(constants.end(), {&course->first, &course->second, &course->last});
-  double best = mean_gain(pairs);
+  double best = mean_gain(pairs, model);
   const auto tried = [&](float& constant, float factor) {
     const float before = std::exchange(constant, constant * factor);
-    const double gain = schedule.noise_left.second <= 1 ? mean_gain(pairs) : 0;
+    const double gain = schedule.noise_left.second <= 1 ? mean_gain(pairs, model) : 0;
     if (gain > best + 0.002) return best = gain, true;
     constant = before;
     return false;
@@ -78,7 +78,10 @@ void fit_schedules() {
   for (const ScheduleKind kind :
        {ScheduleKind::grey, ScheduleKind::colour, ScheduleKind::volume, ScheduleKind::correlated}) {
     PassSchedule& schedule = schedule_of(kind);
-    const double gain = improve(schedule, pairs_for(kind));
+    // The images are too small to tell correlated noise from texture.
+    const auto model =
+        kind == ScheduleKind::correlated ? detail::NoiseModel::correlated : detail::NoiseModel::automatic;
+    const double gain = improve(schedule, pairs_for(kind), model);
     std::string row = fmt::format("{:.3f}F", schedule.threshold);
     for (const auto& course : {schedule.noise_left, schedule.variance, schedule.noisy_share, schedule.matched_share})
       row += fmt::format(", {{{:.3f}F, {:.3f}F, {:.3f}F}}", course.first, course.second, course.last);

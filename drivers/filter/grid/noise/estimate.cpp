@@ -8,7 +8,7 @@ namespace selvage::detail {
 namespace noise_estimation {
 namespace {
 
-/// Fits a model to the usable blocks. Until finish(), its variances are in the unit of their spectra.
+/// Fits a model to the usable blocks.
 class Estimator {
  public:
   Estimator(const BlockSample& sample, const ValueFacts& facts)
@@ -30,7 +30,8 @@ class Estimator {
     if (automatic && drawn && trusted_share() < 0.3) return white_noise(sample_.channels, 0);
 
     for (const LevelMeter& meter : meters_) {
-      const std::vector<Level> levels = levels_by_value(meter);
+      // Compression takes the most noise from the calmest blocks, so correlated noise is measured in more of them.
+      const std::vector<Level> levels = is_white_in_space() ? levels_by_value(meter) : levels_by_value(meter, 0.3);
       const bool constant = model == NoiseModel::white || model == NoiseModel::rician;
       noise_.curves.push_back(constant                       ? VarianceCurve{{0}, {usual_variance(levels)}}
                               : model == NoiseModel::poisson ? line_through(levels)
@@ -153,7 +154,7 @@ class Estimator {
   /// Where there is no signal, a magnitude has Rayleigh's distribution, whose mean is 1.91 deviations. Low counts can
   /// have that ratio too, but they come in coarse steps, and their noise goes on growing with the signal.
   bool has_rayleigh_background() const {
-    if (sample_.channels > 1 || facts_.low < 0) return false;
+    if ((sample_.channels > 1 && sample_.shape[2] == 1) || facts_.low < 0) return false;
     double count = 0, background = 0, greatest = 0, brightest = 0;
     for (const Level& level : levels_by_value(meters_[0])) {
       const double deviation = std::sqrt(level.variance) * spectra_.unit;
@@ -215,6 +216,8 @@ class Estimator {
     for (int c = 0; c < sample_.channels; ++c) {
       const Eigen::ArrayXd found =
           noise_.is_biased() ? deviations({.curves = noise_.curves, .gain = noise_.gain}, c) : deviations(noise_, c);
+      if (c == 0 && noise_.is_biased() && !noise_.rician)
+        noise_.share_after_clipping = deviations(noise_, c).matrix().norm() / found.matrix().norm();
       std::vector<double> all(found.begin(), found.end());
       // A background that is all but silent must not hide the noise of what lies on it.
       const double loud = quantile_of(all, 0.99);

@@ -56,9 +56,9 @@ Level over_channels(std::span<const LevelMeter> meters, std::span<const Index> b
 
 }  // namespace
 
-std::vector<Level> levels_by_value(const LevelMeter& meter) {
+std::vector<Level> levels_by_value(const LevelMeter& meter, double share) {
   std::vector<Level> levels;
-  for (const std::vector<Index>& blocks : bins_by_value(meter.means)) levels.push_back(meter.measure(blocks, 0.15));
+  for (const std::vector<Index>& blocks : bins_by_value(meter.means)) levels.push_back(meter.measure(blocks, share));
   return levels;
 }
 

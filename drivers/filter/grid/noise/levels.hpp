@@ -5,8 +5,8 @@
 /// From the levels in groups of blocks to functions of the value and of the place.
 namespace selvage::detail::noise_estimation {
 
-/// One for each of bins_by_value().
-std::vector<Level> levels_by_value(const LevelMeter& meter);
+/// One for each of bins_by_value(), from the calmest `share` of its blocks.
+std::vector<Level> levels_by_value(const LevelMeter& meter, double share = 0.15);
 
 /// The variance that most blocks have. If no level is trusted, it is the least.
 double usual_variance(std::span<const Level> levels);

@@ -62,6 +62,8 @@ struct GridNoise {
   double typical = 0;
   /// The same for each channel.
   std::vector<double> typical_of = {};
+  /// The share of the deviation that clipping leaves, as a root mean square.
+  double share_after_clipping = 1;
 };
 
 /// White noise of one deviation.
