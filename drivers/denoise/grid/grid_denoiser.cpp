@@ -21,6 +21,9 @@ std::vector<GridNoise> find_noise(const Slab& slab, const Signal& signal, const 
   const bool joint = signal.cols() <= most_joint_channels;
   std::vector<GridNoise> noises = joint ? std::vector{estimate_grid_noise(slab, signal, {0, signal.cols()}, model)}
                                         : noise_of_each_channel(slab, signal, model);
+  // In a small picture, detail alone can give a high bound.
+  if (joint && !settings.noise && noises[0].trusted_share == 0 && slab.grid.elements() < 4096)
+    return {white_noise(int(signal.cols()), 0)};
   for (GridNoise& noise : noises) {
     if (!settings.noise) break;
     if (noise.typical > 0 && (model == NoiseModel::correlated || model == NoiseModel::poisson)) {
@@ -68,7 +71,7 @@ class TiledDenoiser {
 
   /// Writes the tile's part of `removed`, in units(), and adds to the summary.
   void run(Ranges core, const std::function<void(double)>& progress, DenoisedGrid::Floats& removed,
-           DenoisedGrid& found) const {
+           DenoisedGrid& found) {
     const GridTile tile = read(core, progress);
     const TileResult result = noises_.size() == 1 ? denoise_jointly(tile, noises_[0], settings_)
                                                   : denoise_by_components(tile, noises_, settings_);
@@ -84,10 +87,22 @@ class TiledDenoiser {
       for (int c = 0; c < tile.values.channels(); ++c) {
         removed(row, c) = result.removed[x][c];
         if (settings_.maps_noise) found.deviations(row, c) = float(tile.units[c] * result.deviations[x][c]);
+        if (const float deviation = result.deviations[x][c];
+            noises_.size() > 1 && deviation > 0 && c == x % tile.values.channels()) {
+          log_sum_ += std::log(tile.units[c] * deviation);
+          ++log_count_;
+        }
         found.outliers += result.outliers[x][c];
         found.held_back += result.held_back[x][c];
       }
     });
+  }
+
+  /// With many channels, the tiles measure the noise better than its first estimate does. This is the geometric mean
+  /// of a sample of their deviations, or else `estimate`. Collective.
+  double measured_noise(double estimate) const {
+    const double count = reduced(log_count_, MPI_SUM, slab_.ranks.all());
+    return count > 0 ? std::exp(reduced(log_sum_, MPI_SUM, slab_.ranks.all()) / count) : estimate;
   }
 
   /// For each channel, about the noise's deviation.
@@ -164,6 +179,7 @@ class TiledDenoiser {
   int last_;
   Index side_ = 0, margin_ = 0;
   Signal ghosts_, guide_, guide_ghosts_;
+  double log_sum_ = 0, log_count_ = 0;
 };
 
 void describe(std::span<const GridNoise> noises, DenoisedGrid& found) {
@@ -187,7 +203,7 @@ DenoisedGrid denoise_tiles(const Slab& slab, Signal& signal, const GridDenoising
   if (settings.maps_noise) found.deviations.setZero(signal.rows(), signal.cols());
   if (settings.strength == 0 || (found.noise == 0 && !(noises.size() == 1 && noises[0].impulses))) return found;
 
-  const TiledDenoiser denoiser(slab, signal, noises, settings);
+  TiledDenoiser denoiser(slab, signal, noises, settings);
   DenoisedGrid::Floats removed;
   ranks.together([&] {
     removed.setZero(signal.rows(), signal.cols());
@@ -217,6 +233,7 @@ DenoisedGrid denoise_tiles(const Slab& slab, Signal& signal, const GridDenoising
   found.sum_of_squares = reduced(found.sum_of_squares, MPI_SUM, ranks.across_parts());
   if (noises.size() > 1 && reduced(double(found.kinds[0] == "Rician"), MPI_MAX, ranks.all()) > 0)
     found.kinds = {"Rician"};
+  if (!settings.noise) found.noise = denoiser.measured_noise(found.noise);
   found.greatest = reduced(found.greatest, MPI_MAX, ranks.across_parts());
   for (double* count : {&found.outliers, &found.held_back}) *count = reduced(*count, MPI_SUM, ranks.all());
   return found;

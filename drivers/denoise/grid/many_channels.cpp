@@ -94,7 +94,8 @@ class ComponentDenoiser {
     const double usual = sorted[sorted.size() / 2];
     const auto agrees = (deviations / usual).log().abs() < 0.1 + 2 / std::sqrt(samples_);
     for (int c = 0; c < values_.channels() && 5 * agrees.count() >= 4 * agrees.size(); ++c) {
-      if (agrees(c) || (!noises_[noisy_[c]].is_certain && deviations[c] > usual)) scales_[c] = float(usual / units[c]);
+      if (agrees(c) || (noises_[noisy_[c]].trusted_share.value_or(0) < 0.25 && deviations[c] > usual))
+        scales_[c] = float(usual / units[c]);
     }
     values_.table().rowwise() /= scales_.transpose();
   }

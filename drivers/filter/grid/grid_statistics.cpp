@@ -71,7 +71,8 @@ double usual_sigma_space(const Grid& grid, Method method, bool guided, bool upsa
 }
 
 double GridStatistics::sigma_range(Method method) const {
-  const double reach = method == Method::mean_shift ? 1.4 : 2.4;
+  // The distance between two noisy copies of a value grows as the root of the channels.
+  const double reach = (method == Method::mean_shift ? 1.4 : 2.4) * std::sqrt(std::max(double(channels) / 4, 1.0));
   // Less than this is the rounding of a smooth signal.
   if (noise > 1e-6 * middle_span) return reach * noise;
   return middle_span > 0 ? middle_span / 1000 : span > 0 ? span / 1000 : 1;

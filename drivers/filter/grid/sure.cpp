@@ -15,8 +15,7 @@ namespace {
 struct Mosaic {
   Mosaic(const Slab& slab, const Signal& signal, const Signal& places) : grid(slab.grid) {
     const bool volume = grid.dimension() == 3;
-    const Index side = volume ? 14 : 20, margin = volume ? 3 : 4,
-                most = std::max<Index>((volume ? 16 : 128) * 4 / std::max<Index>(signal.cols(), 4), 2);
+    const Index side = volume ? 14 : 20, margin = volume ? 3 : 4, most = volume ? 16 : 128;
     std::array<Index, 3> sides{};
     for (int axis = 0; axis < 3; ++axis) grid.size[axis] = sides[axis] = std::min(side, grid.size[axis]);
     const Index patches = std::min(most, 4 * slab.grid.elements() / grid.elements());
@@ -98,8 +97,10 @@ Sigmas minimise_sure(const Slab& slab, const Signal& signal, const GridStatistic
   const Sigmas usual{usual_sigma_space(slab.grid, Method::bilateral, false, false) * spacing,
                      measured.sigma_range(Method::bilateral)};
   // Where the noise is faint or there is little to judge by, the estimate is no better than the usual sigmas.
-  // Nor does it hold for correlated noise.
-  if (!measured.is_white || measured.noisy_places.rows() < 1000 || usual.range > 3 * measured.noise) return usual;
+  // Nor does it hold for correlated noise, and with many channels it would take longer than the filter.
+  if (!measured.is_white || measured.channels > 4 || measured.noisy_places.rows() < 1000 ||
+      usual.range > 3 * measured.noise)
+    return usual;
   const Sure risk(Mosaic(slab, signal, measured.noisy_places), measured.noise);
 
   // Coordinate descent on a geometric lattice of sigmas, from the usual ones. The range sigma is capped, since the

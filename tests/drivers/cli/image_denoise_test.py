@@ -148,6 +148,17 @@ class Faults(DenoiseCase):
                 self.assertLess(rms(result[len(DISC) :], truth[len(DISC) :]), 4)
                 self.assertLess(rms(result[: len(DISC)], truth[: len(DISC)]), 80)
 
+    def test_a_hundred_bands_are_cleaned_by_both_commands(self):
+        truth = [(30 if x < 9 else -20) * (band % 7) for y in range(20) for x in range(20) for band in range(100)]
+        self.put("in.npy", noisy(truth, 10), (20, 20, 100))
+        self.assertLess(rms(self.filtered("in.npy --dimensions 2"), truth), 3.5)
+        self.assertLess(rms(self.denoised("in.npy --dimensions 2"), truth), 1.2)
+
+    def test_a_tiny_mask_stays(self):
+        mask = [255 * (value > 0) for value in noisy([0] * 140, 1)]
+        self.put("in.npy", mask, (4, 5, 7))
+        self.assertEqual(self.denoised("in.npy"), mask)
+
     def test_transparent_pixels_have_no_weight(self):
         opaque = [value == 200 for value in DISC]
         pixels = [(round(value), 255) if on else (0, 0) for on, value in zip(opaque, noisy([40] * len(DISC), 8))]

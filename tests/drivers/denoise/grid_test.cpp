@@ -162,6 +162,7 @@ TEST_CASE("many channels are denoised together, each at its own level, and what 
   if (GENERATE(false, true)) deviations.colwise() *= 0.5 + across(clean).col(0);
   const GridTrial trial(clean, clean.values + deviations * unit_noise(clean, 1));
   CHECK(trial.left < 0.12);
+  CHECK(trial.found.noise == Approx(std::exp(deviations.log().mean())).epsilon(0.05));
   CHECK(trial.map_over(deviations) < 1.08);
   CHECK(std::abs((trial.result - clean.values)(blob, 17).mean()) < 10);
   CHECK(std::sqrt((trial.result - clean.values).row(3000).square().mean()) < 12);

@@ -42,7 +42,7 @@ class Estimator {
     if (automatic) look_for_distortion();
     // Texture would pass for correlated noise that varies.
     if ((automatic || model == NoiseModel::rician) && is_white_in_space()) look_for_gain();
-    noise_.is_certain = trusted_share() > 0.25;
+    noise_.trusted_share = trusted_share();
     return finish();
   }
 
@@ -254,9 +254,10 @@ GridNoise estimate_grid_noise(const Slab& slab, const Signal& signal, const Inde
   GridNoise noise = white_noise(sample.channels, 0);
   if (whole < 24 || 20 * whole < touched || sample.length() < 32) {
     // The grid is tiny, or its values are scattered among holes.
-    noise.is_certain = false;
     for (int c = 0; c < sample.channels; ++c) {
-      const double deviation = median_roughness(slab, signal, channels.begin + c);
+      const double roughness = median_roughness(slab, signal, channels.begin + c);
+      // A mask or a few labels have steps that are as large as their range.
+      const double deviation = 4 * facts.quantum > facts.high - facts.low && roughness < facts.quantum ? 0 : roughness;
       noise.curves[c].variances[0] = deviation * deviation;
       noise.typical_of[c] = deviation;
       noise.typical = std::hypot(noise.typical, deviation / std::sqrt(sample.channels));

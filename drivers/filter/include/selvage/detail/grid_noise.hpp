@@ -55,9 +55,11 @@ struct GridNoise {
   bool explains_ties = false;
   /// The two values of salt-and-pepper noise, if there is any.
   std::optional<std::array<double, 2>> impulses = {};
-  /// The usual least difference between values, and whether any part looked like noise alone.
+  /// The usual least difference between values.
   double quantum = 0;
-  bool is_certain = true;
+  /// The share of the grid in which calm blocks looked like noise alone. Where it is small, the level is only an upper
+  /// bound. Unset if there were too few blocks to tell.
+  std::optional<double> trusted_share = {};
   /// The median deviation where there is noise to speak of, as a root mean square over the channels. Zero if none.
   double typical = 0;
   /// The same for each channel.
