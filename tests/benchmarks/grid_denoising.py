@@ -1,7 +1,7 @@
 """`denoise` on images, volumes and series, beside BM3D, BM4D, non-local means and MP-PCA."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -76,7 +76,7 @@ def grid_speed() -> None:
     def opencv(noisy: Array) -> Array:
         return cv2.fastNlMeansDenoising(noisy.round().clip(0, 255).astype("uint8"), None, 25 if noisy.ndim == 2 else 20)
 
-    def rows(name: str, clean: Array, peers: dict[str, Callable[[Array], Array]]) -> Iterator[list[str]]:
+    def rows(name: str, clean: Array, peers: Mapping[str, Callable[[Array], Array]]) -> Iterator[list[str]]:
         noisy = with_noise(clean, 25)
         result, ours = denoised(noisy)[0], min(denoised(noisy)[1].seconds for _ in range(2))
         yield [name, "ours", f"{ours:.2f}", "", f"{psnr(result, clean):.2f}"]
@@ -108,7 +108,7 @@ def grid_scale() -> None:
         noise = numpy.random.default_rng(0).standard_normal(clean.shape, "float32")
         numpy.save(WORK / "in.npy", (clean + 10 * noise).round().clip(0, 255).astype("uint8"))
         _, peak, report = cost(["denoise", "in.npy", "out.npy"], None)
-        seconds = report["seconds"]["total"]
+        seconds = sum(report["seconds"].values())
         return [
             name,
             f"{seconds:.0f}",

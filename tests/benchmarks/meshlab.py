@@ -10,7 +10,7 @@ from statistics import mean
 from typing import Any
 
 from denoising import angle
-from harness import WORK, Job, import_from_pypi, print_table, shared
+from harness import Job, import_from_pypi, print_table, shared
 from one_core import MESHES
 
 PACKAGE = "pymeshlab==2025.7.post1"

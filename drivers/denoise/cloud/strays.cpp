@@ -83,7 +83,10 @@ std::vector<int> strays_in_tile(const Points& points, const Eigen::ArrayXd& devi
     const bool is_alone = 3 * sparse < stray_neighbours && radii[k] > 1.3 * sparse_ratio * usual;
     const bool is_beyond_noise = shapes[k].radius > noise_ratio * deviations[asked[k]];
     const bool fills_volume = thickness > 0.37 * sparse || (is_alone && shapes[k].thickness > 0.15);
-    is_stray[asked[k]] = (sensor && !shapes[k].is_line && shapes[k].along_rays) || (is_beyond_noise && fills_volume);
+    const bool is_flying = sensor && !shapes[k].is_line && shapes[k].along_rays;
+    // A surface that a sensor grazes is sparse, and thick where its depths come in steps.
+    const bool may_be_grazed = sensor && radii[k] < 2.5 * sparse_ratio * usual;
+    is_stray[asked[k]] = is_beyond_noise && (is_flying || (fills_volume && !may_be_grazed));
   }
   // Strays near a surface have neighbours of both kinds.
   std::vector<int> strays;
