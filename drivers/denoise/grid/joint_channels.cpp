@@ -92,7 +92,7 @@ TileResult denoise_jointly(const GridTile& tile, const GridNoise& noise, const G
     deviations.all() = (strength * deviations.all()).max(1e-4F);
     return deviations;
   };
-  const FloatGrid clean = denoised(std::move(noisy), tile.threads, tile.progress);
+  const FloatGrid clean = denoised(noisy, tile.threads, tile.progress);
 
   result.deviations = local.deviations(clean);
   result.deviations.table().colwise() *= strength * wanted.all();

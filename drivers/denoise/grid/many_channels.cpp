@@ -151,8 +151,7 @@ class ComponentDenoiser {
         like.table().colwise() = gains_.all();
         return like;
       };
-      const FloatGrid clean =
-          denoised(std::move(noisy), tile_.threads, [&](double done) { tile_.progress((set + done) / sets); });
+      const FloatGrid clean = denoised(noisy, tile_.threads, [&](double done) { tile_.progress((set + done) / sets); });
       all.table().middleCols(some.begin, some.size()) = clean.table().rowwise() * restoring_factors(all, some, clean);
       if (set > 0) continue;
       // The strongest component shows the weaker ones where the edges are.

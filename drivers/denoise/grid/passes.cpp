@@ -134,7 +134,7 @@ float PassSchedule::Course::at(int pass, int passes) const {
   return second * std::pow(last / second, passes > 2 ? float(pass - 1) / float(passes - 2) : 0.5F);
 }
 
-FloatGrid denoised(NoisyGrid noisy, int threads, const std::function<void(double)>& progress) {
+FloatGrid denoised(const NoisyGrid& noisy, int threads, const std::function<void(double)>& progress) {
   return at_scales(noisy, {1, 1, 1}, noisy.spectrum.coarser_scales(), threads, progress);
 }
 

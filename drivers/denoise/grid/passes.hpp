@@ -52,6 +52,6 @@ struct NoisyGrid {
 /// Correlated noise is also filtered at coarser scales, which then supply the low frequencies (Facciolo et al. 2017).
 ///
 /// Missing values are inferred. `progress` gets the share that is done.
-FloatGrid denoised(NoisyGrid noisy, int threads, const std::function<void(double)>& progress);
+FloatGrid denoised(const NoisyGrid& noisy, int threads, const std::function<void(double)>& progress);
 
 }  // namespace selvage::detail::grid_denoising

@@ -11,7 +11,7 @@ inline constexpr int most_in_block = 64;
 /// Small blocks on a lattice over a whole grid, the same on all ranks.
 struct BlockSample {
   /// Collective.
-  BlockSample(const Slab& slab, const Signal& signal, const IndexRange& channels, Index most_blocks);
+  BlockSample(const Slab& slab, const Signal& signal, const IndexRange& columns, Index most_blocks);
 
   int length() const { return shape[0] * shape[1] * shape[2]; }
   Index count() const { return values.rows(); }

@@ -14,7 +14,7 @@ Eigen::ArrayXf in_half(const BlockSpectra& spectra, int half) {
 }  // namespace
 
 double quantile_of(std::vector<double> values, double share) {
-  const auto place = values.begin() + Index(share * double(values.size() - 1) + 0.5);
+  const auto place = values.begin() + std::lround(share * double(values.size() - 1));
   std::nth_element(values.begin(), place, values.end());
   return *place;
 }

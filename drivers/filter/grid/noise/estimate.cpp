@@ -120,6 +120,7 @@ class Estimator {
   /// The meters that measure what a model leaves unexplained. They read one where it is right.
   std::vector<LevelMeter> relative_to(const GridNoise& noise) const {
     std::vector<LevelMeter> meters;
+    meters.reserve(meters_.size());
     for (int c = 0; c < sample_.channels; ++c)
       meters.push_back(meters_[c].relative_to((deviations(noise, c) / spectra_.unit).square()));
     return meters;

@@ -103,7 +103,7 @@ VarianceCurve curve_through(std::span<const Level> levels) {
 }
 
 VarianceCurve line_through(std::span<const Level> levels) {
-  const VarianceCurve curve = curve_through(levels);
+  VarianceCurve curve = curve_through(levels);
   if (curve.means.size() < 2) return curve;
   // Least squares of the relative errors.
   const auto means = Eigen::ArrayXd::Map(curve.means.data(), std::ssize(curve.means));
