@@ -10,6 +10,8 @@
 #include <selvage/linear_operator.hpp>
 #include <selvage/sampled_manifold.hpp>
 
+#include <selvage/detail/quantile.hpp>
+
 namespace selvage::detail {
 namespace {
 
@@ -242,11 +244,7 @@ void fill_holes(const Blurs& blurs, Signal& signal, const SpaceView& space) {
 
 double span_without_outliers(std::span<double> values) {
   if (values.empty()) return 0;
-  const auto at = [&](double share) {
-    const auto place = values.begin() + Index(std::round(share * double(values.size() - 1)));
-    std::nth_element(values.begin(), place, values.end());
-    return *place;
-  };
+  const auto at = [&](double share) { return quantile_of(values, share); };
   const double lower = at(0.25), upper = at(0.75), reach = upper > lower ? 10 * (upper - lower) : HUGE_VAL;
   const auto outliers =
       std::partition(values.begin(), values.end(), [&](double v) { return v >= lower - reach && v <= upper + reach; });
@@ -262,10 +260,8 @@ double estimate_noise(const Laplacian& laplacian, const Signal& signal, Index ch
     if (std::isfinite(difference)) differences.push_back(difference);
   }
   if (differences.empty()) return 0;
-  const auto median = differences.begin() + std::ssize(differences) / 2;
-  std::nth_element(differences.begin(), median, differences.end());
   constexpr double median_of_absolute_normal = 0.6745;
-  return *median / (std::numbers::sqrt2 * median_of_absolute_normal);
+  return quantile_of(std::move(differences), 0.5) / (std::numbers::sqrt2 * median_of_absolute_normal);
 }
 
 }  // namespace selvage::detail

@@ -44,4 +44,13 @@ std::pair<double, double> finite_bounds(const Signal& values, Index channel, MPI
   return low <= high ? std::pair(low, high) : std::pair(0.0, 0.0);
 }
 
+double finite_span(const Signal& values, MPI_Comm comm) {
+  double span = 0;
+  for (Index channel = 0; channel < values.cols(); ++channel) {
+    const auto [low, high] = finite_bounds(values, channel, comm);
+    span = std::max(span, high - low);
+  }
+  return span;
+}
+
 }  // namespace selvage::detail

@@ -5,17 +5,13 @@
 #include <numbers>
 #include <span>
 
+#include <selvage/detail/quantile.hpp>
 #include <selvage/detail/threads.hpp>
 
 #include "median_split.hpp"
 
 namespace selvage::detail {
 namespace {
-
-double median_of(Eigen::ArrayXd values) {
-  std::nth_element(values.begin(), values.begin() + values.size() / 2, values.end());
-  return values[values.size() / 2];
-}
 
 /// Ends the search once all that it has found are at distance zero. Otherwise each of many equal points would visit all
 /// the others.
@@ -78,7 +74,7 @@ Representatives::Representatives(const Points& rows, int neighbours, int threads
   placed = std::vector<PlacedRow>();
   for (Index r = 0; r < rows.rows(); ++r) rep_of[r] = kept_row[r] < 0 ? -1 : rep_of[kept_row[r]];
   if (size() == 0) return;
-  for (int c = 0; c < 3; ++c) centre[c] = median_of(points.col(c));
+  for (int c = 0; c < 3; ++c) centre[c] = quantile_of<Eigen::ArrayXd>(points.col(c), 0.5);
   points.rowwise() -= centre;
   find_neighbours(neighbours, threads);
 }
@@ -94,7 +90,8 @@ void Representatives::find_neighbours(int count, int threads) {
   const Index within = std::min<Index>(nearest.cols(), 8);
   if (within == 0) return;
   const auto radius = [&](Index s) { return (points.row(nearest(s, within - 1)) - points.row(s)).norm(); };
-  spacing = median_of(Eigen::ArrayXd::NullaryExpr(size(), radius)) * std::sqrt(std::numbers::pi / double(within));
+  spacing = quantile_of<Eigen::ArrayXd>(Eigen::ArrayXd::NullaryExpr(size(), radius), 0.5) *
+            std::sqrt(std::numbers::pi / double(within));
 }
 
 std::vector<int> Representatives::first_rows() const {

@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include <selvage/detail/quantile.hpp>
 #include <selvage/detail/threads.hpp>
 
 #include "spatial_order.hpp"
@@ -13,11 +14,6 @@ constexpr Index relaxation_tile = Index(1) << 18, relaxation_halo_block = 256;
 constexpr int repelling_neighbours = 10, repelling_steps = 6;
 /// No point moves farther along the surface than this many deviations.
 constexpr float farthest_slide = 1.5F;
-
-float median_value(std::vector<float> values) {
-  std::ranges::nth_element(values, values.begin() + std::ssize(values) / 2);
-  return values[values.size() / 2];
-}
 
 // Round a random point, the weighted sum of the offsets to the others is as large as chance makes it. Where the points
 // were even, it is smaller, unless the noise is wider than the patch.
@@ -52,8 +48,8 @@ bool were_evenly_spaced(const Points& places, std::span<const int> numbers, cons
     gaps.push_back(float(offsets.row(1).norm() / spacing));
     line_gaps.push_back(local.least_cell / std::max(0.6F * float(spacing), deviations_per_cell * local.deviation));
   }
-  return median_value(imbalances) < most_imbalance && median_value(levels) > least_noise &&
-         median_value(gaps) < most_gap && median_value(line_gaps) < 1;
+  return quantile_of(imbalances, 0.5) < most_imbalance && quantile_of(levels, 0.5) > least_noise &&
+         quantile_of(gaps, 0.5) < most_gap && quantile_of(line_gaps, 0.5) < 1;
 }
 
 /// Points that are closer than their spacing push each other apart, as soft discs do.

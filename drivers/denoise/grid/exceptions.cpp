@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <selvage/detail/quantile.hpp>
+
 namespace selvage::detail::grid_denoising {
 namespace {
 
@@ -19,12 +21,6 @@ std::vector<float> values_round(const FloatGrid& values, int channel, const Exte
   return found;
 }
 
-float median_of(std::vector<float> values) {
-  const auto middle = values.begin() + std::ssize(values) / 2;
-  std::ranges::nth_element(values, middle);
-  return *middle;
-}
-
 bool is_hot(const FloatGrid& values, int channel, const Extent& place, float deviation) {
   const float own = values[values.number(place)][channel];
   std::vector<float> near = values_round(values, channel, place, 1, 1);
@@ -36,8 +32,8 @@ bool is_hot(const FloatGrid& values, int channel, const Extent& place, float dev
   const std::vector<float> ring = values_round(values, channel, place, 2, 2);
   if (near.size() < 5 || ring.empty()) return false;
   const auto [low, high] = std::ranges::minmax(near);
-  const float beyond = std::max(own - high, low - own), middle = median_of(near);
-  const float rise = (middle - median_of(ring)) / (own - middle);
+  const float beyond = std::max(own - high, low - own), middle = quantile_of(near, 0.5);
+  const float rise = (middle - quantile_of(ring, 0.5)) / (own - middle);
   return beyond > std::max(6 * deviation, 2.5F * (high - low)) && rise < 0.1F;
 }
 
@@ -88,9 +84,9 @@ FloatGrid salt_and_pepper(const FloatGrid& values, int channel, const std::array
     if (5 * std::ranges::count(others, own) > 2 * std::ssize(others)) return;
     std::erase(others, own);
     if (others.empty()) return;
-    const float middle = median_of(others);
+    const float middle = quantile_of(others, 0.5);
     for (float& other : others) other = std::abs(other - middle);
-    *found[values.number(place)] = float(std::abs(own - middle) > 3 * median_of(others));
+    *found[values.number(place)] = float(std::abs(own - middle) > 3 * quantile_of(others, 0.5));
   });
   return found;
 }

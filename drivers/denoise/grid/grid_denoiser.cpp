@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <selvage/detail/grid_filter.hpp>
+#include <selvage/detail/quantile.hpp>
 
 #include "tile.hpp"
 
@@ -14,18 +15,15 @@ namespace {
 /// A box of the grid.
 using Ranges = std::array<IndexRange, 3>;
 
-/// One for all channels, or one for each if there are many.
 std::vector<GridNoise> find_noise(const Slab& slab, const Signal& signal, const GridDenoising& settings) {
   const NoiseModel model =
       settings.noise && settings.model == NoiseModel::automatic ? NoiseModel::white : settings.model;
-  const bool joint = signal.cols() <= most_joint_channels;
-  std::vector<GridNoise> noises = joint ? std::vector{estimate_grid_noise(slab, signal, {0, signal.cols()}, model)}
-                                        : noise_of_each_channel(slab, signal, model);
+  std::vector<GridNoise> noises = noise_of_channels(slab, signal, model);
   // In a small picture, detail alone can give a high bound.
-  if (joint && !settings.noise && noises[0].trusted_share == 0 && slab.grid.elements() < 4096)
+  if (noises.size() == 1 && !settings.noise && noises[0].trusted_share == 0 && slab.grid.elements() < 4096)
     return {white_noise(int(signal.cols()), 0)};
+  if (!settings.noise) return noises;
   for (GridNoise& noise : noises) {
-    if (!settings.noise) break;
     if (noise.typical > 0 && (model == NoiseModel::correlated || model == NoiseModel::poisson)) {
       noise.scale(*settings.noise / noise.typical);
     } else {
@@ -120,9 +118,7 @@ class TiledDenoiser {
   }
 
   /// The ghosts' rows follow the slab's own.
-  Index row_of(const std::array<Index, 3>& place) const {
-    return slab_.first_row(place[last_], side_ + margin_) + place[0] + (last_ == 2 ? place[1] * slab_.grid.size[0] : 0);
-  }
+  Index row_of(const std::array<Index, 3>& place) const { return slab_.row_of(place, side_ + margin_); }
 
   GridTile read(const Ranges& core, const std::function<void(double)>& progress) const {
     GridTile tile{.values = {},
@@ -158,8 +154,7 @@ class TiledDenoiser {
       for (std::size_t k = 0; k < rows.size(); k += some.empty() ? 1 : 97) {
         if (std::isfinite(at(rows[k], c))) some.push_back(at(rows[k], c));
       }
-      std::ranges::nth_element(some, some.begin() + std::ssize(some) / 2);
-      if (!some.empty()) offsets[c] = some[some.size() / 2];
+      if (!some.empty()) offsets[c] = quantile_of(std::move(some), 0.5);
     }
     FloatGrid values(size, int(own.cols()));
     for (int x = 0; x < values.elements(); ++x) {

@@ -62,7 +62,7 @@ FloatGrid at_one_scale(const NoisyGrid& noisy, const Extent& scale, int threads,
   FloatGrid input = noisy.values;
   inpaint(input);
   PatchNoise noise{noisy.deviations(box_mean(input, 1)), {}, noisy.wanted};
-  if (!noisy.spectrum.is_white() || volume_of(scale) > 1)
+  if (!noisy.spectrum.is_white())
     noise.covariance = [&](const Extent& shape) { return noisy.spectrum.covariance(shape, input.channels(), scale); };
 
   const Eigen::MatrixXf axes = channel_axes(input);

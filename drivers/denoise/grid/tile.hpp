@@ -8,9 +8,6 @@
 
 namespace selvage::detail::grid_denoising {
 
-/// The most channels that are filtered jointly. More are first reduced to their principal components.
-inline constexpr int most_joint_channels = 4;
-
 /// The most that a value changes, in deviations, unless it is an outlier.
 inline constexpr float most_change = 5;
 

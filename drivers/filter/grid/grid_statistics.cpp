@@ -11,11 +11,10 @@ namespace selvage::detail {
 
 GridStatistics::GridStatistics(const Slab& slab, const Signal& signal) : channels(signal.cols()) {
   MPI_Comm comm = slab.ranks.across_parts();
-  const std::vector<GridNoise> noises = channels <= 4 ? std::vector{estimate_grid_noise(slab, signal, {0, channels})}
-                                                      : noise_of_each_channel(slab, signal);
+  const std::vector<GridNoise> noises = noise_of_channels(slab, signal);
   for (const GridNoise& each : noises) {
     noise = std::hypot(noise, each.typical * each.share_after_clipping / std::sqrt(double(noises.size())));
-    is_white = is_white && (channels > 4 || each.spectrum.coarser_scales() == 0);
+    is_white = is_white && (noises.size() > 1 || each.spectrum.coarser_scales() == 0);
   }
 
   const Probe probe(slab, signal);
@@ -33,9 +32,8 @@ GridStatistics::GridStatistics(const Slab& slab, const Signal& signal) : channel
     }
     Signal values = all_gather(Signal::Map(own.data(), std::ssize(own), 1), comm);
     middle_span = std::max(middle_span, span_without_outliers({values.data(), std::size_t(values.size())}));
-    const auto [low, high] = finite_bounds(signal, c, comm);
-    span = std::max(span, high - low);
   }
+  span = finite_span(signal, comm);
 
   Signal own(std::count(noisy.begin(), noisy.end(), true), 3);
   for (std::size_t k = 0, next = 0; k < places.size(); ++k) {

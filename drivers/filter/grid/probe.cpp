@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <selvage/detail/quantile.hpp>
+
 namespace selvage::detail {
 
 std::vector<std::array<Index, 3>> probed_places(const Slab& slab) {
@@ -35,11 +37,10 @@ double median_roughness(const Slab& slab, const Signal& signal, Index channel) {
     if (std::isfinite(roughness) && !probe.near_flat(place, channel)) own.push_back(std::abs(roughness));
   }
   // If under 1% of the places are rough, they are the corners of a clean drawing, and not noise.
-  Signal all = all_gather(Signal::Map(own.data(), std::ssize(own), 1), comm);
+  const Signal all = all_gather(Signal::Map(own.data(), std::ssize(own), 1), comm);
   if (!(100 * double(all.size()) > counts[0])) return 0;
-  std::nth_element(all.data(), all.data() + all.size() / 2, all.data() + all.size());
   constexpr double median_of_absolute_normal = 0.6745;
-  return all(all.size() / 2) / median_of_absolute_normal;
+  return quantile_of<Eigen::ArrayXd>(all.col(0), 0.5) / median_of_absolute_normal;
 }
 
 }  // namespace selvage::detail

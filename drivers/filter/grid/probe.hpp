@@ -17,9 +17,7 @@ class Probe {
   }
 
   double at(const std::array<Index, 3>& place, Index channel) const {
-    const Grid& grid = slab_.grid;
-    const Index row = slab_.first_row(place[grid.dimension() - 1], 1) + place[0] +
-                      (grid.dimension() == 3 ? place[1] * grid.size[0] : 0);
+    const Index row = slab_.row_of(place, 1);
     return row < own_.rows() ? own_(row, channel) : ghosts_(row - own_.rows(), channel);
   }
 

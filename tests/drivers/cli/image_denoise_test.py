@@ -13,9 +13,7 @@ from running import rms
 
 class DenoiseCase(ImageCase):
     def denoised(self, line, ranks=0):
-        name, _, flags = line.partition(" ")
-        self.report = self.succeed(f"denoise {name} out.npy {flags}", ranks)
-        return read_npy(self.load("out.npy"))
+        return self.filtered(line, ranks, "denoise")
 
 
 class Flags(DenoiseCase):

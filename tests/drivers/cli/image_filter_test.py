@@ -23,10 +23,10 @@ class ImageCase(CommandCase):
     def put(self, name, values, shape=(HEIGHT, WIDTH)):
         self.store(name, npy(values, shape))
 
-    def filtered(self, line, ranks=0):
+    def filtered(self, line, ranks=0, command="filter"):
         """`line` is IN and the flags. Keeps the report."""
         name, _, flags = line.partition(" ")
-        self.report = self.succeed(f"filter {name} out.npy {flags}", ranks)
+        self.report = self.succeed(f"{command} {name} out.npy {flags}", ranks)
         return read_npy(self.load("out.npy"))
 
 

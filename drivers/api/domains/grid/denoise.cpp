@@ -103,7 +103,8 @@ class ImageCall {
       Signal signal = std::move(frames.emplace_back(inputs_.read(numbers.begin + k, *slab_, fill_)).signal);
       numbers.size() > 1 ? void(all.middleCols(k * channels, channels) = signal) : all.swap(signal);
     }
-    if (own_.noise_level && !settings_.noise) settings_.noise = own_.noise_level->resolve(1, span_of(all));
+    if (own_.noise_level && !settings_.noise)
+      settings_.noise = own_.noise_level->resolve(1, finite_span(all, slab_->ranks.across_parts()));
     settings_.guide = inputs_.has_guide() ? &frames[0].guide : nullptr;
     Signal removed = residual_ ? all : Signal();
 
@@ -121,15 +122,6 @@ class ImageCall {
       frames[k].restore(result);
       out_->write(result);
     }
-  }
-
-  double span_of(const Signal& values) const {
-    double span = 0;
-    for (Index c = 0; c < values.cols(); ++c) {
-      const auto [low, high] = finite_bounds(values, c, slab_->ranks.across_parts());
-      span = std::max(span, high - low);
-    }
-    return span;
   }
 
   /// Only what is missing takes its values from the guide's filter.

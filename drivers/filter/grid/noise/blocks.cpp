@@ -50,8 +50,7 @@ BlockSample::BlockSample(const Slab& slab, const Signal& signal, const IndexRang
     const std::array first{corner(own[k], 0), corner(own[k], 1), corner(own[k], 2)};
     for (int i = 0; i < length(); i += shape[0]) {
       const std::array<int, 3> within = place_in(shape, i);
-      const Index row = slab.first_row(first[last] + within[last], reach) + first[0] +
-                        (last == 2 ? (first[1] + within[1]) * grid.size[0] : 0);
+      const Index row = slab.row_of({first[0], first[1] + within[1], first[2] + within[2]}, reach);
       for (int c = 0; c < channels; ++c) {
         for (int x = 0; x < shape[0]; ++x)
           block(k, c)[i + x] =

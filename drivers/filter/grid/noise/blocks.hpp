@@ -8,6 +8,9 @@ namespace selvage::detail::noise_estimation {
 /// A block's elements: 8 × 8, or 4 × 4 × 4, or what a thin grid has room for.
 inline constexpr int most_in_block = 64;
 
+/// A block with a smaller share of known values tells nothing.
+inline constexpr double least_known = 0.7;
+
 /// Small blocks on a lattice over a whole grid, the same on all ranks.
 struct BlockSample {
   /// Collective.

@@ -13,12 +13,6 @@ Eigen::ArrayXf in_half(const BlockSpectra& spectra, int half) {
 
 }  // namespace
 
-double quantile_of(std::vector<double> values, double share) {
-  const auto place = values.begin() + std::lround(share * double(values.size() - 1));
-  std::nth_element(values.begin(), place, values.end());
-  return *place;
-}
-
 std::vector<std::vector<Index>> bins_by_value(const Eigen::ArrayXd& means) {
   std::vector<Index> order(means.size());
   std::iota(order.begin(), order.end(), 0);

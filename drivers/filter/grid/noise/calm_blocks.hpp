@@ -2,12 +2,11 @@
 
 #include <span>
 
+#include <selvage/detail/quantile.hpp>
+
 #include "blocks.hpp"
 
 namespace selvage::detail::noise_estimation {
-
-/// The value below which this share lies. There must be some.
-double quantile_of(std::vector<double> values, double share);
 
 /// The blocks in order of their mean, in a dozen or two runs. A run ends when it has a large share of the blocks, or
 /// of the range of the means.

@@ -250,7 +250,7 @@ GridNoise estimate_grid_noise(const Slab& slab, const Signal& signal, const Inde
   using namespace noise_estimation;
   BlockSample sample(slab, signal, channels, most_blocks);
   const ValueFacts facts = examine_values(sample);
-  const auto whole = std::ranges::count_if(facts.known, [](float share) { return share >= 0.7F; });
+  const auto whole = std::ranges::count_if(facts.known, [](float share) { return share >= float(least_known); });
   const auto touched = std::ranges::count_if(facts.known, [](float share) { return share > 0; });
   GridNoise noise = white_noise(sample.channels, 0);
   if (whole < 24 || 20 * whole < touched || sample.length() < 32) {
@@ -273,7 +273,8 @@ GridNoise estimate_grid_noise(const Slab& slab, const Signal& signal, const Inde
   return noise;
 }
 
-std::vector<GridNoise> noise_of_each_channel(const Slab& slab, const Signal& signal, NoiseModel model) {
+std::vector<GridNoise> noise_of_channels(const Slab& slab, const Signal& signal, NoiseModel model) {
+  if (signal.cols() <= most_joint_channels) return {estimate_grid_noise(slab, signal, {0, signal.cols()}, model)};
   const Index blocks = std::max<Index>(40'000 / signal.cols(), 500);
   std::vector<GridNoise> noises;
   for (Index c = 0; c < signal.cols(); ++c)

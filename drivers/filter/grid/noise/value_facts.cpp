@@ -9,9 +9,6 @@
 namespace selvage::detail::noise_estimation {
 namespace {
 
-/// A block with a smaller share of known values tells nothing.
-constexpr double least_known = 0.7;
-
 /// How one channel of a block repeats its values.
 struct Repeats {
   Repeats(const BlockSample& sample, Index number, int channel) {

@@ -22,6 +22,12 @@ struct Slab {
   /// Where a layer of around(reach) begins, if the ghosts follow the part's own rows.
   Index first_row(Index layer, Index reach) const;
 
+  /// The row of the element at x, y and z, counted in the same way.
+  Index row_of(const std::array<Index, 3>& place, Index reach) const {
+    return grid.dimension() == 3 ? first_row(place[2], reach) + place[1] * grid.size[0] + place[0]
+                                 : first_row(place[1], reach) + place[0];
+  }
+
   Grid grid;
   Ranks ranks;
   BlockRange layers;

@@ -8,6 +8,9 @@
 
 namespace selvage::detail {
 
+/// The most channels that one GridNoise describes, and that the denoiser filters jointly.
+inline constexpr int most_joint_channels = 4;
+
 /// In the order of the words of --noise-model.
 enum class NoiseModel { automatic, white, correlated, poisson, rician };
 
@@ -76,8 +79,9 @@ GridNoise white_noise(int channels, double deviation);
 GridNoise estimate_grid_noise(const Slab& slab, const Signal& signal, const IndexRange& channels,
                               NoiseModel model = NoiseModel::automatic, Index most_blocks = 16'000);
 
-/// The same for each column on its own, from fewer blocks the more there are. Collective.
-std::vector<GridNoise> noise_of_each_channel(const Slab& slab, const Signal& signal,
-                                             NoiseModel model = NoiseModel::automatic);
+/// The same for all columns: as one estimate, or beyond most_joint_channels as one for each, from fewer blocks the more
+/// there are. Collective.
+std::vector<GridNoise> noise_of_channels(const Slab& slab, const Signal& signal,
+                                         NoiseModel model = NoiseModel::automatic);
 
 }  // namespace selvage::detail
