@@ -335,28 +335,11 @@ class GraphSignal : public DomainSignal {
   Index diameter_ = 0;
 };
 
-Losses write_graph_data(const std::filesystem::path& file, const Dataset& data) {
-  Losses lost = write_value<NamedGraph>(file, data);
-  if (lower_extension(data.file()) == ".graphml" && !read_graphml(data.file())->names().empty())
-    lost.emplace_back("the nodes' attributes");
-  return lost;
-}
-
 }  // namespace
 
 std::unique_ptr<DomainSignal> select_on_graph(const Dataset& data, Call& call) {
   if (data.holds<Table>() && !call.options.knn) throw InputError("a table has no edges: join its rows with --knn K");
   return std::make_unique<GraphSignal>(data, call);
-}
-
-DomainEntry graph_domain() {
-  return {.name = "graph",
-          .noun = "a graph",
-          .type = typeid(NamedGraph),
-          .read = read_value<NamedGraph>,
-          .write = write_graph_data,
-          .is_read_later = always,
-          .select = select_on_graph};
 }
 
 }  // namespace selvage::detail

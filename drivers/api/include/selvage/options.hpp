@@ -77,6 +77,15 @@ struct DenoiseOptions {
   std::optional<Quantity> max_hole = {};
   std::optional<int> dimensions = {};
   std::vector<double> pixel_size = {};
+
+  // For values on a graph, a mesh, a cloud, a complex or a volume mesh.
+  Input signal = {};
+  std::optional<std::string> on = {};
+  std::optional<std::string> columns = {};
+  std::optional<std::string> weights = {};
+  std::optional<int> knn = {};
+  std::optional<std::string> positions = {};
+  std::optional<std::string> series = {};
 };
 
 /// What a filtered cochain is divided by: the partition of unity, or the same filter of ones under an unsigned blur.
@@ -165,6 +174,9 @@ struct AddNoiseOptions {
   std::optional<double> missing = {};
   std::optional<int> dimensions = {};
   std::optional<Ranks> ranks = {};
+  Input signal = {};
+  std::optional<std::string> on = {};
+  std::optional<std::string> columns = {};
 };
 
 struct CompareOptions {
@@ -172,6 +184,8 @@ struct CompareOptions {
   std::optional<double> missing = {};
   std::optional<int> dimensions = {};
   std::optional<Ranks> ranks = {};
+  Input signal = {};
+  std::optional<std::string> on = {};
 };
 
 /// For render().
@@ -183,12 +197,17 @@ struct ViewOptions {
   std::optional<double> missing = {};
   std::optional<int> dimensions = {};
   std::optional<Ranks> ranks = {};
+  // For a graph.
+  std::optional<std::string> columns = {};
+  std::optional<std::string> weights = {};
+  std::optional<std::string> positions = {};
 };
 
 struct InfoOptions {
   std::optional<double> missing = {};
   std::optional<int> dimensions = {};
   std::optional<Ranks> ranks = {};
+  std::optional<std::string> weights = {};
 };
 
 struct ExperimentOptions {
