@@ -20,6 +20,7 @@ include(cmake/Targets.cmake)
 find_package(Boost 1.74 REQUIRED CONFIG)
 find_package(FastFloat REQUIRED)
 find_package(nanoflann REQUIRED)
+find_package(Spectra 1.0 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 
 add_subdirectory(framework)

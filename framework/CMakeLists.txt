@@ -1,4 +1,5 @@
-selvage_add_layer(framework LINKS PkgConfig::SelvagePETSc OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})
+selvage_add_layer(framework LINKS PkgConfig::SelvagePETSc OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS}
+                                  $<BUILD_INTERFACE:Spectra::Spectra>)
 target_link_libraries(selvage_framework PUBLIC Eigen3::Eigen MPI::MPI_CXX)
 target_compile_definitions(selvage_framework PRIVATE EIGEN_DONT_PARALLELIZE)
 
@@ -8,3 +9,6 @@ install(DIRECTORY simd/include/ TYPE INCLUDE COMPONENT library)
 
 # Apart from PETSc's headers, which may make macros of the functions that it defines.
 set_source_files_properties(parallel/first_mpi_call.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# Spectra takes long to compile, and may do so beside the rest.
+set_source_files_properties(spectral/fourier_basis.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

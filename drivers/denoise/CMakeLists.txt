@@ -15,3 +15,13 @@ endforeach()
 if(SELVAGE_BUILD_TESTS)
   add_subdirectory(training)
 endif()
+
+# The denoiser of signals shares no code with the others, and is compiled beside them.
+get_target_property(unity selvage_denoise UNITY_BUILD)
+if(unity)
+  get_target_property(sources selvage_denoise SOURCES)
+  set_target_properties(selvage_denoise PROPERTIES UNITY_BUILD_MODE GROUP)
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP shapes_and_grids)
+  list(FILTER sources INCLUDE REGEX "^signal/")
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP signals)
+endif()

@@ -183,12 +183,13 @@ struct Filtering {
 }  // namespace
 
 Blurs heat_steps(const LaplaceOperator& laplacian, const Job& job) {
-  return {[laplacian, &job](double sigma) {
+  const auto make = [laplacian, &job](double sigma) {
     HeatOptions options = job.heat;
     options.sigma = sigma;
     options.progress = job.progress;
     return std::make_unique<HeatStep>(laplacian, options);
-  }};
+  };
+  return {.make = make, .laplacian = [laplacian] { return laplacian; }};
 }
 
 Signal run_filter(const Blurs& blurs, const Signal& signal, const Signal* guide, const FilterSettings& settings,

@@ -57,6 +57,10 @@ class GraphMlText : public GraphMl {
   const std::filesystem::path& file() const override { return file_; }
   const std::vector<std::string>& names() const override { return names_; }
 
+  bool is_directed() const override {
+    return attribute_of(document_.child("graphml").child("graph"), "edgedefault") == "directed";
+  }
+
   ColumnList numeric() const override {
     ColumnList columns;
     for (int c = 0; c < std::ssize(keys_); ++c) {

@@ -58,6 +58,7 @@ MatrixMarket::MatrixMarket(const std::filesystem::path& file) : lines_(file) {
   require(3, {"real", "double", "integer", "pattern"});
   require(4, {"symmetric", "general"});
   pattern_ = is_keyword(words_[3].text, "pattern");
+  general_ = is_keyword(words_[4].text, "general");
 
   if (!next_words() || words_.size() != 3) lines_.refuse("expected the numbers of rows, columns and entries");
   size_ = integer(0, "the number of rows");

@@ -19,14 +19,28 @@ std::optional<ColumnList> NodeColumns::find(std::string_view list) const {
     const std::int64_t number = named != names().end() ? named - names().begin() + 1 : parse_integer(word).value_or(0);
     return number >= 1 && number <= std::ssize(names()) ? std::optional(int(number - 1)) : std::nullopt;
   };
+  const auto range = [&](std::string_view word) -> std::optional<std::pair<int, int>> {
+    if (const auto one = column(word)) return std::pair(*one, *one);
+    // Names may hold hyphens and colons themselves, as dates and times do.
+    for (std::size_t at = word.find_first_of("-:"); at != std::string_view::npos;
+         at = word.find_first_of("-:", at + 1)) {
+      const auto first = column(word.substr(0, at)), last = column(word.substr(at + 1));
+      if (first && last && *first <= *last) return std::pair(*first, *last);
+    }
+    return std::nullopt;
+  };
   if (const auto whole = column(list)) return ColumnList{*whole};
   std::vector<Cell> words;
   split_cells(list, ',', words);
   ColumnList columns;
+  std::vector<bool> listed(names().size());
   for (const Cell& word : words) {
-    const auto found = column(word.name());
+    const auto found = range(word.name());
     if (!found) return std::nullopt;
-    if (std::find(columns.begin(), columns.end(), *found) == columns.end()) columns.push_back(*found);
+    for (int c = found->first; c <= found->second; ++c) {
+      if (!listed[c]) columns.push_back(c);
+      listed[c] = true;
+    }
   }
   return columns;
 }
@@ -41,7 +55,13 @@ ColumnList NodeColumns::require(std::string_view list) const {
 
 std::string NodeColumns::describe(const ColumnList& columns) const {
   std::vector<std::string> words;
-  for (const int c : columns) words.push_back(names()[c].empty() ? std::to_string(c + 1) : names()[c]);
+  const auto word = [&](int c) { return names()[c].empty() ? std::to_string(c + 1) : names()[c]; };
+  for (std::size_t k = 0; k < columns.size(); ++k) {
+    std::size_t last = k;
+    while (last + 1 < columns.size() && columns[last + 1] == columns[last] + 1) ++last;
+    words.push_back(word(columns[k]));
+    if (last >= k + 16) words.back() += ':' + word(columns[k = last]);
+  }
   return fmt::format("{}", fmt::join(words, ","));
 }
 

@@ -8,29 +8,39 @@
 #include <selvage/error.hpp>
 
 namespace selvage {
-namespace {
 
-/// Leaves each pair once, with its largest weight, in sorted order. A counting sort by the lower node keeps the time
-/// nearly linear.
-void merge_edges(EdgeList& graph) {
+// A counting sort by the lower node keeps the time nearly linear.
+detail::EdgeDirections detail::merge_edges(EdgeList& graph) {
   std::erase_if(graph.edges, [](const Edge& edge) { return edge.a == edge.b || edge.weight == 0; });
+  const auto out_of_order = [](const Edge& e, const Edge& next) {
+    return std::pair(e.a, e.b) >= std::pair(next.a, next.b) || e.a > e.b || next.a > next.b;
+  };
+  if (graph.edges.size() > 1 && std::ranges::adjacent_find(graph.edges, out_of_order) == graph.edges.end())
+    return {.one_way = std::ssize(graph.edges)};
   std::vector<Index> ends(graph.nodes + 1);
   for (const Edge& edge : graph.edges) ++ends[std::min(edge.a, edge.b) + 1];
   std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  // The weight is negative where the edge leads to the lower node.
   std::vector<std::pair<Index, double>> neighbours(graph.edges.size());
-  for (const auto& [a, b, weight] : graph.edges) neighbours[ends[std::min(a, b)]++] = {std::max(a, b), weight};
+  for (const auto& [a, b, weight] : graph.edges)
+    neighbours[ends[std::min(a, b)]++] = {std::max(a, b), a < b ? weight : -weight};
 
   graph.edges.clear();
+  EdgeDirections directions;
   for (Index a = 0, k = 0; a < graph.nodes; ++a) {
     std::sort(neighbours.begin() + k, neighbours.begin() + ends[a]);
-    for (; k < ends[a]; ++k) {
-      if (k + 1 == ends[a] || neighbours[k + 1].first != neighbours[k].first)
-        graph.edges.push_back({a, neighbours[k].first, neighbours[k].second});
+    for (Index first = k; k < ends[a]; ++k) {
+      if (k + 1 < ends[a] && neighbours[k + 1].first == neighbours[k].first) continue;
+      const double down = -neighbours[first].second, up = neighbours[k].second;
+      graph.edges.push_back({a, neighbours[k].first, std::max(down, up)});
+      const bool both = down > 0 && up > 0;
+      ++(both ? directions.both_ways : directions.one_way);
+      directions.unequal += both && std::abs(down - up) > 1e-6 * up ? 1 : 0;
+      first = k + 1;
     }
   }
+  return directions;
 }
-
-}  // namespace
 
 void detail::check_graph(const EdgeList& graph) {
   if (graph.nodes < 0) throw InputError(fmt::format("the graph has {} nodes", graph.nodes));
@@ -44,7 +54,7 @@ void detail::check_graph(const EdgeList& graph) {
 
 Laplacian graph_laplacian(EdgeList graph, GraphLaplacian kind) {
   detail::check_graph(graph);
-  merge_edges(graph);
+  detail::merge_edges(graph);
   if (kind == GraphLaplacian::combinatorial || graph.edges.empty())
     return {Eigen::ArrayXd::Ones(graph.nodes), std::move(graph.edges)};
 
@@ -52,6 +62,16 @@ Laplacian graph_laplacian(EdgeList graph, GraphLaplacian kind) {
   for (const auto& [a, b, weight] : graph.edges) {
     masses[a] += weight / 2;
     masses[b] += weight / 2;
+  }
+  if (kind == GraphLaplacian::normalised) {
+    // The absorption brings the diagonal to one.
+    Eigen::ArrayXd absorption = (masses > 0).cast<double>();
+    for (auto& [a, b, weight] : graph.edges) {
+      weight /= 2 * std::sqrt(masses[a]) * std::sqrt(masses[b]);
+      absorption[a] -= weight;
+      absorption[b] -= weight;
+    }
+    return {Eigen::ArrayXd::Ones(graph.nodes), std::move(graph.edges), std::move(absorption)};
   }
   // An isolated node may have any mass. The mean keeps the system well conditioned.
   const double usual = masses.mean();

@@ -60,7 +60,7 @@ class ComplexSignal : public DomainSignal {
   ComplexSignal(TopSimplices simplices, Call& call)
       : name_(call.options.signal.name()), complex_(call.inputs[0], std::move(simplices)) {
     const FilterOptions& options = call.options;
-    if (!options.signal)
+    if (!options.signal && !call.needs_no_signal())
       throw InputError(
           "say what to filter with --signal: a table whose rows have a simplex's vertices and then its values");
     if (!call.filtered_file().empty()) check_simplex_output(call.out);
@@ -70,7 +70,10 @@ class ComplexSignal : public DomainSignal {
     const bool by_blur = oriented_ && call.resolve(options.normalise, Normalisation::partition) == Normalisation::blur;
     if (!oriented_ && options.normalise) throw InputError("--normalise applies only to --laplacian hodge");
 
-    table_ = simplex_table_of(options.signal, complex_, take_dimension(call));
+    std::optional<int> k = take_dimension(call);
+    if (!options.signal) k = k.value_or(oriented_ ? 1 : 0);
+    const auto zeros = [&] { return Signal::Zero(complex_.simplices(k.value_or(0)).size(), 1); };
+    table_ = simplex_table_of(options.signal ? options.signal : Input(zeros()), complex_, k);
     call.report(options.on, simplices_name(table_.k));
     choose_channels(options);
     try {

@@ -6,6 +6,7 @@
 #include <selvage/detail/formats.hpp>
 #include <selvage/detail/graph_files.hpp>
 #include <selvage/detail/words.hpp>
+#include <selvage/graph_file.hpp>
 
 #include "mask.hpp"
 #include "table_columns.hpp"
@@ -58,6 +59,25 @@ void check_length(const std::string& file, Index rows, Index nodes) {
   if (rows != nodes) refuse(file, fmt::format("there are {} rows of values, but the graph has {} nodes", rows, nodes));
 }
 
+/// Puts the nodes in rising order, if all their names are whole numbers.
+void sort_numbered_nodes(NamedGraph& graph) {
+  std::vector<std::pair<std::int64_t, Index>> order;
+  for (const std::string& name : graph.names) {
+    const std::optional<std::int64_t> number = parse_integer(name);
+    if (!number) return;
+    order.emplace_back(*number, order.size());
+  }
+  std::ranges::sort(order);
+  std::vector<Index> place(order.size());
+  std::vector<std::string> names;
+  for (const auto& [number, node] : order) {
+    place[node] = std::ssize(names);
+    names.push_back(std::move(graph.names[node]));
+  }
+  graph.names = std::move(names);
+  for (Edge& edge : graph.edges.edges) edge = {place[edge.a], place[edge.b], edge.weight};
+}
+
 /// The layout of a result: the node of each row.
 using NodeOrder = std::shared_ptr<const NodeNames>;
 
@@ -68,7 +88,7 @@ class NodeScalars : public ScalarOutput {
 
   Losses write(const std::string& file, const Scalar& scalar) const override {
     if (!named_ || lower_extension(file) == ".npy") return ScalarOutput::write(file, scalar);
-    write_node_table(file, *nodes_, {scalar.name}, scalar.values);
+    write_node_table(file, *nodes_, scalar.column_names(), scalar.values);
     return {};
   }
 
@@ -85,19 +105,35 @@ class GraphSignal : public DomainSignal {
   GraphSignal(const Dataset& data, Call& call) : in_(call.inputs[0]), format_(graph_format(data, call)) {
     const FilterOptions& options = call.options;
     if (!call.filtered_file().empty()) check_output(call.out, options.signal);
-    const auto kind = call.choose<GraphLaplacian>(options.laplacian, {"random-walk", "combinatorial"});
-    std::vector<Edge> edges = format_ == GraphFormat::memory   ? edges_in_memory(data.as<NamedGraph>(), call)
+    // The denoiser weighs every node alike.
+    const auto kind = call.is("denoise") ? GraphLaplacian::combinatorial
+                                         : call.choose<GraphLaplacian>(options.laplacian,
+                                                                       {"random-walk", "combinatorial", "normalised"},
+                                                                       call.is_spectral() ? 1 : 0);
+    std::vector<Edge> edges = call.needs_no_signal() && format_ != GraphFormat::points ? edges_alone(data, call)
+                              : format_ == GraphFormat::memory ? edges_in_memory(data.as<NamedGraph>(), call)
                               : format_ != GraphFormat::points ? read_edges(call)
                                                                : read_points(data, call);
     if (values_) call.result.parameters.set("columns", values_->describe(columns_));
     named_ = named_ || (values_ && format_ != GraphFormat::points);
 
-    laplacian_ = graph_laplacian({signal_.values.rows(), std::move(edges)}, kind);
+    EdgeList graph{signal_.values.rows(), std::move(edges)};
+    check_graph(graph);
+    const EdgeDirections directions = merge_edges(graph);
+    if (format_ != GraphFormat::points && (directions.are_mixed() || (directed_ && directions.one_way > 0))) {
+      call.warn(
+          fmt::format("the graph is directed, and was made symmetric: each pair of nodes has the larger of its two "
+                      "weights, which differ for {} of the {} pairs",
+                      directions.one_way + directions.unequal, graph.edges.size()));
+    }
+    laplacian_ = graph_laplacian(std::move(graph), kind);
+    // Half the degree makes sigma count hops, but the usual eigenvalues, from 0 to 2, are for the whole.
+    if (kind == GraphLaplacian::random_walk && call.is_spectral()) laplacian_.masses *= 2;
     if (laplacian_.edges.empty()) call.warn("the graph has no edges, so every node keeps its value");
     representatives_ = connected_elements(laplacian_);
     // The search takes a good share of the run, so the count of nodes stands in where any bound will do.
-    const bool measured =
-        options.fill || call.is("enhance") || options.sigma_space.value_or(0).unit == Quantity::Unit::percent;
+    const bool measured = (options.fill && !call.is("denoise")) || call.is("enhance") ||
+                          options.sigma_space.value_or(0).unit == Quantity::Unit::percent;
     diameter_ = measured ? hop_diameter(laplacian_) : signal_.values.rows();
   }
 
@@ -191,8 +227,22 @@ class GraphSignal : public DomainSignal {
     return knn_graph(points, call.resolve(options.knn, 0)).edges;
   }
 
-  std::vector<Edge> edges_in_memory(const NamedGraph& graph, Call& call) {
-    if (!call.options.signal) refuse(in_, "give the nodes' values with --signal");
+  /// The signal is zero. An edge list's nodes are in rising order if all are whole numbers, and else as they appear.
+  std::vector<Edge> edges_alone(const Dataset& data, Call& call) {
+    if (format_ == GraphFormat::graphml) directed_ = (own_ = read_graphml(in_))->is_directed();
+    if (format_ == GraphFormat::matrix) directed_ = MatrixMarket(in_).is_general();
+    NamedGraph graph =
+        format_ == GraphFormat::memory ? data.as<NamedGraph>() : read_graph(in_, call.use(call.options.weights));
+    if (format_ == GraphFormat::edge_list) sort_numbered_nodes(graph);
+    named_ = !graph.names.empty();
+    list_nodes(graph);
+    nodes_ = own_nodes_;
+    values_ = own_;
+    signal_ = {Signal::Zero(nodes_.size(), 1), "none"};
+    return std::move(graph.edges.edges);
+  }
+
+  void list_nodes(const NamedGraph& graph) {
     const Index size = graph.edges.nodes;
     if (!graph.names.empty() && std::ssize(graph.names) != size)
       refuse(in_, fmt::format("it has {} nodes, but {} names", size, graph.names.size()));
@@ -200,6 +250,12 @@ class GraphSignal : public DomainSignal {
       if (!own_nodes_.add(graph.names.empty() ? std::to_string(node) : graph.names[node]))
         refuse(in_, fmt::format("two nodes are named {}", excerpt(graph.names[node])));
     }
+  }
+
+  std::vector<Edge> edges_in_memory(const NamedGraph& graph, Call& call) {
+    if (!call.options.signal) refuse(in_, "give the nodes' values with --signal");
+    const Index size = graph.edges.nodes;
+    list_nodes(graph);
     read_values(call.options.signal, call);
     std::vector<Edge> edges = graph.edges.edges;
     for (Edge& edge : edges) {
@@ -218,6 +274,7 @@ class GraphSignal : public DomainSignal {
     if (format_ == GraphFormat::graphml) {
       own_ = read_graphml(in_);
       own_nodes_ = own_->nodes();
+      directed_ = own_->is_directed();
       if (is_table(signal)) {
         read_values(signal, call);
       } else {
@@ -244,6 +301,7 @@ class GraphSignal : public DomainSignal {
     if (weights && weights != "none") throw InputError("--weights can only be none for a Matrix Market file");
     MatrixMarket matrix(in_);
     order_ = matrix.size();
+    directed_ = matrix.is_general();
     read_values(signal, call);
     return matrix.edges(nodes_, !weights);
   }
@@ -254,7 +312,11 @@ class GraphSignal : public DomainSignal {
       signal_ = {table_of(input).values, file};
       const auto* keys = layout_of<NodeOrder>(input);
       named_ = keys != nullptr;
-      return named_ ? void(nodes_ = **keys) : name_in_turn(file);
+      if (named_) return void(nodes_ = **keys);
+      if (format_ != GraphFormat::edge_list) return name_in_turn(file);
+      nodes_ = NodeNames(fmt::format("{}, whose rows are the nodes 0 to {}", file, signal_.values.rows() - 1));
+      for (Index node = 0; node < signal_.values.rows(); ++node) nodes_.add(std::to_string(node));
+      return;
     }
     const auto table = std::make_shared<NodeTable>(file);
     const std::optional<std::string>& chosen = call.take(call.options.columns);
@@ -330,6 +392,8 @@ class GraphSignal : public DomainSignal {
   std::shared_ptr<NodeNames> node_order_ = std::make_shared<NodeNames>();
   NodeNames& nodes_ = *node_order_;
   bool named_ = false;
+  /// Whether the file says that each edge has a direction.
+  bool directed_ = false;
   Laplacian laplacian_;
   std::vector<int> representatives_;
   Index diameter_ = 0;

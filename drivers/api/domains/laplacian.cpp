@@ -27,6 +27,7 @@ class PlainSignal : public DomainSignal {
     scale_ = {spacing, spacing * double(hop_diameter(laplacian))};
 
     signal_ = call.options.signal ? PlainSignal::field(call.options.signal) : Field{domain_.values, "values"};
+    if (call.needs_no_signal() && signal_.values.size() == 0) signal_.values = Signal::Zero(size, 1);
     if (signal_.values.rows() != size || size == 0)
       throw InputError(fmt::format("say what to filter with --signal: a row for each of the {} elements", size));
     if (const std::string out = call.filtered_file(); !out.empty()) {

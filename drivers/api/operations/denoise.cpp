@@ -5,6 +5,7 @@
 
 #include "domain_table.hpp"
 #include "operations.hpp"
+#include "signals/denoise_values.hpp"
 
 namespace selvage {
 namespace {
@@ -28,6 +29,8 @@ Shape denoised_shape(const Shape& shape, DenoiseOptions options, std::initialize
 
 void detail::run::denoise(const Dataset& data, Call& call) {
   const DomainEntry& domain = domain_of(data, call.world);
+  const bool of_values = call.options.signal || call.options.knn || domain.denoise == nullptr;
+  if (of_values && domain.select != nullptr) return denoise_values(data, call);
   if (domain.denoise == nullptr) return on_root(call.world, [&] { refuse_domain(data, call); });
   domain.denoise(data, call);
 }

@@ -10,8 +10,9 @@ Result perform(std::string_view name, const std::vector<Dataset>& inputs, AnyOpt
                const std::filesystem::path& out = {}, const Environment& environment = {}) {
   namespace run = detail::run;
   static const std::map<std::string_view, void (*)(const Dataset&, detail::Call&)> of_one_input{
-      {"denoise", run::denoise}, {"filter", run::filter},   {"enhance", run::filter}, {"histogram", run::histogram},
-      {"kernel", run::kernel},   {"noise", run::add_noise}, {"render", run::render},  {"info", run::info}};
+      {"denoise", run::denoise},     {"filter", run::filter}, {"enhance", run::filter},
+      {"histogram", run::histogram}, {"kernel", run::kernel}, {"noise", run::add_noise},
+      {"render", run::render},       {"info", run::info},     {"spectrum", run::spectrum}};
   detail::Call call(find_operation(name), std::move(options), out, environment);
   for (const Dataset& input : inputs) call.inputs.push_back(detail::name_of(input));
   const auto work = [&] {
@@ -45,6 +46,10 @@ Result histogram(const Dataset& data, const FilterOptions& options, const std::f
 
 Result kernel(const Dataset& data, const FilterOptions& options, const std::filesystem::path& out) {
   return perform("kernel", {data}, options, out);
+}
+
+Result spectrum(const Dataset& data, const SpectrumOptions& options, const std::filesystem::path& out) {
+  return perform("spectrum", {data}, options, out);
 }
 
 Result add_noise(const Dataset& data, const AddNoiseOptions& options, const std::filesystem::path& out) {

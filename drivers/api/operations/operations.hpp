@@ -8,6 +8,9 @@ namespace selvage::detail::run {
 void denoise(const Dataset& data, Call& call);
 /// For filter and enhance.
 void filter(const Dataset& data, Call& call);
+/// The same with the option `response`.
+void filter_by_response(const Dataset& data, Call& call);
+void spectrum(const Dataset& data, Call& call);
 void histogram(const Dataset& data, Call& call);
 void kernel(const Dataset& data, Call& call);
 void add_noise(const Dataset& data, Call& call);

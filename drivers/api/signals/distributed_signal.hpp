@@ -2,6 +2,7 @@
 
 #include <selvage/regions.hpp>
 
+#include "column_filter.hpp"
 #include "domain_signal.hpp"
 
 namespace selvage::detail {
@@ -40,6 +41,8 @@ class DistributedSignal {
 
   std::optional<Ranks> ranks;
   FilterSettings settings;
+  /// If set, filter() applies this to each rank's rows in place of the settings' filter. It may have any weights.
+  std::function<Signal(const Blurs&, const Signal&)> linear_filter;
   /// As users count them, and what they are called.
   Index elements = 0;
   std::string elements_name;

@@ -4,7 +4,16 @@
 
 #include <selvage/detail/file.hpp>
 
+#include "domains/texture.hpp"
+
 namespace selvage::detail {
+
+std::unique_ptr<DomainSignal> select_signal(const Dataset& data, Call& call) {
+  if (call.options.mesh) return std::make_unique<TextureSignal>(data, call);
+  const DomainEntry& domain = domain_of(data);
+  if (domain.select == nullptr) refuse(name_of(data), fmt::format("{} has no signal", domain.noun));
+  return domain.select(data, call);
+}
 
 std::vector<int> connected_elements(const Laplacian& laplacian) {
   std::vector<int> representatives(laplacian.masses.size(), -1);

@@ -55,6 +55,9 @@ class DomainSignal {
   virtual Dataset with_signal(Signal result, Call& call) = 0;
 };
 
+/// The signal that the options name, on any domain but a grid. On the root rank.
+std::unique_ptr<DomainSignal> select_signal(const Dataset& data, Call& call);
+
 /// For DomainSignal::representatives: each element that has an edge is its own, and the others have none.
 std::vector<int> connected_elements(const Laplacian& laplacian);
 

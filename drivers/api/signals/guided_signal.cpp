@@ -4,6 +4,7 @@
 
 #include <selvage/detail/words.hpp>
 
+#include "column_filter.hpp"
 #include "mask.hpp"
 
 namespace selvage::detail {
@@ -49,15 +50,22 @@ GuidedSignal::GuidedSignal(std::unique_ptr<DomainSignal> source, Call& call, Met
     throw InputError(fmt::format("the mask '{}' has {} channels, but must have one", mask.name(), mask_.cols()));
 }
 
-Signal GuidedSignal::merged(const Signal& values) const {
-  Signal sums = Signal::Zero(values.rows(), values.cols());
-  Eigen::ArrayXd counts = Eigen::ArrayXd::Zero(values.rows());
-  for (Index x = 0; x < values.rows(); ++x) {
-    if (masked(x) || !values.row(x).allFinite() || (!averages_ && counts[representative(x)] > 0)) continue;
-    sums.row(representative(x)) += values.row(x);
-    counts[representative(x)] += 1;
+bool GuidedSignal::has_partial_rows() const { return detail::has_partial_rows(signal_.values); }
+
+Signal GuidedSignal::merged(const Signal& values, bool by_cells) const {
+  Signal means = Signal::Constant(values.rows(), values.cols(), NAN);
+  const Index width = by_cells ? 1 : values.cols();
+  for (Index first = 0; first < values.cols(); first += width) {
+    std::vector<int> counts(values.rows());
+    for (Index x = 0; x < values.rows(); ++x) {
+      const auto own = values.row(x).segment(first, width);
+      if (masked(x) || !own.allFinite() || (!averages_ && counts[representative(x)] > 0)) continue;
+      auto mean = means.row(representative(x)).segment(first, width);
+      const int count = ++counts[representative(x)];
+      count == 1 ? void(mean = own) : void(mean += (own - mean) / count);
+    }
   }
-  return sums.colwise() / counts;
+  return means;
 }
 
 std::vector<int> GuidedSignal::rows() const {
@@ -84,16 +92,33 @@ Signal GuidedSignal::take_settings(Call& call, const Estimate& estimate, const S
 }
 
 Dataset GuidedSignal::with_signal(const Signal& filtered, const FilterSettings& settings, Call& call) {
+  const Index width = by_cells_ ? 1 : filtered.cols();
+  Index filled = 0, unfilled = 0;
   for (Index x = 0; x < signal_.values.rows(); ++x) {
-    if (masked(x) || !filtered.row(representative(x)).allFinite()) continue;
-    auto own = signal_.values.row(x);
-    if (!own.allFinite()) {
-      if (settings.fill) own = own.isFinite().select(own, filtered.row(representative(x)));
-    } else if (guide_parts_.empty() || guide_.values.row(x).allFinite()) {
-      own = filtered.row(representative(x));
+    // A response has a gain for an isolated element too.
+    const Index from = representative(x) < 0 && call.options.response ? x : representative(x);
+    for (Index first = 0; first < filtered.cols() && !excluded(x); first += width) {
+      auto own = signal_.values.row(x).segment(first, width);
+      const bool has_result = from >= 0 && filtered.row(from).segment(first, width).allFinite();
+      if (!own.allFinite()) {
+        (has_result ? filled : unfilled) += width - own.isFinite().count();
+        if (has_result && settings.fill) own = own.isFinite().select(own, filtered.row(from).segment(first, width));
+      } else if (has_result && (guide_parts_.empty() || guide_.values.row(x).allFinite())) {
+        own = filtered.row(from).segment(first, width);
+      }
     }
   }
-  return source_->with_signal(signal_.values, call);
+  if (settings.fill) {
+    call.result.measures.set("filled", filled);
+    call.result.measures.set("unfilled", unfilled);
+    if (unfilled > 0) call.warn(unfilled_warning(unfilled));
+  }
+  return source_->with_signal(std::move(signal_.values), call);
+}
+
+std::string unfilled_warning(Index count) {
+  return fmt::format("{} could not be filled, for want of a known value on the same piece of the domain",
+                     count == 1 ? "one value" : fmt::format("{} values", count));
 }
 
 }  // namespace selvage::detail

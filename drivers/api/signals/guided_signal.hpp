@@ -14,10 +14,15 @@ class GuidedSignal {
 
   DomainSignal& source() const { return *source_; }
 
+  bool holds_directions() const { return signal_.directions; }
+  bool has_partial_rows() const;
+  /// From now on, a missing value of the signal does not make the rest of its row missing.
+  void take_cells_singly() { by_cells_ = true; }
+
   /// Missing where they are masked. Where several elements have one representative, that holds the value for them all.
-  Signal signal() const { return merged(signal_.values); }
+  Signal signal() const { return merged(signal_.values, by_cells_); }
   /// Empty if there is none.
-  Signal guide() const { return guide_parts_.empty() ? Signal() : merged(guide_.values); }
+  Signal guide() const { return guide_parts_.empty() ? Signal() : merged(guide_.values, false); }
 
   /// For each element, its row of the two above; negative if it is masked.
   std::vector<int> rows() const;
@@ -35,7 +40,7 @@ class GuidedSignal {
   Index representative(Index x) const { return representatives_.empty() ? x : representatives_[x]; }
   bool excluded(Index x) const { return mask_.size() > 0 && !(std::abs(mask_(x, 0)) > 0); }
   bool masked(Index x) const { return representative(x) < 0 || excluded(x); }
-  Signal merged(const Signal& values) const;
+  Signal merged(const Signal& values, bool by_cells) const;
 
   std::unique_ptr<DomainSignal> source_;
   Field signal_, guide_;
@@ -44,6 +49,10 @@ class GuidedSignal {
   std::vector<int> representatives_;
   /// Whether the values of welded elements have a plain mean, as angles and quaternions do not.
   bool averages_;
+  bool by_cells_ = false;
 };
+
+/// For a call with `fill` that leaves this many values missing.
+std::string unfilled_warning(Index count);
 
 }  // namespace selvage::detail

@@ -3,11 +3,12 @@
 
 #include <selvage/cochain.hpp>
 #include <selvage/detail/collectives.hpp>
+#include <selvage/detail/quantile.hpp>
 #include <selvage/detail/shape_enhancement.hpp>
+#include <selvage/detail/signal_denoiser.hpp>
 #include <selvage/partition.hpp>
 
 #include "distributed_signal.hpp"
-#include "domains/texture.hpp"
 #include "guided_signal.hpp"
 
 namespace selvage::detail {
@@ -18,7 +19,7 @@ struct Plan {
   FilterSettings settings;
   Load load;
   Scale scale;
-  bool guided, cochain, shape;
+  bool guided, cochain, shape, by_columns = false;
 };
 
 /// A signal and its guide, whole on the root rank, with the Laplacian that is to blur them.
@@ -69,13 +70,6 @@ Laplacian prepare_cochain(DomainSignal::Orientation orientation, const Laplacian
   return orientation.unsigned_laplacian ? std::move(*orientation.unsigned_laplacian) : Laplacian{hodge.masses, {}};
 }
 
-std::unique_ptr<DomainSignal> select_signal(const Dataset& data, Call& call) {
-  if (call.options.mesh) return std::make_unique<TextureSignal>(data, call);
-  const DomainEntry& domain = domain_of(data);
-  if (domain.select == nullptr) refuse(name_of(data), fmt::format("{} has no signal", domain.noun));
-  return domain.select(data, call);
-}
-
 class PartitionedSignal : public DistributedSignal {
  public:
   PartitionedSignal(const Dataset& data, Call& call, Method method) : DistributedSignal(call, method) {
@@ -88,6 +82,7 @@ class PartitionedSignal : public DistributedSignal {
     on_root(call.world, [&] { make_plan(call); });
     broadcast_value(plan_, call.world.all());
     broadcast_rows(distances_, 0, call.world.all());
+    broadcast(column_sigmas_, 0, call.world.all());
     settings = plan_.settings;
     settings.distances = &distances_;
 
@@ -103,7 +98,10 @@ class PartitionedSignal : public DistributedSignal {
 
   void filter() override {
     const Laplacian neighbours = labels_ ? whole_.laplacian : Laplacian();
-    Signal result = plan_.shape ? enhance_shape() : plan_.cochain ? filter_cochain() : solve(whole_, call_.job);
+    if (linear_filter && inputs_) inputs_->add_isolated(whole_.signal);
+    Signal result = plan_.shape                       ? enhance_shape()
+                    : plan_.cochain && !linear_filter ? filter_cochain()
+                                                      : solve(whole_, call_.job);
     partition_.reset();
     call_.close_job();
     on_root(call_.world, [&] {
@@ -161,8 +159,39 @@ class PartitionedSignal : public DistributedSignal {
     };
     distances_ = inputs_->take_settings(call, estimate, whole_.signal, whole_.guide, plan_.settings);
     auto orientation = source.orientation();
-    if (orientation && call.inspects()) throw InputError("a cochain's weights have signs: use --laplacian adjacency");
+    if (!orientation && !plan_.shape && !labels_ && (call.is("filter") || call.is("enhance"))) plan_columns(call);
+    if (orientation && call.inspects() && !call.options.response)
+      throw InputError("a cochain's weights have signs: use --laplacian adjacency");
     if (orientation) normaliser_ = prepare_cochain(std::move(*orientation), whole_.laplacian, plan_);
+  }
+
+  /// Decides whether each column is filtered by itself, and then gives each its range sigma and fills its gaps.
+  void plan_columns(Call& call) {
+    const FilterOptions& options = call.options;
+    const FilterSettings& chosen = plan_.settings;
+    const bool own_guide = !plan_.guided && chosen.method != Method::blur;
+    const RangeChoice& kinds = own_guide ? chosen.range : chosen.space;
+    if (!kinds.is(RangeKind::box) || inputs_->source().is_shape() || (own_guide && options.range)) return;
+    const bool sampled = own_guide && !chosen.exact && !reads_histograms(chosen.method);
+    if (!inputs_->has_partial_rows() && !(sampled && is_too_wide(whole_.signal, chosen))) return;
+    plan_.by_columns = true;
+    inputs_->take_cells_singly();
+    whole_.signal = inputs_->signal();
+    if (own_guide) {
+      for (Index c = 0; c < whole_.signal.cols(); ++c) {
+        const Signal column = whole_.signal.col(c);
+        const RangeScale scale =
+            for_method(estimate_on_edges(whole_.laplacian, column, chosen.method), call, chosen.method, column);
+        const Quantity sigma = options.sigma_range.empty() ? scale.sigma : options.sigma_range[0];
+        column_sigmas_.push_back(sigma.resolve(1, scale.span > 0 ? scale.span : 1));
+      }
+      plan_.settings.range = Factor{RangeKind::interval, quantile_of(column_sigmas_, 0.5)};
+      call.report(options.range, "interval");
+      call.report(options.sigma_range, chosen.range.sigma());
+    }
+    if (chosen.fill && !plan_.guided)
+      whole_.signal =
+          denoise_signal(whole_.laplacian, whole_.signal, {.noise = 0, .fill = true}, Ranks::solo(), {}).values;
   }
 
   /// Uses `whole` up.
@@ -181,7 +210,11 @@ class PartitionedSignal : public DistributedSignal {
     call_.enter(Stage::setup);
     const Part part = scatter_whole(whole, job);
     call_.enter(Stage::filter);
-    return partition_->gather(run_filter(part.blurs, part.signal, plan_.guided ? &part.guide : nullptr, settings, job));
+    if (linear_filter) return partition_->gather(linear_filter(part.blurs, part.signal));
+    const Signal* guide = plan_.guided ? &part.guide : nullptr;
+    return partition_->gather(plan_.by_columns
+                                  ? filter_each_column(part.blurs, part.signal, guide, settings, column_sigmas_, job)
+                                  : run_filter(part.blurs, part.signal, guide, settings, job));
   }
 
   Signal filter_cochain() {
@@ -230,6 +263,7 @@ class PartitionedSignal : public DistributedSignal {
   std::optional<GuidedSignal> inputs_;
 
   Plan plan_{};
+  std::vector<double> column_sigmas_;
   WholeSignal whole_;
   Laplacian normaliser_;
   std::optional<Partition> partition_;

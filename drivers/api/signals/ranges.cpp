@@ -174,7 +174,8 @@ bool has_few_levels(const Signal& values, MPI_Comm comm) {
   return levels_of(all_gather(Signal::Map(own.data(), std::ssize(own), 1), comm)).size() <= few;
 }
 
-/// The bilateral and mean shift take their sigma from the noise. The others take theirs from the span.
+}  // namespace
+
 RangeScale for_method(RangeScale scale, const Call& call, Method method, const Signal& values, MPI_Comm comm) {
   using enum Method;
   const double span = scale.middle > 0 ? scale.middle : scale.span > 0 ? scale.span : 1;
@@ -185,8 +186,6 @@ RangeScale for_method(RangeScale scale, const Call& call, Method method, const S
   if (call.is("histogram")) scale.sigma = span / (values.cols() == 1 ? 25 : 6);
   return scale;
 }
-
-}  // namespace
 
 Signal take_ranges(Call& call, const FieldsInUse& signal, const FieldsInUse* guide, const Estimate& estimate,
                    bool image, FilterSettings& settings) {

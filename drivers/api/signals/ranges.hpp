@@ -31,6 +31,10 @@ struct RangeScale {
 
 using Estimate = std::function<RangeScale(const Signal&)>;
 
+/// The bilateral and mean shift take their sigma from the noise. The others take theirs from the span.
+RangeScale for_method(RangeScale scale, const Call& call, Method method, const Signal& values,
+                      MPI_Comm comm = MPI_COMM_NULL);
+
 /// Sets the range and the space of the settings. `guide` may be null. `estimate` is called only if its answer is
 /// needed. On an image, `lab` is a box. Returns the table of distances for the settings, if the range is one.
 Signal take_ranges(Call& call, const FieldsInUse& signal, const FieldsInUse* guide, const Estimate& estimate,

@@ -1,10 +1,18 @@
 #include "scalar_output.hpp"
 
-#include <utility>
-
 #include <selvage/detail/file.hpp>
 
 namespace selvage::detail {
+
+std::string column_name(const std::string& name, Index column, Index columns) {
+  return columns == 1 ? name : name + '_' + std::to_string(column);
+}
+
+std::vector<std::string> Scalar::column_names() const {
+  std::vector<std::string> names;
+  for (Index c = 0; c < values.cols(); ++c) names.push_back(column_name(name, c, values.cols()));
+  return names;
+}
 
 void ScalarOutput::check(const std::string& file, bool /*has_view*/) const {
   if (!is_signal_file(file)) refuse(file, "on this domain the name must end in .csv, .tsv, .txt or .npy");
@@ -17,7 +25,8 @@ Losses ScalarOutput::write(const std::string& file, const Scalar& scalar) const 
 }
 
 Dataset scalar_data(std::shared_ptr<const ScalarOutput> output, Scalar scalar) {
-  const auto table = std::make_shared<Table>(Table{std::exchange(scalar.values, {}), {scalar.name}});
+  const auto table = std::make_shared<Table>(Table{{}, scalar.column_names()});
+  table->values.swap(scalar.values);
   std::any layout = output->layout();
   return result_data(
       table, {},

@@ -6,8 +6,13 @@
 
 namespace selvage::detail {
 
-/// A number for each element that is no filtered signal: a region's label, or a kernel's weight.
+/// `name`, or where there are several columns name_0, name_1 and so on.
+std::string column_name(const std::string& name, Index column, Index columns);
+
+/// Numbers for each element that are no filtered signal: a region's label, a kernel's weight, or eigenvectors.
 struct Scalar {
+  std::vector<std::string> column_names() const;
+
   std::string name;
   Signal values;
 

@@ -79,6 +79,7 @@ double take_angle_sigma(Call& call, double usual) {
 
 void take_filter_settings(Call& call, const Scale& scale, FilterSettings& settings) {
   const FilterOptions& options = call.options;
+  if (options.response) return;
   settings.sigma_space = for_operation(scale, call).resolve(options.sigma_space);
   call.report(options.sigma_space, scale.spacing > 0 ? settings.sigma_space / scale.spacing : 0);
   call.result.parameters.set("spacing", scale.spacing);
@@ -99,6 +100,7 @@ void take_filter_settings(Call& call, const Scale& scale, FilterSettings& settin
 }
 
 void take_heat_options(Call& call) {
+  if (call.options.response) return;
   call.job.heat.steps = call.resolve(call.options.heat_steps, 1);
   call.job.heat.solver = call.choose<Solver>(call.options.solver, {"auto", "chebyshev", "factorisation", "multigrid"});
 }
@@ -137,6 +139,7 @@ void take_view(Call& call, RenderOptions& options) {
 
 std::string describe_filter(Call& call, const FilterSettings& settings) {
   if (call.is("histogram")) return "histograms";
+  if (call.options.response) return "--response";
   return fmt::format("--method {}{}{}", std::get<std::string>(call.result.parameters.at("method")),
                      call.has_operator() ? " --operator " + call.text(call.options.spatial_operator) : "",
                      settings.exact ? " with --exact" : "");

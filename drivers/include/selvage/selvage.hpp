@@ -37,6 +37,7 @@
 #include <selvage/quadrics.hpp>
 #include <selvage/regions.hpp>
 #include <selvage/render.hpp>
+#include <selvage/responses.hpp>
 #include <selvage/runtime.hpp>
 #include <selvage/sampled_manifold.hpp>
 #include <selvage/signal_file.hpp>

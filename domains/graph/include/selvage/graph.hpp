@@ -25,6 +25,8 @@ enum class GraphLaplacian {
   random_walk,
   /// Unit masses. The blur keeps the plain sum of the values, and spreads faster where the edges are many or heavy.
   combinatorial,
+  /// The symmetric normalised Laplacian I − D^(−½) W D^(−½), with unit masses. Its eigenvalues are from 0 to 2.
+  normalised,
 };
 
 /// Directions are ignored, and a pair that is listed several times is one edge with the largest of its weights.
@@ -41,6 +43,19 @@ EdgeList knn_graph(const Signal& features, Index k);
 namespace detail {
 /// Throws InputError for a node out of range, or a weight that is negative or not finite.
 void check_graph(const EdgeList& graph);
+
+/// How the edges between pairs of nodes are listed.
+struct EdgeDirections {
+  /// Whether the list itself shows that the graph is directed. Each edge of an undirected one is listed once, or else
+  /// each is listed both ways.
+  bool are_mixed() const { return unequal > 0 || (one_way > 0 && both_ways > 0); }
+
+  /// `unequal` counts those among `both_ways` whose two weights differ.
+  Index one_way = 0, both_ways = 0, unequal = 0;
+};
+
+/// Leaves each pair once, with its largest weight, in sorted order. The graph must be valid.
+EdgeDirections merge_edges(EdgeList& graph);
 
 /// The diameter in hops, by a double sweep of breadth-first search in each component: exact on a tree, and never under
 /// half the true one.

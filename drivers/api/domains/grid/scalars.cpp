@@ -45,8 +45,8 @@ Image window_round(const Grid& grid, const Scalar::View& view) {
 
 // A writer takes its type of number from its source, and the image's may be too narrow for labels or weights. So it
 // gets the source only for a .npy array from a NIfTI file, which takes the order of its axes from there.
-ImageWriter GridScalars::writer(const std::string& file) const {
-  return {file, {grid_}, nifti_ && format_of_name(file) == "npy" ? source_ : nullptr};
+ImageWriter GridScalars::writer(const std::string& file, Index channels) const {
+  return {file, {grid_, 1, channels}, nifti_ && format_of_name(file) == "npy" ? source_ : nullptr};
 }
 
 void GridScalars::check(const std::string& file, bool has_view) const {
@@ -61,13 +61,15 @@ void GridScalars::check(const std::string& file, bool has_view) const {
 
 Losses GridScalars::write(const std::string& file, const Scalar& scalar) const {
   if (lower_extension(file) == ".png") {
+    if (scalar.name != "label" && !scalar.view)
+      refuse(file, "a PNG cannot hold these values: write .npy, .tif or .nii");
     const auto draw = [&](const Scalar::View& view) {
       return render(window_round(grid_, view), {view.options.width, view.options.height, view.options.caption});
     };
     write_file(file, encode_png(scalar.view ? draw(*scalar.view) : label_colours(grid_, scalar.values)));
     return {};
   }
-  ImageWriter out = writer(file);
+  ImageWriter out = writer(file, scalar.values.cols());
   out.write(0, {grid_.layers(), 0, 1}, scalar.values);
   out.finish();
   if (nifti_ && format_of_name(file) == "nifti") return {"the volume's orientation and origin"};

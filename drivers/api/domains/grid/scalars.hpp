@@ -16,7 +16,7 @@ class GridScalars : public ScalarOutput {
   Losses write(const std::string& file, const Scalar& scalar) const override;
 
  private:
-  ImageWriter writer(const std::string& file) const;
+  ImageWriter writer(const std::string& file, Index channels = 1) const;
 
   Grid grid_;
   std::shared_ptr<const ImageReader> source_;

@@ -15,6 +15,7 @@ namespace {
 /// Nothing for the heat step, whose options then go into the job.
 std::optional<Summation> take_blur(Call& call, Method method) {
   const FilterOptions& options = call.options;
+  if (options.response) return {};
   if (call.choose(options.blur, {"gaussian", "heat"}) == 1) {
     take_heat_options(call);
     return {};
@@ -79,8 +80,8 @@ class GridSignal : public DistributedSignal {
     elements = grid.elements();
     elements_name = grid.dimension() == 2 ? "pixels" : "voxels";
     if ((labels_ || call.inspects()) && header().frames > 1)
-      throw InputError(fmt::format("{} has {} frames, but labels, histograms and kernels are of one", call.inputs[0],
-                                   header().frames));
+      throw InputError(fmt::format("{} has {} frames, but labels, histograms, kernels and banks of filters are of one",
+                                   call.inputs[0], header().frames));
     if (inputs_.along_normals() && (call.inspects() || call.is("enhance") || call.has_operator()))
       throw InputError("on a depth map, --guide normals serves only to smooth it");
     if (labels_) on_root(call.world, [&] { check_labels(); });
@@ -156,6 +157,7 @@ class GridSignal : public DistributedSignal {
   const ImageHeader& header() const { return inputs_.header(); }
 
   Signal filter_frame() {
+    if (linear_filter) return linear_filter(blurs_, frame_.signal);
     if (surface_) return surface_->filter(settings, call_.job);
     FilterSettings own = settings;
     if (first_noise_ > 0) {

@@ -24,7 +24,7 @@ class ShapeScalars : public ScalarOutput {
       return {};
     }
     Shape shape = *shape_;
-    store_field({scalar.values, {scalar.name}, on_}, shape);
+    store_field({scalar.values, scalar.column_names(), on_}, shape);
     return write_shape(file, shape);
   }
 

@@ -32,6 +32,7 @@ FaceLaplacian take_face_laplacian(Call& call) {
 
 Input take_shape_signal(Call& call, const std::vector<Attribute>& attributes, std::string_view shape) {
   if (call.take(call.options.signal)) return call.options.signal;
+  if (call.is("spectrum")) return call.options.on == "faces" ? "normals" : "x";
   if (!call.is("filter")) return call.is("enhance") ? "position" : "normals";
   if (const auto name = only_attribute(attributes)) return *name;
   throw InputError(
@@ -48,7 +49,7 @@ std::optional<ShapeSignal::Kind> take_shape_kind(const std::string& name, Call& 
     // A vertex on a right-angled crease must stand apart from both sides, which are 45 degrees away.
     if (options.sigma_range.empty()) options.sigma_range = 0.2;
   }
-  if (!call.is("filter") || call.has_operator()) return {};
+  if (!call.is("filter") || call.has_operator() || options.response) return {};
   if (name == "quadrics") {
     if (method != Method::bilateral && method != Method::blur) {
       throw InputError(

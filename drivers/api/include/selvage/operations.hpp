@@ -10,7 +10,8 @@
 /// or enhance() also has to read an image's file, it streams from the one to the other, and Result::data is empty.
 namespace selvage {
 
-/// Removes noise from a mesh's or a cloud's shape, and keeps its creases.
+/// Removes noise from a shape, an image or a volume, or with `signal` from values on any other domain, and keeps the
+/// edges. The data of the result is then as filter()'s.
 Result denoise(const Dataset& data, const DenoiseOptions& options = {}, const std::filesystem::path& out = {});
 
 /// Smooths a signal on any domain, and keeps its edges. The data of the result is the mesh, cloud, image or tetrahedra
@@ -26,7 +27,10 @@ Result histogram(const Dataset& data, const FilterOptions& options = {}, const s
 /// The weights that the one element of `at` gives all the others, as a Table.
 Result kernel(const Dataset& data, const FilterOptions& options, const std::filesystem::path& out = {});
 
-// All ranks call the next four too, but the root rank does all the work.
+// All ranks call the next five too, but the root rank does all the work.
+
+/// The Laplacian's lowest eigenvectors, as a Table with a column for each. The measure "eigenvalues" lists theirs.
+Result spectrum(const Dataset& data, const SpectrumOptions& options = {}, const std::filesystem::path& out = {});
 
 /// The command `noise`. On a shape a plain sigma counts spacings, where that of NoiseOptions is in the shape's units.
 Result add_noise(const Dataset& data, const AddNoiseOptions& options, const std::filesystem::path& out = {});

@@ -12,11 +12,11 @@
 namespace selvage {
 
 using AnyOptions = std::variant<DenoiseOptions, FilterOptions, AddNoiseOptions, CompareOptions, ViewOptions,
-                                InfoOptions, ExperimentOptions>;
+                                InfoOptions, ExperimentOptions, SpectrumOptions>;
 
 struct Operation {
   /// Whether its output describes the signal, and is not the signal filtered.
-  bool inspects() const { return name == "histogram" || name == "kernel"; }
+  bool inspects() const { return name == "histogram" || name == "kernel" || name == "spectrum"; }
 
   std::string_view name;
   /// What its files are called in the help.

@@ -163,6 +163,36 @@ struct FilterOptions {
 
   /// For an image or a volume, with `fill`.
   std::optional<Quantity> max_hole = {};
+
+  /// The width of a Gaussian blur at half its height, in the file's units.
+  std::optional<double> fwhm = {};
+  /// A function of the Laplacian: a name, or a table. For a function of your own, see SpectralFilter.
+  Input response = {};
+  bool inverse = false;
+  std::optional<int> degree = {};
+};
+
+struct SpectrumOptions {
+  std::optional<int> count = {};
+  std::optional<std::string> laplacian = {};
+  std::optional<std::string> on = {};
+
+  // The graph Fourier transform of the signal, or its inverse. An empty name writes no file, and leaves the transform
+  // in Result::coefficients alone.
+  Input signal = {};
+  std::optional<std::filesystem::path> transform = {};
+  Input inverse_of = {};
+
+  // For a graph.
+  std::optional<std::string> columns = {};
+  std::optional<std::string> weights = {};
+  std::optional<int> knn = {};
+  std::optional<std::string> positions = {};
+
+  // For an image or a volume.
+  std::optional<int> dimensions = {};
+  std::vector<double> pixel_size = {};
+  std::optional<Ranks> ranks = {};
 };
 
 struct AddNoiseOptions {

@@ -63,6 +63,9 @@ struct Result {
   int ranks = 1;
   std::vector<std::string> solvers;
   Timings seconds;
+
+  /// The graph Fourier transform, if spectrum() was asked for it: a row for each eigenvalue, with that first.
+  Dataset coefficients;
 };
 
 }  // namespace selvage

@@ -23,6 +23,8 @@ class MatrixMarket {
   explicit MatrixMarket(const std::filesystem::path& file);
 
   Index size() const { return size_; }
+  /// Whether it lists each direction by itself.
+  bool is_general() const { return general_; }
   /// Called once.
   std::vector<Edge> edges(const NodeNames& nodes, bool weighted);
 
@@ -32,7 +34,7 @@ class MatrixMarket {
 
   LineReader lines_;
   std::vector<Cell> words_;
-  bool pattern_ = false;
+  bool pattern_ = false, general_ = false;
   Index size_ = 0, entries_ = 0;
 };
 
@@ -40,6 +42,8 @@ class MatrixMarket {
 class GraphMl : public NodeColumns {
  public:
   virtual std::vector<Edge> edges(const NodeNames& nodes, const WeightsName& weights) const = 0;
+  /// Whether it says that its edges have a direction.
+  virtual bool is_directed() const = 0;
 };
 
 std::unique_ptr<GraphMl> read_graphml(const std::filesystem::path& file);

@@ -28,7 +28,8 @@ class NodeColumns {
   /// Writes a copy of the file in which only those cells differ whose values do.
   virtual void write(const std::filesystem::path& out, const ColumnList& columns, const Signal& values) const = 0;
 
-  /// By names, or numbers from 1, with commas between. Nothing unless all are found.
+  /// By names, or numbers from 1, with commas between. Two with a hyphen or a colon between stand for the range from
+  /// one to the other. Nothing unless all are found.
   std::optional<ColumnList> find(std::string_view list) const;
   /// The same, or an InputError that says which there are.
   ColumnList require(std::string_view list) const;

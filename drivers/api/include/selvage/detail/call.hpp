@@ -25,9 +25,13 @@ class Call {
   ~Call();
 
   bool is(std::string_view name) const { return operation.name == name; }
-  bool inspects() const { return operation.inspects(); }
+  bool inspects() const { return operation.inspects() || gives_table; }
   /// Whether the operator is anything but the blur.
   bool has_operator() const { return options.spatial_operator.value_or(Operator::blur) != Operator::blur; }
+  /// Whether the Laplacian's eigenvalues are shown to the user, or given by them.
+  bool is_spectral() const { return is("spectrum") || options.response; }
+  /// Whether only the domain matters, and no signal is named.
+  bool needs_no_signal() const { return (is("spectrum") || is("kernel")) && !options.signal; }
   /// Where the filtered signal goes; empty if it is not written.
   std::string filtered_file() const { return inspects() ? "" : out; }
 
@@ -131,6 +135,8 @@ class Call {
   const Ranks world;
   Job job;
   Result result;
+  /// Whether this call's output is a table of its own, though the operation's is usually the signal filtered.
+  bool gives_table = false;
 
  private:
   struct Binding {

@@ -46,6 +46,8 @@ struct Blurs {
   double spacing = 1, extent = 0;
   /// As in IntervalOptions.
   double sample_spacing = IntervalOptions().spacing;
+  /// If the blurs are heat steps, their Laplacian.
+  std::function<LaplaceOperator()> laplacian = {};
 };
 
 Blurs heat_steps(const LaplaceOperator& laplacian, const Job& job);

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "signal_graph.hpp"
+
+/// Stein's unbiased risk estimate (SURE), which measures an estimate's error with no clean data. Its divergence term
+/// comes from filtering a second copy of the input, to which a random probe is added (Ramani, Blu and Unser 2008).
+namespace selvage::detail::signal_denoising {
+
+/// The probe's size, in deviations of the noise.
+inline constexpr float probe_size = 0.25F;
+
+/// An input or an estimate, and the same with the probe.
+struct Probed {
+  /// The result of one function on each.
+  template <class Function>
+  Probed map(const Function& function) const {
+    return {function(values), function(probed)};
+  }
+
+  Values values, probed;
+};
+
+/// What the estimators work on. The gaps have been filled, and the noise is of about unit size.
+struct Observed : Probed {
+  Observed transposed() const;
+
+  /// The noise's variance, which is positive.
+  Values variance;
+  /// Of each value in the risk: the reciprocal of that, or zero in a gap.
+  Values weight;
+};
+
+/// SURE for any weighted sum of some estimates' changes. With weights w it is wᵀ·gram·w + 2 wᵀ·freedom, but for a
+/// constant.
+struct Risk {
+  /// `changes` has a column for each estimate: its difference from the input. `probed` is the same for the probed
+  /// copies.
+  void add(const Eigen::Ref<const Values>& changes, const Eigen::Ref<const Values>& probed, const ColumnView& probe,
+           const ColumnView& weight);
+
+  /// Weights that are not negative and sum to one, of least risk. A mixture must gain a little over its members to be
+  /// chosen, as in Q-aggregation (Dai, Rigollet and Zhang 2012).
+  Eigen::VectorXd best_mixture() const;
+
+  Eigen::MatrixXd gram;
+  /// The degrees of freedom, less those of the input itself.
+  Eigen::VectorXd freedom;
+};
+
+/// Charges one column of an estimate with degrees of freedom that the probe does not see, such as those of parameters
+/// that were fitted to the unprobed values.
+void add_freedom(const Observed& input, Index column, double amount, Probed& estimate);
+
+/// The best mixture of the estimates and the input. Columns share their weights in groups that hold enough values.
+Probed mix(const Observed& input, const std::vector<Probed>& estimates);
+
+}  // namespace selvage::detail::signal_denoising
