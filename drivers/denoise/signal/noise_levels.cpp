@@ -36,19 +36,44 @@ float own_or_usual(float own, float usual, double count) {
   return float(usual * std::exp(trust * apart));
 }
 
-/// The deviation in each column of residuals, where all columns are likely to have the same.
-Column similar_levels(const Values& rough, Deviation deviation) {
-  Column levels(rough.cols());
-  for (Index c = 0; c < rough.cols(); ++c) levels[c] = deviation(rough.col(c));
-  std::vector<Index> noisy;
-  for (const Index c : spread_sample(rough.cols(), 1'000'000 / rough.rows() + wide)) {
-    if (levels[c] > 0) noisy.push_back(c);
-  }
-  if (deviation == root_mean_square) return levels;
-  const float usual = deviation(rough(Eigen::all, noisy));
+/// The levels of columns of residuals, which are likely to be the same. A level that is somewhat higher than most is
+/// more often detail than noise.
+Column drawn_together(Column levels, const Values& rough) {
+  std::vector<float> noisy;
+  std::ranges::copy_if(levels, std::back_inserter(noisy), [](float level) { return level > 0; });
+  if (noisy.empty()) return levels;
+  const double error = 1.05 / std::sqrt(double(rough.isFinite().count()) / double(rough.cols()));
+  const auto usual = float(std::min(quantile_of(noisy, 0.25) * std::exp(0.67 * error), quantile_of(noisy, 0.5) * (1 + error * error)));
   for (Index c = 0; c < rough.cols(); ++c)
     levels[c] = own_or_usual(levels[c], usual, double(rough.col(c).isFinite().count()));
   return levels;
+}
+
+Column column_levels(const Values& rough, Deviation deviation) {
+  Column levels(rough.cols());
+  for (Index c = 0; c < rough.cols(); ++c) levels[c] = deviation(rough.col(c));
+  return deviation == root_mean_square ? levels : drawn_together(levels, rough);
+}
+
+/// Keeps the residuals from the calmer half of each series. Slow changes decide that, so the choice hardly biases them.
+void keep_calm_periods(const Values& by_node, Values& rough) {
+  constexpr Index period = 16;
+  const Index periods = by_node.rows() / period;
+  for (Index node = 0; node < by_node.cols() && periods >= 8; ++node) {
+    const Column smooth = smoothed_in_time(by_node.col(node), 4);
+    const Index steps = smooth.size() - 1;
+    const Column changes = smooth.tail(steps) - smooth.head(steps);
+    Column activity(periods);
+    for (Index k = 0; k < periods; ++k) {
+      const Index first = std::max<Index>(k * period - period / 2, 0);
+      activity[k] = root_mean_square(changes.segment(first, std::min(2 * period, steps - first)));
+    }
+    const float median = quantile_of(activity, 0.5);
+    for (Index k = 0; k < periods && median > 0; ++k) {
+      // A sensor that is stuck says nothing of the noise.
+      if (activity[k] > median || activity[k] == 0) rough.col(node).segment(k * period, period) = NAN;
+    }
+  }
 }
 
 /// The median size of the residuals near each node, as a deviation: from a local histogram, which a heat step pools.
@@ -118,24 +143,24 @@ Column column_noise(const SignalGraph& graph, const Column& values, int threads)
 /// The noise in each column of a wide table: what neither the graph nor the other columns predict.
 Column table_noise(const SignalGraph& graph, const Values& values, Deviation deviation, int threads) {
   Values rough = residuals(graph, values, threads);
-  Column levels = similar_levels(rough, deviation);
+  const Column by_graph = column_levels(rough, deviation);
+  Column levels = by_graph;
   for (int pass = 0; pass < 2; ++pass) {
-    const Values white = centred_columns(over_levels(rough, levels));
+    const Values white = centred_columns(over_levels(values, levels));
     const LeadingComponents leading(white);
+    if (leading.axes.cols() == 0) break;
     const Column kept = 1 - leading.axes.rowwise().squaredNorm().array();
-    const Values rest = leading.remainder(white) / std::sqrt(1 - float(leading.axes.cols()) / float(white.rows()));
+    const Values rest = leading.remainder(white) + 0 * values, rough_rest = residuals(graph, rest, threads);
+    const float taken = std::sqrt(1 - float(leading.axes.cols()) / float(white.rows()));
     for (Index c = 0; c < values.cols(); ++c) {
-      if (kept[c] < 0.5F || leading.axes.cols() == 0) continue;
-      const float left = root_mean_square(rest.col(c) + 0 * rough.col(c)) / std::sqrt(kept[c]);
-      levels[c] = std::min(levels[c] * left, pass == 0 ? levels[c] : deviation(rough.col(c)));
+      if (kept[c] < 0.5F) continue;
+      const float left = std::min(deviation(rough_rest.col(c)), root_mean_square(rest.col(c)) / taken);
+      levels[c] = std::min(levels[c] * left / std::sqrt(kept[c]), by_graph[c]);
     }
+    if (deviation != root_mean_square) levels = drawn_together(levels, rough);
   }
   if (deviation == root_mean_square) return levels;
-  const float usual = quantile_of(Column(levels), 0.5);
-  for (Index c = 0; c < values.cols(); ++c) {
-    if (edge_deviation(graph, values.col(c)) == 0) levels[c] = 0;
-    levels[c] = own_or_usual(levels[c], usual, double(rough.col(c).isFinite().count()));
-  }
+  for (Index c = 0; c < values.cols(); ++c) levels[c] = edge_deviation(graph, values.col(c)) == 0 ? 0 : levels[c];
   const Index sample = values.cols() / 2;
   if (is_sampling_error(values.col(sample), rough.col(sample), levels[sample])) return 0 * levels;
   return levels * white_share(graph, over_levels(rough, levels));
@@ -145,13 +170,15 @@ Column table_noise(const SignalGraph& graph, const Values& values, Deviation dev
 Column series_noise(const SignalGraph& graph, const Values& by_node, Deviation deviation, int threads) {
   const SignalGraph time = SignalGraph::path(by_node.rows());
   const Values rough = residuals(time, by_node, threads);
-  Column levels = similar_levels(rough, deviation);
-  if (deviation == root_mean_square) return levels;
+  if (deviation == root_mean_square) return column_levels(rough, deviation);
+  Values calm = rough;
+  keep_calm_periods(by_node, calm);
+  const Column levels = column_levels(calm, deviation);
   const Values scaled = over_levels(rough, levels);
   const Values steps = scaled(spread_sample(scaled.rows(), 500'000 / scaled.cols() + wide), Eigen::all).transpose();
   const Values in_both = residuals(graph, steps, threads);
   const float size = robust_deviation(steps);
-  float white = size * white_share(time, scaled / size);
+  float white = std::min(size * white_share(time, scaled / size), 1.0F);
   if (in_both.isFinite().count() >= fewest_residuals) white = std::min(white, robust_deviation(in_both));
   return size > 0 ? Column(levels * white) : Column(0 * levels);
 }
@@ -241,10 +268,11 @@ SignalNoise estimate_signal_noise(const SignalGraph& graph, const Values& values
   for (Index c = 0; c < columns; ++c) {
     const Column centred = values.col(c) - known_mean(values.col(c));
     const float level = noise.deviations.col(c).mean();
-    if (!(level > 0) || level < 0.7F * edge_deviation(graph, centred)) continue;
+    if (!(level > 0) || (columns >= wide && (rows < 200 || level < 0.9F * root_mean_square(centred)))) continue;
     if (!ignores_graph(graph, centred.isFinite().select(centred, 0))) continue;
     if (looks_normal(centred / root_mean_square(centred))) {
-      ++noise.flattened;
+      // In a wide table, some columns are expected to hold nothing else.
+      noise.flattened += columns < wide ? 1 : 0;
     } else {
       ++noise.unrelated;
       noise.deviations.col(c) = 0;

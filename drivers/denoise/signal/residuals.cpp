@@ -88,18 +88,22 @@ float white_share(const SignalGraph& graph, const Values& scaled_residuals) {
     values = residuals(graph, values);
     return variance(values) / before;
   };
-  double left = 1;
-  for (int order = 0; order < 3 && known > 0; ++order) {
-    const double of_white = surviving(white), of_walk = surviving(walk) / of_white,
-                 of_data = surviving(data) / of_white;
-    if (!std::isfinite(of_walk + of_data)) return order == 0 ? 1 : 0;
-    const double doubt = 2.5 / std::sqrt(known) + 0.01, gap = std::max(1 - of_walk, order == 0 ? 0.14 : 0.05);
-    if (of_data + doubt > 1 - gap)
-      return float(
-          std::sqrt(left * std::min(1 - (1 - of_data - doubt) / gap, 1.0) * (of_data < 1 - doubt / 2 ? of_data : 1)));
-    left *= of_data;
+  const double doubt = 2.5 / std::sqrt(known) + 0.01;
+  double left = 1, share = 0;
+  for (int order = 0; order < 3 && share < left; ++order) {
+    const double of_white = surviving(white), of_walk = surviving(walk) / of_white;
+    const double of_data = surviving(data) / of_white;
+    if (!std::isfinite(of_walk + of_data)) return order == 0 ? 0.6F : float(std::sqrt(share));
+    // In many dimensions the two differ little, and they are then taken to differ as on a path.
+    const double gap = order == 0 ? std::max(1 - of_walk, 0.14) : 1 - of_walk;
+    // Too few values cannot tell them apart, and then only a part is taken for noise.
+    const double whitest = 1 - doubt, roughest = std::min(1 - gap + doubt / 2, whitest - doubt / 2);
+    const double white_part = std::clamp((of_data - roughest) / (whitest - roughest), 0.0, 1.0);
+    if (order == 0) share = white_part * std::clamp(gap / doubt, 0.35, 1.0);
+    if (order > 0 && (left < 0.5 || of_data > of_walk + doubt)) share = std::max(share, left * white_part);
+    left *= std::min(of_data, 1.0);
   }
-  return 0;
+  return float(std::sqrt(share));
 }
 
 }  // namespace selvage::detail::signal_denoising

@@ -13,16 +13,6 @@ namespace {
 
 using NodeGroup = std::vector<int>;
 
-/// Binomial smoothing along each column.
-Values smoothed_in_time(Values series, int passes) {
-  const Index inner = series.rows() - 2;
-  for (int pass = 0; pass < passes && inner > 0; ++pass) {
-    series.middleRows(1, inner) =
-        ((series.topRows(inner) + series.bottomRows(inner)) / 4 + series.middleRows(1, inner) / 2).eval();
-  }
-  return series;
-}
-
 /// Groups of up to `size` nodes that cover each node, most of them several times. A group is one node and those near it
 /// in the graph whose changes in time are most like its own.
 std::vector<NodeGroup> similar_nodes(const SignalGraph& graph, const Values& series, std::size_t size) {

@@ -58,18 +58,18 @@ Values change_for(const SignalGraph& graph, const Values& values, const Values& 
 /// Returns how many changes it made smaller.
 Index check_change(const Values& values, const SignalNoise& noise, bool series, Values& change) {
   const Values unchecked = change;
-  const Values limit = noise.count_variances.size() > 0
-                           ? Values(5 * noise.deviations + noise.count_variances.sqrt() * 1e6F)
-                           : Values(5 * noise.deviations);
-  change = values.isFinite().select(change.min(limit).max(-limit), change);
+  // Counts have long tails.
+  const bool counts = noise.count_variances.size() > 0;
+  const Values sizes = counts ? noise.count_variances.sqrt() : noise.deviations;
+  if (!counts) change = values.isFinite().select(change.min(5 * sizes).max(-5 * sizes), change);
   const auto shorten = [](auto part, const Values& deviations, const Values& gaps) {
     const float removed = root_mean_square(part + gaps), expected = root_mean_square(deviations + gaps);
     const float allowed = expected * (1.1F + 3 / std::sqrt(float(gaps.isFinite().count())));
     if (removed > allowed) part *= allowed / removed;
   };
   for (Index k = 0; k < (series ? values.rows() : values.cols()); ++k) {
-    series ? shorten(change.row(k), noise.deviations.row(k), 0 * values.row(k))
-           : shorten(change.col(k), noise.deviations.col(k), 0 * values.col(k));
+    series ? shorten(change.row(k), sizes.row(k), 0 * values.row(k))
+           : shorten(change.col(k), sizes.col(k), 0 * values.col(k));
   }
   return (values.isFinite() && noise.deviations > 0 && change != unchecked).count();
 }

@@ -50,6 +50,15 @@ SignalGraph SignalGraph::path(Index nodes) {
   return {steps, order};
 }
 
+Values smoothed_in_time(Values series, int passes) {
+  const Index inner = series.rows() - 2;
+  for (int pass = 0; pass < passes && inner > 0; ++pass) {
+    series.middleRows(1, inner) =
+        ((series.topRows(inner) + series.bottomRows(inner)) / 4 + series.middleRows(1, inner) / 2).eval();
+  }
+  return series;
+}
+
 Values random_signs(Index rows, Index columns, unsigned seed) {
   std::mt19937 bits(seed);
   Values signs(rows, columns);

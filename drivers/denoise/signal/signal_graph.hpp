@@ -46,6 +46,9 @@ inline std::vector<Index> spread_sample(Index count, Index most) {
   return sample;
 }
 
+/// Binomial smoothing along each column.
+Values smoothed_in_time(Values series, int passes);
+
 /// Independent random signs, and independent standard normal values. Each seed gives the same everywhere.
 Values random_signs(Index rows, Index columns, unsigned seed);
 Values random_normal(Index rows, Index columns, unsigned seed);
