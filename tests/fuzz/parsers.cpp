@@ -90,7 +90,7 @@ void exercise_tetrahedra(const Path& in, const Path& out) {
     mesh.attributes.push_back({"added", TetElements::vertices, Signal::Ones(mesh.vertices.rows(), 1)});
     write_tet_mesh(out, mesh);
   };
-  round_trip(in, out, read_tet_mesh, rewrite, [](const TetMesh& mesh) { return mesh.tetrahedra.rows(); });
+  round_trip(in, out, read_tet_mesh, rewrite, [](const TetMesh& mesh) { return mesh.size(TetElements::cells); });
 }
 
 void exercise_signal(const Path& in, const Path& out) {

@@ -372,6 +372,11 @@ void use_tetrahedra() {
   expect(cell_laplacian(mesh).masses.size() == cells.rows() && mesh.mean_edge_length() < mesh.diagonal());
   record("tetrahedra", vertex_laplacian(mesh));
   record("tetrahedra", cell_laplacian(mesh));
+
+  const VolumeCell cell{.shape = CellShape::tetrahedron, .nodes = {cells.row(0).begin(), cells.row(0).end()}};
+  expect(TetMesh{.vertices = file.vertices, .tetrahedra = {}, .cells = {cell}}.size(TetElements::cells) == 1);
+  expect(CellShape::pyramid != CellShape::wedge && CellShape::hexahedron != CellShape::pentagonal_prism &&
+         cell.shape != CellShape::hexagonal_prism);
 }
 
 }  // namespace

@@ -4,8 +4,6 @@
 
 namespace selvage::detail {
 
-inline constexpr int gmsh_tetrahedron = 4;
-
 struct GmshSource : TetSource {
   void parse() override;
   std::vector<ByteSplice> splices(const TetChanges& changes) const override;

@@ -177,55 +177,35 @@ class GmshParser {
   }
 
   void element(std::int64_t type, double group) {
-    // Besides the tetrahedron: the point, and the lines, triangles and quadrangles up to the fifth order.
-    static const std::map<std::int64_t, int> sizes{{gmsh_tetrahedron, 4},
-                                                   {15, 1},
-                                                   {1, 2},
-                                                   {8, 3},
-                                                   {26, 4},
-                                                   {27, 5},
-                                                   {28, 6},
-                                                   {2, 3},
-                                                   {9, 6},
-                                                   {20, 9},
-                                                   {21, 10},
-                                                   {22, 12},
-                                                   {23, 15},
-                                                   {24, 15},
-                                                   {25, 21},
-                                                   {3, 4},
-                                                   {16, 8},
-                                                   {10, 9},
-                                                   {36, 16},
-                                                   {37, 25},
-                                                   {38, 36}};
-    static const std::map<std::int64_t, std::string> names{
-        {5, "a hexahedron"}, {6, "a prism"}, {7, "a pyramid"}, {11, "a 10-node tetrahedron"}};
-    const auto size = sizes.find(type);
-    if (size == sizes.end()) {
-      in_.fail(fmt::format("element {} is {}, {}", source_.tags[TetElements::cells].back(),
-                           names.contains(type) ? names.at(type) : fmt::format("of Gmsh's type {}", type),
-                           only_tetrahedra));
+    // The point, and the lines, triangles and quadrangles up to the fifth order.
+    static const std::map<std::int64_t, int> thin_sizes{
+        {15, 1},  {1, 2},   {8, 3},   {26, 4},  {27, 5}, {28, 6}, {2, 3},  {9, 6},   {20, 9},  {21, 10},
+        {22, 12}, {23, 15}, {24, 15}, {25, 21}, {3, 4},  {16, 8}, {10, 9}, {36, 16}, {37, 25}, {38, 36}};
+    const auto kind = std::ranges::find(cell_kinds(), type, &CellKind::gmsh_type);
+    if (type != 0 && kind != cell_kinds().end()) {
+      nodes_.resize(kind->nodes);
+      for (const int place : kind->gmsh_order) nodes_[place] = next_node();
+      if (repeats_last_solid(*kind, group)) {
+        source_.cell_of.back() = source_.cells;
+        group = groups_.back();
+      } else {
+        source_.add_solid(*kind, nodes_, source_.cells);
+      }
+    } else if (const auto size = thin_sizes.find(type); size != thin_sizes.end()) {
+      for (int k = 0; k < size->second; ++k) next_node();
+    } else {
+      in_.fail(fmt::format("element {} is of Gmsh's type {}, {}", source_.tags[TetElements::cells].back(), type,
+                           unreadable_cell));
     }
-    for (int k = 0; k < size->second; ++k) {
-      const int point = next_node();
-      if (type == gmsh_tetrahedron) source_.corners.push_back(point);
-    }
-    if (type == gmsh_tetrahedron && repeats_last_tetrahedron(group)) {
-      source_.corners.resize(source_.corners.size() - 4);
-      source_.cell_of.pop_back();
-      group = groups_.back();
-    }
-    if (type == gmsh_tetrahedron) source_.cell_of.push_back(source_.cells);
     groups_.push_back(group);
     ++source_.cells;
   }
 
   /// Version 2 repeats an element for each of its groups, and a view names the last copy.
-  bool repeats_last_tetrahedron(double group) const {
-    const auto end = source_.corners.end();
+  bool repeats_last_solid(const CellKind& kind, double group) const {
     return !modern_ && !source_.cell_of.empty() && source_.cell_of.back() == source_.cells - 1 &&
-           group != groups_.back() && std::equal(end - 4, end, end - 8);
+           group != groups_.back() && source_.kinds.back() == &kind &&
+           std::equal(nodes_.begin(), nodes_.end(), source_.solid_nodes.end() - kind.nodes);
   }
 
   void element_list() {
@@ -336,6 +316,8 @@ class GmshParser {
   /// The first physical group of each entity, by its dimension and tag, and that of each element.
   std::map<std::pair<std::int64_t, std::int64_t>, double> group_of_;
   std::vector<double> groups_;
+  /// Of the element being read.
+  std::vector<int> nodes_;
   std::map<std::tuple<TetElements, std::string, std::int64_t, Index>, std::size_t> views_;
 };
 

@@ -38,8 +38,8 @@ bool holds_groups(const FileArray& array) {
                      [](double group) { return group > 0 && group <= INT_MAX && group == std::floor(group); });
 }
 
-std::string new_gmsh(const std::vector<FileArray>& arrays, std::span<const int> corners) {
-  const Index points = arrays[0].rows(), cells = std::ssize(corners) / 4;
+std::string new_gmsh(const std::vector<FileArray>& arrays, const TetMesh& mesh, Phrases& /*lost*/) {
+  const Index points = arrays[0].rows(), cells = mesh.size(TetElements::cells);
   std::vector<std::int64_t> tags(std::max(points, cells));
   std::iota(tags.begin(), tags.end(), 1);
   std::string bytes = fmt::format("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{}\n", points);
@@ -48,9 +48,11 @@ std::string new_gmsh(const std::vector<FileArray>& arrays, std::span<const int> 
   const auto groups = std::find_if(arrays.begin(), arrays.end(), holds_groups);
   for (Index t = 0; t < cells; ++t) {
     const int group = groups == arrays.end() ? 0 : int(groups->values[t]);
-    const auto v = corners.subspan(4 * t, 4);
-    bytes += fmt::format("{} {} 2 {} {} {} {} {} {}\n", tags[t], gmsh_tetrahedron, group, std::max(group, 1), v[0] + 1,
-                         v[1] + 1, v[2] + 1, v[3] + 1);
+    const CellView cell = cell_at(mesh, t);
+    bytes += fmt::format("{} {} 2 {} {}", tags[t], cell.kind.gmsh_type, group, std::max(group, 1));
+    for (const int place : cell.kind.gmsh_order)
+      fmt::format_to(std::back_inserter(bytes), " {}", cell.nodes[place] + 1);
+    bytes += '\n';
   }
   bytes += "$EndElements\n";
   for (auto array = arrays.begin() + 1; array != arrays.end(); ++array) {

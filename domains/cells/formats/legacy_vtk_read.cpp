@@ -3,6 +3,7 @@
 #include <charconv>
 
 #include "legacy_vtk.hpp"
+#include "vtk_cells.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -34,7 +35,7 @@ class LegacyVtkParser {
     if (site_) source_.section_ends[*site_] = source_.bytes.size();
     if (types_.size() != ends_.size())
       in_.fail(cells_place_, fmt::format("there are {} cells, but {} CELL_TYPES", ends_.size(), types_.size()));
-    source_.take_vtk_cells(types_, ends_, connectivity_, in_, cells_place_);
+    take_vtk_cells({std::move(types_), std::move(ends_), std::move(connectivity_)}, source_, in_, cells_place_);
   }
 
  private:

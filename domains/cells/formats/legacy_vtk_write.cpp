@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "legacy_vtk.hpp"
+#include "vtk_cells.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -35,21 +36,23 @@ std::string legacy_field(std::span<const FileArray> arrays, TetElements location
   return fmt::format("{}FIELD FieldData {}{}{}", opens_section ? section : "", count, newline, body);
 }
 
-std::string new_legacy_vtk(const std::vector<FileArray>& arrays, std::span<const int> corners) {
+std::string new_legacy_vtk(const std::vector<FileArray>& arrays, const TetMesh& mesh, Phrases& lost) {
   constexpr std::endian order = std::endian::big;
   const FileArray& points = arrays[0];
   const NumberType type = portable_type(points.type);
-  const std::size_t cells = corners.size() / 4;
+  const VtkCells lists = vtk_cells_of(mesh, lost);
+  const std::size_t cells = lists.types.size();
   std::string bytes = fmt::format(
       "# vtk DataFile Version 4.2\nWritten by Selvage\nBINARY\nDATASET UNSTRUCTURED_GRID\nPOINTS {} {}\n{}\nCELLS {} "
       "{}\n",
-      points.rows(), legacy_vtk_types[int(type)], number_rows(points.values, 3, type, order), cells, 5 * cells);
-  for (std::size_t k = 0; k < corners.size(); ++k) {
-    if (k % 4 == 0) append_number(bytes, 4, NumberType::int32, order);
-    append_number(bytes, corners[k], NumberType::int32, order);
+      points.rows(), legacy_vtk_types[int(type)], number_rows(points.values, 3, type, order), cells,
+      cells + lists.connectivity.size());
+  for (std::size_t c = 0, k = 0; c < cells; ++c) {
+    append_number(bytes, lists.ends[c] - double(k), NumberType::int32, order);
+    while (double(k) < lists.ends[c]) append_number(bytes, lists.connectivity[k++], NumberType::int32, order);
   }
   bytes += fmt::format("\nCELL_TYPES {}\n", cells);
-  for (std::size_t c = 0; c < cells; ++c) append_number(bytes, vtk_tetrahedron, NumberType::int32, order);
+  bytes += number_rows(lists.types, 1, NumberType::int32, order);
   bytes += '\n';
   for (const TetElements location : {TetElements::vertices, TetElements::cells})
     bytes += legacy_field(std::span(arrays).subspan(1), location, true, order, "\n");

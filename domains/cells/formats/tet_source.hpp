@@ -3,13 +3,13 @@
 #include <map>
 
 #include <selvage/detail/formats.hpp>
-#include <selvage/tet_mesh.hpp>
+#include <selvage/detail/volume_cells.hpp>
 
 #include "number_cursor.hpp"
 
 namespace selvage::detail {
 
-/// An array as a file stores it. One on cells has a row for every cell, and not only for the tetrahedra.
+/// An array as a file stores it. One on cells has a row for every cell, and not only for the solid ones.
 struct FileArray {
   std::string name;
   TetElements on = TetElements::vertices;
@@ -38,9 +38,8 @@ struct TetSource {
 
   /// Gives the array a name of its own if another has taken it.
   void add(FileArray array);
-  /// Takes the tetrahedra from VTK's lists, in which cell c has the corners up to ends[c]. `place` is for messages.
-  void take_vtk_cells(std::span<const double> types, std::span<const double> ends, std::span<const double> connectivity,
-                      const NumberCursor& cursor, std::size_t place);
+  /// `nodes` are in VTK's order, and `place` is among all the cells.
+  void add_solid(const CellKind& kind, std::span<const int> nodes, Index place);
   /// The file's own line end.
   std::string_view newline() const;
 
@@ -51,22 +50,22 @@ struct TetSource {
   std::string format;
   /// The first holds the points' coordinates.
   std::vector<FileArray> arrays;
-  /// Four for each tetrahedron.
-  std::vector<int> corners;
+  /// The kind of each solid cell, and their nodes end to end.
+  std::vector<const CellKind*> kinds;
+  std::vector<int> solid_nodes;
   Index cells = 0;
-  /// For each tetrahedron, its place among all the cells.
+  /// For each solid cell, its place among all the cells.
   std::vector<Index> cell_of;
   /// What else the file has, and a conversion loses.
   Phrases extras;
 };
 
 /// The end of the message about a solid cell of another kind.
-inline constexpr std::string_view only_tetrahedra = "but the only solid cells that can be read are 4-node tetrahedra";
+inline constexpr std::string_view unreadable_cell =
+    "which cannot be read: save the mesh with linear or quadratic tetrahedra, pyramids, wedges or hexahedra";
 
-inline constexpr int vtk_tetrahedron = 10;
-
-/// A whole new file. The first array holds the points' coordinates.
-using TetEncoder = std::string (*)(const std::vector<FileArray>& arrays, std::span<const int> corners);
+/// A whole new file, with the mesh's cells. The first array holds the points' coordinates.
+using TetEncoder = std::string (*)(const std::vector<FileArray>& arrays, const TetMesh& mesh, Phrases& lost);
 
 TetMesh read_into(const std::shared_ptr<TetSource>& source, const std::filesystem::path& file);
 /// Updates the mesh's source if that has the `same_format` and still fits, and otherwise uses `encode`.

@@ -5,6 +5,7 @@
 
 #include <selvage/error.hpp>
 
+#include "vtk_cells.hpp"
 #include "vtu.hpp"
 
 namespace selvage::detail {
@@ -174,9 +175,10 @@ class VtuParser {
       if (array.columns != 1) fail(node, fmt::format("the array '{}' must have one component", name));
       return std::move(array.values);
     };
-    const std::vector<double> types = list("types", cells), ends = list("offsets", cells);
+    std::vector<double> types = list("types", cells), ends = list("offsets", cells);
     if (!(ends.back() >= 0 && ends.back() <= INT_MAX)) fail(lists, fmt::format("the last offset is {}", ends.back()));
-    source_.take_vtk_cells(types, ends, list("connectivity", Index(ends.back())), lines_, place(lists.name()));
+    std::vector<double> connectivity = list("connectivity", Index(ends.back()));
+    take_vtk_cells({std::move(types), std::move(ends), std::move(connectivity)}, source_, lines_, place(lists.name()));
   }
 
   void read_data(xml_node piece, const std::string& tag, TetElements location, Index rows) {

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 #include <cmath>
-#include <numeric>
 
 #include <selvage/detail/text.hpp>
 
+#include "vtk_cells.hpp"
 #include "vtu.hpp"
 
 namespace selvage::detail {
@@ -78,15 +78,13 @@ std::array<double, 2> vtk_range(const FileArray& array) {
   return range;
 }
 
-std::string new_vtu(const std::vector<FileArray>& arrays, std::span<const int> corners) {
+std::string new_vtu(const std::vector<FileArray>& arrays, const TetMesh& mesh, Phrases& lost) {
   const VtuCoding coding{.header = NumberType::uint64, .compressed = true};
-  const std::size_t cells = corners.size() / 4;
-  std::vector<double> ends(cells, 4);
-  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  VtkCells cells = vtk_cells_of(mesh, lost);
   const std::vector<FileArray> lists{
-      {"connectivity", TetElements::cells, {corners.begin(), corners.end()}, 1, NumberType::int64},
-      {"offsets", TetElements::cells, ends, 1, NumberType::int64},
-      {"types", TetElements::cells, std::vector<double>(cells, vtk_tetrahedron), 1, NumberType::uint8}};
+      {"connectivity", TetElements::cells, std::move(cells.connectivity), 1, NumberType::int64},
+      {"offsets", TetElements::cells, std::move(cells.ends), 1, NumberType::int64},
+      {"types", TetElements::cells, std::move(cells.types), 1, NumberType::uint8}};
   const auto data = std::span(arrays).subspan(1);
   return fmt::format(R"(<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="{}">
@@ -104,7 +102,7 @@ std::string new_vtu(const std::vector<FileArray>& arrays, std::span<const int> c
 </UnstructuredGrid>
 </VTKFile>
 )",
-                     "vtkZLibDataCompressor", arrays[0].rows(), cells,
+                     "vtkZLibDataCompressor", arrays[0].rows(), mesh.size(TetElements::cells),
                      inline_arrays(data, TetElements::vertices, coding),
                      inline_arrays(data, TetElements::cells, coding), inline_array(arrays[0], coding, "\n"),
                      inline_arrays(lists, TetElements::cells, coding));

@@ -4,6 +4,7 @@
 #include <Eigen/Geometry>
 #include <utility>
 
+#include <selvage/detail/volume_cells.hpp>
 #include <selvage/error.hpp>
 
 namespace selvage {
@@ -20,18 +21,24 @@ TetAttribute* TetMesh::find(std::string_view name, TetElements on) {
 }
 
 double TetMesh::mean_edge_length() const {
-  double sum = 0;
-  for (Index t = 0; t < tetrahedra.rows(); ++t) {
-    for (int i = 0; i < 4; ++i) {
-      for (int j = 0; j < i; ++j) sum += (vertices.row(tetrahedra(t, i)) - vertices.row(tetrahedra(t, j))).norm();
+  double sum = 0, count = 0;
+  for (Index c = 0; c < size(TetElements::cells); ++c) {
+    const detail::CellView cell = detail::cell_at(*this, c);
+    for (const detail::CellKind::Link& link : cell.kind.links) {
+      if (!link.on_edge) continue;
+      sum += (vertices.row(cell.nodes[link.a]) - vertices.row(cell.nodes[link.b])).norm();
+      ++count;
     }
   }
-  return sum == 0 ? 0 : sum / double(6 * tetrahedra.rows());
+  return sum == 0 ? 0 : sum / count;
 }
 
 double TetMesh::diagonal() const {
   Eigen::AlignedBox3d box;
-  for (Index k = 0; k < tetrahedra.size(); ++k) box.extend(vertices.row(tetrahedra.data()[k]).transpose());
+  const std::vector<bool> used = detail::used_vertices(*this);
+  for (Index p = 0; p < vertices.rows(); ++p) {
+    if (used[p]) box.extend(vertices.row(p).transpose());
+  }
   return box.isEmpty() ? 0 : box.diagonal().norm();
 }
 
@@ -39,10 +46,20 @@ void validate(const TetMesh& mesh) {
   for (Index p = 0; p < mesh.vertices.rows(); ++p) {
     if (!mesh.vertices.row(p).allFinite()) throw InputError(fmt::format("point {} is not finite", p));
   }
-  for (Index k = 0; k < mesh.tetrahedra.size(); ++k) {
-    const int p = mesh.tetrahedra.data()[k];
-    if (p < 0 || p >= mesh.vertices.rows())
-      throw InputError(fmt::format("tetrahedron {} names point {}, but there are {}", k / 4, p, mesh.vertices.rows()));
+  for (Index c = 0; c < std::ssize(mesh.cells); ++c) {
+    const VolumeCell& cell = mesh.cells[c];
+    if (detail::find_cell_kind(cell.shape, std::ssize(cell.nodes)) == nullptr) {
+      throw InputError(fmt::format("cell {} has {} nodes, which its shape cannot have", mesh.tetrahedra.rows() + c,
+                                   cell.nodes.size()));
+    }
+  }
+  for (Index c = 0; c < mesh.size(TetElements::cells); ++c) {
+    const detail::CellView cell = detail::cell_at(mesh, c);
+    for (const int p : cell.nodes) {
+      if (p >= 0 && p < mesh.vertices.rows()) continue;
+      throw InputError(
+          fmt::format("{} {} names point {}, but there are {}", cell.kind.name(), c, p, mesh.vertices.rows()));
+    }
   }
   for (const TetAttribute& array : mesh.attributes) {
     if (array.values.rows() != mesh.size(array.on) || array.values.cols() == 0) {
@@ -53,24 +70,6 @@ void validate(const TetMesh& mesh) {
     if (mesh.find(array.name, array.on) != &array)
       throw InputError(fmt::format("two arrays on the same elements are named '{}'", array.name));
   }
-}
-
-Eigen::ArrayXd detail::signed_volumes(const TetMesh& mesh) {
-  Eigen::ArrayXd volumes(mesh.tetrahedra.rows());
-  for (Index t = 0; t < volumes.size(); ++t) {
-    const auto side = [&](int k) -> Eigen::RowVector3d {
-      return mesh.vertices.row(mesh.tetrahedra(t, k)) - mesh.vertices.row(mesh.tetrahedra(t, 0));
-    };
-    volumes[t] = side(1).cross(side(2)).dot(side(3)) / 6;
-  }
-  return volumes;
-}
-
-Points detail::cell_centres(const TetMesh& mesh) {
-  Points centres = Points::Zero(mesh.tetrahedra.rows(), 3);
-  for (Index k = 0; k < mesh.tetrahedra.size(); ++k)
-    centres.row(k / 4) += mesh.vertices.row(mesh.tetrahedra.data()[k]) / 4;
-  return centres;
 }
 
 }  // namespace selvage

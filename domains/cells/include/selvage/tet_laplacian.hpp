@@ -5,12 +5,13 @@
 
 namespace selvage {
 
-/// Linear finite elements, with a quarter of each volume lumped at each corner. An obtuse dihedral angle gives a
-/// negative weight, which convergence needs. A vertex that no tetrahedron uses has no mass and no edge. Throws as
-/// validate() does.
+/// Linear finite elements on tetrahedra, and virtual elements on the other cells, with lumped masses. Every node takes
+/// part, and a linear function has no Laplacian inside. A grid of boxes gets the seven-point stencil. Skewed cells give
+/// negative weights, which convergence needs. A vertex that no cell uses has no mass and no edge. Throws as validate()
+/// does.
 Laplacian vertex_laplacian(const TetMesh& mesh);
 
-/// Joins tetrahedra that share a face, by its area over the distance between their centres, with volumes as masses.
+/// Joins cells that share a face, by its area over the distance between their centres, with volumes as masses.
 /// Like any two-point flux, it is exact for linear functions only where that line is normal to the face.
 /// Throws as validate() does.
 Laplacian cell_laplacian(const TetMesh& mesh);
