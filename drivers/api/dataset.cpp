@@ -42,7 +42,10 @@ const Contents& contents_of(const Dataset& data) {
 std::string name_of(const Dataset& data) {
   if (!data.file().empty()) return data.file();
   const DomainEntry* domain = domain_with(contents_of(data).type);
-  return fmt::format("the {}", domain == nullptr ? "data" : domain->name == "grid" ? "image" : domain->name);
+  return fmt::format("the {}", domain == nullptr              ? "data"
+                               : domain->name == "grid"       ? "image"
+                               : domain->name == "tetrahedra" ? "volume mesh"
+                                                              : domain->name);
 }
 
 std::vector<std::string> loss_warnings(const std::filesystem::path& file, const Losses& lost) {
@@ -84,7 +87,9 @@ void refuse_domain(const Dataset& data, const Call& call) {
   if (data.holds<Table>()) refuse(name_of(data), fmt::format("{} takes points as a Cloud, and not as a Table", name));
   if (domain.name == "table") {
     const InputFile readable(data.file());
-    refuse(name_of(data), fmt::format("{} takes a table only as a cloud, with columns named x, y and z", name));
+    refuse(name_of(data), fmt::format("{} takes a table only as a cloud, with columns named x, y and z, or as an edge "
+                                      "list, with source and target",
+                                      name));
   }
   refuse(name_of(data), fmt::format("{} does not take {}: {}", name, domain.noun,
                                     name == "noise" || name == "compare" ? "give it a table of the values"

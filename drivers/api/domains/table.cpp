@@ -1,24 +1,46 @@
+#include <selvage/detail/collectives.hpp>
 #include <selvage/detail/node_columns.hpp>
-#include <selvage/detail/quantile.hpp>
 
 #include "cloud/denoise.hpp"
+#include "edge_table.hpp"
 #include "facts.hpp"
 #include "graph.hpp"
+#include "graph_tools.hpp"
+#include "value_tools.hpp"
 
 namespace selvage::detail {
 namespace {
 
+/// The columns whose headings say that they hold an edge's ends. Empty if there are none.
+ColumnList end_columns(const NodeTable& table) {
+  for (const char* heading : {"source,target", "from,to", "src,dst", "node1,node2"}) {
+    if (const std::optional<ColumnList> found = table.find(heading)) return *found;
+  }
+  return {};
+}
+
+/// Whether the edges have numbers besides their ends and their weights, such as a flow.
+bool has_edge_values(const NodeTable& table) {
+  const ColumnList ends = end_columns(table);
+  return !ends.empty() && std::ranges::any_of(table.numeric(), [&](int c) {
+    return std::ranges::count(ends, c) == 0 && !is_keyword(table.names()[c], "weight");
+  });
+}
+
 /// A table's numbers, without any column that names its rows.
 struct ValueTable {
-  explicit ValueTable(const Dataset& data) {
-    if (data.holds<Table>()) {
-      plain = data.as<Table>();
+  /// `chosen` lists the columns to take.
+  explicit ValueTable(const Dataset& data, const std::optional<std::string>& chosen = {}) {
+    if (data.holds<Table>() || lower_extension(data.file()) == ".npy") {
+      if (chosen) refuse(name_of(data), "columns can be chosen only in a table of text");
+      plain = data.holds<Table>() ? data.as<Table>() : read_signal(data.file());
       return;
     }
     cells = std::make_shared<NodeTable>(data.file());
-    for (const char* heading : {"from,to", "source,target"}) ends = cells->find(heading).value_or(ends);
+    ends = end_columns(*cells);
     if (cells->has_names() || !ends.empty()) columns = cells->numeric();
     std::erase_if(columns, [&](int c) { return std::ranges::count(ends, c) > 0; });
+    if (chosen) columns = cells->require(*chosen);
     plain = columns.empty() ? read_signal(data.file()) : Table{cells->numbers(columns)};
   }
 
@@ -34,16 +56,22 @@ void check_table_output(const std::string& file) {
   if (!is_signal_file(file)) refuse(file, "a table is written as .csv, .tsv, .txt or .npy");
 }
 
+/// Throws InputError for an edge list, unless it has values on its edges or columns are chosen.
+ValueTable values_unless_edges(const Dataset& data, const std::optional<std::string>& chosen, std::string_view remedy) {
+  if (chosen || edge_evidence(data) != EdgeEvidence::strong) return ValueTable(data, chosen);
+  if (has_edge_values(NodeTable(data.file()))) return ValueTable(data);
+  refuse_edge_list(data, remedy);
+}
+
 void add_noise_to_table(const Dataset& data, Call& call, NoiseOptions options) {
-  const std::optional<Quantity>& sigma = call.own<AddNoiseOptions>().sigma;
+  const Input& signal = call.options.signal;
+  if (!data.holds<Table>() && signal && is_table(signal)) return add_noise_on_graph(data, call, options);
+  const std::optional<std::string> chosen = signal ? call.use(signal).name() : call.use(call.options.columns);
   call.refuse_unused("a table");
   if (!call.out.empty()) check_table_output(call.out);
-  const auto table = std::make_shared<ValueTable>(data);
-  Signal& values = table->plain.values;
-  call.enter(Stage::filter);
-  const auto [low, high] = finite_bounds(values.reshaped(), 0, MPI_COMM_NULL);
-  options.sigma = sigma.value_or(0).resolve(1, high - low);
-  values = add_noise(values, options);
+  const auto table = std::make_shared<ValueTable>(
+      values_unless_edges(data, chosen, "give the nodes' values with --signal FILE, or name its own in --columns"));
+  table->plain.values = with_noise(table->plain.values, options, call);
 
   call.give(result_data(std::shared_ptr<Table>(table, &table->plain), {}, [table](const std::string& file) {
     check_table_output(file);
@@ -51,38 +79,54 @@ void add_noise_to_table(const Dataset& data, Call& call, NoiseOptions options) {
     named ? table->cells->write(file, table->columns, table->plain.values) : write_signal(file, table->plain);
     return Losses();
   }));
-  call.result.elements = values.rows();
-  call.report(sigma, options.sigma);
-  call.summarise(fmt::format("{} rows, noise of {:.4g} in the file's units", values.rows(), options.sigma), false);
+  summarise_value_noise(call, "rows", options);
 }
 
 void compare_tables(const Dataset& first, const Dataset& second, Call& call) {
+  const Input& signal = call.take(call.options.signal);
+  call.find_word(call.options.on, {"vertices", "faces", "cells"});
   call.refuse_unused("tables");
-  const ValueTable result(first), reference(second);
+  constexpr std::string_view remedy = "compare the tables of the nodes' values, or name a column with --signal";
+  const auto chosen = signal && !is_table(signal) ? std::optional(signal.name()) : std::nullopt;
+  if (signal && !chosen) throw InputError(fmt::format("--signal is a table: {}", remedy));
+  const ValueTable result = values_unless_edges(first, chosen, remedy);
+  const ValueTable reference = values_unless_edges(second, chosen, remedy);
 
-  call.enter(Stage::filter);
-  const Eigen::ArrayXd errors = naming_both(call, [&]() -> Eigen::ArrayXd {
-    const Signal &a = result.plain.values, &b = reference.plain.values;
-    if (a.rows() != b.rows() || a.cols() != b.cols())
-      throw InputError(
-          fmt::format("one has {} rows of {} values, and the other {} of {}", a.rows(), a.cols(), b.rows(), b.cols()));
-    const bool named = !result.columns.empty() && !reference.columns.empty();
-    for (Index r = 0; named && r < a.rows(); ++r) {
-      if (result.cells->key_of(r) != reference.cells->key_of(r))
-        throw InputError(fmt::format("they must list their rows in one order, but row {} has different names", r + 1));
-    }
-    if (!(a - b).isFinite().any()) throw InputError("no entry has a value in both");
-    return (a - b).abs().reshaped();
+  tell_value_errors(result.plain.values, reference.plain.values, call);
+  const auto is_named = [](const ValueTable& table) {
+    return table.cells && (table.cells->has_names() || !table.ends.empty()) && !table.columns.empty();
+  };
+  const bool named = is_named(result) && is_named(reference);
+  for (Index r = 0; named && r < result.plain.values.rows(); ++r) {
+    if (result.cells->key_of(r) == reference.cells->key_of(r)) continue;
+    throw InputError(fmt::format("{} and {}: they must list their rows in one order, but row {} has different names",
+                                 call.inputs[0], call.inputs[1], r + 1));
+  }
+}
+
+void denoise_table(const Dataset& data, Call& call) {
+  on_root(call.world, [&] {
+    if (edge_evidence(data) == EdgeEvidence::none) return;
+    refuse_edge_list(data, "give the nodes' values with --signal FILE. If it is a cloud, name its columns x, y and z");
   });
-  const Index known = errors.isFinite().count();
-  const Eigen::ArrayXd finite = errors.isFinite().select(errors, 0);
-  const double rms = finite.matrix().stableNorm() / std::sqrt(double(known));
-  call.result.elements = result.plain.values.rows();
-  call.result.measures.set("rms_error", rms);
-  call.result.measures.set("max_error", finite.maxCoeff());
-  call.result.measures.set("missing", errors.size() - known);
-  call.result.summary = fmt::format("error    rms {:.4g}, largest {:.6g}\n", rms, finite.maxCoeff());
-  if (known < errors.size()) call.result.summary += fmt::format("missing  {} left out\n", errors.size() - known);
+  denoise_cloud(data, call);
+}
+
+/// By its rows, or by an option that only a graph takes.
+void require_edge_list(const Dataset& data, const Call& call) {
+  const FilterOptions& options = call.options;
+  const bool asked = options.weights || options.positions || (options.signal && is_table(options.signal));
+  if (data.holds<Table>() || (!asked && edge_evidence(data) == EdgeEvidence::none)) refuse_domain(data, call);
+}
+
+Picture render_table(const Dataset& data, Call& call, RenderOptions& options) {
+  require_edge_list(data, call);
+  return render_graph(data, call, options);
+}
+
+void describe_table(const Dataset& data, Call& call) {
+  require_edge_list(data, call);
+  describe_graph(data, call);
 }
 
 }  // namespace
@@ -99,9 +143,11 @@ DomainEntry table_domain() {
                 return data.holds<Table>() ? data.as<Table>().values : ValueTable(data).plain.values;
               },
           .select = select_on_graph,
-          .denoise = denoise_cloud,
+          .denoise = denoise_table,
           .add_noise = add_noise_to_table,
-          .compare = compare_tables};
+          .compare = compare_tables,
+          .render = render_table,
+          .describe = describe_table};
 }
 
 }  // namespace selvage::detail

@@ -1,95 +1,35 @@
+#include <fmt/format.h>
+
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/formats.hpp>
+#include <selvage/detail/volume_cells.hpp>
 #include <selvage/tet_laplacian.hpp>
 #include <selvage/tet_mesh_file.hpp>
 
 #include "complex.hpp"
-#include "facts.hpp"
+#include "value_tools.hpp"
+#include "volume_field.hpp"
+#include "volume_tools.hpp"
 
 namespace selvage::detail {
 namespace {
 
-std::string_view name_of_elements(TetElements on) { return on == TetElements::vertices ? "vertices" : "cells"; }
-
-/// A field, with where it came from and so where its result goes.
-struct TetField {
-  enum class Origin { array, coordinates, table };
-
-  TetAttribute array;
-  Origin origin = Origin::array;
-  /// For the header of a table, if it is to have one.
-  std::vector<std::string> columns = {};
-};
-
-std::vector<std::string> array_names(const TetMesh& mesh, std::optional<TetElements> on) {
-  std::vector<std::string> names;
-  for (const TetAttribute& array : mesh.attributes) {
-    if (!on || array.on == *on) names.push_back(array.name);
-  }
-  return names;
+bool needs_no_signal(const Call& call) {
+  const FilterOptions& options = call.options;
+  return call.is("spectrum") || (call.is("kernel") && (options.method == Method::blur || options.guide));
 }
 
-std::string only_array(const TetMesh& mesh, std::optional<TetElements> on) {
-  std::vector<std::string> names = array_names(mesh, on);
-  std::erase(names, gmsh_physical);
-  if (names.size() == 1) return names[0];
-  throw InputError(fmt::format("say what to filter with --signal: {}{}position, x, y, z, or a table",
-                               fmt::join(names, ", "), names.empty() ? "" : ", "));
-}
-
-TetField tet_field_in_table(const TetMesh& mesh, const Input& input, std::optional<TetElements> on) {
-  const std::string& file = input.name();
-  Table table = table_of(input);
-  const std::string stem = !input.in_memory() ? std::filesystem::path(file).stem() : "signal";
-  const Index rows = table.values.rows();
-  const auto fits = [&](TetElements elements) {
-    return rows == mesh.size(elements) && on.value_or(elements) == elements;
+/// For a call that needs no signal: a kernel is on the cells if its guide, or else the only array, is there alone.
+TetElements usual_tet_elements(const TetMesh& mesh, const Call& call) {
+  const auto on_cells_alone = [&](const std::string& name) {
+    return mesh.find(name, TetElements::cells) && !mesh.find(name, TetElements::vertices);
   };
-  if (fits(TetElements::vertices) && fits(TetElements::cells))
-    refuse(file, fmt::format("its {} rows fit both the vertices and the cells: choose with --on", rows));
-  if (!fits(TetElements::vertices) && !fits(TetElements::cells)) {
-    refuse(file, fmt::format("{} rows, but the mesh has {} vertices and {} tetrahedra{}", rows, mesh.vertices.rows(),
-                             mesh.tetrahedra.rows(),
-                             on ? fmt::format(", and the signal is on {}", name_of_elements(*on)) : ""));
-  }
-  const bool named = table.names.size() == 1 && !table.names[0].empty();
-  return {{named ? table.names[0] : stem, fits(TetElements::vertices) ? TetElements::vertices : TetElements::cells,
-           std::move(table.values)},
-          TetField::Origin::table,
-          std::move(table.names)};
-}
-
-TetField find_tet_field(const TetMesh& mesh, const Input& input, std::optional<TetElements> on) {
-  const std::string& name = input.name();
-  const TetAttribute* on_points = on == TetElements::cells ? nullptr : mesh.find(name, TetElements::vertices);
-  const TetAttribute* on_cells = on == TetElements::vertices ? nullptr : mesh.find(name, TetElements::cells);
-  if (on_points && on_cells)
-    throw InputError(fmt::format("'{}' is on both the vertices and the cells: choose with --on", name));
-  if (const TetAttribute* array = on_points ? on_points : on_cells) {
-    TetField field{*array};
-    for (Index c = 0; c < array->values.cols(); ++c)
-      field.columns.push_back(array->values.cols() == 1 ? name : fmt::format("{}_{}", name, c));
-    return field;
-  }
-  if (name == "position" || name == "x" || name == "y" || name == "z") {
-    const Signal all = on == TetElements::cells ? cell_centres(mesh) : mesh.vertices;
-    const TetElements elements = on.value_or(TetElements::vertices);
-    if (name == "position") return {{name, elements, all}, TetField::Origin::coordinates, {"x", "y", "z"}};
-    return {{name, elements, all.col(name[0] - 'x')}, TetField::Origin::coordinates, {name}};
-  }
-  if (is_table(input)) return tet_field_in_table(mesh, input, on);
-
-  if (on && (mesh.find(name, TetElements::vertices) || mesh.find(name, TetElements::cells)))
-    throw InputError(fmt::format("'{}' does not live on the {}", name, name_of_elements(*on)));
-  std::vector<std::string> names = array_names(mesh, on);
-  names.insert(names.end(), {"position", "x", "y", "z"});
-  throw InputError(
-      fmt::format("the mesh has no '{}': name {}, or a .csv, .tsv, .txt or .npy file", name, fmt::join(names, ", ")));
-}
-
-std::optional<TetElements> take_tet_elements(Call& call) {
-  const std::optional<int> on = call.find_word(call.options.on, {"vertices", "cells"});
-  return on ? std::optional(TetElements(*on)) : std::nullopt;
+  const std::string& guide = call.options.guide.name();
+  if (!call.is("kernel") || mesh.find(guide, TetElements::vertices)) return TetElements::vertices;
+  const std::vector<std::string> names = signal_names(mesh, {});
+  const bool cells =
+      on_cells_alone(guide.substr(0, guide.find('+'))) || (names.size() == 1 && on_cells_alone(names[0]));
+  return cells ? TetElements::cells : TetElements::vertices;
 }
 
 class TetSignal : public DomainSignal {
@@ -103,15 +43,23 @@ class TetSignal : public DomainSignal {
     if (!out.empty()) check_writable(out);
     const std::optional<TetElements> asked = take_tet_elements(call);
     mesh_ = load(data, read_tet_mesh);
-    if (mesh_.mean_edge_length() == 0) refuse(call.inputs[0], "its tetrahedra have no size");
-    const Input input = call.options.signal ? call.options.signal : only_array(mesh_, asked);
-    name_ = input.name();
-    signal_ = find_tet_field(mesh_, input, asked);
+    check_cells_fit(out, mesh_);
+    spacing_ = mesh_.mean_edge_length();
+    if (spacing_ == 0) refuse(call.inputs[0], "its cells have no size");
+    if (!call.options.signal && needs_no_signal(call)) {
+      const TetElements elements = asked.value_or(usual_tet_elements(mesh_, call));
+      name_ = "zero";
+      signal_ = {{name_, elements, Signal::Zero(mesh_.size(elements), 1)}, TetField::Origin::table};
+    } else {
+      const Input input = take_tet_signal(mesh_, asked, call);
+      name_ = input.name();
+      signal_ = find_tet_field(mesh_, input, asked);
+    }
     call.report(call.options.on, std::string(name_of_elements(on())));
   }
 
   std::string elements() const override { return std::string(name_of_elements(on())); }
-  Scale scale() const override { return scale_of(mesh_.vertices, mesh_.mean_edge_length(), mesh_.diagonal()); }
+  Scale scale() const override { return scale_of(mesh_.vertices, spacing_, mesh_.diagonal()); }
   Field signal() const override { return {signal_.array.values, name_}; }
   Field field(const Input& input) const override {
     return {find_tet_field(mesh_, input, on()).array.values, input.name()};
@@ -123,8 +71,9 @@ class TetSignal : public DomainSignal {
 
   std::vector<int> representatives() const override {
     if (on() == TetElements::cells) return {};
-    std::vector<int> result(mesh_.vertices.rows(), -1);
-    for (const int p : std::span(mesh_.tetrahedra.data(), mesh_.tetrahedra.size())) result[p] = p;
+    const std::vector<bool> used = used_vertices(mesh_);
+    std::vector<int> result(used.size());
+    for (int p = 0; p < std::ssize(used); ++p) result[p] = used[p] ? p : -1;
     return result;
   }
 
@@ -156,10 +105,11 @@ class TetSignal : public DomainSignal {
     const Eigen::ArrayXd before = signed_volumes(mesh_);
     mesh_.vertices.middleCols(name_ == "position" ? 0 : name_[0] - 'x', result.cols()) = result.matrix();
     if (const Index turned = (before * signed_volumes(mesh_) < 0).count(); turned > 0)
-      call.warn(fmt::format("moving the points turned {} of the tetrahedra inside out", turned));
+      call.warn(fmt::format("moving the points turned {} of the cells inside out", turned));
   }
 
   TetMesh mesh_;
+  double spacing_ = 0;
   std::string name_;
   TetField signal_;
 };
@@ -168,44 +118,24 @@ std::unique_ptr<DomainSignal> select_on_tetrahedra(const Dataset& data, Call& ca
   if (call.options.on != "edges" && call.options.on != "faces") return std::make_unique<TetSignal>(data, call);
   const TetMesh mesh = load(data, read_tet_mesh);
   TopSimplices simplices;
-  for (const auto corners : mesh.tetrahedra.rowwise()) simplices.tops.emplace_back(corners.begin(), corners.end());
+  for (Index c = 0; c < mesh.size(TetElements::cells); ++c) {
+    const CellView cell = cell_at(mesh, c);
+    if (cell.kind.nodes != 4) {
+      refuse(name_of(data), fmt::format("--on {} needs 4-node tetrahedra, but cell {} is a {}", *call.options.on, c,
+                                        cell.kind.name()));
+    }
+    simplices.tops.emplace_back(cell.nodes.begin(), cell.nodes.end());
+  }
   return select_on_simplices(std::move(simplices), call);
 }
 
-void describe_tetrahedra(const Dataset& data, Call& call) {
-  call.refuse_unused("a tetrahedral mesh");
-  const TetMesh mesh = load(data, read_tet_mesh);
-  if (mesh.vertices.rows() == 0) refuse(name_of(data), "it has no vertices");
-
-  call.enter(Stage::filter);
-  Facts facts{call};
-  std::vector<bool> used(mesh.vertices.rows());
-  for (Index k = 0; k < mesh.tetrahedra.size(); ++k) used[mesh.tetrahedra.data()[k]] = true;
-  const Eigen::ArrayXd volumes = signed_volumes(mesh);
-  const std::string format = mesh.source ? format_name(mesh) : "";
-  facts.format(format);
-  facts.count("vertices", mesh.vertices.rows());
-  facts.count("tetrahedra", mesh.tetrahedra.rows());
-  facts.count("other_cells", mesh.source ? other_cells(mesh) : 0);
-  facts.count("unused_vertices", std::count(used.begin(), used.end(), false));
-  facts.count("inverted", (volumes < 0).count());
-  facts.count("flat", (volumes == 0).count());
-  facts.point("minimum", mesh.vertices.colwise().minCoeff());
-  facts.point("maximum", mesh.vertices.colwise().maxCoeff());
-  facts.amount("diagonal", mesh.diagonal());
-  facts.amount("mean_edge_length", mesh.mean_edge_length());
-  facts.amount("volume", volumes.abs().sum());
-  for (const TetElements on : {TetElements::vertices, TetElements::cells}) {
-    std::vector<std::string> names, labels;
-    for (const TetAttribute& array : mesh.attributes) {
-      if (array.on != on) continue;
-      names.push_back(array.name);
-      labels.push_back(array.values.cols() == 1 ? array.name : fmt::format("{} ({})", array.name, array.values.cols()));
-    }
-    facts.tell(on == TetElements::vertices ? "vertex_attributes" : "cell_attributes", names,
-               names.empty() ? "none" : fmt::format("{}", fmt::join(labels, ", ")));
-  }
-  call.result.elements = mesh.tetrahedra.rows();
+void add_noise_on_volume_mesh(const Dataset& data, Call& call, NoiseOptions options) {
+  TetSignal signal(data, call);
+  const Field field = signal.signal();
+  call.report(call.options.signal, field.name);
+  call.refuse_unused("a volume mesh");
+  call.give(signal.with_signal(with_noise(field.values, options, call), call));
+  summarise_value_noise(call, signal.elements(), options);
 }
 
 Signal tet_field(const Dataset& data, Call& call) {
@@ -217,14 +147,17 @@ Signal tet_field(const Dataset& data, Call& call) {
 
 DomainEntry tetrahedra_domain() {
   return {.name = "tetrahedra",
-          .noun = "tetrahedra",
+          .noun = "a volume mesh",
           .type = typeid(TetMesh),
           .read = read_value<TetMesh>,
           .write = write_value<TetMesh>,
           .values = [](const Dataset& data) -> Signal { return data.as<TetMesh>().vertices; },
           .field = tet_field,
           .select = select_on_tetrahedra,
-          .describe = describe_tetrahedra};
+          .add_noise = add_noise_on_volume_mesh,
+          .compare = compare_on_volume_mesh,
+          .render = render_volume_mesh,
+          .describe = describe_volume_mesh};
 }
 
 }  // namespace selvage::detail

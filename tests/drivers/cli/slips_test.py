@@ -21,11 +21,9 @@ class Slips(CommandCase):
             self.assertIn("--distribution", self.call(line).stdout)
 
     def test_a_command_names_the_domain_that_it_does_not_take(self):
-        for name, kind in ("a.graphml", "a graph"), ("a.simplices", "a complex"), ("a.vtu", "tetrahedra"):
-            self.write(name, "")
-            for line in "denoise {0} {0}", "noise {0} {0} --sigma 1", "compare {0} {0}", "render {0} a.png":
-                self.refuse(line.format(name), f"{name}: {line.split()[0]} does not take {kind}")
-        self.refuse("info a.graphml", "info does not take a graph")
+        self.write("a.simplices", "")
+        for line in "denoise {0} {0}", "noise {0} {0} --sigma 1", "compare {0} {0}", "render {0} a.png":
+            self.refuse(line.format("a.simplices"), f"a.simplices: {line.split()[0]} does not take a complex")
         self.refuse("info values.csv", "only as a cloud")
         self.refuse("info absent.csv", "no such file")
 

@@ -104,7 +104,7 @@ class Tetrahedra(CommandCase):
             ("a.vtu --signal heat --on corners", "one of vertices, cells"),
             ("a.vtu --signal heat --guide stress", "'stress' does not live on the vertices"),
             ("a.vtu --signal heat --laplacian dec", "does not apply"),
-            ("a.vtu --signal short.csv", "2 rows, but the mesh has 126 vertices and 384 tetrahedra"),
+            ("a.vtu --signal short.csv", "2 rows, but the mesh has 126 vertices and 384 cells"),
             ("a.ply --signal heat", "must end in .vtu"),
         ]:
             self.refuse(f"filter in.vtu {flags}", cause)
@@ -112,7 +112,8 @@ class Tetrahedra(CommandCase):
     def test_bad_files(self):
         packed = vtu(form="raw", compressed=True)
         for name, data, cause in [
-            ("a.vtu", vtu().replace(b"1 3 5 10", b"1 3 5 12"), "cell 3 is a hexahedron"),
+            ("a.vtu", vtu().replace(b"1 3 5 10", b"1 3 5 12"), "cell 3 is a hexahedron with 4 nodes"),
+            ("a.vtu", vtu().replace(b"1 3 5 10", b"1 3 5 42"), "cell 3 is a polyhedron, which cannot be read"),
             ("a.vtu", vtu().replace(b'Points="126"', b'Points="2000000000"'), "has 378 numbers"),
             ("a.vtu", packed.replace(b"ZLib", b"LZ4"), "the compressor is 'vtkLZ4DataCompressor'"),
             ("a.vtu", packed.replace(b"\x78\x01", b"\x78\x02"), "compressed data is damaged"),
@@ -121,7 +122,7 @@ class Tetrahedra(CommandCase):
             ("a.vtk", vtk().replace(b"UNSTRUCTURED_GRID", b"POLYDATA"), "a.vtk:4: expected UNSTRUCTURED_GRID"),
             ("a.vtk", vtk().replace(b"POINTS 126", b"POINTS 2000000000"), "cannot hold"),
             ("a.vtk", vtk(order=">")[:-100], "cut off"),
-            ("a.msh", msh().replace(b"\n8 4 2", b"\n8 6 2"), "element 8 is a prism"),
+            ("a.msh", msh().replace(b"\n8 4 2", b"\n8 29 2"), "element 8 is of Gmsh's type 29"),
             ("a.msh", msh().replace(b"\n882 0.5", b"\n883 0.5"), "no node has the tag 882"),
             ("a.msh", msh().replace(b"\n882 0.5", b"\n882 nan"), "a.msh:10: a coordinate is not finite"),
             ("a.msh", msh(version="4"), "version 4 cannot be read"),

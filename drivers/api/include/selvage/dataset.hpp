@@ -68,7 +68,7 @@ class Dataset {
   /// A signal on a graph or a complex has its rows in the order that they were given in.
   Signal values() const;
 
-  /// A field of a mesh, a cloud or tetrahedra, by any name that FilterOptions::signal takes. `on` is as in those
+  /// A field of a mesh, a cloud or a volume mesh, by any name that FilterOptions::signal takes. `on` is as in those
   /// options. Throws InputError if there is none.
   Signal field(const std::string& name, const std::string& on = {}) const;
 
