@@ -19,14 +19,6 @@ ColumnList end_columns(const NodeTable& table) {
   return {};
 }
 
-/// Whether the edges have numbers besides their ends and their weights, such as a flow.
-bool has_edge_values(const NodeTable& table) {
-  const ColumnList ends = end_columns(table);
-  return !ends.empty() && std::ranges::any_of(table.numeric(), [&](int c) {
-    return std::ranges::count(ends, c) == 0 && !is_keyword(table.names()[c], "weight");
-  });
-}
-
 /// A table's numbers, without any column that names its rows.
 struct ValueTable {
   /// `chosen` lists the columns to take.
@@ -56,10 +48,10 @@ void check_table_output(const std::string& file) {
   if (!is_signal_file(file)) refuse(file, "a table is written as .csv, .tsv, .txt or .npy");
 }
 
-/// Throws InputError for an edge list, unless it has values on its edges or columns are chosen.
+/// Throws InputError for an edge list, unless its headings tell the ends from the values, or columns are chosen.
 ValueTable values_unless_edges(const Dataset& data, const std::optional<std::string>& chosen, std::string_view remedy) {
   if (chosen || edge_evidence(data) != EdgeEvidence::strong) return ValueTable(data, chosen);
-  if (has_edge_values(NodeTable(data.file()))) return ValueTable(data);
+  if (!end_columns(NodeTable(data.file())).empty()) return ValueTable(data);
   refuse_edge_list(data, remedy);
 }
 

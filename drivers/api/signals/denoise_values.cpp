@@ -128,6 +128,11 @@ class ValuesCall {
                       "for noise: check that the values belong to this domain",
                       some_columns(found.flattened), elements()));
     }
+    if (known < 300 && greatest > 0 && !own_.noise_level) {
+      call_.warn(fmt::format(
+          "with only {} values, noise is hard to tell from detail, so less was removed: give --noise if you know it",
+          known));
+    }
     if (found.held_back > known / 100)
       call_.warn(fmt::format("{} values were held back, as more smoothing there would remove detail", found.held_back));
     if (settings.fill && gaps > 0) call_.warn(unfilled_warning(gaps));

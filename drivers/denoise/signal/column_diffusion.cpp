@@ -19,11 +19,11 @@ constexpr int diffusion_steps = 7;
 constexpr float never = std::numeric_limits<float>::infinity();
 /// The first two or the first four serve where there is too much work for all.
 constexpr std::array<DiffusionSchedule, lane_count / 2> diffusion_schedules{{{never, 0.15F, 4},
-                                                                             {4.5F, 1, 4},
-                                                                             {3, 2, 4},
+                                                                             {4, 2, 4},
+                                                                             {2.8F, 4, 4},
                                                                              {16, 1, 2.5F},
-                                                                             {2.2F, 2, 4},
-                                                                             {7, 1, 4},
+                                                                             {2, 4, 4},
+                                                                             {6, 1, 4},
                                                                              {80, 0.4F, 2.5F},
                                                                              {1000, 0.2F, 2.5F}}};
 
@@ -56,7 +56,7 @@ struct ColumnEstimates {
   }
 
   /// The weights of the estimates, and last the degrees of freedom that choosing them takes.
-  Eigen::VectorXd choose() const {
+  Eigen::VectorXd choose(bool counts) const {
     const Index count = std::ssize(schedule_of);
     Risk risk;
     risk.add(changes.leftCols(count), probed.leftCols(count), probe, weight);
@@ -69,7 +69,7 @@ struct ColumnEstimates {
       for (Index k = 0; k < count; ++k) {
         if (schedule_of[k] == schedule) steps.push_back(k);
       }
-      if (steps.empty() || diffusion_schedules[schedule].edge_cost < 10) continue;
+      if (steps.empty() || diffusion_schedules[schedule].edge_cost < (counts ? never : 10)) continue;
       Eigen::MatrixXd gram = risk.gram(steps, steps);
       gram.diagonal().array() += 1 + 1e-9 * gram.diagonal().array();
       choices.conservativeResizeLike(Eigen::MatrixXd::Zero(count, choices.cols() + 1));
@@ -78,7 +78,8 @@ struct ColumnEstimates {
       fitted.conservativeResizeLike(Eigen::VectorXd::Constant(choices.cols(), double(steps.size())));
     }
     const Eigen::VectorXd mixture =
-        Risk{choices.transpose() * risk.gram * choices, choices.transpose() * risk.freedom + fitted}.best_mixture();
+        Risk{choices.transpose() * risk.gram * choices, choices.transpose() * risk.freedom + fitted, risk.input_freedom}
+            .best_mixture();
     return (Eigen::VectorXd(count + 1) << choices * mixture, 1 + fitted.dot(mixture)).finished();
   }
 
@@ -100,6 +101,9 @@ Values diffuse_panel(const SignalGraph& graph, const Observed& input, Index firs
       signal[i][lane] = (lane % 2 == 0 ? input.values : input.probed)(i, c);
       masses[i][lane] = input.weight(i, c) > 0 ? 1 : 0.02F;
       variances[i][lane] = input.variance(i, c);
+      // A lone count is many deviations above its mean, but is no edge.
+      const float own = (input.probed(i, c) - input.values(i, c)) / probe_size;
+      if (input.counts) variances[i][lane] += own * own;
     }
   }
   LaneDiffusion diffusion(graph, std::move(signal), std::move(masses), threads);
@@ -114,7 +118,7 @@ Values diffuse_panel(const SignalGraph& graph, const Observed& input, Index firs
       const DiffusionSchedule& schedule = diffusion_schedules[lane / 2 % schedules];
       time[lane] = step == 0 ? schedule.first_time : time[lane] * schedule.growth;
       // At first the noise would pass for edges, so only a far larger step counts as one.
-      sensitivity[lane] = 1 / (schedule.edge_cost * (step == 0 ? 30.0F : 1.0F));
+      sensitivity[lane] = 1 / (schedule.edge_cost * (step == 0 ? 100.0F : 1.0F));
     }
     diffusion.reweight(time, sensitivity, variances);
     diffusion.solve(tolerance);
@@ -130,7 +134,7 @@ Values diffuse_panel(const SignalGraph& graph, const Observed& input, Index firs
 
   Values result = Values::Zero(size + 1, 2 * columns);
   for (Index c = 0; c < used; ++c) {
-    const Eigen::VectorXf weights = estimates[c].choose().cast<float>();
+    const Eigen::VectorXf weights = estimates[c].choose(input.counts).cast<float>();
     const Index count = weights.size() - 1;
     result.col(2 * c) << (estimates[c].changes.leftCols(count).matrix() * weights.head(count)).array(), weights[count];
     result.col(2 * c + 1).head(size) = estimates[c].probed.leftCols(count).matrix() * weights.head(count);

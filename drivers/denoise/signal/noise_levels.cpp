@@ -43,7 +43,8 @@ Column drawn_together(Column levels, const Values& rough) {
   std::ranges::copy_if(levels, std::back_inserter(noisy), [](float level) { return level > 0; });
   if (noisy.empty()) return levels;
   const double error = 1.05 / std::sqrt(double(rough.isFinite().count()) / double(rough.cols()));
-  const auto usual = float(std::min(quantile_of(noisy, 0.25) * std::exp(0.67 * error), quantile_of(noisy, 0.5) * (1 + error * error)));
+  const auto usual =
+      float(std::min(quantile_of(noisy, 0.25) * std::exp(0.67 * error), quantile_of(noisy, 0.5) * (1 + error * error)));
   for (Index c = 0; c < rough.cols(); ++c)
     levels[c] = own_or_usual(levels[c], usual, double(rough.col(c).isFinite().count()));
   return levels;
@@ -249,22 +250,23 @@ SignalNoise estimate_signal_noise(const SignalGraph& graph, const Values& values
     if (counts) noise.count_variances = noise.deviations.square() * over_means(values.transpose()).transpose();
     return noise;
   }
-  if (columns >= wide) {
-    noise.deviations = table_noise(graph, values, deviation, threads).transpose().replicate(rows, 1);
-  } else {
-    for (Index c = 0; c < columns; ++c) {
-      counts ? void(noise.deviations.col(c) = root_mean_square(residuals(graph, values.col(c), threads)))
-             : void(noise.deviations.col(c) = column_noise(graph, values.col(c), threads));
-    }
-  }
   if (counts) {
+    // In a wide table, a node's total shows how large its counts are.
     const Values shares = over_means(values);
-    noise.count_variances = noise.deviations.square() * shares;
-    // In a wide table, a node's total shows how large its counts are, as a cell's library size does.
+    Column gains = Column::Ones(rows);
     for (Index i = 0; i < rows && columns >= 4 * wide; ++i)
-      noise.deviations.row(i) *= std::sqrt(std::max(known_mean(shares.row(i).transpose().min(20)), 0.05F));
+      gains[i] = std::sqrt(std::max(known_mean(shares.row(i).transpose().min(20)), 0.05F));
+    gains /= root_mean_square(gains);
+    const Column levels = columns >= wide ? table_noise(graph, values.colwise() / gains, deviation, threads)
+                                          : column_levels(residuals(graph, values, threads), deviation);
+    noise.size_factors = gains.square();
+    noise.deviations = gains.matrix() * levels.matrix().transpose();
+    noise.count_variances = shares.rowwise() * levels.square().transpose();
     return noise;
   }
+  if (columns >= wide) noise.deviations = table_noise(graph, values, deviation, threads).transpose().replicate(rows, 1);
+  for (Index c = 0; c < columns && columns < wide; ++c)
+    noise.deviations.col(c) = column_noise(graph, values.col(c), threads);
   for (Index c = 0; c < columns; ++c) {
     const Column centred = values.col(c) - known_mean(values.col(c));
     const float level = noise.deviations.col(c).mean();

@@ -16,6 +16,8 @@ struct SignalNoise {
   Values deviations;
   /// For counts, an unbiased estimate of each value's variance.
   Values count_variances = {};
+  /// For a wide table of counts, each node's size factor, such as a cell's library size. Otherwise empty.
+  Column size_factors = {};
   /// As in DenoisedSignal.
   Index unrelated = 0, flattened = 0;
 };

@@ -89,21 +89,24 @@ float white_share(const SignalGraph& graph, const Values& scaled_residuals) {
     return variance(values) / before;
   };
   const double doubt = 2.5 / std::sqrt(known) + 0.01;
+  // Too few values cannot tell the two apart, and then only a part is taken for noise.
+  constexpr double path_gap = 1.0 / 7;
+  const double certainty = std::clamp(std::pow(path_gap / doubt, 2), 0.35, 1.0);
   double left = 1, share = 0;
+  bool smoother_than_walk = false;
   for (int order = 0; order < 3 && share < left; ++order) {
     const double of_white = surviving(white), of_walk = surviving(walk) / of_white;
     const double of_data = surviving(data) / of_white;
-    if (!std::isfinite(of_walk + of_data)) return order == 0 ? 0.6F : float(std::sqrt(share));
+    if (!std::isfinite(of_walk + of_data)) return order == 0 ? 0.6F : float(std::sqrt(share * certainty));
     // In many dimensions the two differ little, and they are then taken to differ as on a path.
-    const double gap = order == 0 ? std::max(1 - of_walk, 0.14) : 1 - of_walk;
-    // Too few values cannot tell them apart, and then only a part is taken for noise.
+    const double gap = order == 0 ? std::max(1 - of_walk, path_gap) : 1 - of_walk;
     const double whitest = 1 - doubt, roughest = std::min(1 - gap + doubt / 2, whitest - doubt / 2);
-    const double white_part = std::clamp((of_data - roughest) / (whitest - roughest), 0.0, 1.0);
-    if (order == 0) share = white_part * std::clamp(gap / doubt, 0.35, 1.0);
-    if (order > 0 && (left < 0.5 || of_data > of_walk + doubt)) share = std::max(share, left * white_part);
+    if (order == 0 || smoother_than_walk || of_data > of_walk + doubt / (1 + order))
+      share = std::max(share, left * std::clamp((of_data - roughest) / (whitest - roughest), 0.0, 1.0));
+    smoother_than_walk = of_data < of_walk - 0.7 * doubt;
     left *= std::min(of_data, 1.0);
   }
-  return float(std::sqrt(share));
+  return float(std::sqrt(share * certainty));
 }
 
 }  // namespace selvage::detail::signal_denoising

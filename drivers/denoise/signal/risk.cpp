@@ -5,7 +5,7 @@
 namespace selvage::detail::signal_denoising {
 
 Observed Observed::transposed() const {
-  return {{values.transpose(), probed.transpose()}, variance.transpose(), weight.transpose()};
+  return {{values.transpose(), probed.transpose()}, variance.transpose(), weight.transpose(), counts};
 }
 
 void Risk::add(const Eigen::Ref<const Values>& changes, const Eigen::Ref<const Values>& probed, const ColumnView& probe,
@@ -21,6 +21,7 @@ void Risk::add(const Eigen::Ref<const Values>& changes, const Eigen::Ref<const V
     const Eigen::MatrixXd scaled = (rows(changes).colwise() * rows(weight).sqrt()).cast<double>();
     gram.selfadjointView<Eigen::Lower>().rankUpdate(scaled.transpose());
     const Column along = rows(probe) * rows(weight) / (probe_size * probe_size);
+    input_freedom += (rows(probe) * along).sum();
     for (Index k = 0; k < changes.cols(); ++k)
       freedom[k] += ((rows(probed).col(k) - rows(changes).col(k)) * along).sum();
   }
@@ -30,9 +31,10 @@ void Risk::add(const Eigen::Ref<const Values>& changes, const Eigen::Ref<const V
 // Each step moves weight from the worst member to the best, as far as pays.
 Eigen::VectorXd Risk::best_mixture() const {
   constexpr double caution = 0.2;
-  const Eigen::VectorXd linear = freedom + caution / 2 * gram.diagonal();
+  const Eigen::VectorXd sound = freedom.cwiseMax(-input_freedom);
+  const Eigen::VectorXd linear = sound + caution / 2 * gram.diagonal();
   Index best = 0, worst = 0;
-  (gram.diagonal() + 2 * freedom).minCoeff(&best);
+  (gram.diagonal() + 2 * sound).minCoeff(&best);
   Eigen::VectorXd weights = Eigen::VectorXd::Unit(freedom.size(), best);
   Eigen::VectorXd slope = (1 - caution) * gram.col(best) + linear;
   for (int step = 0; step < 200; ++step) {

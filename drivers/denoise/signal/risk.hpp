@@ -28,6 +28,8 @@ struct Observed : Probed {
   Values variance;
   /// Of each value in the risk: the reciprocal of that, or zero in a gap.
   Values weight;
+  /// Whether they are small counts. Each one's probe then has the deviation that the count itself suggests.
+  bool counts = false;
 };
 
 /// SURE for any weighted sum of some estimates' changes. With weights w it is wᵀ·gram·w + 2 wᵀ·freedom, but for a
@@ -45,6 +47,8 @@ struct Risk {
   Eigen::MatrixXd gram;
   /// The degrees of freedom, less those of the input itself.
   Eigen::VectorXd freedom;
+  /// Those of the input. No sound estimate has fewer than none.
+  double input_freedom = 0;
 };
 
 /// Charges one column of an estimate with degrees of freedom that the probe does not see, such as those of parameters

@@ -26,12 +26,18 @@ Values change_for(const SignalGraph& graph, const Values& values, const Values& 
   const Index rows = values.rows(), columns = values.cols();
   Column levels = Column::Constant(columns, typical_level(noise.deviations));
   for (Index c = 0; c < columns && !series; ++c) levels[c] = typical_level(noise.deviations.col(c));
-  const auto whiten = [&](const Values& all) -> Values { return all.rowwise() / levels.transpose(); };
+  const Column sizes = noise.size_factors.size() > 0 ? noise.size_factors : Column::Ones(rows);
+  const auto whiten = [&](const Values& all) -> Values {
+    return (all.rowwise() / levels.transpose()).colwise() / sizes;
+  };
 
   Values probe = probe_size * random_signs(rows, columns, 5) + 0 * values;
   probe *= noise.count_variances.size() > 0 ? noise.count_variances.sqrt().eval() : noise.deviations;
   if (filler != nullptr) probe = filler->fill(probe);
-  Observed input{{whiten(filled), whiten(filled + probe)}, whiten(noise.deviations).square().max(1e-6F), {}};
+  Observed input{{whiten(filled), whiten(filled + probe)},
+                 whiten(noise.deviations).square().max(1e-6F),
+                 {},
+                 noise.count_variances.size() > 0};
   // A value with no noise will not change, so it has next to no weight in the risk.
   input.weight = values.isFinite().select((noise.deviations > 0).select(input.variance.inverse(), 1e-20F), 0);
 
@@ -51,7 +57,7 @@ Values change_for(const SignalGraph& graph, const Values& values, const Values& 
     if (!estimates.empty()) estimates[0] = estimates[0].map(transposed);
     estimates = {denoise_series(graph, input.transposed(), std::move(estimates), ranks).map(transposed)};
   }
-  return (estimates[0].values - input.values).rowwise() * levels.transpose();
+  return ((estimates[0].values - input.values).rowwise() * levels.transpose()).colwise() * sizes;
 }
 
 /// What was removed must be no larger than the noise: at each value, and over each column, or each node of a series.

@@ -119,14 +119,15 @@ class GraphTools(CommandCase):
                 self.assertEqual((facts["nodes"], facts["edges"]), (36, 60))
                 self.assertEqual(self.succeed("render a.csv a.png")["elements"], 36)
                 for line in "denoise a.csv b.csv", "noise a.csv b.csv --sigma 1", "compare a.csv a.csv":
-                    self.refuse(line, "a.csv: it is an edge list")
+                    if line.startswith("denoise") or not header.startswith("source"):
+                        self.refuse(line, "a.csv: it is an edge list")
         self.refuse("denoise a.csv b.csv", "--signal", ranks=2)
 
-    def test_the_weights_take_noise_if_they_are_named(self):
+    def test_the_weights_take_noise_if_the_ends_are_named(self):
         self.write("a.csv", "source,target,weight\n0,1,5\n1,2,5\n")
-        self.succeed("noise a.csv b.csv --sigma 1 --columns weight")
+        self.succeed("noise a.csv b.csv --sigma 1")
         self.assertRegex(self.read("b.csv"), r"^source,target,weight\n0,1,(?!5\n).*\n1,2,")
-        self.assertGreater(self.succeed("compare a.csv b.csv --signal weight")["rms_error"], 0)
+        self.assertGreater(self.succeed("compare a.csv b.csv")["rms_error"], 0)
 
     def test_clouds_of_whole_numbers_are_still_clouds(self):
         draw = random.Random(1)
