@@ -5,6 +5,7 @@ import sys
 from clouds import cloud_quality, cloud_scale, cloud_speed, poisson
 from claims import image_samples, sted
 from denoising import held_out, mesh_peers, mesh_scale
+from graph_signals import against_pygsp, signal_gaps, signal_quality, signal_scale
 from graphs import graph_quality, graph_scale
 from grid_denoising import diffusion, grid_quality, grid_scale, grid_speed
 from harness import WORK, Skipped
@@ -23,7 +24,7 @@ def main(names: list[str]) -> None:
     meshes = (quality, held_out, mesh_peers, meshlab, mesh_scale, against_petsc, solvers, two_cores, memory, traffic)
     grids = (image_accuracy, image_speed, image_defaults, depth_maps, volume_speed, volume_parts, textures)
     denoised_grids = (grid_quality, grid_speed, grid_scale, diffusion)
-    graphs = (graph_quality, graph_scale)
+    graphs = (signal_quality, signal_gaps, signal_scale, against_pygsp, graph_quality, graph_scale)
     clouds = (chamfer, cloud_quality, sensors, real_walls, outliers, cloud_speed, cloud_scale, poisson)
     others = (median, descriptor, sted, image_samples, against_release, library_build)
     known = {each.__name__: each for each in meshes + denoised_grids + grids + graphs + clouds + others}
