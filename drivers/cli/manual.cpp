@@ -58,8 +58,8 @@ selvage \- remove noise and keep edges, in any signal on any shape
 .br
 \fBselvage\fR \fB\-\-version\fR | \fB\-\-manual\fR | \fB\-\-completion\fR
 .SH DESCRIPTION
-Selvage denoises meshes and point clouds, and filters images, volumes, textures, and signals on meshes, clouds, graphs,
-simplicial complexes and tetrahedra. Every default follows from the input. An output in the input's format keeps all that was not
+Selvage denoises and filters meshes, point clouds, images, volumes, and signals on meshes, clouds, graphs,
+simplicial complexes and volume meshes. Every default follows from the input. An output in the input's format keeps all that was not
 filtered, and OUT may be IN where that holds the values. A flag that has no effect on the job is an error.
 .SH COMMANDS
 )",

@@ -379,6 +379,28 @@ void use_tetrahedra() {
          cell.shape != CellShape::hexagonal_prism);
 }
 
+void use_spectra() {
+  const NamedGraph path{{.nodes = 3, .edges = {{0, 1, 1}, {1, 2, 1}}}};
+  const LaplaceOperator laplacian(graph_laplacian(path.edges, GraphLaplacian::normalised));
+  const Signal values{{1}, {0}, {2}};
+  const Response halves = [](double eigenvalue) { return eigenvalue / 2; };
+  const SpectralFilter one(laplacian, halves, SpectralOptions{.tolerance = 1e-4, .degree = 3});
+  expect(one.degree() == 3 && one.error() < 1e-4 && tabulated_responses(Signal{{0, 0}, {2, 1}}).at(0)(1) == halves(1));
+  const std::vector<Response> bank = named_responses("meyer:2", eigenvalue_bound(laplacian));
+  const Signal bands = SpectralFilter(laplacian, bank).apply(values);
+  expect((SpectralFilter(laplacian, dual_bank(bank)).adjoint(bands) - values).abs().maxCoeff() < 1e-3);
+  const FourierBasis basis = fourier_basis(laplacian, 3);
+  expect(basis.inverse(basis.transform(values)).isApprox(values) && basis.vectors.rows() == basis.masses.size());
+  record("fourier_basis", Signal(basis.eigenvalues + 1));
+
+  const Result found = spectrum(path, SpectrumOptions{.count = 3, .signal = values, .transform = ""});
+  expect(spectrum(path, {.inverse_of = found.coefficients}).data.values().isApprox(values));
+  expect(filter(path, {.signal = values, .response = "heat:1", .inverse = true, .degree = 9}).data.values().rows() ==
+         3);
+  expect(filter(path, {.signal = values, .fwhm = 5}).data.values().maxCoeff() < 2);
+  expect(denoise(path, {.noise = 5, .signal = values, .series = "no"}).data.values().maxCoeff() < 2);
+}
+
 }  // namespace
 
 int main() try {
@@ -394,6 +416,7 @@ int main() try {
   use_graphs_and_tables();
   use_complexes();
   use_tetrahedra();
+  use_spectra();
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

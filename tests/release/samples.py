@@ -158,6 +158,7 @@ class Samples:
         on_nodes("states.csv", "state", lambda n: [round(loads[n]) % 6])
         self.put("distances.csv", lines(([abs(a - b) for a in range(6)] for b in range(6)), ","))
         self.table("sensors.csv", "east,north,temperature", ([*p, load] for p, load in zip(places, loads)))
+        self.put("coefficients.csv", "eigenvalue,coefficient\n0,12\n")
         self.put("values.npy", npy(loads, (len(loads),)))
         header = f"%%MatrixMarket matrix coordinate pattern symmetric\n{len(places)} {len(places)} {len(edges)}\n"
         self.put("adjacency.mtx", header + lines([b + 1, a + 1] for a, b in edges))

@@ -119,6 +119,12 @@ class ValuesCall {
           fmt::format("in {}, neighbours are no more alike than any two {}, so nothing was changed there; to "
                       "denoise it anyway, give --noise",
                       some_columns(found.unrelated), elements()));
+    } else if (found.noise == 0 && !own_.noise_level && settings.strength > 0 && known / columns < fewest_for_noise &&
+               columns < 8) {
+      call_.warn(
+          fmt::format("{} values are too few to tell noise from detail, so none was changed; if there is noise, say "
+                      "how much with --noise",
+                      known / columns));
     } else if (found.noise == 0 && !own_.noise_level && settings.strength > 0) {
       call_.warn("no noise was found, so no value was changed; if there is some, say how much with --noise");
     }

@@ -112,11 +112,13 @@ Values diffuse_panel(const SignalGraph& graph, const Observed& input, Index firs
 
   Lanes time{}, sensitivity{}, tolerance{};
   std::array<double, lane_count> least_risk{};
-  for (int lane = 0; lane < lane_count; ++lane) tolerance[lane] = lane / 2 / schedules < used ? 0.004F : never;
+  for (int lane = 0; lane < lane_count; ++lane) tolerance[lane] = lane / 2 / schedules < used ? 0 : never;
   for (int step = 0; step < diffusion_steps && std::ranges::min(tolerance) < never; ++step) {
     for (int lane = 0; lane < lane_count; ++lane) {
       const DiffusionSchedule& schedule = diffusion_schedules[lane / 2 % schedules];
       time[lane] = step == 0 ? schedule.first_time : time[lane] * schedule.growth;
+      // A long step damps most of its residual.
+      if (tolerance[lane] < never) tolerance[lane] = 0.003F * std::pow(std::max(time[lane], 1.0F), 0.4F);
       // At first the noise would pass for edges, so only a far larger step counts as one.
       sensitivity[lane] = 1 / (schedule.edge_cost * (step == 0 ? 100.0F : 1.0F));
     }

@@ -56,27 +56,21 @@ LaneTotals LaneDiffusion::sum_blocks(const Work& work) const {
 
 void LaneDiffusion::reweight(const Lanes& time, const Lanes& sensitivity, const LanePanel& variances) {
   parallel_for(graph_.size(), threads_, [&](Index begin, Index end) {
-    auto_vectorised([&, time, sensitivity] {
+    vectorised([&, ones = as_lanes(LaneTotals::Ones())]<class V>() {
+      const V one(ones), times(time), twice_sensitivity = V(sensitivity) * 2;
       for (Index i = begin; i < end; ++i) {
-        const Lanes own = signal_[i], own_change = change_[i], own_variance = variances[i];
-        Lanes diagonal = masses_[i], residual, weights;
-        for (int lane = 0; lane < lane_count; ++lane) residual[lane] = -diagonal[lane] * own_change[lane];
+        V diagonal(masses_[i]), residual = V() - diagonal * change_[i];
         for (Index k = graph_.starts[i]; k < graph_.starts[i + 1]; ++k) {
           const int j = graph_.neighbours[k];
-          const Lanes other = signal_[j], other_change = change_[j], other_variance = variances[j];
-          const float weight = graph_.weights[k];
-          for (int lane = 0; lane < lane_count; ++lane) {
-            const float step = (own[lane] - other[lane]) + (own_change[lane] - other_change[lane]);
-            const float q = 2 * sensitivity[lane] * step * step / (own_variance[lane] + other_variance[lane]);
-            weights[lane] = weight * time[lane] / ((1 + time[lane] * q) * (1 + 2 * q));
-            diagonal[lane] += weights[lane];
-            residual[lane] -= weights[lane] * step;
-          }
-          weights_[k] = weights;
+          const V step = (V(signal_[i]) - signal_[j]) + (V(change_[i]) - change_[j]);
+          const V q = twice_sensitivity * step * step / (V(variances[i]) + variances[j]);
+          const V weight = times * graph_.weights[k] / ((one + times * q) * (one + q * 2));
+          weight.store(weights_[k]);
+          diagonal += weight;
+          residual -= weight * step;
         }
-        for (float& entry : diagonal) entry = 1 / entry;
-        inverse_diagonal_[i] = diagonal;
-        residual_[i] = residual;
+        (one / diagonal).store(inverse_diagonal_[i]);
+        residual.store(residual_[i]);
       }
     });
   });

@@ -1,6 +1,7 @@
 #include "noise_levels.hpp"
 
 #include <selvage/detail/quantile.hpp>
+#include <selvage/detail/signal_denoiser.hpp>
 
 #include "lane_diffusion.hpp"
 #include "low_rank.hpp"
@@ -123,7 +124,7 @@ bool is_sampling_error(const Column& values, const Column& rough, float level) {
 Column column_noise(const SignalGraph& graph, const Column& values, int threads) {
   Column rough = residuals(graph, values, threads);
   const auto none = Column::Zero(graph.size());
-  if (rough.isFinite().count() < fewest_residuals) return none;
+  if (values.isFinite().count() < fewest_for_noise || rough.isFinite().count() < fewest_residuals) return none;
   const float by_edges = edge_deviation(graph, values);
   float usual = robust_deviation(rough);
   if (usual == 0 || by_edges == 0) {
@@ -244,7 +245,8 @@ SignalNoise estimate_signal_noise(const SignalGraph& graph, const Values& values
     for (auto column : shares.colwise()) column /= std::max(known_mean(column), 1e-30F);
     return shares;
   };
-  SignalNoise noise{Values(rows, columns)};
+  SignalNoise noise{Values::Zero(rows, columns)};
+  if (values.isFinite().count() < fewest_for_noise) return noise;
   if (series) {
     noise.deviations = series_noise(graph, values.transpose(), deviation, threads).replicate(1, columns);
     if (counts) noise.count_variances = noise.deviations.square() * over_means(values.transpose()).transpose();

@@ -6,6 +6,9 @@
 
 namespace selvage::detail {
 
+/// Among fewer values, noise cannot be told from detail, and none is looked for.
+inline constexpr Index fewest_for_noise = 100;
+
 struct SignalDenoising {
   /// Multiplies the noise's deviation.
   double strength = 1;

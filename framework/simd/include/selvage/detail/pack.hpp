@@ -60,6 +60,12 @@ struct Pack {
   [[gnu::always_inline]] friend Pack operator-(const Pack& a, const Pack& b) { return Pack(a) -= b; }
   [[gnu::always_inline]] friend Pack operator*(const Pack& a, const Pack& b) { return Pack(a) *= b; }
 
+  [[gnu::always_inline]] friend Pack operator/(const Pack& a, const Pack& b) {
+    Pack result;
+    for (int k = 0; k < parts; ++k) result.part[k] = a.part[k] / b.part[k];
+    return result;
+  }
+
   [[gnu::always_inline]] friend Pack operator-(const Pack& a, float b) {
     Pack result;
     for (int k = 0; k < parts; ++k) result.part[k] = a.part[k] - b;
