@@ -69,30 +69,60 @@ class LowestFirst {
   Eigen::SimplicialLDLT<SymmetricMatrix> factors_;
 };
 
+/// Up to `wanted` of the operator's leading eigenpairs. Where the matrix has fewer distinct eigenvalues than the basis
+/// has vectors, as on a complete graph, Lanczos's method breaks down. So only sound pairs are kept, and a smaller basis
+/// is tried if there are none.
+Eigenpairs lanczos_run(const SymmetricMatrix& matrix, LowestFirst& lowest_first, Index wanted, Index seed) {
+  const Index size = matrix.rows();
+  const Eigen::VectorXd start = lowest_first.deflated(Spectra::SimpleRandom<double>(seed).random_vec(size));
+  Eigenpairs sound{{}, Eigen::MatrixXd(size, 0)};
+  const auto keep_if_sound = [&](Eigen::VectorXd vector) {
+    vector = lowest_first.deflated(vector - sound.vectors * (sound.vectors.transpose() * vector)).normalized();
+    const Eigen::VectorXd product = matrix * vector;
+    const double value = vector.dot(product);
+    if (!((product - value * vector).norm() < 1e-8 && vector.norm() > 0.5)) return false;
+    sound.values.conservativeResizeLike(Eigen::VectorXd::Constant(sound.values.size() + 1, value));
+    sound.vectors.conservativeResize(size, sound.values.size());
+    sound.vectors.rightCols(1) = vector;
+    return true;
+  };
+  if (keep_if_sound(start)) return sound;
+  const Index widest = std::min(size, std::max(2 * wanted, wanted + 30));
+  for (Index basis = widest; basis >= 2; basis = basis > 6 ? basis / 2 : basis - 1) {
+    Spectra::SymEigsSolver<LowestFirst> solver(lowest_first, std::min(wanted, basis / 2), basis);
+    try {
+      solver.init(start.data());
+      // A breakdown shows at once. Slow convergence is no reason for a smaller basis.
+      const bool converged = solver.compute(Spectra::SortRule::LargestAlge, basis == widest ? 1000 : 50, 1e-10) > 0;
+      if (!converged && basis == widest && size > 2000) break;
+    } catch (const std::runtime_error&) {
+      continue;
+    }
+    const Eigen::MatrixXd vectors = solver.eigenvectors();
+    for (Index k = 0; k < vectors.cols() && keep_if_sound(vectors.col(k));) ++k;
+    if (sound.values.size() > 0) return sound;
+  }
+  throw Error("the eigenvectors did not converge: try another Laplacian, or a smaller count");
+}
+
 // Lanczos's method may miss copies of a repeated eigenvalue, as symmetry and separate components make them. So it runs
 // again beside what it has found, until that brings nothing lower.
 Eigenpairs by_lanczos(const SymmetricMatrix& matrix, Index count, bool inverts) {
-  const Index size = matrix.rows();
-  Eigenpairs found{{}, Eigen::MatrixXd(size, 0)};
+  Eigenpairs found{{}, Eigen::MatrixXd(matrix.rows(), 0)};
   LowestFirst lowest_first(matrix, inverts, found.vectors);
-  for (Index wanted = count, run = 1;; wanted = run++ == 1 ? 1 : std::min(2 * wanted, count)) {
-    Spectra::SymEigsSolver<LowestFirst> solver(lowest_first, wanted,
-                                               std::min(size, std::max(2 * wanted, wanted + (inverts ? 15 : 40))));
-    solver.init(lowest_first.deflated(Spectra::SimpleRandom<double>(run).random_vec(size)).data());
-    if (solver.compute(Spectra::SortRule::LargestAlge, 2000, 1e-10) < wanted)
-      throw Error("the eigenvectors did not converge: try another Laplacian, or a smaller count");
-    const Eigen::MatrixXd vectors = solver.eigenvectors();
-    const Eigen::VectorXd values = vectors.cwiseProduct(matrix * vectors).colwise().sum();
-    if (run > 1 && values.minCoeff() > found.values[count - 1] * (1 - 1e-8) - 1e-14) return found;
+  for (Index run = 1;; ++run) {
+    const Index missing = count - found.values.size();
+    const Eigenpairs more = lanczos_run(matrix, lowest_first, std::max(missing, std::min(run - 1, count)), run);
+    if (missing == 0 && more.values.minCoeff() > found.values[count - 1] * (1 - 1e-8) - 1e-14) return found;
 
-    const Index total = found.values.size() + wanted;
-    Eigenpairs both{Eigen::VectorXd(total), Eigen::MatrixXd(size, total)};
-    both.values << found.values, values;
-    both.vectors << found.vectors, vectors;
+    const Index total = found.values.size() + more.values.size();
+    Eigenpairs both{Eigen::VectorXd(total), Eigen::MatrixXd(matrix.rows(), total)};
+    both.values << found.values, more.values;
+    both.vectors << found.vectors, more.vectors;
     std::vector<Index> order(total);
     std::iota(order.begin(), order.end(), 0);
     std::ranges::sort(order, {}, [&](Index k) { return both.values[k]; });
-    order.resize(count);
+    order.resize(std::min(count, total));
     found.values = both.values(order);
     found.vectors = both.vectors(Eigen::all, order);
   }
@@ -109,11 +139,11 @@ FourierBasis fourier_basis(const LaplaceOperator& laplacian, Index count) {
   const Index size = rows.size();
   if (count < 1 || count > size)
     throw InputError(fmt::format("{} eigenvectors are asked for, but there are {}", count, size));
-  const bool dense = size <= 200 || 4 * count > size;
+  const bool dense = size <= 200 || 4 * count > size || (size <= 2000 && 4 * std::ssize(rows.weight) > size * size);
   detail::require_memory(8 * double(size) * (dense ? 3 * double(size) : 6 * double(count) + 50),
                          fmt::format("finding {} eigenvectors of {} elements", count, size), "ask for fewer");
 
-  const double bound = std::max(eigenvalue_bound(detail::operator_with(shared)), 1e-100);
+  const double bound = std::max(1.01 * eigenvalue_bound(detail::operator_with(shared)), 1e-100);
   const SymmetricMatrix matrix = symmetric_form(rows, bound);
   Eigenpairs pairs;
   if (dense) {

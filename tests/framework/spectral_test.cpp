@@ -59,6 +59,16 @@ TEST_CASE("a graph with no small cut, in several components, has a zero eigenval
   CHECK(largest(fourier_basis({cube, alone()}, 7).eigenvalues - expected) < 1e-8);
 }
 
+TEST_CASE("graphs with few distinct eigenvalues do not stop Lanczos's method", "[spectral]") {
+  // A star's eigenvalues are 0, then 1 for all its leaves but one, and last its size.
+  const Index size = GENERATE(300, 3000), leaves = GENERATE(0, 1) * (size - 1);
+  Laplacian star{Eigen::ArrayXd::Ones(size), {}};
+  for (Index leaf = 1; leaf <= leaves; ++leaf) star.edges.push_back({0, leaf, 1});
+  const FourierBasis basis = fourier_basis({star, alone()}, 6);
+  CHECK(largest(basis.eigenvalues - Eigen::ArrayXd{{0, 1, 1, 1, 1, 1}} * (leaves > 0 ? 1 : 0)) < 1e-7);
+  CHECK(largest(basis.transform(basis.vectors).matrix() - Eigen::MatrixXd::Identity(6, 6)) < 1e-7);
+}
+
 TEST_CASE("eigenvectors satisfy the generalised problem, where the masses differ", "[spectral]") {
   const Laplacian laplacian = uneven(Lattice{20, 17}.laplacian());
   const FourierBasis basis = fourier_basis({laplacian, alone()}, 5);

@@ -55,6 +55,21 @@ SimplexTable simplex_table_of(const Input& input, const NamedComplex& complex, s
   return table;
 }
 
+/// A table of text names the simplices, so that it can be read as a signal again.
+class SimplexScalars : public ScalarOutput {
+ public:
+  SimplexScalars(NamedComplex complex, int k) : complex_(std::move(complex)), k_(k) {}
+
+  Losses write(const std::string& file, const Scalar& scalar) const override {
+    write_simplex_table(file, complex_, simplex_table_of(scalar.values, complex_, k_));
+    return {};
+  }
+
+ private:
+  NamedComplex complex_;
+  int k_;
+};
+
 class ComplexSignal : public DomainSignal {
  public:
   ComplexSignal(TopSimplices simplices, Call& call)
@@ -76,6 +91,7 @@ class ComplexSignal : public DomainSignal {
     table_ = simplex_table_of(options.signal ? options.signal : Input(zeros()), complex_, k);
     call.report(options.on, simplices_name(table_.k));
     choose_channels(options);
+    names_simplices_ = call.is_spectral() || call.is("denoise");
     try {
       laplacian_ = (oriented_ ? hodge_laplacian : adjacency_laplacian)(complex_.complex(), table_.k);
     } catch (const InputError& error) {
@@ -110,6 +126,10 @@ class ComplexSignal : public DomainSignal {
   std::vector<int> representatives() const override { return representatives_; }
   std::optional<Orientation> orientation() override {
     return oriented_ ? std::optional(Orientation{unsigned_}) : std::nullopt;
+  }
+
+  std::shared_ptr<const ScalarOutput> scalars() const override {
+    return names_simplices_ ? std::make_shared<SimplexScalars>(complex_, table_.k) : DomainSignal::scalars();
   }
 
   Dataset with_signal(Signal result, Call& /*call*/) override {
@@ -193,6 +213,8 @@ class ComplexSignal : public DomainSignal {
   NamedComplex complex_;
   SimplexTable table_;
   std::vector<Index> channels_;
+  /// Whether tables of other numbers than the signal name their simplices. Kernels and labels do not.
+  bool names_simplices_ = false;
   bool oriented_ = false;
   Laplacian laplacian_;
   std::optional<Laplacian> unsigned_;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <algorithm>
+#include <numeric>
 
 #include <selvage/detail/formats.hpp>
 #include <selvage/detail/graph_files.hpp>
@@ -110,7 +111,7 @@ class GraphSignal : public DomainSignal {
                                          : call.choose<GraphLaplacian>(options.laplacian,
                                                                        {"random-walk", "combinatorial", "normalised"},
                                                                        call.is_spectral() ? 1 : 0);
-    std::vector<Edge> edges = call.needs_no_signal() && format_ != GraphFormat::points ? edges_alone(data, call)
+    std::vector<Edge> edges = has_no_signal(call)              ? edges_alone(data, call)
                               : format_ == GraphFormat::memory ? edges_in_memory(data.as<NamedGraph>(), call)
                               : format_ != GraphFormat::points ? read_edges(call)
                                                                : read_points(data, call);
@@ -142,6 +143,13 @@ class GraphSignal : public DomainSignal {
   Field signal() const override { return signal_; }
   Laplacian laplacian() override { return std::move(laplacian_); }
   std::vector<int> representatives() const override { return representatives_; }
+
+  std::vector<Index> canonical_order() const override {
+    std::vector<Index> order(nodes_.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, {}, [&](Index node) { return std::pair(nodes_[node].size(), nodes_[node]); });
+    return order;
+  }
 
   Field field(const Input& input) const override {
     const std::string& name = input.name();
@@ -225,6 +233,13 @@ class GraphSignal : public DomainSignal {
     }
     call.report(options.positions, table->describe(positions));
     return knn_graph(points, call.resolve(options.knn, 0)).edges;
+  }
+
+  /// A kernel keeps the edges of a GraphML file's only attribute, and of a table's own columns.
+  bool has_no_signal(const Call& call) const {
+    if (!call.needs_no_signal() || format_ == GraphFormat::points) return false;
+    return !(call.is("kernel") && format_ == GraphFormat::graphml &&
+             free_columns(*read_graphml(in_), call).size() == 1);
   }
 
   /// The signal is zero. An edge list's nodes are in rising order if all are whole numbers, and else as they appear.

@@ -86,7 +86,7 @@ NamedGraph load_graph(const Dataset& data, Call& call) {
 
 std::unique_ptr<DomainSignal> select_as_filter(const Dataset& data, FilterOptions options, Call& call,
                                                const std::string& out) {
-  if (!data.holds<NamedGraph>()) options.weights = call.take(call.options.weights);
+  if (!data.holds<NamedGraph>()) options.weights = call.use(call.options.weights);
   options.ranks = Ranks::solo();
   Call filter(find_operation("filter"), options, out);
   filter.inputs = call.inputs;

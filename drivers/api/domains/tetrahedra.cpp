@@ -14,11 +14,6 @@
 namespace selvage::detail {
 namespace {
 
-bool needs_no_signal(const Call& call) {
-  const FilterOptions& options = call.options;
-  return call.is("spectrum") || (call.is("kernel") && (options.method == Method::blur || options.guide));
-}
-
 /// For a call that needs no signal: a kernel is on the cells if its guide, or else the only array, is there alone.
 TetElements usual_tet_elements(const TetMesh& mesh, const Call& call) {
   const auto on_cells_alone = [&](const std::string& name) {
@@ -46,7 +41,8 @@ class TetSignal : public DomainSignal {
     check_cells_fit(out, mesh_);
     spacing_ = mesh_.mean_edge_length();
     if (spacing_ == 0) refuse(call.inputs[0], "its cells have no size");
-    if (!call.options.signal && needs_no_signal(call)) {
+    const bool keeps_own_edges = call.is("kernel") && call.options.method != Method::blur && !call.options.guide;
+    if (call.needs_no_signal() && !(keeps_own_edges && signal_names(mesh_, asked).size() == 1)) {
       const TetElements elements = asked.value_or(usual_tet_elements(mesh_, call));
       name_ = "zero";
       signal_ = {{name_, elements, Signal::Zero(mesh_.size(elements), 1)}, TetField::Origin::table};

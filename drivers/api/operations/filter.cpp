@@ -28,6 +28,16 @@ void take_width(double width, const Dataset& data, Call& call) {
       domain == "complex" || (domain == "mesh" && options.on == "edges") ? Quantity(sigma) : Quantity::absolute(sigma);
 }
 
+void check_width(double width, Call& call) {
+  const Record& resolved = call.result.parameters;
+  if (const double spacings = width / resolved.number("spacing"); spacings < 4)
+    call.warn(
+        fmt::format("a width of {:.3g} spans only {:.2g} elements, so the blur is no close Gaussian", width, spacings));
+  if (resolved.contains("on") && resolved.at("on") == Record::Entry("faces"))
+    call.warn(
+        "on faces the width is right only where the triangles are not stretched; on vertices it is right everywhere");
+}
+
 }  // namespace
 
 void run::filter(const Dataset& data, Call& call) {
@@ -38,9 +48,7 @@ void run::filter(const Dataset& data, Call& call) {
   if (call.options.mesh && call.choose(call.options.blur, {"heat", "mipmap"}) == 1)
     return filter_by_mipmap(data, call, method);
   distribute(data, call, method)->filter();
-  if (const double spacing = width ? call.result.parameters.number("spacing") : 0; width && *width < 4 * spacing)
-    call.warn(fmt::format("a width of {:.3g} spans only {:.2g} elements, so the blur is no close Gaussian", *width,
-                          *width / spacing));
+  if (width && call.world.rank() == 0) check_width(*width, call);
 }
 
 }  // namespace selvage::detail

@@ -52,12 +52,32 @@ class ResponseCall {
 
   std::string summary() const {
     return fmt::format("{}{} by a polynomial of degree {}, to within {:.1g}", inverse_ ? "the inverse of " : "", name_,
-                       filter_->degree(), filter_->error());
+                       filter_->degree(), error_);
   }
 
  private:
   std::vector<Response> responses(double bound) const {
     return table_.size() > 0 ? tabulated_responses(table_) : named_responses(name_, bound);
+  }
+
+  static double largest_gain(const std::vector<Response>& bank, double bound) {
+    double largest = 0;
+    for (int k = 0; k <= 1000; ++k) {
+      for (const Response& gain : bank) largest = std::max(largest, std::abs(gain(bound * k / 1000)));
+    }
+    return largest;
+  }
+
+  /// The height of a peak in the table that is too narrow for the polynomial's samples to have met it.
+  double unseen_step(double bound) const {
+    const Index gains = table_.cols() - 1;
+    double step = 0;
+    for (Index r = 1; r + 1 < table_.rows() && table_(r, 0) <= bound; ++r) {
+      if (table_(r + 1, 0) - table_(r - 1, 0) > 2e-4 * bound) continue;
+      const auto rise = [&](Index other) { return (table_.row(r) - table_.row(other)).tail(gains); };
+      step = std::max(step, (rise(r - 1) * rise(r + 1)).max(0).sqrt().maxCoeff());
+    }
+    return step;
   }
 
   void make_filter(const LaplaceOperator& laplacian) {
@@ -69,17 +89,20 @@ class ResponseCall {
     Record& measures = call_.result.measures;
     measures.set("bands", bands_);
     measures.set("eigenvalue_bound", bound);
-    measures.set("polynomial_error", filter_->error());
+    measures.set("polynomial_error", error_ = std::max(filter_->error(), unseen_step(bound)));
 
-    double largest = 0;
-    for (int k = 0; k <= 1000; ++k) {
-      for (const Response& gain : bank) largest = std::max(largest, std::abs(gain(bound * k / 1000)));
-    }
-    if (filter_->error() > 5e-3 * largest && options_.degree == 0) {
+    const double largest = largest_gain(bank, bound),
+                 magnified = inverse_ ? largest * largest_gain(responses(bound), bound) : 1;
+    if (magnified > 1e4)
+      throw InputError(
+          fmt::format("{} cannot be undone: its weakest gain is {:.1g} of its strongest, which rounding hides", name_,
+                      1 / magnified));
+    if (magnified > 100) call_.warn(fmt::format("undoing {} magnifies errors up to {:.0f} times", name_, magnified));
+    if (error_ > 5e-3 * largest && options_.degree == 0) {
       call_.warn(
           fmt::format("the response is too steep for a polynomial on the eigenvalues up to {:.4g}, so a gain may "
                       "be off by {:.2g}: give it wider transitions",
-                      bound, filter_->error()));
+                      bound, error_));
     }
     if (table_.size() > 0 && table_(table_.rows() - 1, 0) < 0.6 * bound) {
       call_.warn(fmt::format("{} ends at {:.4g}, but eigenvalues may reach {:.4g}: those beyond get its last gain",
@@ -94,6 +117,7 @@ class ResponseCall {
   /// Empty for a named response.
   Signal table_;
   Index bands_ = 1;
+  double error_ = 0;
   std::optional<SpectralFilter> filter_;
 };
 

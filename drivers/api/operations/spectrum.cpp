@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <numeric>
 
 #include <selvage/detail/file.hpp>
 #include <selvage/spectral.hpp>
@@ -36,6 +35,12 @@ SpectralDomain spectral_grid(const Dataset& data, Call& call) {
           [](Signal rows) { return rows; }};
 }
 
+double rounded_to_40_bits(double value) {
+  int exponent = 0;
+  const double mantissa = std::frexp(value, &exponent);
+  return std::ldexp(std::round(std::ldexp(mantissa, 40)), exponent - 40);
+}
+
 /// Without the elements that others represent, and those with no mass, such as a vertex in no face.
 SpectralDomain spectral_domain(const Dataset& data, Call& call) {
   const auto inputs = std::make_shared<GuidedSignal>(select_signal(data, call), call, Method::blur);
@@ -44,13 +49,22 @@ SpectralDomain spectral_domain(const Dataset& data, Call& call) {
   inputs->add_isolated(signal);
   const std::vector<int> rows = inputs->rows();
   std::vector<Index> kept, place(rows.size(), -1);
-  for (Index x = 0; x < std::ssize(rows); ++x) {
+  // The eigenvectors' signs follow from the order, and a transform and its inverse must agree on them.
+  const std::vector<Index> order = inputs->source().canonical_order();
+  for (Index k = 0; k < std::ssize(rows); ++k) {
+    const Index x = order.empty() ? k : order[k];
     if (rows[x] != x || !(all.masses[x] > 0)) continue;
     place[x] = std::ssize(kept);
     kept.push_back(x);
   }
   std::erase_if(all.edges, [&](const Edge& edge) { return place[edge.a] < 0 || place[edge.b] < 0; });
-  for (Edge& edge : all.edges) edge = {place[edge.a], place[edge.b], edge.weight};
+  for (Edge& edge : all.edges)
+    edge = {std::min(place[edge.a], place[edge.b]), std::max(place[edge.a], place[edge.b]), edge.weight};
+  std::ranges::stable_sort(all.edges, {}, [](const Edge& edge) { return std::pair(edge.a, edge.b); });
+  // Sums over the edges round differently in another order.
+  if (!order.empty()) {
+    for (Eigen::ArrayXd* sums : {&all.masses, &all.absorption}) *sums = sums->unaryExpr(&rounded_to_40_bits);
+  }
   all.masses = all.masses(kept).eval();
   if (all.absorption.size() > 0) all.absorption = all.absorption(kept).eval();
   const auto laid_out = [=](const Signal& values) {

@@ -31,6 +31,7 @@ class ValuesCall {
     inputs_.take_cells_singly();
     before_ = inputs_.signal();
     inputs_.add_isolated(before_);
+    if (call.use(own_.missing)) before_ = without_marks(before_);
     settings.strength = call.use(own_.strength);
     settings.fill = call.use(own_.fill);
     if (call.take(own_.noise_level)) settings.noise = own_.noise_level->resolve(1, finite_span(before_, MPI_COMM_NULL));
@@ -54,23 +55,25 @@ class ValuesCall {
   std::string elements() const { return inputs_.source().elements(); }
 
   void finish(const DenoisedSignal& found) {
-    const Signal original = inputs_.source().signal().values;
-    Signal result = original, deviations = Signal::Zero(result.rows(), result.cols());
-    Index gaps = 0;
+    Signal result = inputs_.source().signal().values;
+    const Signal original = without_marks(result);
+    Signal deviations = Signal::Zero(result.rows(), result.cols());
+    Index gaps = 0, filled = 0;
     for (Index x = 0; x < result.rows(); ++x) {
       if (rows_[x] < 0) continue;
       const auto denoised = found.values.row(rows_[x]);
       // Where a value has no noise, the copies of a welded vertex keep what they had.
       const auto changes =
           original.row(x).isFinite().select(found.deviations.row(rows_[x]) * settings.strength > 0, settings.fill);
-      result.row(x) = (changes && denoised.isFinite()).select(denoised, original.row(x));
+      result.row(x) = (changes && denoised.isFinite()).select(denoised, result.row(x));
       deviations.row(x) = found.deviations.row(rows_[x]);
-      gaps += result.cols() - result.row(x).isFinite().count();
+      gaps += (!original.row(x).isFinite() && !(changes && denoised.isFinite())).count();
+      filled += (!original.row(x).isFinite() && changes && denoised.isFinite()).count();
     }
     const Signal removed = original.isFinite().select(original - result, NAN);
     give(own_.residual, "residual", removed, call_.result.residual);
     give(own_.noise_map, "noise", deviations + 0 * removed, call_.result.noise_map);
-    report(found, removed, (result.isFinite() && !original.isFinite()).count(), gaps);
+    report(found, removed, filled, gaps);
     call_.give(inputs_.source().with_signal(std::move(result), call_));
     call_.summarise(summary_);
   }
@@ -78,6 +81,10 @@ class ValuesCall {
   SignalDenoising settings;
 
  private:
+  Signal without_marks(const Signal& values) const {
+    return (values == own_.missing.value_or(NAN)).select(NAN, values);
+  }
+
   void give(const std::optional<std::filesystem::path>& file, const char* name, const Signal& values, Dataset& data) {
     if (!file) return;
     const DomainSignal& source = inputs_.source();
@@ -94,6 +101,7 @@ class ValuesCall {
     call_.report(own_.series, found.series ? "yes" : "no");
     call_.result.elements = removed.rows();
     measures.set("noise_kinds", std::vector<std::string>(found.noise > 0 ? 1 : 0, found.counts ? "counts" : "white"));
+    measures.set("outliers", found.wild);
     measures.set("held_back", found.held_back);
     if (settings.fill) measures.set("filled", filled);
     measures.set(settings.fill ? "unfilled" : "missing", gaps);
@@ -138,6 +146,12 @@ class ValuesCall {
       call_.warn(fmt::format(
           "with only {} values, noise is hard to tell from detail, so less was removed: give --noise if you know it",
           known));
+    }
+    if (found.wild > 0) {
+      call_.warn(
+          fmt::format("{} of the values lie far beyond the others, so they took no part and were left as they are; if "
+                      "one number marks the gaps, give it as --missing",
+                      found.wild));
     }
     if (found.held_back > known / 100)
       call_.warn(fmt::format("{} values were held back, as more smoothing there would remove detail", found.held_back));

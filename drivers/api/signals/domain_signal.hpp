@@ -38,6 +38,9 @@ class DomainSignal {
   /// is to keep its value to the last bit, such as an isolated node. Empty if each represents itself.
   virtual std::vector<int> representatives() const { return {}; }
 
+  /// The elements in an order that does not depend on how the signal lists them. Empty if theirs does not.
+  virtual std::vector<Index> canonical_order() const { return {}; }
+
   /// For a cochain, whose sign turns with its simplex. laplacian() is then Hodge's, and the filter is linear.
   struct Orientation {
     /// The blur that normalises it, if that is not left to the partition of unity.

@@ -113,7 +113,7 @@ Dataset GuidedSignal::with_signal(const Signal& filtered, const FilterSettings& 
     call.result.measures.set("unfilled", unfilled);
     if (unfilled > 0) call.warn(unfilled_warning(unfilled));
   }
-  return source_->with_signal(std::move(signal_.values), call);
+  return source_->with_signal(signal_.values, call);
 }
 
 std::string unfilled_warning(Index count) {

@@ -120,6 +120,31 @@ bool is_sampling_error(const Column& values, const Column& rough, float level) {
   return ratio > 5.6 * (1 + 4 / std::sqrt(double(sizes.size())));
 }
 
+/// Whether no neighbour has the node's value, though one is known.
+bool stands_alone(const SignalGraph& graph, const ColumnView& values, Index node) {
+  bool known = false, equal = false;
+  graph.for_neighbours(node, [&](int j, float /*weight*/) {
+    known = known || !std::isnan(values[j] + values[node]);
+    equal = equal || values[j] == values[node];
+  });
+  return known && !equal;
+}
+
+/// The noise in readings that are rounded so coarsely that most neighbours are equal. Nearly all the others then differ
+/// by one step, and some readings stand alone. Zero for anything else.
+float coarse_noise(const SignalGraph& graph, const Column& values, const Column& rough) {
+  std::vector<float> steps;
+  Index alone = 0;
+  for (Index i = 0; i < graph.size(); ++i) {
+    alone += stands_alone(graph, values, i) ? 1 : 0;
+    graph.for_neighbours(
+        i, [&](int j, float /*weight*/) { values[i] > values[j] ? steps.push_back(values[i] - values[j]) : void(); });
+  }
+  if (alone < std::max(graph.size() / 50, fewest_residuals)) return 0;
+  const float step = quantile_of(std::span(steps), 0.8);
+  return step < 1.01F * std::ranges::min(steps) ? root_mean_square((rough.abs() > 2 * step).select(NAN, rough)) : 0;
+}
+
 /// The noise at each node of a single column.
 Column column_noise(const SignalGraph& graph, const Column& values, int threads) {
   Column rough = residuals(graph, values, threads);
@@ -128,6 +153,7 @@ Column column_noise(const SignalGraph& graph, const Column& values, int threads)
   const float by_edges = edge_deviation(graph, values);
   float usual = robust_deviation(rough);
   if (usual == 0 || by_edges == 0) {
+    if (const float level = coarse_noise(graph, values, rough); level > 0) return none + level;
     // Most of it is constant. A node that equals a neighbour then has no noise, though it may lie beside a step.
     for (Index i = 0; i < graph.size(); ++i)
       graph.for_neighbours(i, [&](int j, float /*weight*/) { rough[i] = values[i] == values[j] ? 0 : rough[i]; });
@@ -137,7 +163,7 @@ Column column_noise(const SignalGraph& graph, const Column& values, int threads)
   const Column levels = local_levels(graph, rough, usual, threads);
   const Column scaled = (levels > 0).select(rough / levels, NAN);
   const float size = robust_deviation(scaled);
-  if (size == 0 || is_sampling_error(values, rough, usual)) return none;
+  if (size == 0 || is_sampling_error(values, scaled, usual)) return none;
   const float white = size * white_share(graph, scaled / size);
   return levels * (by_edges > 0 ? std::min(white, by_edges / robust_deviation(rough)) : white);
 }
@@ -206,10 +232,15 @@ bool looks_normal(const Column& standardised) {
 
 }  // namespace
 
-bool is_series(const Values& values) {
+bool is_series(const Values& all) {
+  std::vector<Index> measured;
+  for (Index c = 0; c < all.cols(); ++c) {
+    if (all.col(c).isFinite().any()) measured.push_back(c);
+  }
+  const Values values = all(spread_sample(all.rows(), 2'000'000 / all.cols() + wide), measured);
   if (values.cols() < wide) return false;
   // What the columns' means or a node's own mean explain says nothing of their order.
-  Values centred = centred_columns(values(spread_sample(values.rows(), 2'000'000 / values.cols() + wide), Eigen::all));
+  Values centred = centred_columns(values);
   if (values.rows() < wide) centred = values;
   for (auto column : centred.colwise()) {
     if (values.rows() >= wide) column.matrix().normalize();
@@ -231,6 +262,11 @@ bool are_sparse_counts(const SignalGraph& graph, const Values& values, bool seri
   const Index zeros = (values == 0).count(), others = (values > 0).count();
   if ((values < 0).any() || 7 * zeros < 3 * others || others < fewest_residuals) return false;
   const Values sample = values(Eigen::all, spread_sample(values.cols(), 500'000 / values.rows() + 1));
+  // A thin line is rough too, but its nodes have neighbours like themselves.
+  Index alone = 0;
+  for (Index cell = 0; cell < sample.size() && !series; ++cell)
+    alone += sample(cell) > 0 && stands_alone(graph, sample.col(cell / sample.rows()), cell % sample.rows()) ? 1 : 0;
+  if (!series && alone <= (sample > 0).count() / 200) return false;
   const Values rough =
       series ? residuals(SignalGraph::path(values.cols()), values.transpose()) : residuals(graph, sample);
   return root_mean_square(rough) > 0.5F * root_mean_square(centred_columns(sample) + 0 * sample);

@@ -80,12 +80,25 @@ Index check_change(const Values& values, const SignalNoise& noise, bool series, 
   return (values.isFinite() && noise.deviations > 0 && change != unchecked).count();
 }
 
-}  // namespace
-}  // namespace signal_denoising
+/// Values that lie far beyond nearly all others, as a code for a gap does. They would spoil every mean.
+Eigen::ArrayXX<bool> wild_values(const Signal& values) {
+  Eigen::ArrayXX<bool> wild = Eigen::ArrayXX<bool>::Zero(values.rows(), values.cols());
+  const Index width = values.rows() < fewest_for_noise && values.cols() >= wide ? values.cols() : 1;
+  for (Index first = 0; first < values.cols(); first += width) {
+    const Signal some = values.middleCols(first, width);
+    std::vector<double> known;
+    std::copy_if(some.data(), some.data() + some.size(), std::back_inserter(known),
+                 [](double v) { return std::isfinite(v); });
+    if (known.empty()) continue;
+    const double low = quantile_of(std::span(known), 0.02), high = quantile_of(std::span(known), 0.98);
+    const double reach = high > low ? 30 * (high - low) : HUGE_VAL;
+    wild.middleCols(first, width) = some.isFinite() && (some < low - reach || some > high + reach);
+  }
+  return wild;
+}
 
-DenoisedSignal denoise_signal(Laplacian laplacian, const Signal& values, const SignalDenoising& settings,
-                              const Ranks& ranks, const Job& job) {
-  using namespace signal_denoising;
+DenoisedSignal denoise_tame_values(Laplacian laplacian, const Signal& values, const SignalDenoising& settings,
+                                   const Ranks& ranks, const Job& job) {
   const Index rows = values.rows(), columns = values.cols();
   DenoisedSignal result{values, Signal::Zero(rows, columns)};
   if (!values.isFinite().any()) return result;
@@ -98,7 +111,7 @@ DenoisedSignal denoise_signal(Laplacian laplacian, const Signal& values, const S
   const SignalGraph graph(laplacian, order);
   laplacian = {};
 
-  // Floats hold the values, less a typical one and over their span. Counts keep their zero.
+  // Floats hold the values, less the least and over their span.
   RowOfDoubles least = values.isFinite().select(values, HUGE_VAL).colwise().minCoeff();
   RowOfDoubles greatest = values.isFinite().select(values, -HUGE_VAL).colwise().maxCoeff();
   const auto as_floats = [&](const RowOfDoubles& offsets, const RowOfDoubles& scales) -> Values {
@@ -115,7 +128,7 @@ DenoisedSignal denoise_signal(Laplacian laplacian, const Signal& values, const S
     greatest = greatest.maxCoeff();
     y = as_floats(offsets = least, scales = greatest[0] > least[0] ? greatest[0] - least[0] : 1);
   }
-  result.counts = !settings.noise && least.minCoeff() == 0 && are_sparse_counts(graph, y, result.series);
+  result.counts = !settings.noise && are_sparse_counts(graph, y, result.series);
 
   SignalNoise noise;
   if (settings.noise) {
@@ -130,9 +143,12 @@ DenoisedSignal denoise_signal(Laplacian laplacian, const Signal& values, const S
   result.unrelated = noise.unrelated;
   result.flattened = noise.flattened;
   result.deviations(order, Eigen::all) = noise.deviations.cast<double>().rowwise() * scales;
-  const Signal where_noisy = (result.deviations > 0 && values.isFinite()).select(result.deviations, NAN);
+  std::vector<double> levels;
+  for (const Index cell : spread_sample(values.size(), 1'000'003)) {
+    if (result.deviations(cell) > 0 && std::isfinite(values(cell))) levels.push_back(result.deviations(cell));
+  }
   result.noise =
-      settings.noise.value_or(quantile({where_noisy.data(), std::size_t(where_noisy.size())}, 0.5, MPI_COMM_NULL));
+      settings.noise.value_or(levels.empty() ? result.deviations.maxCoeff() : quantile_of(std::move(levels), 0.5));
   noise.deviations *= float(settings.strength);
   noise.count_variances *= float(settings.strength * settings.strength);
   const bool noisy = (noise.deviations > 0).any();
@@ -157,6 +173,20 @@ DenoisedSignal denoise_signal(Laplacian laplacian, const Signal& values, const S
       value = std::clamp(value + scales[c] * change(i, c), least[c], greatest[c]);
     }
   }
+  return result;
+}
+
+}  // namespace
+}  // namespace signal_denoising
+
+DenoisedSignal denoise_signal(Laplacian laplacian, const Signal& values, const SignalDenoising& settings,
+                              const Ranks& ranks, const Job& job) {
+  using namespace signal_denoising;
+  const Eigen::ArrayXX<bool> wild = wild_values(values);
+  if (!wild.any()) return denoise_tame_values(std::move(laplacian), values, settings, ranks, job);
+  DenoisedSignal result = denoise_tame_values(std::move(laplacian), wild.select(NAN, values), settings, ranks, job);
+  result.values = wild.select(values, result.values);
+  result.wild = wild.count();
   return result;
 }
 

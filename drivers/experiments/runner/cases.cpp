@@ -55,8 +55,7 @@ struct StepCall {
     Settings& settings = invocation.settings;
     for (const auto& [key, value] : variant.settings) settings[key] = for_input(value, *on.input);
     const bool noise = step.command == "noise";
-    const bool takes_signal =
-        !noise && (step.command != "denoise" || settings.contains("signal") || !after.signal.empty());
+    const bool takes_signal = !noise && (step.command != "denoise" || settings.contains("signal"));
     if (takes_signal && !after.mesh.empty()) settings.try_emplace("mesh", after.mesh);
     if (takes_signal && !after.signal.empty()) settings.try_emplace("signal", after.signal);
     if (settings.contains("mesh")) after.mesh = settings["mesh"];

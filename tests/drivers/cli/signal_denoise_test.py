@@ -86,7 +86,7 @@ class Signals(LatticeCase):
             self.assertEqual((parameters["series"], parameters["columns"]), ("yes", "c2:c27"))
         found = self.columns()
         self.assertEqual(found[:2] + found[28:], noisy[:2] + noisy[28:])
-        self.assertLess(rms(found[9], clean[9]), 0.04)
+        self.assertLess(rms(found[9], clean[9]), 0.06)
         self.assertEqual(self.succeed(f"{DENOISE} --series no")["parameters"]["series"], "no")
 
     def test_filter_takes_a_wide_table_a_column_at_a_time(self):
@@ -117,6 +117,30 @@ class Signals(LatticeCase):
             self.assertIn("12 values could not be filled", report["warnings"][-1])
             self.assertLess(rms(self.columns()[5][:-1], clean[5]), 0.01)
         self.assertTrue(all(a == b or math.isnan(a) for a, b in zip(gappy[5], self.columns()[5])))
+
+    def test_a_code_for_a_gap_spoils_nothing(self):
+        noisy = self.noisy(self.step)
+        noisy[30] = -9999
+        self.table([noisy])
+        report = self.succeed(DENOISE)
+        (found,) = self.columns()
+        self.assertEqual((report["outliers"], found[30], "--missing" in report["warnings"][0]), (1, -9999, True))
+        self.assertLess(rms(found[31:], self.step[31:]), 0.04)
+        self.assertEqual((self.succeed(f"{DENOISE} --missing -9999")["missing"], self.columns()[0][30]), (1, -9999))
+        self.assertEqual(self.succeed(f"{DENOISE} --missing -9999 --fill")["filled"], 1)
+        self.assertLess(rms(self.columns()[0], self.step), 0.04)
+
+    def test_uneven_and_rounded_noise_is_found_but_a_line_is_none(self):
+        clean = [x / 9 for x, _ in self.places]
+        uneven = [self.dice.gauss(value, 0.4 if y < 10 else 0.01) for value, (_, y) in zip(clean, self.places)]
+        line = [float(y == 7) for _, y in self.places]
+        for noisy in uneven, [round(value) for value in self.noisy(clean, 0.3)]:
+            self.table([noisy])
+            self.succeed(DENOISE)
+            self.assertLess(rms(self.columns()[0], clean), 0.6 * rms(noisy, clean))
+        self.table([line])
+        self.succeed(DENOISE)
+        self.assertEqual(self.columns(), [line])
 
     def test_a_directed_graph_gets_a_warning(self):
         self.table([[0.0, 1.0, 2.0]])

@@ -59,6 +59,13 @@ class Spectra(LatticeCase):
             self.succeed(f"filter edges.csv out.csv --signal bands.csv --response {bank} --inverse")
             self.assert_gain(self.columns()[0], 1)
         self.refuse(f"{FILTER} --response meyer:4 --inverse", "each channel must have 4")
+        self.refuse(f"{FILTER} --response heat:5 --inverse", "cannot be undone")
+        self.write("flow.csv", "from,to,flow\n" + "".join(f"{k + 1},{k},{k % 5}\n" for k in range(11)))
+        self.write("path.simplices", "".join(f"{k} {k + 1}\n" for k in range(11)))
+        wavelets = "--on edges --laplacian hodge --response meyer:3"
+        self.succeed(f"filter path.simplices bands.csv --signal flow.csv {wavelets}")
+        self.succeed(f"filter path.simplices out.npy --signal bands.csv {wavelets} --inverse")
+        self.assertLess(rms(read_npy(self.load("out.npy")), [-(k % 5) for k in range(11)]), 1e-3)
 
     def test_a_jump_or_a_short_table_gets_a_warning(self):
         self.write("gains.csv", "0,1\n1,1\n1,0\n2,0\n")
@@ -95,6 +102,11 @@ class Spectra(LatticeCase):
         self.assertAlmostEqual(own, SIDE * SIDE / 2)
         self.succeed("spectrum edges.csv out.csv --inverse-of found.csv")
         self.assert_gain(self.columns()[0], 1)
+        header, *rows = self.read("values.csv").splitlines(keepends=True)
+        self.write("turned.csv", header + "".join(rows[50:] + rows[:50]))
+        self.succeed("spectrum edges.csv vectors.csv --count 30 --signal turned.csv --transform found.csv")
+        self.succeed("spectrum edges.csv out.csv --inverse-of found.csv")
+        self.assert_gain(self.columns()[0], 1)
         self.refuse("spectrum edges.csv out.csv --inverse-of found.csv --laplacian normalised", "are not those of")
 
     def test_the_width_at_half_height_is_as_asked(self):
@@ -108,7 +120,7 @@ class Spectra(LatticeCase):
             ("sheet.obj --signal impulse.npy", 1),
         ):
             name, _, flags = words.partition(" ")
-            self.succeed(f"filter {name} out.npy {flags} --fwhm 10")
+            self.succeed(f"filter {name} out.npy {flags} --fwhm 10", ranks=2)
             row = read_npy(self.load("out.npy"))[centre : centre + 25]
             last = max(k for k, value in enumerate(row) if value > row[0] / 2)
             width = 2 * spacing * (last + (row[last] - row[0] / 2) / (row[last] - row[last + 1]))

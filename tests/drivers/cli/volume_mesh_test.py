@@ -136,7 +136,7 @@ class VolumeMesh(CommandCase):
         for step in -1, SIDE, SIDE * SIDE:
             self.assertAlmostEqual(weights[62 + step], weights[63], 4)
         self.assertEqual(self.succeed("kernel in.vtk a.csv --at 3 --guide load")["elements"], 64)
-        self.refuse("kernel in.vtk a.csv --at 3", "--signal")
+        self.assertEqual(self.succeed("kernel in.vtk a.csv --at 3")["elements"], 125)
 
     def test_wrong_calls(self):
         self.write("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")

@@ -69,10 +69,13 @@ Losses GridScalars::write(const std::string& file, const Scalar& scalar) const {
     write_file(file, encode_png(scalar.view ? draw(*scalar.view) : label_colours(grid_, scalar.values)));
     return {};
   }
-  ImageWriter out = writer(file, scalar.values.cols());
+  const bool floats = scalar.name != "label" && !scalar.view;
+  const bool placed = floats && nifti_ && format_of_name(file) == "nifti";
+  ImageWriter out =
+      placed ? ImageWriter(file, {grid_, 1, scalar.values.cols(), true}, source_) : writer(file, scalar.values.cols());
   out.write(0, {grid_.layers(), 0, 1}, scalar.values);
   out.finish();
-  if (nifti_ && format_of_name(file) == "nifti") return {"the volume's orientation and origin"};
+  if (!placed && nifti_ && format_of_name(file) == "nifti") return {"the volume's orientation and origin"};
   return {};
 }
 

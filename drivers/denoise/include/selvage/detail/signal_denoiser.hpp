@@ -30,6 +30,8 @@ struct DenoisedSignal {
   Index unrelated = 0, flattened = 0;
   /// The values whose change the check made smaller.
   Index held_back = 0;
+  /// Those that lie so far beyond the others that they took no part, and stay as they were.
+  Index wild = 0;
 };
 
 /// Removes noise from values on any domain, a row for each element. A value that is not finite is a gap: it has no
