@@ -113,8 +113,8 @@ def signal_quality() -> None:
         ("Minnesota, Poisson counts of 0.1 to 1", roads, 0.1 + 0.3 * (steps + 1), 0, 5),
         ("Molène, 744 hours", stations, hours, 1, 3),
         ("Molène, one hour", stations, hours[:, 100], 1, 20),
-        ("Molène, one hour", stations, hours[:, 100], 0.2, 20),
         ("a board of nine squares on 150 nodes", small, board, 0.2, 20),
+        ("Molène, 744 hours", stations, hours, 0.1, 3),
     ]
     print_table(["signal", "noisy", "Tikhonov", "total variation", "Selvage"], (row(*each) for each in inputs))
 

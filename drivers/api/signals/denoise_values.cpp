@@ -93,8 +93,8 @@ class ValuesCall {
 
   void report(const DenoisedSignal& found, const Signal& removed, Index filled, Index gaps) {
     const Eigen::ArrayXd sizes = removed.isFinite().select(removed.abs(), 0).reshaped();
-    const Index known = removed.isFinite().count(), columns = removed.cols();
-    const double rms = sizes.matrix().stableNorm() / std::sqrt(double(std::max<Index>(known, 1)));
+    const Index known = before_.isFinite().count(), columns = removed.cols();
+    const double rms = sizes.matrix().stableNorm() / std::sqrt(double(std::max<Index>(removed.isFinite().count(), 1)));
     const double greatest = known > 0 ? sizes.maxCoeff() : 0;
     Record& measures = call_.result.measures;
     call_.report(own_.noise_level, found.noise);

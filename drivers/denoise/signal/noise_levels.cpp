@@ -267,9 +267,16 @@ bool are_sparse_counts(const SignalGraph& graph, const Values& values, bool seri
   for (Index cell = 0; cell < sample.size() && !series; ++cell)
     alone += sample(cell) > 0 && stands_alone(graph, sample.col(cell / sample.rows()), cell % sample.rows()) ? 1 : 0;
   if (!series && alone <= (sample > 0).count() / 200) return false;
-  const Values rough =
-      series ? residuals(SignalGraph::path(values.cols()), values.transpose()) : residuals(graph, sample);
-  return root_mean_square(rough) > 0.5F * root_mean_square(centred_columns(sample) + 0 * sample);
+  if (series) {
+    const Values rough = residuals(SignalGraph::path(values.cols()), values.transpose());
+    return root_mean_square(rough) > 0.5F * root_mean_square(centred_columns(values.transpose()) + 0 * rough);
+  }
+  // The columns may differ greatly in size, so most of them decide.
+  const Values rough = residuals(graph, sample), centred = centred_columns(sample) + 0 * sample;
+  Index scattered = 0;
+  for (Index c = 0; c < sample.cols(); ++c)
+    scattered += root_mean_square(rough.col(c)) >= 0.5F * root_mean_square(centred.col(c)) ? 1 : 0;
+  return 2 * scattered > sample.cols();
 }
 
 SignalNoise estimate_signal_noise(const SignalGraph& graph, const Values& values, bool series, bool counts,

@@ -92,7 +92,9 @@ Eigen::ArrayXX<bool> wild_values(const Signal& values) {
     if (known.empty()) continue;
     const double low = quantile_of(std::span(known), 0.02), high = quantile_of(std::span(known), 0.98);
     const double reach = high > low ? 30 * (high - low) : HUGE_VAL;
-    wild.middleCols(first, width) = some.isFinite() && (some < low - reach || some > high + reach);
+    // Sparse counts have a long upper tail.
+    const double top = quantile_of(std::span(known), 0.3) == low ? HUGE_VAL : high + reach;
+    wild.middleCols(first, width) = some.isFinite() && (some < low - reach || some > top);
   }
   return wild;
 }

@@ -68,7 +68,7 @@ class Spectra(LatticeCase):
         self.assertLess(rms(read_npy(self.load("out.npy")), [-(k % 5) for k in range(11)]), 1e-3)
 
     def test_a_jump_or_a_short_table_gets_a_warning(self):
-        self.write("gains.csv", "0,1\n1,1\n1,0\n2,0\n")
+        self.write("gains.csv", "eigenvalue,gain\n0,1\n1,1\n1,0\n2,0\n")
         steep, short = self.succeed(f"{FILTER} --response gains.csv")["warnings"]
         self.assertIn("too steep", steep)
         self.assertIn("ends at 2", short)
@@ -133,7 +133,7 @@ class Spectra(LatticeCase):
         self.assertLess(rms(self.columns()[0], self.columns("with.csv")[0]), 1e-6)
 
     def test_wrong_calls(self):
-        self.write("falls.csv", "2,1\n1,0\n")
+        self.write("falls.csv", "eigenvalue,gain\n2,1\n1,0\n")
         self.refuse(f"{FILTER} --response warm:1", "heat:T, tikhonov:T")
         self.refuse(f"{FILTER} --response falls.csv", "falls.csv: the eigenvalues of a response must rise")
         self.refuse(f"{FILTER} --response heat:1 --sigma-space 2", "--sigma-space does not apply to --response")
