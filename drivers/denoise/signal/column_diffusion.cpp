@@ -42,11 +42,12 @@ struct ColumnEstimates {
     probed.col(1) = to_mean(input.probed.col(c));
   }
 
-  /// Adds the estimate in a lane, whose probed copy is in the next. Returns its risk.
+  /// Adds the estimate from two lanes, which had the probe subtracted and added. Their mean softens the choice of an
+  /// edge that is in doubt. Returns its risk.
   double add(const LanePanel& panel, int lane, int schedule) {
     const Index k = std::ssize(schedule_of);
     for (Index i = 0; i < probe.size(); ++i) {
-      changes(i, k) = panel[i][lane];
+      changes(i, k) = (panel[i][lane] + panel[i][lane + 1]) / 2;
       probed(i, k) = panel[i][lane + 1];
     }
     schedule_of.push_back(schedule);
@@ -88,8 +89,8 @@ struct ColumnEstimates {
   std::vector<int> schedule_of;
 };
 
-/// One panel: for each of some columns, each schedule on the values and on their probed copy. Returns two columns for
-/// each, which are the changes of those. A further row has the degrees of freedom that the probe does not see.
+/// One panel: for each of some columns, each schedule on the values less the probe, and plus it. Returns two columns
+/// for each, which are the changes of those. A further row has the degrees of freedom that the probe does not see.
 Values diffuse_panel(const SignalGraph& graph, const Observed& input, Index first, int schedules, int threads) {
   const Index size = graph.size(), columns = lane_count / 2 / schedules;
   const Index used = std::min(columns, input.values.cols() - first);
@@ -98,7 +99,7 @@ Values diffuse_panel(const SignalGraph& graph, const Observed& input, Index firs
   for (Index i = 0; i < size; ++i) {
     for (int lane = 0; lane < lane_count; ++lane) {
       const Index c = first + column_of(lane);
-      signal[i][lane] = (lane % 2 == 0 ? input.values : input.probed)(i, c);
+      signal[i][lane] = lane % 2 == 0 ? 2 * input.values(i, c) - input.probed(i, c) : input.probed(i, c);
       masses[i][lane] = input.weight(i, c) > 0 ? 1 : 0.02F;
       variances[i][lane] = input.variance(i, c);
       // A lone count is many deviations above its mean, but is no edge.
