@@ -3,6 +3,7 @@ project(Selvage VERSION 1.0.0 LANGUAGES CXX DESCRIPTION "Edge-preserving filters
 
 option(SELVAGE_BUILD_PROGRAM "Build the command line and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(SELVAGE_BUILD_TESTS "Build the tests and benchmarks, which need the program" ${PROJECT_IS_TOP_LEVEL})
+option(SELVAGE_BUILD_PYTHON "Build the Python module, which needs nanobind" OFF)
 option(SELVAGE_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 set(SELVAGE_PETSC_MODULE petsc CACHE STRING "The pkg-config module of the PETSc to build against")
 

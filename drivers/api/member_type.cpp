@@ -199,6 +199,27 @@ Option::Kind Option::kind() const {
   return members.empty() ? value.empty() ? Kind::on_or_off : Kind::text : members[0].type->kind;
 }
 
+bool Option::takes_data() const { return !members.empty() && members[0].type == &detail::member_type<Input>(); }
+
+bool Option::names_output() const {
+  return !members.empty() && members[0].type == &detail::member_type<std::optional<std::filesystem::path>>();
+}
+
+template <class T>
+static void assign_member(AnyOptions& options, const Option& option, const T& value) {
+  for (const detail::Member& member : option.members) {
+    void* const address = member.in(options);
+    if (address != nullptr && member.type == &detail::member_type<T>()) return member.type->copy(&value, address);
+  }
+  throw InputError(fmt::format("--{} takes another kind of value", option.name));
+}
+
+void set_input(AnyOptions& options, const Option& option, const Input& input) { assign_member(options, option, input); }
+
+void keep_output(AnyOptions& options, const Option& option) {
+  assign_member(options, option, std::optional(std::filesystem::path()));
+}
+
 void set_option(AnyOptions& options, const Option& option, std::string_view text) {
   // An operation that takes the option and has no member for it still refuses a wrong value.
   for (const detail::Member& member : option.members) {

@@ -72,6 +72,11 @@ Result run_operation(const Operation& operation, const std::vector<std::string>&
   std::filesystem::path out;
   for (std::size_t k = 0; k < files.size(); ++k)
     operation.files.at(k).starts_with("OUT") ? void(out = files[k]) : void(inputs.emplace_back(files[k]));
+  return run_operation(operation, inputs, out, options, environment);
+}
+
+Result run_operation(const Operation& operation, const std::vector<Dataset>& inputs, const std::filesystem::path& out,
+                     const AnyOptions& options, const Environment& environment) {
   return perform(operation.name, inputs, options, out, environment);
 }
 

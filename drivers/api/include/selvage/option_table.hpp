@@ -61,6 +61,9 @@ struct Option {
 
   Kind kind() const;
   bool applies_to(const Operation& operation) const;
+  /// Whether it is an Input, which may be data in memory, or the name of a further file to write.
+  bool takes_data() const;
+  bool names_output() const;
 
   /// The flag, without its dashes.
   std::string_view name;
@@ -83,6 +86,11 @@ const Option& find_option(const Operation& operation, std::string_view name);
 /// Sets a member from text, as the command line has it. That of a switch is empty. Throws InputError for a value that
 /// the option does not take.
 void set_option(AnyOptions& options, const Option& option, std::string_view text);
+
+/// For an option that takes data, and for one that names an output, which then stays in the Result alone. Both throw
+/// InputError for any other.
+void set_input(AnyOptions& options, const Option& option, const Input& input);
+void keep_output(AnyOptions& options, const Option& option);
 
 /// Keeps the Laplacian that was last assembled, for the next call on the same file.
 struct SetupCache {
@@ -107,5 +115,8 @@ struct Environment {
 /// Runs any operation but `run` on its files, as Operation::files lists them.
 Result run_operation(const Operation& operation, const std::vector<std::string>& files, const AnyOptions& options,
                      const Environment& environment = {});
+/// The same on datasets. `out` may be empty.
+Result run_operation(const Operation& operation, const std::vector<Dataset>& inputs, const std::filesystem::path& out,
+                     const AnyOptions& options, const Environment& environment = {});
 
 }  // namespace selvage
