@@ -69,6 +69,18 @@ endforeach()
 foreach(name calls extending manual package)
   add_test(NAME release_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/release/${name}_test.py)
 endforeach()
+if(SELVAGE_BUILD_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter)
+  foreach(name data host)
+    add_test(NAME python_${name} COMMAND Python::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/python/${name}_test.py)
+    set_tests_properties(python_${name} PROPERTIES ENVIRONMENT_MODIFICATION
+                         PYTHONPATH=path_list_prepend:${PROJECT_BINARY_DIR}/python)
+    # Debian's petsc4py lies beside its PETSc.
+    foreach(folder ${PROJECT_BINARY_DIR}/python-tools ${SelvagePETSc_PREFIX}/lib/python3/dist-packages)
+      set_property(TEST python_${name} APPEND PROPERTY ENVIRONMENT_MODIFICATION PYTHONPATH=path_list_append:${folder})
+    endforeach()
+  endforeach()
+endif()
 set_tests_properties(release_package PROPERTIES ENVIRONMENT
                      "CMAKE=${CMAKE_COMMAND};BUILD=${PROJECT_BINARY_DIR};CXX=${CMAKE_CXX_COMPILER};CXXFLAGS=${CMAKE_CXX_FLAGS}")
 # The longest begin first.

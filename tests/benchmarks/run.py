@@ -13,6 +13,7 @@ from histograms import descriptor, median
 from images import depth_maps, image_accuracy, image_defaults, image_speed, textures
 from meshlab import meshlab
 from one_core import against_petsc, quality, solvers
+from python_calls import python_calls
 from release import against_release, library_build
 from scans import chamfer, outliers, real_walls, sensors
 from scaling import memory, two_cores
@@ -26,7 +27,7 @@ def main(names: list[str]) -> None:
     denoised_grids = (grid_quality, grid_speed, grid_scale, diffusion)
     graphs = (signal_quality, signal_gaps, signal_scale, against_pygsp, graph_quality, graph_scale)
     clouds = (chamfer, cloud_quality, sensors, real_walls, outliers, cloud_speed, cloud_scale, poisson)
-    others = (median, descriptor, sted, image_samples, against_release, library_build)
+    others = (median, descriptor, sted, image_samples, against_release, library_build, python_calls)
     known = {each.__name__: each for each in meshes + denoised_grids + grids + graphs + clouds + others}
     if not set(names) <= set(known):
         sys.exit(f"The benchmarks are: {', '.join(known)}")

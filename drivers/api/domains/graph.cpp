@@ -273,11 +273,13 @@ class GraphSignal : public DomainSignal {
     list_nodes(graph);
     read_values(call.options.signal, call);
     std::vector<Edge> edges = graph.edges.edges;
+    std::vector<Index> rows(size);
+    for (Index node = 0; node < size; ++node) rows[node] = named_ || values_ ? nodes_.find(own_nodes_[node]) : node;
     for (Edge& edge : edges) {
       for (Index* end : {&edge.a, &edge.b}) {
         if (*end < 0 || *end >= size) refuse(in_, fmt::format("an edge names node {}, but there are {}", *end, size));
         const std::string_view name = own_nodes_[*end];
-        if (*end = nodes_.find(name); *end < 0) refuse(in_, nodes_.lacks(name));
+        if (*end = rows[*end]; *end < 0) refuse(in_, nodes_.lacks(name));
       }
     }
     return edges;

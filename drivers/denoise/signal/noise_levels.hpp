@@ -5,7 +5,7 @@
 namespace selvage::detail::signal_denoising {
 
 /// Whether neighbouring columns are clearly more alike than distant ones.
-bool is_series(const Values& values);
+bool is_series(const Values& all);
 
 /// Whether the values, of which none may be negative, are mostly zeros with others scattered among them. The noise's
 /// variance is then in proportion to the signal.

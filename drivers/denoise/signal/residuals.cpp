@@ -100,7 +100,8 @@ float white_share(const SignalGraph& graph, const Values& scaled_residuals) {
     if (!std::isfinite(of_walk + of_data)) return order == 0 ? 0.6F : float(std::sqrt(share * certainty));
     // In many dimensions the two differ little, and they are then taken to differ as on a path.
     const double gap = order == 0 ? std::max(1 - of_walk, path_gap) : 1 - of_walk;
-    const double whitest = 1 - doubt, roughest = std::min(1 - gap + doubt / 2, whitest - doubt / 2);
+    const double whitest = 1 - doubt,
+                 roughest = std::min(1 - gap + doubt / 2, whitest - doubt * std::max(doubt / path_gap, 0.5));
     if (order == 0 || smoother_than_walk || of_data > of_walk + doubt / (1 + order))
       share = std::max(share, left * std::clamp((of_data - roughest) / (whitest - roughest), 0.0, 1.0));
     smoother_than_walk = of_data < of_walk - 0.7 * doubt;

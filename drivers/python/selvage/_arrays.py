@@ -23,7 +23,7 @@ def real_array(values: Any) -> Array:
     """A masked array stays one."""
     if is_instance(values, "pandas", "Series", "DataFrame"):
         values = values.to_numpy(dtype=float, na_value=numpy.nan)
-    array = values if is_instance(values, "numpy.ma", "MaskedArray") else numpy.asarray(values)
+    array: Array = values if is_instance(values, "numpy.ma", "MaskedArray") else numpy.asarray(values)
     if array.dtype.kind not in "biuf":
         raise ValueError(f"the values must be real numbers, but are {array.dtype} in a {type(values).__name__}")
     return array
@@ -82,7 +82,7 @@ def like(result: Array, original: Array, whole: bool) -> Array:
     gaps = numpy.isnan(result) if original.dtype.kind != "f" or hasattr(original, "mask") else None
     if gaps is not None and hasattr(original, "mask") and result.shape == original.shape:
         filled = like(numpy.where(gaps, numpy.asarray(original), result), numpy.asarray(original), whole)
-        masked: Array = numpy.ma.masked_array(filled, gaps & original.mask)  # type: ignore[no-untyped-call,unused-ignore]
+        masked: Array = sys.modules["numpy.ma"].masked_array(filled, gaps & original.mask)
         return masked
     if original.dtype.kind == "f":
         return result.astype(original.dtype, copy=False)

@@ -53,8 +53,8 @@ def set_option(call: _core.Call, option: Option, value: Any, source: Input) -> N
         call.set_data(option.flag, source.field(value) if option.flag in ON_ELEMENTS else table_of(value))
 
 
-def source_of(data: Any, options: dict[str, Any]) -> Input:
-    """Takes the keywords that say what the data is."""
+def source_of(data: Any, options: dict[str, Any], is_root: bool) -> Input:
+    """Takes the keywords that say what the data is. Only the root rank needs data."""
     channel_axis, spacing = options.pop("channel_axis", ...), options.pop("spacing", None)
     on, elements = options.get("on"), options.pop("elements", None)
     if on is not None and not (isinstance(on, int) or (isinstance(on, str) and "." not in on)):
@@ -63,9 +63,13 @@ def source_of(data: Any, options: dict[str, Any]) -> Input:
                 "with on=, the values come first, a row for each element, and take no signal, channel_axis or spacing"
             )
         options["on"] = elements
-        return SignalInput(data, on)
+        if data is not None or is_root:
+            return SignalInput(data, on)
+        options["signal"] = [0]
     if elements is not None:
         options["on"] = elements
+    if data is None and not is_root:
+        return Input(_core.Dataset())
     if is_instance(data, "networkx", "Graph") and isinstance(options.get("signal"), str):
         return NetworkxInput(data, options.pop("signal"))
     if options.get("knn") is not None and not is_path(data) and not isinstance(data, Dataset):
@@ -91,14 +95,8 @@ def perform(name: str, data: Any, options: dict[str, Any], others: tuple[Any, ..
 
     def prepare() -> list[Input]:
         given = dict(options)
-        if data is None and not is_root:
-            # Only the root rank's data count.
-            sources = [Input(_core.Dataset()) for _ in (data, *others)]
-            for keyword in "channel_axis", "spacing", "elements":
-                given.pop(keyword, None)
-        else:
-            sources = [source_of(each, dict(options)) for each in others]
-            sources.insert(0, source_of(data, given))
+        sources = [source_of(each, dict(options), is_root) for each in others]
+        sources.insert(0, source_of(data, given, is_root))
         if sources[0].signal is not None:
             call.set_data("signal", sources[0].signal)
         if full_output and name == "denoise" and given.get("method") in (None, "auto"):

@@ -133,7 +133,7 @@ class SignalInput(Input):
         keys = list(values.index if is_pandas(values) else values)
         if isinstance(self.nodes, range) and set(keys) != set(self.nodes):
             return None
-        rows = {**{str(key): k for k, key in enumerate(keys)}, **{key: k for k, key in enumerate(keys)}}
+        rows: dict[Any, int] = {**{str(key): k for k, key in enumerate(keys)}, **{key: k for k, key in enumerate(keys)}}
         if len(keys) != len(self.nodes):
             raise ValueError(f"there are {len(keys)} rows of values, but the graph has {len(self.nodes)} nodes")
         for node in self.nodes:
