@@ -1,6 +1,11 @@
 selvage_add_layer(framework LINKS PkgConfig::SelvagePETSc OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS}
                                   $<BUILD_INTERFACE:Spectra::Spectra>)
-target_link_libraries(selvage_framework PUBLIC Eigen3::Eigen MPI::MPI_CXX)
+target_link_libraries(selvage_framework PUBLIC Eigen3::Eigen)
+if(SELVAGE_MPI)
+  target_link_libraries(selvage_framework PUBLIC MPI::MPI_CXX)
+else()
+  target_link_libraries(selvage_framework PUBLIC Selvage::mpiuni)
+endif()
 target_compile_definitions(selvage_framework PRIVATE EIGEN_DONT_PARALLELIZE)
 
 # The vector layer keeps its headers beside its source.

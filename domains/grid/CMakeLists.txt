@@ -1,5 +1,4 @@
 selvage_add_layer(grid USES io LINKS JPEG::JPEG PNG::PNG TIFF::TIFF ZLIB::ZLIB)
 
 # Only the headers, for their structs: the C library prints, and cannot read slabs safely.
-find_path(SELVAGE_NIFTI_INCLUDE_DIR nifti/nifti2.h REQUIRED)
 target_include_directories(selvage_grid SYSTEM PRIVATE ${SELVAGE_NIFTI_INCLUDE_DIR})

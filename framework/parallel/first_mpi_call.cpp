@@ -6,6 +6,9 @@
 
 #include <selvage/ranks.hpp>
 
+// PETSc's one-process MPI has no profiling interface, and answers these calls before it has started.
+#ifndef MPIUNI_H
+
 namespace {
 
 void start_mpi_unless_started() {
@@ -33,3 +36,5 @@ extern "C" {
   return PMPI_Barrier(comm);
 }
 }
+
+#endif

@@ -19,6 +19,22 @@ struct UnsharedError : Error {
   using Error::Error;
 };
 
+/// PETSc's one-process MPI would tell each of a launcher's processes that it is the whole world.
+void require_true_world() {
+#ifdef MPIUNI_H
+  if (!detail::launcher_rank()) return;
+  bool several = *detail::launcher_rank() > 0;
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    if (const char* size = std::getenv(name)) several = several || std::atoi(size) > 1;
+  }
+  if (several) {
+    throw InputError(
+        "this build has no MPI, so it cannot share work among ranks: run it as one process, which uses every core, or "
+        "install Selvage from its source or with conda");
+  }
+#endif
+}
+
 }  // namespace
 
 struct Ranks::Communicators {
@@ -47,6 +63,7 @@ struct Ranks::Communicators {
 Ranks::Ranks(const RankOptions& options) : parts_(options.parts), threads_(options.threads) {
   constexpr int most_threads = 1024;
   const bool has_communicator = options.comm != MPI_COMM_NULL;
+  if (options.comm == MPI_COMM_WORLD) require_true_world();
   if (has_communicator) detail::require_mpi();
   rank_ = detail::rank_in(options.comm);
   size_ = detail::size_of(options.comm);
@@ -101,9 +118,11 @@ void detail::without_deadlock(const Ranks& ranks, const std::function<void()>& w
     work();
   } catch (const std::exception& error) {
     if (ranks.parts() == 1) throw;
+#ifndef MPIUNI_H
     MPI_Request meeting = MPI_REQUEST_NULL;
     MPI_Ibarrier(ranks.communicators_->failing, &meeting);
     if (completes_within(meeting, std::chrono::seconds(5))) throw;
+#endif
     throw UnsharedError(dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? std::string(out_of_memory)
                                                                                : error.what());
   }

@@ -76,6 +76,14 @@ void keep_blas_to_one_thread() {
   omp_set_num_threads(own_threads);
 }
 
+/// `Letter` is const in newer versions of PETSc.
+template <class Letter>
+std::string cause_of(PetscErrorCode code, PetscErrorCode (*explain)(PetscErrorCode, const char**, Letter**)) {
+  Letter* cause = nullptr;
+  explain(code, nullptr, &cause);
+  return cause;
+}
+
 void start_petsc(const std::vector<std::string>& options) {
   // PETSc keeps pointers to its arguments until it ends.
   static std::vector<std::string> words;
@@ -93,9 +101,7 @@ void start_petsc(const std::vector<std::string>& options) {
   const PetscErrorCode code = PetscInitialize(&count, &arguments, nullptr, nullptr);
   PetscErrorPrintf = print;
   if (code == 0) return;
-  char* cause = nullptr;
-  PetscErrorMessage(code, nullptr, &cause);
-  throw InputError(std::string("PETSc: ") + cause);
+  throw InputError("PETSc: " + cause_of(code, PetscErrorMessage));
 }
 
 }  // namespace

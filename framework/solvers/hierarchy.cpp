@@ -23,7 +23,11 @@ Handle<PC, PCDestroy> set_up_gamg(Mat matrix, MPI_Comm comm) {
   check(PCSetType(pc, PCGAMG));
   check(PCSetOperators(pc, matrix, matrix));
   check(PCGAMGSetCoarseEqLim(pc, coarsest_wanted));
+#if PETSC_VERSION_GE(3, 21, 0)
+  check(PCGAMGSetParallelCoarseGridSolve(pc, PETSC_TRUE));
+#else
   check(PCGAMGSetUseParallelCoarseGridSolve(pc, PETSC_TRUE));
+#endif
   check(PCSetFromOptions(pc));
   check(PCSetUp(pc));
   return pc;

@@ -55,6 +55,12 @@ PetscErrorCode shell_diagonal(Mat matrix, Vec diagonal) {
   });
 }
 
+#if PETSC_VERSION_GE(3, 24, 0)
+using ShellOperation = PetscErrorCodeFn*;
+#else
+using ShellOperation = void (*)();
+#endif
+
 Matrix make_shell(Shell shell) {
   MPI_Comm comm = petsc_comm(shell.rows->ranks);
   const auto size = PetscInt(shell.rows->size());
@@ -62,18 +68,26 @@ Matrix make_shell(Shell shell) {
 
   Handle<PetscContainer, PetscContainerDestroy> container;
   check(PetscContainerCreate(comm, container.out()));
+#if PETSC_VERSION_GE(3, 23, 0)
+  // It gets the pointer's address, as void** or void* according to the version.
+  check(PetscContainerSetCtxDestroy(container, [](auto address) -> PetscErrorCode {
+    delete static_cast<Shell*>(*static_cast<void**>(address));
+    return 0;
+  }));
+#else
   check(PetscContainerSetUserDestroy(container, [](void* pointer) -> PetscErrorCode {
     delete static_cast<Shell*>(pointer);
     return 0;
   }));
+#endif
   check(PetscContainerSetPointer(container, new Shell(std::move(shell))));
 
   Matrix matrix;
   check(MatCreateShell(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, nullptr, matrix.out()));
   check(PetscObjectCompose(matrix.object(), shell_key, container.object()));
-  check(MatShellSetOperation(matrix, MATOP_MULT, reinterpret_cast<void (*)()>(shell_multiply)));
-  check(MatShellSetOperation(matrix, MATOP_MULT_TRANSPOSE, reinterpret_cast<void (*)()>(shell_multiply)));
-  check(MatShellSetOperation(matrix, MATOP_GET_DIAGONAL, reinterpret_cast<void (*)()>(shell_diagonal)));
+  check(MatShellSetOperation(matrix, MATOP_MULT, reinterpret_cast<ShellOperation>(shell_multiply)));
+  check(MatShellSetOperation(matrix, MATOP_MULT_TRANSPOSE, reinterpret_cast<ShellOperation>(shell_multiply)));
+  check(MatShellSetOperation(matrix, MATOP_GET_DIAGONAL, reinterpret_cast<ShellOperation>(shell_diagonal)));
   check(MatSetOption(matrix, MAT_SYMMETRIC, PETSC_TRUE));
   return matrix;
 }
@@ -83,7 +97,7 @@ Matrix make_shell(Shell shell) {
 void check_petsc_count(Index count, std::string_view things) {
   if (count <= PETSC_MAX_INT) return;
   throw InputError(fmt::format("{} {} are more than this PETSc can count ({}): build against one with 64-bit indices",
-                               count, things, PETSC_MAX_INT));
+                               count, things, PetscInt{PETSC_MAX_INT}));
 }
 
 Matrix shell_matrix(std::shared_ptr<const Rows> rows) { return make_shell({std::move(rows), 0, 1}); }

@@ -1,5 +1,6 @@
 #include <selvage/detail/petsc_log.hpp>
 
+#include <unistd.h>
 #include <algorithm>
 #include <array>
 #include <string_view>
@@ -11,9 +12,14 @@ namespace {
 
 /// PETSc has one stack of events, so only one thread may add to it.
 bool this_thread_logs() {
+#ifdef MPIUNI_H
+  // It does not know which thread started it, so the process's first thread stands in.
+  return petsc_is_running() && gettid() == getpid();
+#else
   int main_thread = 0;
   if (petsc_is_running()) MPI_Is_thread_main(&main_thread);
   return main_thread != 0;
+#endif
 }
 
 }  // namespace

@@ -1,0 +1,4 @@
+c_stdlib: [sysroot]
+c_stdlib_version: ["2.28"]
+mpi: [openmpi]
+python: ["3.12"]
