@@ -55,12 +55,6 @@ PetscErrorCode shell_diagonal(Mat matrix, Vec diagonal) {
   });
 }
 
-#if PETSC_VERSION_GE(3, 24, 0)
-using ShellOperation = PetscErrorCodeFn*;
-#else
-using ShellOperation = void (*)();
-#endif
-
 Matrix make_shell(Shell shell) {
   MPI_Comm comm = petsc_comm(shell.rows->ranks);
   const auto size = PetscInt(shell.rows->size());
@@ -85,9 +79,9 @@ Matrix make_shell(Shell shell) {
   Matrix matrix;
   check(MatCreateShell(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, nullptr, matrix.out()));
   check(PetscObjectCompose(matrix.object(), shell_key, container.object()));
-  check(MatShellSetOperation(matrix, MATOP_MULT, reinterpret_cast<ShellOperation>(shell_multiply)));
-  check(MatShellSetOperation(matrix, MATOP_MULT_TRANSPOSE, reinterpret_cast<ShellOperation>(shell_multiply)));
-  check(MatShellSetOperation(matrix, MATOP_GET_DIAGONAL, reinterpret_cast<ShellOperation>(shell_diagonal)));
+  check(MatShellSetOperation(matrix, MATOP_MULT, reinterpret_cast<void (*)()>(shell_multiply)));
+  check(MatShellSetOperation(matrix, MATOP_MULT_TRANSPOSE, reinterpret_cast<void (*)()>(shell_multiply)));
+  check(MatShellSetOperation(matrix, MATOP_GET_DIAGONAL, reinterpret_cast<void (*)()>(shell_diagonal)));
   check(MatSetOption(matrix, MAT_SYMMETRIC, PETSC_TRUE));
   return matrix;
 }
