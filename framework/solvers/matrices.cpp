@@ -62,10 +62,18 @@ Matrix make_shell(Shell shell) {
 
   Handle<PetscContainer, PetscContainerDestroy> container;
   check(PetscContainerCreate(comm, container.out()));
+#if PETSC_VERSION_GE(3, 23, 0)
+  // It gets the pointer's address, as void** or void* according to the version.
+  check(PetscContainerSetCtxDestroy(container, [](auto address) -> PetscErrorCode {
+    delete static_cast<Shell*>(*static_cast<void**>(address));
+    return 0;
+  }));
+#else
   check(PetscContainerSetUserDestroy(container, [](void* pointer) -> PetscErrorCode {
     delete static_cast<Shell*>(pointer);
     return 0;
   }));
+#endif
   check(PetscContainerSetPointer(container, new Shell(std::move(shell))));
 
   Matrix matrix;
@@ -83,7 +91,7 @@ Matrix make_shell(Shell shell) {
 void check_petsc_count(Index count, std::string_view things) {
   if (count <= PETSC_MAX_INT) return;
   throw InputError(fmt::format("{} {} are more than this PETSc can count ({}): build against one with 64-bit indices",
-                               count, things, PETSC_MAX_INT));
+                               count, things, PetscInt{PETSC_MAX_INT}));
 }
 
 Matrix shell_matrix(std::shared_ptr<const Rows> rows) { return make_shell({std::move(rows), 0, 1}); }
