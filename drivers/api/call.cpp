@@ -7,6 +7,7 @@
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/petsc_log.hpp>
+#include <selvage/detail/threads.hpp>
 #include <selvage/detail/words.hpp>
 #include <selvage/error.hpp>
 
@@ -193,6 +194,7 @@ void Call::close_job(bool solves) {
 }
 
 void Call::write_data(const std::filesystem::path& file, const Dataset& data) {
+  check_stop();
   enter(Stage::write);
   if (file.empty()) return;
   for (std::string& warning : write(file, data, Ranks::solo())) warn(std::move(warning));

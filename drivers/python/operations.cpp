@@ -29,7 +29,8 @@ class OperationCall {
       done = share;
       if (cancelled) throw Error("the call was interrupted");
     };
-    const Environment environment{.ranks = comm ? ranks_on(*comm) : Ranks::solo(0), .progress = progress};
+    const Environment environment{
+        .ranks = comm ? ranks_on(*comm) : Ranks::solo(0), .progress = progress, .stop = &cancelled};
     if (operation_.name == "run") return run_command(operation_, {inputs.at(0).file()}, options_, environment);
     return run_operation(operation_, inputs, out, options_, environment);
   }

@@ -3,7 +3,10 @@
 #include <dlfcn.h>
 #include <omp.h>
 #include <petscsys.h>
+#include <unistd.h>
+#include <algorithm>
 #include <cstdlib>
+#include <cstring>
 #include <optional>
 #include <utility>
 
@@ -56,7 +59,14 @@ Setting when_alone(const char* name, const char* value) {
   return {name, given != nullptr || detail::launcher_rank() ? given : value};
 }
 
+std::vector<std::string> variable_names() {
+  std::vector<std::string> names;
+  for (char** entry = environ; *entry != nullptr; ++entry) names.emplace_back(*entry, std::strcspn(*entry, "="));
+  return names;
+}
+
 void start_mpi() {
+  const std::vector<std::string> before = variable_names();
   // A lone process needs no daemon and no network; looking for them takes Open MPI 0.4 s.
   const Setting isolated = when_alone("OMPI_MCA_ess_singleton_isolated", "1");
   const Setting messaging = when_alone("OMPI_MCA_pml", "ob1");
@@ -65,6 +75,10 @@ void start_mpi() {
   const Setting folders = when_alone("OMPI_MCA_orte_create_session_dirs", "0");
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+  // With the variables that Open MPI sets for a lone process, a child of that process could not run mpirun.
+  for (const std::string& name : variable_names()) {
+    if (!detail::launcher_rank() && std::ranges::count(before, name) == 0) unsetenv(name.c_str());
+  }
 }
 
 /// The ranks and our threads fill the cores already. OpenBLAS has read its environment by now, so it must be told.

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <exception>
+#include <utility>
 
 #include <selvage/detail/collectives.hpp>
 
@@ -14,12 +15,24 @@
 
 namespace selvage::detail {
 
+static thread_local const std::atomic<bool>* stop_request = nullptr;
+
+StopScope::StopScope(const std::atomic<bool>* stop) : outer_(std::exchange(stop_request, stop)) {}
+StopScope::~StopScope() { stop_request = outer_; }
+
+void check_stop() {
+  if (stop_request != nullptr && stop_request->load(std::memory_order_relaxed)) throw Error("the call was interrupted");
+}
+
 void on_threads(int count, const std::function<void(int)>& work) {
+  check_stop();
   if (count == 1) return work(0);
   std::exception_ptr failure;
+  const std::atomic<bool>* const stop = stop_request;
 #pragma omp parallel for schedule(static) num_threads(count)
   for (int thread = 0; thread < count; ++thread) {
     try {
+      const StopScope scope(stop);
       work(thread);
     } catch (...) {
 #pragma omp critical(selvage_failure)
@@ -34,6 +47,7 @@ void parallel_for(Index count, int threads, const std::function<void(Index, Inde
   on_threads(used, [&](int thread) {
     const BlockRange share(count, thread, used);
     for (Index begin = share.begin; begin < share.end; begin += run_length) {
+      check_stop();
       work(begin, std::min(begin + run_length, share.end));
     }
   });

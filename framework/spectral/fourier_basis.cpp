@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include <selvage/detail/memory.hpp>
+#include <selvage/detail/threads.hpp>
 
 #include "solvers/rows.hpp"
 
@@ -56,6 +57,7 @@ class LowestFirst {
   Index cols() const { return rows(); }
 
   void perform_op(const double* in, double* out) const {
+    detail::check_stop();
     const Eigen::VectorXd x = deflated(Eigen::VectorXd::Map(in, rows()));
     Eigen::VectorXd::Map(out, rows()) = deflated(inverts_ ? factors_.solve(x).eval() : (x - matrix_ * x).eval());
   }
@@ -96,6 +98,7 @@ Eigenpairs lanczos_run(const SymmetricMatrix& matrix, LowestFirst& lowest_first,
       const bool converged = solver.compute(Spectra::SortRule::LargestAlge, basis == widest ? 1000 : 50, 1e-10) > 0;
       if (!converged && basis == widest && size > 2000) break;
     } catch (const std::runtime_error&) {
+      detail::check_stop();
       continue;
     }
     const Eigen::MatrixXd vectors = solver.eigenvectors();

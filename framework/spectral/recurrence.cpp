@@ -28,6 +28,7 @@ class PanelRecurrence {
   void run(const Source& source, const Sink& sink) const {
     const int count = int(coefficients_.rows());
     const auto sweep = [&](int s, Index begin, Index end) {
+      check_stop();
       for (Index i = begin; i < end && s == 0; ++i) source(i, rows_.panel(0)[i]);
       for (Index first = begin; first < end; first += run_length) step(s, first, std::min(first + run_length, end));
       for (Index i = begin; i < end && s + 1 == count; ++i) {

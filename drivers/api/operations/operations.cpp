@@ -1,5 +1,7 @@
 #include <selvage/operations.hpp>
 
+#include <selvage/detail/threads.hpp>
+
 #include "contents.hpp"
 #include "operations.hpp"
 
@@ -14,6 +16,7 @@ Result perform(std::string_view name, const std::vector<Dataset>& inputs, AnyOpt
       {"histogram", run::histogram}, {"kernel", run::kernel}, {"noise", run::add_noise},
       {"render", run::render},       {"info", run::info},     {"spectrum", run::spectrum}};
   detail::Call call(find_operation(name), std::move(options), out, environment);
+  const detail::StopScope stop(call.world.size() == 1 ? environment.stop : nullptr);
   for (const Dataset& input : inputs) call.inputs.push_back(detail::name_of(input));
   const auto work = [&] {
     name == "compare" ? run::compare(inputs.at(0), inputs.at(1), call) : of_one_input.at(name)(inputs.at(0), call);

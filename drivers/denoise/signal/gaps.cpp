@@ -95,6 +95,7 @@ Column GapFiller::conditional_mean(const MarkovField& field, const Values& anoma
   double squares = dot(residual, residual);
   const double allowed = 1e-8 * squares;
   for (int iteration = 0; iteration < 1000 && squares > allowed; ++iteration) {
+    check_stop();
     spread.reshaped()(gaps) = direction;
     const Column product = multiply(field, spread, gaps);
     const double curvature = dot(direction, product), before = squares;

@@ -25,8 +25,10 @@ void run_in_order(Index tasks, Index rows, Index columns, const Ranks& ranks, co
     std::atomic<Index> next = own.begin;
     ranks.together([&] {
       on_threads(threads, [&](int /*thread*/) {
-        for (Index k = next++; k < own.end; k = next++)
+        for (Index k = next++; k < own.end; k = next++) {
+          check_stop();
           results.middleCols(k * columns, columns) = work(first + k, ranks.threads() / threads);
+        }
       });
     });
     all_gather_shares(results.data(), count, rows * columns * Index{sizeof(float)}, ranks.all());

@@ -130,6 +130,15 @@ class Processes(Case):
                 self.assertEqual(process.communicate(timeout=100)[0].split()[-1], "stopped")
             self.assertEqual((process.returncode, os.listdir(folder)), (0, []))
 
+    def test_multigrid_leaves_no_variables_behind(self):
+        program = """
+            import subprocess
+            before = subprocess.check_output("env")
+            selvage.filter(STEP, blur="heat", solver="multigrid")
+            print(*set(subprocess.check_output("env").split()) - set(before.split()))
+        """
+        self.assertEqual([word for word in self.output(program) if "OMPI" in word or "ORTE" in word], [])
+
     def test_multiprocessing_after_a_call(self):
         program = """
             import multiprocessing

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <any>
+#include <atomic>
 #include <span>
 #include <variant>
 
@@ -110,6 +111,8 @@ struct Environment {
   /// As in HeatOptions.
   bool repeatable = false;
   SetupCache* cache = nullptr;
+  /// Once another thread sets this, an operation on one rank soon throws Error.
+  const std::atomic<bool>* stop = nullptr;
 };
 
 /// Runs any operation but `run` on its files, as Operation::files lists them.

@@ -1,10 +1,26 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
 
 #include <selvage/signal.hpp>
 
 namespace selvage::detail {
+
+/// While it lives, the loops below throw Error on this thread once `stop` is true. It may be null.
+class StopScope {
+ public:
+  explicit StopScope(const std::atomic<bool>* stop);
+  StopScope(const StopScope&) = delete;
+  StopScope& operator=(const StopScope&) = delete;
+  ~StopScope();
+
+ private:
+  const std::atomic<bool>* outer_;
+};
+
+/// Throws that error, for a long stretch of work that has no such loop.
+void check_stop();
 
 /// Calls work(0) … work(count − 1), each on a thread of its own where there are enough; work(0) runs on the caller's.
 /// Rethrows one exception if any call throws.
