@@ -179,6 +179,8 @@ class Image(Dataset):
         self, values: Any, spacing: Sequence[float] | None = None, channel_axis: int | None = None, frames: bool = False
     ) -> None:
         array = real_array(values)
+        if not (channel_axis is None or isinstance(channel_axis, (int, numpy.integer))):
+            raise ValueError(f"channel_axis is {channel_axis!r}, but must be a whole number or None")
         array = array[..., None] if channel_axis is None else numpy.moveaxis(array, channel_axis, -1)
         array = array if frames else array[None]
         size = list(array.shape[1:-1])
