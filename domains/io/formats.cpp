@@ -1,6 +1,7 @@
 #include <selvage/formats.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <algorithm>
 
 #include <selvage/detail/formats.hpp>

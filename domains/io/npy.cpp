@@ -1,6 +1,7 @@
 #include <selvage/detail/npy.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <optional>
 

@@ -1,6 +1,7 @@
 #include <selvage/signal_file.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <utility>
 
 #include <selvage/detail/binary_number.hpp>

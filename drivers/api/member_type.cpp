@@ -1,6 +1,7 @@
 #include "member_type.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <algorithm>
 
 #include <selvage/detail/text.hpp>

@@ -1,6 +1,7 @@
 // Finds operations and options by name, and suggests the nearest name for one that is mistyped.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <numeric>
 #include <utility>

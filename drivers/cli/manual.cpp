@@ -1,6 +1,7 @@
 #include "manual.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sstream>
 
 #include <selvage/formats.hpp>

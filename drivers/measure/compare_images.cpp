@@ -1,6 +1,7 @@
 #include <selvage/compare.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <selvage/detail/image_values.hpp>
 #include <selvage/error.hpp>

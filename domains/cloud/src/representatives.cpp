@@ -28,13 +28,18 @@ Nearest search(const Points& queries, const Points& points, int count, bool skip
   Nearest nearest(queries.rows(), std::max<Index>(found - (skip_self ? 1 : 0), 0));
   if (nearest.size() == 0) return nearest;
   const nanoflann::KDTreeEigenMatrixAdaptor<Points, 3, nanoflann::metric_L2_Simple> tree(3, std::cref(points), 16);
+#if NANOFLANN_VERSION >= 0x150
+  const auto* index = tree.index_;
+#else
+  const auto* index = tree.index;
+#endif
   parallel_for(queries.rows(), threads, [&](Index begin, Index end) {
     std::vector<Index> others(found);
     std::vector<double> squares(found);
     for (Index i = begin; i < end; ++i) {
       NearestSet set(found);
       set.init(others.data(), squares.data());
-      tree.index->findNeighbors(set, &queries(i, 0), {});
+      index->findNeighbors(set, &queries(i, 0), {});
       // Distances that overflow are not found.
       std::fill(others.begin() + set.size(), others.end(), set.size() > 0 ? others[set.size() - 1] : 0);
       const Index self = skip_self ? std::find(others.begin(), others.end() - 1, i) - others.begin() : found;

@@ -1,6 +1,7 @@
 #include <selvage/detail/node_columns.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <numeric>
 

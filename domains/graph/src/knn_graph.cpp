@@ -44,14 +44,21 @@ EdgeList knn_graph(const Signal& features, Index k) {
   points = points.unaryExpr([&](double x) { return std::ldexp(x, -exponent); });
   const nanoflann::KDTreeEigenMatrixAdaptor<Signal, -1, nanoflann::metric_L2_Simple> tree(int(points.cols()),
                                                                                           std::cref(points));
+#if NANOFLANN_VERSION >= 0x150
+  const auto* index = tree.index_;
+  const auto& tree_order = index->vAcc_;
+#else
+  const auto* index = tree.index;
+  const auto& tree_order = index->vAcc;
+#endif
 
   std::vector<Index> chosen(count * k), found(k + 1);
   std::vector<double> squared_radius(count), squares(k + 1);
   // Queries in the k-d tree's own order visit the same nodes in turn, which are then in the cache.
-  for (const Index i : tree.index->vAcc) {
+  for (const Index i : tree_order) {
     NearestRows nearest(k + 1);
     nearest.init(found.data(), squares.data());
-    tree.index->findNeighbors(nearest, &points(i, 0), {});
+    index->findNeighbors(nearest, &points(i, 0), {});
     // Among equal rows, a row need not find itself.
     std::iter_swap(std::find(found.begin(), found.end() - 1, i), found.end() - 1);
     std::sort(&chosen[i * k], std::copy_n(found.begin(), k, &chosen[i * k]));

@@ -1,6 +1,7 @@
 #include <selvage/grid.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <cmath>
 
 #include <selvage/error.hpp>

@@ -1,6 +1,7 @@
 #include "texture.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <selvage/detail/grid_filter.hpp>
 #include <selvage/detail/image_values.hpp>

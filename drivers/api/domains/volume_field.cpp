@@ -1,6 +1,7 @@
 #include "volume_field.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <selvage/tet_mesh_file.hpp>
 

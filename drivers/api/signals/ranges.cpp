@@ -1,6 +1,7 @@
 #include "ranges.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <set>
 #include <utility>
 

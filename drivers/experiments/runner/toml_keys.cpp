@@ -1,6 +1,7 @@
 #include "toml_keys.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <cmath>
 
 #include <selvage/detail/text.hpp>

@@ -34,4 +34,8 @@ libraries=/usr/lib/$(cc -print-multiarch)
 cp LICENSE "$prefix"
 cd "$prefix"
 rm -rf source
+# PETSc shortens the archives' names, so that the linker would take the shared libraries.
+sed -i -E 's/ -l(lapack|blas)\b/ -l:lib\1.a/g' lib/pkgconfig/petsc.pc
+# Built as C alone, it leaves out two macros that its headers need in C++.
+printf '#define %s\n' 'PETSC_FUNCTION_NAME_CXX __func__' 'PETSC_CXX_RESTRICT __restrict' >>include/petscconf.h
 echo "$recipe" >recipe

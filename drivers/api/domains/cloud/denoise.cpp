@@ -1,6 +1,7 @@
 #include "denoise.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <utility>
 
 #include <selvage/detail/cloud_normal_filter.hpp>

@@ -1,6 +1,7 @@
 #include "denoise.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/grid_denoiser.hpp>

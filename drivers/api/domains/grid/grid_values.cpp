@@ -1,6 +1,7 @@
 #include "grid_values.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>

@@ -1,6 +1,7 @@
 #include "shape.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <selvage/mesh_file.hpp>
 
