@@ -38,7 +38,7 @@ double eigenvalue_bound(const LaplaceOperator& laplacian) {
   if (rows.apply) return estimate_largest_eigenvalue(rows);
   std::vector<double> v(rows.size() + rows.halo.ghosts(), 1.0), next = v;
   double bound = HUGE_VAL;
-  for (int step = 0; step < 6 && bound > 0; ++step) {
+  for (int step = 0; step < 7 && bound > 0; ++step) {
     double most = 0;
     std::mutex merging;
     detail::parallel_for(rows.size(), rows.ranks.threads(), [&](Index begin, Index end) {
@@ -48,7 +48,8 @@ double eigenvalue_bound(const LaplaceOperator& laplacian) {
         for (Index k = rows.start[i]; k < rows.start[i + 1]; ++k) sum += std::abs(rows.weight[k]) * v[rows.column[k]];
         sum /= rows.mass[i];
         run_most = std::max(run_most, sum / v[i]);
-        next[i] = step == 0 ? std::max(sum, 1e-150) : std::max(sum / bound, 1e-150);
+        // The first step only finds the scale, which keeps the later ones from overflowing.
+        next[i] = step == 0 ? 1 : std::max(sum / bound, 1e-150);
       }
       const std::scoped_lock lock(merging);
       most = std::max(most, run_most);

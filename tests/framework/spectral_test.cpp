@@ -44,6 +44,9 @@ TEST_CASE("the eigenvalues of a square lattice are found with their repeats, by 
     CHECK(eigenvalue_bound(laplacian) >= expected.back());
     CHECK(eigenvalue_bound(laplacian) <= 8);
   }
+  Laplacian heavy = lattice;
+  for (Edge& edge : heavy.edges) edge.weight = 1e300;
+  CHECK(fourier_basis({heavy, alone()}, 2).eigenvalues[1] == Approx(1e300 * expected[1]));
   CHECK_THROWS_WITH(fourier_basis({lattice, alone()}, side * side + 1), Contains("are asked for"));
 }
 
