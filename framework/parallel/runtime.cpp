@@ -103,6 +103,11 @@ void start_petsc(const std::vector<std::string>& options) {
   static std::vector<std::string> words;
   static std::vector<char*> pointers;
   words = {"selvage", "-skip_petscrc", "-no_signal_handler"};
+#ifdef MPIUNI_H
+  // A launcher's processes may each work alone. Ranks refuses those that would share the work.
+  constexpr const char* each_alone = "-mpiuni-allow-multiprocess-launch";
+  words.emplace(words.begin() + 1, each_alone);
+#endif
   words.insert(words.end(), options.begin(), options.end());
   pointers.clear();
   for (std::string& word : words) pointers.push_back(word.data());
@@ -114,6 +119,10 @@ void start_petsc(const std::vector<std::string>& options) {
   const auto print = std::exchange(PetscErrorPrintf, PetscErrorPrintfNone);
   const PetscErrorCode code = PetscInitialize(&count, &arguments, nullptr, nullptr);
   PetscErrorPrintf = print;
+#ifdef MPIUNI_H
+  // Without a launcher it is not read, and would be reported as unused.
+  if (code == 0) PetscOptionsClearValue(nullptr, each_alone);
+#endif
   if (code == 0) return;
   throw InputError("PETSc: " + cause_of(code, PetscErrorMessage));
 }
