@@ -106,7 +106,7 @@ void start_petsc(const std::vector<std::string>& options) {
 #ifdef MPIUNI_H
   // A launcher's processes may each work alone. Ranks refuses those that would share the work.
   constexpr const char* each_alone = "-mpiuni-allow-multiprocess-launch";
-  words.emplace(words.begin() + 1, each_alone);
+  words.emplace_back(each_alone);
 #endif
   words.insert(words.end(), options.begin(), options.end());
   pointers.clear();
