@@ -41,7 +41,9 @@ class OperationCall {
  private:
   static Ranks ranks_on(int handle) {
     int started = 0;
+#ifndef MPIUNI_H
     MPI_Initialized(&started);
+#endif
     if (started == 0)
       throw InputError("comm needs a Selvage that is built against the MPI that mpi4py uses, as `pip install .` does");
     return Ranks({.comm = MPI_Comm_f2c(handle)});
