@@ -4,7 +4,7 @@ set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Selvage)
 configure_file(cmake/SelvageConfig.cmake.in SelvageConfig.cmake @ONLY)
 write_basic_package_version_file(SelvageConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(EXPORT SelvageTargets NAMESPACE Selvage:: DESTINATION ${package_folder} COMPONENT library)
-install(FILES cmake/Dependencies.cmake ${PROJECT_BINARY_DIR}/SelvageConfig.cmake
+install(FILES cmake/Dependencies.cmake cmake/OptionalLibraries.cmake ${PROJECT_BINARY_DIR}/SelvageConfig.cmake
               ${PROJECT_BINARY_DIR}/SelvageConfigVersion.cmake DESTINATION ${package_folder} COMPONENT library)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/libselvage-dev RENAME copyright COMPONENT library)
 

@@ -34,3 +34,11 @@ function(selvage_add_layer name)
   install(TARGETS selvage_${name} EXPORT SelvageTargets COMPONENT library)
   install(DIRECTORY include/ TYPE INCLUDE COMPONENT library)
 endfunction()
+
+# Links a layer to an optional library's targets if the build has it, and then defines SELVAGE_HAS_<LIBRARY> there.
+function(selvage_link_optional layer library)
+  if(library IN_LIST SELVAGE_LIBRARIES)
+    target_link_libraries(selvage_${layer} PRIVATE ${ARGN})
+    target_compile_definitions(selvage_${layer} PRIVATE SELVAGE_HAS_${library})
+  endif()
+endfunction()

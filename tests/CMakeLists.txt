@@ -69,8 +69,16 @@ endforeach()
 foreach(name calls extending manual package)
   add_test(NAME release_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/release/${name}_test.py)
 endforeach()
+# These need NumPy and the formats' own readers, which ./dev test installs for this Python.
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter)
+file(GLOB format_tests CONFIGURE_DEPENDS formats/*_test.py)
+foreach(script ${format_tests})
+  string(REGEX REPLACE ".*/(.*)_test.py" "format_\\1" name ${script})
+  add_test(NAME ${name} COMMAND Python::Interpreter -B ${script} -v)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT SHARED_DATA=${SELVAGE_SHARED_DATA} ENVIRONMENT_MODIFICATION
+                       PYTHONPATH=path_list_append:${PROJECT_BINARY_DIR}/python-tools)
+endforeach()
 if(SELVAGE_BUILD_PYTHON)
-  find_package(Python REQUIRED COMPONENTS Interpreter)
   foreach(name data host)
     add_test(NAME python_${name} COMMAND Python::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/python/${name}_test.py)
     set_tests_properties(python_${name} PROPERTIES ENVIRONMENT_MODIFICATION

@@ -45,7 +45,20 @@ std::string join_with_or(std::span<const std::string_view> words) {
   return fmt::format("{} or {}", fmt::join(words.first(words.size() - 1), ", "), words.back());
 }
 
+[[noreturn]] void refuse_without(const path& file, std::string_view format, std::string_view library) {
+  refuse(file,
+         fmt::format("{} needs {}, which this build of Selvage lacks. Install it, and build again", format, library));
+}
+
 }  // namespace
+
+Format without_library(Format format, std::string_view library) {
+  format.missing_library = library;
+  format.read = [name = format.name, library](const path& file) -> std::any { refuse_without(file, name, library); };
+  format.write = format.lost = {};
+  format.codec = {};
+  return format;
+}
 
 void add_phrase(Phrases& phrases, std::string_view phrase) {
   if (std::ranges::find(phrases, phrase) == phrases.end()) phrases.emplace_back(phrase);
@@ -70,6 +83,8 @@ const Format* input_format(const path& file, std::string_view domain) {
 const Format& output_format(const path& file, std::string_view domain, std::string_view noun) {
   const Format* format = format_named_by(file, domain);
   if (format != nullptr && format->write) return *format;
+  if (format != nullptr && !format->missing_library.empty())
+    refuse_without(file, format->name, format->missing_library);
   if (format != nullptr && !format->advice.empty()) refuse(file, format->advice);
   refuse(file, fmt::format("{} is written as {}", noun, list_extensions(domain)));
 }
@@ -110,7 +125,8 @@ std::string list_extensions(std::string_view domain) {
 std::string list_formats(std::string_view domain) {
   std::vector<std::string_view> words;
   for (const Format& format : formats()) {
-    if (format.domain == domain && format.read && format.advice.empty()) words.push_back(format.name);
+    if (format.domain == domain && format.read && format.advice.empty() && format.missing_library.empty())
+      words.push_back(format.name);
   }
   return join_with_or(words);
 }
@@ -139,7 +155,8 @@ std::string describe_formats() {
     } else {
       lines[line] += ", ";
     }
-    const std::string_view limit = !format.read ? "; output only" : !format.write ? "; input only" : "";
+    std::string limit = !format.read ? "; output only" : !format.write ? "; input only" : "";
+    if (!format.missing_library.empty()) limit = fmt::format("; this build lacks {}", format.missing_library);
     lines[line] += fmt::format("{} ({}{})", format.name, fmt::join(format.extensions, " "), limit);
   }
   return fmt::format("{}\n", fmt::join(lines, "\n"));

@@ -1,9 +1,11 @@
 """Small valid files for the fuzzer to start from, by their extensions.
 
-The fuzzer adds a file from each format's own writer. These show the forms that other programs write.
+The fuzzer adds a file from each format's own writer. These show the forms that other programs write,
+as does the `seeds` function of each tests/formats/*_files.py.
 """
 
 import gzip
+import importlib
 import struct
 import sys
 import zlib
@@ -148,8 +150,13 @@ def seeds() -> dict[str, list[bytes]]:
 
 
 if __name__ == "__main__":
-    for extension, files in seeds().items():
-        folder = Path(sys.argv[1]) / extension
-        folder.mkdir(parents=True, exist_ok=True)
-        for number, data in enumerate(files):
-            (folder / f"seed{number}.{extension}").write_bytes(data)
+    sys.path.append(str(Path(__file__).parents[1] / "formats"))
+    makers = {"seed": seeds}
+    for script in Path(sys.path[-1]).glob("*_files.py"):
+        makers[script.stem] = importlib.import_module(script.stem).seeds
+    for name, make in makers.items():
+        for extension, files in make().items():
+            folder = Path(sys.argv[1]) / extension
+            folder.mkdir(parents=True, exist_ok=True)
+            for number, data in enumerate(files):
+                (folder / f"{name}{number}.{extension}").write_bytes(data)

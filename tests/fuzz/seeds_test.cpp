@@ -9,7 +9,8 @@ TEST_CASE("The fuzzer has a seed for every format that is parsed here", "[format
   const Scratch corpus;
   const std::string script = detail::read_file(SELVAGE_SOURCE_FOLDER "/tests/fuzz/seeds.py");
   for (const detail::Format& format : detail::formats()) {
-    if (!format.read || !format.parsed_by.empty() || !format.advice.empty()) continue;
+    if (!format.read || !format.parsed_by.empty() || !format.advice.empty() || !format.missing_library.empty())
+      continue;
     const std::string name(format.extensions.front().substr(1));
     CAPTURE(format.domain, name);
     if (const std::filesystem::path seed = write_seed(corpus.folder(), format); !seed.empty()) {

@@ -2,33 +2,14 @@
 
 #include <fmt/format.h>
 #include <zlib.h>
-#include <array>
 #include <utility>
 
+#include <selvage/detail/base64.hpp>
+#include <selvage/detail/deflate.hpp>
 #include <selvage/error.hpp>
 
 namespace selvage::detail {
 namespace {
-
-constexpr std::string_view base64_digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-
-constexpr auto base64_values = [] {
-  std::array<int, 256> values{};
-  values.fill(-1);
-  for (int k = 0; k < 64; ++k) values[static_cast<unsigned char>(base64_digits[k])] = k;
-  return values;
-}();
-
-std::string to_base64(std::string_view bytes) {
-  std::string text;
-  for (std::size_t k = 0; k < bytes.size(); k += 3) {
-    const std::size_t count = std::min<std::size_t>(3, bytes.size() - k);
-    unsigned bits = 0;
-    for (std::size_t j = 0; j < count; ++j) bits |= static_cast<unsigned char>(bytes[k + j]) << (16 - 8 * j);
-    for (std::size_t j = 0; j < 4; ++j) text += j <= count ? base64_digits[bits >> (18 - 6 * j) & 63] : '=';
-  }
-  return text;
-}
 
 /// Reads bytes from raw data or base64. Some writers pad the base64 between the header and the data, and some do not.
 struct VtuStream {
@@ -37,24 +18,10 @@ struct VtuStream {
     const auto size = std::size_t(wanted);
     if (!base64) return std::string(text.substr(std::exchange(position, position + size), size));
     std::string bytes = std::move(spare);
-    while (bytes.size() < size) decode_four(bytes);
+    while (bytes.size() < size) decode_base64_group(text, position, bytes);
     spare = bytes.substr(size);
     bytes.resize(size);
     return bytes;
-  }
-
-  void decode_four(std::string& bytes) {
-    unsigned bits = 0;
-    int digits = 0;
-    for (int seen = 0; seen < 4; ++position) {
-      if (position == text.size()) throw InputError("its data is cut off");
-      const auto c = static_cast<unsigned char>(text[position]);
-      if (c <= ' ') continue;
-      if (c != '=' && base64_values[c] < 0) throw InputError(excerpt(text.substr(position, 1)) + " is not base64");
-      if (c != '=') bits |= base64_values[c] << (18 - 6 * digits++);
-      ++seen;
-    }
-    for (int j = 0; j + 1 < digits; ++j) bytes += char(bits >> (16 - 8 * j));
   }
 
   std::string_view text;
@@ -111,7 +78,6 @@ std::string VtuCoding::decode(std::string_view text, std::size_t& position, doub
   for (std::size_t k = 0; k < sizes.size(); k += width) {
     const std::string packed = stream.take(load_number(&sizes[k], header, order));
     const double wanted = k + width == sizes.size() ? last_size : block_size;
-    constexpr double best_deflate_ratio = 1032;
     if (wanted > best_deflate_ratio * double(packed.size())) throw InputError("its compressed data is damaged");
     const std::size_t start = data.size();
     auto found = uLongf(wanted);

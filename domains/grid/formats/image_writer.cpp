@@ -4,7 +4,7 @@
 #include <selvage/detail/image_slabs.hpp>
 #include <selvage/error.hpp>
 
-#include "gzip.hpp"
+#include <selvage/detail/deflate.hpp>
 #include "slab_encoder.hpp"
 
 namespace selvage::detail {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <selvage/detail/deflate.hpp>
 #include "container.hpp"
-#include "gzip.hpp"
 #include "nifti_header.hpp"
 
 namespace selvage::detail {

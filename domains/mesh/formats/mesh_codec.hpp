@@ -16,7 +16,10 @@ struct MeshCodec {
   /// Whether the first word of a file declares the format. Null if the format has no such word.
   bool (*is_magic_word)(std::string_view word) = nullptr;
   /// Checks the structure of source.bytes, reads the faces, and records where the other numbers lie.
-  void (*map)(MeshSource& source);
+  void (*map)(MeshSource& source) = nullptr;
+  /// In place of `map`, for a format whose numbers are compressed or spread over parts. It reads source.bytes, and sets
+  /// the source's `document`, `format_name` and `extras`.
+  Mesh (*open)(MeshSource& source) = nullptr;
   /// A plain new file of a valid mesh.
   std::string (*encode)(const Mesh& mesh);
   /// How many of red, green, blue and alpha a new file has for each vertex.
@@ -33,12 +36,14 @@ struct MeshCodec {
 extern const MeshCodec obj_codec, off_codec, ply_codec, stl_codec;
 
 /// The registry's entry for a format with a codec.
-Format mesh_format(std::string_view name, std::string_view extension, const MeshCodec& codec);
+Format mesh_format(std::string_view name, std::vector<std::string_view> extensions, const MeshCodec& codec,
+                   bool (*has_signature)(std::string_view start) = nullptr);
 
 /// Maps the format that source.bytes declares, or else the one that source.file names. Throws InputError if there are
 /// no vertices.
 void map_source(MeshSource& source);
 Mesh read_mapped_mesh(const std::filesystem::path& file);
+Mesh read_mesh_document(const std::filesystem::path& file, const MeshCodec& codec);
 
 bool is_off_keyword(std::string_view word);
 void map_ply(MeshSource& source);

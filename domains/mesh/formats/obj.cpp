@@ -161,6 +161,6 @@ std::string encode_obj(const Mesh& mesh) {
 
 const MeshCodec obj_codec{.map = map_obj, .encode = encode_obj, .colour_channels = 3};
 
-Format obj_format() { return mesh_format("OBJ", ".obj", obj_codec); }
+Format obj_format() { return mesh_format("OBJ", {".obj"}, obj_codec); }
 
 }  // namespace selvage::detail

@@ -128,6 +128,6 @@ bool is_off_keyword(std::string_view word) {
 
 const MeshCodec off_codec{.is_magic_word = is_off_keyword, .map = map_off, .encode = encode_off, .colour_channels = 4};
 
-Format off_format() { return mesh_format("OFF", ".off", off_codec); }
+Format off_format() { return mesh_format("OFF", {".off"}, off_codec); }
 
 }  // namespace selvage::detail

@@ -66,6 +66,6 @@ const MeshCodec ply_codec{.is_magic_word = [](std::string_view word) { return is
                           .encode = encode_ply,
                           .holds_any_attribute = true};
 
-Format ply_format() { return mesh_format("PLY", ".ply", ply_codec); }
+Format ply_format() { return mesh_format("PLY", {".ply"}, ply_codec); }
 
 }  // namespace selvage::detail

@@ -35,7 +35,7 @@ void map_by_format(MeshSource& source) {
   source.bytes = decode_text(source.file, std::move(source.bytes), source.encoding);
   declared = codec_by_magic_word(source);
   source.codec = declared != nullptr ? declared : named;
-  if (source.codec == nullptr)
+  if (source.codec == nullptr || source.codec->map == nullptr)
     refuse(source.file, "neither the content nor the extension is that of " + list_formats("mesh"));
   source.codec->map(source);
 }
@@ -109,6 +109,21 @@ Mesh read_mapped_mesh(const std::filesystem::path& file) {
   for (const StoredField& field : source->attributes) {
     mesh.attributes.push_back({field.name, field.on, source->values(field)});
   }
+  return mesh;
+}
+
+Mesh read_mesh_document(const std::filesystem::path& file, const MeshCodec& codec) {
+  const auto source = std::make_shared<MeshSource>();
+  source->file = file;
+  source->codec = &codec;
+  source->bytes = read_file(file);
+  if (source->bytes.empty()) refuse(file, "the file is empty");
+  Mesh mesh = codec.open(*source);
+  if (mesh.vertices.rows() == 0) refuse(file, "the file has no vertices");
+  naming_file(file, [&] { validate(mesh); });
+  source->vertices = mesh.vertices;
+  source->faces_fingerprint = fingerprint(mesh.faces);
+  mesh.source = source;
   return mesh;
 }
 

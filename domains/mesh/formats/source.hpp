@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -13,7 +14,7 @@
 #include <selvage/detail/binary_number.hpp>
 #include <selvage/detail/formats.hpp>
 #include <selvage/detail/text.hpp>
-#include <selvage/mesh.hpp>
+#include <selvage/mesh_texture.hpp>
 
 #include "offsets.hpp"
 
@@ -50,6 +51,19 @@ struct InsertionPoints {
   FileOffsets record_ends = {};
 };
 
+/// A parsed file whose numbers cannot be replaced where they lie. Its functions get only a mesh that was read from it,
+/// and still has the same faces and number of vertices.
+class MeshDocument {
+ public:
+  virtual ~MeshDocument() = default;
+
+  virtual bool can_hold(const Mesh& mesh, const Attribute& attribute) const = 0;
+  /// The file with the mesh's present coordinates and attributes, and normals to match.
+  virtual std::string update(const Mesh& mesh) const = 0;
+  /// Empty if the file has none.
+  virtual TextureCoordinates texture_coordinates() const { return {}; }
+};
+
 /// A hash, by which to tell whether faces have been changed.
 std::size_t fingerprint(const Faces& faces);
 
@@ -71,6 +85,9 @@ class MeshSource {
   std::array<InsertionPoints, 2> insertion_points_of;  ///< For vertices, then faces.
   Phrases extras;                                      ///< What the file holds and a Mesh does not.
   std::vector<StoredField> reserved;                   ///< Names in use that are not attributes, such as a PLY list.
+
+  /// Set in place of the offsets, by a codec that has `open`.
+  std::unique_ptr<const MeshDocument> document;
 
   std::vector<std::size_t> element_ends;  ///< Where the data of each of a PLY's elements ends.
 

@@ -142,6 +142,6 @@ const MeshCodec stl_codec{.is_magic_word = [](std::string_view word) { return is
                           .map = map_ascii_stl,
                           .encode = encode_stl};
 
-Format stl_format() { return mesh_format("STL", ".stl", stl_codec); }
+Format stl_format() { return mesh_format("STL", {".stl"}, stl_codec); }
 
 }  // namespace selvage::detail

@@ -129,9 +129,12 @@ TextureCoordinates texture_coordinates(const Mesh& mesh) {
   FaceMaterials materials{std::vector<int>(mesh.faces.size())};
   const MeshSource* source = mesh.source.get();
   const bool obj = source != nullptr && source->codec == &detail::obj_codec;
-  if (obj || (source != nullptr && !source->texcoords.offsets.empty())) {
+  TextureCoordinates stored =
+      source != nullptr && source->document ? source->document->texture_coordinates() : TextureCoordinates();
+  if (obj || !stored.materials.empty() || (source != nullptr && !source->texcoords.offsets.empty())) {
     if (detail::fingerprint(mesh.faces) != source->faces_fingerprint)
       detail::refuse(source->file, "its texture coordinates do not fit the faces, which have been changed");
+    if (!stored.materials.empty()) return stored;
     obj ? read_obj_texture(*source, result.corners, materials)
         : read_texcoord_lists(*source, mesh.faces, result.corners);
   } else {

@@ -22,7 +22,7 @@ void update_normals(TextPatch& patch, const Mesh& mesh, const StoredNormals& sto
   const auto& axes = stored.axes;
   if (std::any_of(axes.begin(), axes.end(), [&](const StoredField& axis) { return caller_changed(mesh, axis); }))
     return;
-  const Points normals = refreshed_normals(mesh, stored);
+  const Points normals = refreshed_normals(mesh, stored, mesh.source->values(stored.axes));
   for (int axis = 0; axis < 3; ++axis) {
     const bool as_stored = mesh.source->binary || is_integer(axes[axis].type);
     patch.rewrite(axes[axis], normals.col(axis), as_stored ? NumberFormat{.type = axes[axis].type} : unit_format);
@@ -64,6 +64,7 @@ bool can_update_source(const Mesh& mesh, const MeshCodec& codec) {
 
 bool source_can_hold(const Mesh& mesh, const Attribute& attribute) {
   const MeshSource& source = *mesh.source;
+  if (source.document) return source.document->can_hold(mesh, attribute);
   if (const StoredField* field = stored_field(source, attribute)) {
     for (Index row = 0; row < attribute.values.size(); ++row) {
       if (field->offsets[row] == StoredField::absent && !std::isnan(attribute.values[row])) return false;
@@ -114,6 +115,7 @@ void update_attributes(TextPatch& patch, const Mesh& mesh) {
 
 std::string update_source(const Mesh& mesh) {
   const MeshSource& source = *mesh.source;
+  if (source.document) return source.document->update(mesh);
   TextPatch patch(source);
   if (mesh.vertices != source.vertices) {
     update_positions(patch, mesh);

@@ -20,8 +20,8 @@ std::string update_source(const Mesh& mesh);
 void update_positions(TextPatch& patch, const Mesh& mesh);
 void update_attributes(TextPatch& patch, const Mesh& mesh);
 
-/// The stored normals after the vertices' move from where the source has them. One whose faces did not turn is as it
+/// The stored `normals` after the vertices' move from where the source has them. One whose faces did not turn is as it
 /// was; any other is the mean of its faces by area, on the side that it pointed to.
-Points refreshed_normals(const Mesh& mesh, const StoredNormals& stored);
+Points refreshed_normals(const Mesh& mesh, const StoredNormals& stored, Points normals);
 
 }  // namespace selvage::detail

@@ -109,11 +109,16 @@ Phrases lost_in_any_mesh(const std::filesystem::path& file, const Mesh& mesh) {
 
 }  // namespace
 
-Format mesh_format(std::string_view name, std::string_view extension, const MeshCodec& codec) {
+Format mesh_format(std::string_view name, std::vector<std::string_view> extensions, const MeshCodec& codec,
+                   bool (*has_signature)(std::string_view start)) {
   return {.name = name,
           .domain = "mesh",
-          .extensions = {extension},
-          .read = read_mapped_mesh,
+          .extensions = std::move(extensions),
+          .has_signature = has_signature,
+          .read =
+              [&codec](const std::filesystem::path& file) {
+                return codec.open != nullptr ? read_mesh_document(file, codec) : read_mapped_mesh(file);
+              },
           .write = write_any_mesh,
           .lost = lost_in_any_mesh,
           .codec = &codec};

@@ -8,6 +8,23 @@
 
 namespace selvage::detail {
 
+/// Where a grid lies in space, so that two files can be laid over each other.
+struct Placement {
+  /// Places in different spaces cannot be compared.
+  enum class Space {
+    /// A scanner's millimetres, towards the patient's right, front and top (RAS+), as in NIfTI.
+    anatomical,
+    /// The units of a GeoTIFF's coordinate system.
+    map,
+    /// Pixels rightwards and downwards in the picture as it is shown, which its EXIF orientation gives.
+    display
+  };
+
+  Space space = Space::anatomical;
+  /// Takes (x, y, z, 1), the indices of an element along Grid's axes, to its centre.
+  Eigen::Matrix<double, 3, 4, Eigen::DontAlign> affine = Eigen::Matrix<double, 3, 4>::Identity();
+};
+
 /// What any image or volume file says of its values.
 struct ImageHeader {
   /// "png", "jpeg", "tiff", "pnm", "npy" or "nifti".
@@ -27,6 +44,8 @@ struct ImageHeader {
   std::optional<double> white = {};
   /// The value that the file declares to mean "no data".
   std::optional<double> no_data = {};
+  /// Empty if the file does not say.
+  std::optional<Placement> placement = {};
 };
 
 }  // namespace selvage::detail

@@ -78,11 +78,17 @@ struct Format {
 
   /// Set for a format that is known only so that a message can give this advice. No list shows it.
   std::string_view advice = {};
+  /// Set by without_library.
+  std::string_view missing_library = {};
   /// The outside library that parses the whole file, if one does. The fuzzer then needs no seeds for it.
   std::string_view parsed_by = {};
   /// What the domain's own code needs besides, such as the ImageCodec of a format of the grid.
   std::any codec = {};
 };
+
+/// The format as a build without its optional library has it: files are recognised, and refused with the cause.
+/// `library` names it and its package, such as "libzip (libzip-dev)".
+Format without_library(Format format, std::string_view library);
 
 constexpr std::size_t signature_size = 512;
 

@@ -1,4 +1,4 @@
-#include "gzip.hpp"
+#include <selvage/detail/deflate.hpp>
 
 #include <fmt/format.h>
 #include <zlib.h>
@@ -56,11 +56,10 @@ Inflated inflate_members(const InputFile& input, std::size_t stop, std::size_t k
   return result;
 }
 
-/// Whether the size in gzip's trailer (ISIZE in RFC 1952, modulo 2³²) is `count`, and deflate's best ratio of 1032
-/// allows it.
+/// Whether the size in gzip's trailer (ISIZE in RFC 1952, modulo 2³²) is `count`, and the file's size allows it.
 bool trailer_confirms(const InputFile& input, std::size_t count) {
   std::array<char, 4> trailer{};
-  if (input.size() < trailer.size() || count / 1032 > input.size()) return false;
+  if (input.size() < trailer.size() || double(count) > best_deflate_ratio * double(input.size())) return false;
   input.read(input.size() - trailer.size(), trailer);
   return load_number(trailer.data(), NumberType::uint32, std::endian::little) == static_cast<std::uint32_t>(count);
 }
@@ -88,13 +87,45 @@ std::string inflate_exactly(const InputFile& input, std::size_t count) {
   return bytes;
 }
 
-void append_gzip(TemporaryFile& out, std::string_view bytes) {
-  constexpr int default_memory_level = 8;
+std::string inflate_bytes(const std::filesystem::path& file, std::string_view packed, double size) {
+  if (size > best_deflate_ratio * double(packed.size())) refuse(file, "the compressed data is cut off");
+  require_room_for(file, size);
+  constexpr int either_wrapper = 32 + MAX_WBITS;
   z_stream stream{};
-  if (deflateInit2(&stream, Z_BEST_SPEED, Z_DEFLATED, gzip_window_bits, default_memory_level, Z_DEFAULT_STRATEGY) !=
-      Z_OK) {
-    throw std::bad_alloc();
+  if (inflateInit2(&stream, either_wrapper) != Z_OK) throw std::bad_alloc();
+  const ZlibEnding ending(&stream, inflateEnd);
+  // One byte more shows whether there is too much.
+  std::string bytes(std::size_t(size) + 1, '\0');
+  std::size_t filled = 0;
+  for (int status = Z_OK; status != Z_STREAM_END || (filled < std::size_t(size) && !packed.empty());) {
+    if (status == Z_STREAM_END) inflateReset(&stream);
+    const std::size_t given = stream.avail_in = std::min(packed.size(), gzip_buffer_bytes);
+    const std::size_t room = stream.avail_out = std::min(bytes.size() - filled, gzip_buffer_bytes);
+    stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(packed.data()));
+    stream.next_out = reinterpret_cast<Bytef*>(&bytes[filled]);
+    status = inflate(&stream, Z_NO_FLUSH);
+    packed.remove_prefix(given - stream.avail_in);
+    filled += room - stream.avail_out;
+    if (filled == bytes.size()) refuse(file, fmt::format("the compressed data has over the {:.0f} bytes stated", size));
+    if (status == Z_MEM_ERROR) throw std::bad_alloc();
+    if (status == Z_BUF_ERROR) refuse(file, "the compressed data is cut off");
+    if (status != Z_OK && status != Z_STREAM_END)
+      refuse(file,
+             fmt::format("the compressed data is damaged: {}", stream.msg != nullptr ? stream.msg : zError(status)));
   }
+  if (double(filled) != size)
+    refuse(file, fmt::format("the compressed data has {} bytes, but should have {:.0f}", filled, size));
+  bytes.pop_back();
+  return bytes;
+}
+
+template <class Append>
+static void deflate_in_pieces(std::string_view bytes, DeflateWrapper wrapper, const Append& append) {
+  constexpr int default_memory_level = 8;
+  const int window_bits = wrapper == DeflateWrapper::gzip ? gzip_window_bits : MAX_WBITS;
+  z_stream stream{};
+  if (deflateInit2(&stream, Z_BEST_SPEED, Z_DEFLATED, window_bits, default_memory_level, Z_DEFAULT_STRATEGY) != Z_OK)
+    throw std::bad_alloc();
   const ZlibEnding ending(&stream, deflateEnd);
   std::string packed(gzip_buffer_bytes, '\0');
   for (int status = Z_OK; status != Z_STREAM_END;) {
@@ -106,8 +137,18 @@ void append_gzip(TemporaryFile& out, std::string_view bytes) {
     stream.avail_out = packed.size();
     stream.next_out = reinterpret_cast<Bytef*>(packed.data());
     status = deflate(&stream, bytes.empty() ? Z_FINISH : Z_NO_FLUSH);
-    out.append({packed.data(), packed.size() - stream.avail_out});
+    append({packed.data(), packed.size() - stream.avail_out});
   }
+}
+
+void append_gzip(TemporaryFile& out, std::string_view bytes) {
+  deflate_in_pieces(bytes, DeflateWrapper::gzip, [&](std::string_view piece) { out.append(piece); });
+}
+
+std::string deflate_bytes(std::string_view bytes, DeflateWrapper wrapper) {
+  std::string packed;
+  deflate_in_pieces(bytes, wrapper, [&](std::string_view piece) { packed += piece; });
+  return packed;
 }
 
 }  // namespace selvage::detail

@@ -1,0 +1,37 @@
+# The libraries of formats that a build may lack. SELVAGE_LIBRARIES lists those that it has. The installed package
+# includes this file too, and then needs just those that its build had.
+
+set(SELVAGE_LIBRARIES "")
+
+# Lists the library if the variable `found` is true. `formats` need it, and `package` holds it.
+macro(selvage_optional library found formats package)
+  if(DEFINED SELVAGE_BUILT_WITH)
+    if(${library} IN_LIST SELVAGE_BUILT_WITH AND NOT ${found})
+      message(FATAL_ERROR "Selvage was built for ${formats}, and so needs ${package}.")
+    endif()
+  elseif(${found} AND NOT ${library} IN_LIST SELVAGE_WITHOUT)
+    list(APPEND SELVAGE_LIBRARIES ${library})
+  else()
+    message(NOTICE "Selvage will not open ${formats}, for which it needs ${package}.")
+  endif()
+endmacro()
+
+# selvage_find_plain(NAME HEADER LIBRARY) makes the target Selvage::NAME for a library with no package for CMake.
+function(selvage_find_plain name header library)
+  find_path(SELVAGE_${name}_INCLUDE_DIR ${header})
+  find_library(SELVAGE_${name}_LIBRARY ${library})
+  if(SELVAGE_${name}_INCLUDE_DIR AND SELVAGE_${name}_LIBRARY)
+    set(${name}_FOUND ON PARENT_SCOPE)
+    if(NOT TARGET Selvage::${name})
+      add_library(Selvage::${name} INTERFACE IMPORTED GLOBAL)
+      target_include_directories(Selvage::${name} INTERFACE ${SELVAGE_${name}_INCLUDE_DIR})
+      target_link_libraries(Selvage::${name} INTERFACE ${SELVAGE_${name}_LIBRARY})
+    endif()
+  endif()
+endfunction()
+
+pkg_check_modules(SelvageLibzip QUIET IMPORTED_TARGET GLOBAL libzip>=1.5)
+selvage_optional(LIBZIP SelvageLibzip_FOUND "3MF and .npz files" libzip-dev)
+
+selvage_find_plain(tinygltf tiny_gltf.h tinygltf)
+selvage_optional(TINYGLTF tinygltf_FOUND "glTF files" libtinygltf-dev)
