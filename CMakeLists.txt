@@ -6,7 +6,7 @@ option(SELVAGE_BUILD_TESTS "Build the tests and benchmarks, which need the progr
 option(SELVAGE_BUILD_PYTHON "Build the Python module, which needs nanobind" OFF)
 option(SELVAGE_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 option(SELVAGE_MPI "Link MPI. Otherwise PETSc must be one without MPI, and the work stays in one process" ON)
-set(SELVAGE_WITHOUT "" CACHE STRING "Libraries of cmake/OptionalLibraries.cmake to leave out, such as LIBZIP;TINYGLTF")
+set(SELVAGE_WITHOUT "" CACHE STRING "Libraries of cmake/OptionalLibraries.cmake to leave out, such as LIBZIP;DRACO")
 set(SELVAGE_PETSC_MODULE petsc CACHE STRING "The pkg-config module of the PETSc to build against")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -33,5 +33,5 @@ endfunction()
 pkg_check_modules(SelvageLibzip QUIET IMPORTED_TARGET GLOBAL libzip>=1.5)
 selvage_optional(LIBZIP SelvageLibzip_FOUND "3MF and .npz files" libzip-dev)
 
-selvage_find_plain(tinygltf tiny_gltf.h tinygltf)
-selvage_optional(TINYGLTF tinygltf_FOUND "glTF files" libtinygltf-dev)
+selvage_find_plain(draco draco/compression/decode.h draco)
+selvage_optional(DRACO draco_FOUND "glTF files with Draco compression" libdraco-dev)

@@ -89,9 +89,10 @@ std::optional<FileStatus> overwritable_status(const path& file) {
   return status;
 }
 
+constexpr int most_links = 40;
+
 /// Unlike std::filesystem::canonical, this follows a link whose target is yet to be made.
 path follow_links(path file) {
-  constexpr int most_links = 40;
   for (int link = 0; link < most_links; ++link) {
     std::error_code not_a_link;
     const path next = std::filesystem::read_symlink(file, not_a_link);
@@ -99,6 +100,18 @@ path follow_links(path file) {
     file = file.parent_path() / next;
   }
   return file;
+}
+
+/// The number in a name such as /dev/fd/1, to which /dev/stdout and other links may lead.
+std::optional<int> descriptor_named_by(path file) {
+  for (int link = 0; link < most_links; ++link) {
+    if (file.parent_path() == "/proc/self/fd" || file.parent_path() == "/dev/fd")
+      return parse_integer(file.filename().string());
+    std::error_code not_a_link;
+    file = file.parent_path() / std::filesystem::read_symlink(file, not_a_link);
+    if (not_a_link) break;
+  }
+  return std::nullopt;
 }
 
 /// Copies the owner and the mode of the file that is replaced. Failures are ignored: some file systems have neither,
@@ -147,8 +160,11 @@ void InputFile::replace(std::string bytes) {
 
 TemporaryFile::TemporaryFile(const path& file, bool shared) : file_(file) {
   const auto earlier = overwritable_status(file);
-  if (earlier && !S_ISREG(earlier->st_mode)) {
-    descriptor_.reset(open(file.c_str(), O_WRONLY | O_CLOEXEC));
+  if (is_stream(file)) {
+    // Opening a shell's redirection anew would lose its place in the file.
+    const std::optional<int> open_already = descriptor_named_by(file);
+    descriptor_.reset(open_already ? fcntl(*open_already, F_DUPFD_CLOEXEC, 0)
+                                   : open(file.c_str(), O_WRONLY | O_CLOEXEC));
     require(descriptor_ >= 0);
     return;
   }
@@ -227,7 +243,7 @@ std::string read_file(const path& file) {
 
 bool is_stream(const path& file) {
   const auto earlier = overwritable_status(file);
-  return earlier && !S_ISREG(earlier->st_mode);
+  return earlier && (!S_ISREG(earlier->st_mode) || descriptor_named_by(file));
 }
 
 path resolved_path(const path& file) {

@@ -14,6 +14,10 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(off_format);
   SELVAGE_LIST(ply_format);
   SELVAGE_LIST(stl_format);
+  SELVAGE_LIST(gltf_format);
+  SELVAGE_LIST(three_mf_format);
+  SELVAGE_LIST(gifti_surface_format);
+  SELVAGE_LIST(freesurfer_surface_format);
 
   SELVAGE_LIST(ply_cloud_format);
   SELVAGE_LIST(obj_cloud_format);
@@ -39,6 +43,8 @@ static std::vector<Format> make_formats() {
 
   SELVAGE_LIST(text_table_format);
   SELVAGE_LIST(npy_table_format);
+  SELVAGE_LIST(gifti_values_format);
+  SELVAGE_LIST(freesurfer_values_format);
 
   SELVAGE_LIST(edge_list_format);
   SELVAGE_LIST(graphml_format);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <algorithm>
+#include <array>
 
 #include <selvage/detail/formats.hpp>
 #include <selvage/detail/text.hpp>
@@ -45,12 +46,28 @@ std::string join_with_or(std::span<const std::string_view> words) {
   return fmt::format("{} or {}", fmt::join(words.first(words.size() - 1), ", "), words.back());
 }
 
-[[noreturn]] void refuse_without(const path& file, std::string_view format, std::string_view library) {
+}  // namespace
+
+void refuse_without(const path& file, std::string_view what, std::string_view library) {
   refuse(file,
-         fmt::format("{} needs {}, which this build of Selvage lacks. Install it, and build again", format, library));
+         fmt::format("{} needs {}, which this build of Selvage lacks. Install it, and build again", what, library));
 }
 
-}  // namespace
+void refuse_unknown(const path& file, std::string_view domain) {
+  if (const std::string_view found = domain_of_file(file); found != domain && found != "mesh")
+    refuse(file, fmt::format("neither the content nor the extension is that of {}", list_formats(domain)));
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 5> kinds{{{"mesh", "meshes"},
+                                                                                {"cloud", "clouds"},
+                                                                                {"grid", "images and volumes"},
+                                                                                {"tetrahedra", "volume meshes"},
+                                                                                {"graph", "graphs"}}};
+  std::string known;
+  for (const auto& [name, noun] : kinds)
+    known += fmt::format("{}{}: {}", known.empty() ? "" : "; ", noun, list_formats(name));
+  refuse(file,
+         fmt::format("the format is unknown: neither the content nor the extension is that of one that is read ({})",
+                     known));
+}
 
 Format without_library(Format format, std::string_view library) {
   format.missing_library = library;
@@ -66,6 +83,20 @@ void add_phrase(Phrases& phrases, std::string_view phrase) {
 
 const Format* format_named_by(const path& file, std::string_view domain) {
   return first_format([&](const Format& format) { return format.domain == domain && is_named_for(file, format); });
+}
+
+bool has_unknown_extension(const path& file) {
+  return first_format([&](const Format& format) { return is_named_for(file, format); }) == nullptr;
+}
+
+const Format* format_under_any_name(const path& file) {
+  try {
+    return first_format([&](const Format& format) {
+      return format.holds_under_any_name != nullptr && can_peek(file) && format.holds_under_any_name(file);
+    });
+  } catch (const std::exception&) {
+    return nullptr;
+  }
 }
 
 const Format* format_with_signature(std::string_view start, std::string_view domain) {
@@ -99,6 +130,7 @@ bool is_file_of(const path& file, const Format& format) {
 }
 
 std::string_view domain_of_file(const path& file) {
+  if (const Format* format = format_under_any_name(file)) return format->domain;
   const auto claiming = [&](bool by_content) {
     return first_format([&](const Format& format) {
       return format.read && (format.holds_domain != nullptr) == by_content && is_file_of(file, format);
@@ -134,7 +166,7 @@ std::string list_formats(std::string_view domain) {
 std::any read_as(std::string_view domain, const path& file) {
   if (const DomainFiles* files = files_of(domain)) return files->read(file);
   if (const Format* format = input_format(file, domain)) return format->read(file);
-  refuse(file, fmt::format("neither the content nor the extension is that of {}", list_formats(domain)));
+  refuse_unknown(file, domain);
 }
 
 Phrases write_as(std::string_view domain, const path& file, const std::any& value) {

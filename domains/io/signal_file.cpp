@@ -7,6 +7,7 @@
 #include <selvage/detail/binary_number.hpp>
 #include <selvage/detail/formats.hpp>
 #include <selvage/detail/npy.hpp>
+#include <selvage/detail/table_formats.hpp>
 
 #include "signal_table.hpp"
 
@@ -63,13 +64,48 @@ detail::Phrases write_any_table(const std::filesystem::path& file, const Table& 
 bool is_signal_file(const std::filesystem::path& file) { return detail::format_named_by(file, "table") != nullptr; }
 
 Table read_signal(const std::filesystem::path& file) {
-  const detail::Format* format = detail::input_format(file, "table");
+  const detail::Format* format = detail::signal_format(file);
   return format != nullptr ? std::any_cast<Table>(format->read(file)) : read_array_or_text(file);
 }
 
 void write_signal(const std::filesystem::path& file, const Table& table) { write_any_table(file, table); }
 
 namespace detail {
+
+Format table_format(Format format, TableCodec codec) {
+  format.domain = "table";
+  format.write = +[](const std::filesystem::path& file, const Table& table) {
+    return codec_of<TableCodec>(format_named_by(file, "table"))->write(file, table, {});
+  };
+  format.codec = codec;
+  return format;
+}
+
+const Format* signal_format(const std::filesystem::path& file) {
+  const Format* claiming = format_under_any_name(file);
+  return claiming != nullptr && claiming->domain == "table" ? claiming : format_named_by(file, "table");
+}
+
+bool is_array_file(const std::filesystem::path& file) {
+  return lower_extension(file) == ".npy" || codec_of<TableCodec>(signal_format(file)) != nullptr;
+}
+
+/// The codec of `like`, if `file` is to have the same format.
+static const TableCodec* shared_table_codec(const std::filesystem::path& file, const std::filesystem::path& like) {
+  const Format* format = signal_format(like);
+  const auto* codec = codec_of<TableCodec>(format);
+  return codec != nullptr && (format_named_by(file, "table") == format || codec->suits(file)) ? codec : nullptr;
+}
+
+bool is_signal_output(const std::filesystem::path& file, const std::filesystem::path& like) {
+  return is_signal_file(file) || shared_table_codec(file, like) != nullptr;
+}
+
+Phrases write_signal_like(const std::filesystem::path& file, const Table& table, const std::filesystem::path& like) {
+  if (const TableCodec* codec = shared_table_codec(file, like)) return codec->write(file, table, like);
+  write_signal(file, table);
+  return {};
+}
 
 DomainFiles table_files() { return {.domain = "table", .read = read_signal, .write = write_any_table}; }
 

@@ -5,6 +5,7 @@
 #include <typeindex>
 
 #include <selvage/detail/formats.hpp>
+#include <selvage/detail/table_formats.hpp>
 #include <selvage/option_types.hpp>
 
 namespace selvage::detail {
@@ -51,7 +52,7 @@ std::string name_of(const Dataset& data);
 std::vector<std::string> loss_warnings(const std::filesystem::path& file, const Losses& lost);
 
 /// Whether it is an array, or names a table's file.
-inline bool is_table(const Input& input) { return input.in_memory() || is_signal_file(input.name()); }
+inline bool is_table(const Input& input) { return input.in_memory() || signal_format(input.name()) != nullptr; }
 /// Throws InputError if it has no column, or not as many names.
 Table table_of(const Input& input);
 

@@ -166,7 +166,8 @@ Signal Dataset::field(const std::string& name, const std::string& on) const {
 // The operation reads a table's file again by name, since which of its columns count depends on the domain.
 Input::Input(const Dataset& data)
     : given_(true),
-      in_memory_(data.file().empty() || (detail::contents_of(data).type != nullptr && !is_signal_file(data.file()))),
+      in_memory_(data.file().empty() ||
+                 (detail::contents_of(data).type != nullptr && detail::signal_format(data.file()) == nullptr)),
       name_(data.file().empty() ? "(array)" : data.file()),
       data_(in_memory_ ? data : Dataset()) {}
 

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <sys/stat.h>
 #include <unistd.h>
 #include <algorithm>
 #include <csignal>
@@ -34,6 +35,19 @@ std::FILE* reserve_standard_output() {
   std::FILE* out = fdopen(dup(STDOUT_FILENO), "w");
   dup2(STDERR_FILENO, STDOUT_FILENO);
   return out;
+}
+
+/// Whether an argument is /dev/stdout by any name, so that the data goes there.
+bool names_standard_output(const std::vector<std::string>& arguments) {
+  const auto is_standard_output = [](const std::string& name) {
+    struct stat named {
+    }, out{};
+    return stat(name.c_str(), &named) == 0 && fstat(STDOUT_FILENO, &out) == 0 && named.st_dev == out.st_dev &&
+           named.st_ino == out.st_ino;
+  };
+  return !is_standard_output("/dev/null") && std::ranges::any_of(arguments, [&](const std::string& argument) {
+    return is_standard_output(argument.starts_with("--") ? argument.substr(argument.find('=') + 1) : argument);
+  });
 }
 
 Result run_with_progress(const Command& command, const Ranks& ranks) {
@@ -75,7 +89,7 @@ int run(const std::vector<std::string>& arguments) {
     const std::variant<Command, std::string> parsed = parse(arguments);
     const Command* command = std::get_if<Command>(&parsed);
     if (command == nullptr) return write_out(root ? std::get<std::string>(parsed) : "", stdout);
-    std::FILE* out = command->json ? reserve_standard_output() : stdout;
+    std::FILE* out = names_standard_output(arguments) ? stderr : command->json ? reserve_standard_output() : stdout;
     if (command->operation->parallel && (rank_under_launcher() || !command->petsc_options.empty())) {
       status = run_with_mpi(*command, out);
     } else if (root) {

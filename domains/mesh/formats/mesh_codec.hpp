@@ -22,13 +22,21 @@ struct MeshCodec {
   Mesh (*open)(MeshSource& source) = nullptr;
   /// A plain new file of a valid mesh.
   std::string (*encode)(const Mesh& mesh);
+  /// Turns what `encode` or an update gives into the form that the name asks for. Null if there is only one.
+  std::string (*package)(const std::filesystem::path& file, std::string bytes) = nullptr;
   /// How many of red, green, blue and alpha a new file has for each vertex.
   int colour_channels = 0;
-  bool holds_any_attribute = false;
+  bool holds_any_attribute = false, holds_vertex_attributes = false;
+  /// Whether a new file cuts polygons into triangles, and has its coordinates in 32 bits.
+  bool only_triangles = false, only_floats = false;
+  /// Whether a file of `only_triangles` must have some.
+  bool needs_faces = true;
+  /// Whether a mesh of this format goes back into it under any name that no format claims.
+  bool takes_any_name = false;
 
   /// Whether a plain new file has a place for the attribute.
   bool holds(const VertexColours& colours, const Attribute& attribute) const {
-    return holds_any_attribute ||
+    return holds_any_attribute || (holds_vertex_attributes && attribute.on == Elements::vertices) ||
            (colours.includes(attribute) && colour_channels > (attribute.name == "alpha" ? 3 : 0));
   }
 };

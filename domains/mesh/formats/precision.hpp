@@ -15,6 +15,9 @@ class Precision {
   /// For points with no faces, which are taken to sample a surface within a box of this diagonal.
   Precision(double diagonal, Index points);
 
+  /// For the same points times a factor.
+  Precision scaled(double factor) const { return {spacing_ * factor, 1}; }
+
   NumberFormat number_format() const;
   /// Whether `type` holds the points so well that no one would see the rounding.
   bool fits(NumberType type, const Points& points) const;

@@ -35,8 +35,7 @@ void map_by_format(MeshSource& source) {
   source.bytes = decode_text(source.file, std::move(source.bytes), source.encoding);
   declared = codec_by_magic_word(source);
   source.codec = declared != nullptr ? declared : named;
-  if (source.codec == nullptr || source.codec->map == nullptr)
-    refuse(source.file, "neither the content nor the extension is that of " + list_formats("mesh"));
+  if (source.codec == nullptr || source.codec->map == nullptr) refuse_unknown(source.file, "mesh");
   source.codec->map(source);
 }
 

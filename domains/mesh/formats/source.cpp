@@ -6,6 +6,14 @@
 
 namespace selvage::detail {
 
+std::string stored_numbers(const Signal& values, NumberType type, std::endian order) {
+  std::string bytes(values.size() * size_of(type), '\0');
+  StoreCounts counts;
+  store_numbers({.type = type, .order = order}, {values.size(), std::ptrdiff_t(size_of(type))}, values.data(),
+                bytes.data(), counts);
+  return bytes;
+}
+
 std::size_t fingerprint(const Faces& faces) {
   const auto bytes = std::as_bytes(faces.corners());
   std::size_t hash = std::hash<std::string_view>()({reinterpret_cast<const char*>(bytes.data()), bytes.size()});

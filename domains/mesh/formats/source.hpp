@@ -64,6 +64,9 @@ class MeshDocument {
   virtual TextureCoordinates texture_coordinates() const { return {}; }
 };
 
+/// The values row by row, each as the nearest that the type holds.
+std::string stored_numbers(const Signal& values, NumberType type, std::endian order);
+
 /// A hash, by which to tell whether faces have been changed.
 std::size_t fingerprint(const Faces& faces);
 
@@ -84,6 +87,7 @@ class MeshSource {
   std::vector<StoredNormals> normals;
   std::array<InsertionPoints, 2> insertion_points_of;  ///< For vertices, then faces.
   Phrases extras;                                      ///< What the file holds and a Mesh does not.
+  Phrases never_kept;                                  ///< What even a file of the same format loses.
   std::vector<StoredField> reserved;                   ///< Names in use that are not attributes, such as a PLY list.
 
   /// Set in place of the offsets, by a codec that has `open`.
@@ -93,7 +97,7 @@ class MeshSource {
 
   StoredField texcoords;                   ///< The `texcoord` lists of a PLY's faces, end to end.
   std::vector<std::size_t> texcoord_ends;  ///< Where each face's list ends among them.
-  std::vector<std::string> texture_files;  ///< Those that a PLY's header names.
+  std::vector<std::string> texture_files;  ///< Those that a PLY's header or a glTF names.
   /// An OBJ's `mtllib` lines, each whole and word by word, since programs differ on whether a name may have spaces.
   std::vector<std::string> material_files;
 

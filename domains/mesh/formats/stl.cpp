@@ -140,7 +140,9 @@ void map_binary_stl(MeshSource& source) {
 
 const MeshCodec stl_codec{.is_magic_word = [](std::string_view word) { return is_keyword(word, "solid"); },
                           .map = map_ascii_stl,
-                          .encode = encode_stl};
+                          .encode = encode_stl,
+                          .only_triangles = true,
+                          .only_floats = true};
 
 Format stl_format() { return mesh_format("STL", {".stl"}, stl_codec); }
 

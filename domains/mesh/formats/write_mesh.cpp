@@ -19,19 +19,24 @@ namespace {
 
 /// A name with no extension, such as /dev/stdout, takes the source's format. Null if the format has no codec.
 const MeshCodec* output_codec(const std::filesystem::path& file, const Mesh& mesh) {
-  return !file.has_extension() && mesh.source ? mesh.source->codec : codec_of<MeshCodec>(format_named_by(file, "mesh"));
+  const bool as_source =
+      mesh.source && (!file.has_extension() || (mesh.source->codec->takes_any_name && has_unknown_extension(file)));
+  return as_source ? mesh.source->codec : codec_of<MeshCodec>(format_named_by(file, "mesh"));
 }
 
-bool becomes_binary_stl(const Mesh& mesh, const MeshCodec* codec) {
-  return codec == &stl_codec && (!can_update_source(mesh, *codec) || mesh.source->binary);
+bool rounds_to_floats(const Mesh& mesh, const MeshCodec* codec) {
+  return codec != nullptr && codec->only_floats && (!can_update_source(mesh, *codec) || mesh.source->binary);
 }
 
 void check_storable(const Mesh& mesh, const MeshCodec* codec) {
   validate(mesh);
   if (mesh.vertices.rows() == 0) throw InputError("the mesh has no vertices");
   if (codec == &stl_codec && mesh.faces.size() == 0) throw InputError("STL holds only faces, and there are none");
-  if (becomes_binary_stl(mesh, codec) && mesh.vertices.cwiseAbs().maxCoeff() > std::numeric_limits<float>::max()) {
-    throw InputError("the coordinates are too large for STL");
+  if (codec != nullptr && codec->only_triangles && codec->needs_faces && mesh.faces.size() == 0)
+    throw InputError("the format needs faces, and there are none");
+  if (rounds_to_floats(mesh, codec) && mesh.vertices.cwiseAbs().maxCoeff() > std::numeric_limits<float>::max()) {
+    throw InputError(codec == &stl_codec ? "the coordinates are too large for STL"
+                                         : "the coordinates are too large for the format");
   }
   std::set<std::pair<Elements, std::string>> names;
   if (codec == &ply_codec) {
@@ -49,7 +54,8 @@ Phrases write_any_mesh(const std::filesystem::path& file, const Mesh& mesh) {
   const Format* other = codec == nullptr ? &output_format(file, "mesh", "a mesh") : nullptr;
   naming_file(file, [&] { check_storable(mesh, codec); });
   if (codec == nullptr) return other->write(file, &mesh);
-  write_file(file, can_update_source(mesh, *codec) ? update_source(mesh) : codec->encode(mesh));
+  std::string bytes = can_update_source(mesh, *codec) ? update_source(mesh) : codec->encode(mesh);
+  write_file(file, codec->package != nullptr ? codec->package(file, std::move(bytes)) : std::move(bytes));
   return {};
 }
 
@@ -86,6 +92,7 @@ Phrases lost_in_any_mesh(const std::filesystem::path& file, const Mesh& mesh) {
   validate(mesh);
   const bool updates = codec != nullptr && can_update_source(mesh, *codec);
   Phrases lost = !updates && mesh.source ? mesh.source->extras : Phrases();
+  if (mesh.source && updates) lost = mesh.source->never_kept;
   if (codec == nullptr) {
     for (const std::string& phrase : format->lost(file, &mesh)) add_phrase(lost, phrase);
     return lost;
@@ -97,12 +104,12 @@ Phrases lost_in_any_mesh(const std::filesystem::path& file, const Mesh& mesh) {
     const bool held = updates ? source_can_hold(mesh, attribute) : codec->holds(colours, attribute);
     if (!held) add_phrase(lost, describe_attribute(colours, attribute));
   }
-  if (codec == &stl_codec && !updates) {
-    if (std::ssize(mesh.faces.corners()) > 3 * mesh.faces.size()) lost.emplace_back("polygons (cut into triangles)");
-    if (has_unused_vertices(mesh)) lost.emplace_back("vertices that no face uses");
-  }
-  if (becomes_binary_stl(mesh, codec) && !Precision(mesh).fits(NumberType::float32, mesh.vertices)) {
-    lost.emplace_back("precision of the coordinates (binary STL holds 7 digits)");
+  if (codec->only_triangles && !updates && std::ssize(mesh.faces.corners()) > 3 * mesh.faces.size())
+    lost.emplace_back("polygons (cut into triangles)");
+  if (codec == &stl_codec && !updates && has_unused_vertices(mesh)) lost.emplace_back("vertices that no face uses");
+  if (rounds_to_floats(mesh, codec) && !Precision(mesh).fits(NumberType::float32, mesh.vertices)) {
+    lost.push_back(fmt::format("precision of the coordinates ({} holds 7 digits)",
+                               codec == &stl_codec ? "binary STL" : "the format"));
   }
   return lost;
 }
@@ -126,6 +133,17 @@ Format mesh_format(std::string_view name, std::vector<std::string_view> extensio
 
 DomainFiles mesh_files() {
   return {.domain = "mesh", .read = read_mesh, .write = write_any_mesh, .lost = lost_in_any_mesh};
+}
+
+bool is_mesh_output(const std::filesystem::path& file, const Mesh& mesh) {
+  return output_codec(file, mesh) != nullptr || is_mesh_file(file);
+}
+
+bool has_place_for(const std::filesystem::path& file, const Mesh& mesh, const Attribute& attribute) {
+  const MeshCodec* codec = output_codec(file, mesh);
+  if (codec == nullptr) return false;
+  return can_update_source(mesh, *codec) ? source_can_hold(mesh, attribute)
+                                         : codec->holds(VertexColours(mesh), attribute);
 }
 
 Phrases lost_in_conversion(const Mesh& mesh, const std::filesystem::path& out) { return lost_in_any_mesh(out, mesh); }

@@ -42,14 +42,9 @@ std::vector<std::array<int, 3>> clip_ears(std::span<const Eigen::Vector2d> polyg
   return triangles;
 }
 
-Mesh triangles_with_area(const Mesh& mesh) {
-  validate(mesh);
-  Mesh cut{mesh.vertices, {}};
-  const auto add = [&](int a, int b, int c) {
-    const Eigen::RowVector3d first = mesh.vertices.row(a);
-    if ((mesh.vertices.row(b) - first).cross(mesh.vertices.row(c) - first).squaredNorm() > 0)
-      cut.faces.push_back({a, b, c});
-  };
+TriangleRows triangle_rows(const Mesh& mesh) {
+  std::vector<int> corners;
+  const auto add = [&](int a, int b, int c) { corners.insert(corners.end(), {a, b, c}); };
   std::vector<Eigen::Vector2d> flat;
   for (Index f = 0; f < mesh.faces.size(); ++f) {
     const std::span<const int> face = mesh.faces[f];
@@ -63,6 +58,19 @@ Mesh triangles_with_area(const Mesh& mesh) {
     for (std::size_t k = 0; k < face.size(); ++k)
       flat[k] = {mesh.vertices(face[k], (axis + 1) % 3), mesh.vertices(face[k], (axis + 2) % 3)};
     for (const auto& [a, b, c] : clip_ears(flat)) add(face[a], face[b], face[c]);
+  }
+  return TriangleRows::Map(corners.data(), std::ssize(corners) / 3, 3);
+}
+
+Mesh triangles_with_area(const Mesh& mesh) {
+  validate(mesh);
+  Mesh cut{mesh.vertices, {}};
+  const TriangleRows triangles = triangle_rows(mesh);
+  for (Index f = 0; f < triangles.rows(); ++f) {
+    const int a = triangles(f, 0), b = triangles(f, 1), c = triangles(f, 2);
+    const Eigen::RowVector3d first = mesh.vertices.row(a);
+    if ((mesh.vertices.row(b) - first).cross(mesh.vertices.row(c) - first).squaredNorm() > 0)
+      cut.faces.push_back({a, b, c});
   }
   return cut;
 }

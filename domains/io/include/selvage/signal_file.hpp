@@ -14,11 +14,11 @@ struct Table {
   std::vector<std::string> names = {};
 };
 
-/// Whether the name ends in .csv, .tsv, .txt or .npy, in any case.
+/// Whether the name has the extension of a format of signals, such as .csv, .npy or .func.gii, in any case.
 bool is_signal_file(const std::filesystem::path& file);
 
-/// Reads a table of text, or a NumPy array of one or two axes. A missing value becomes NaN.
-/// Throws InputError, with the line or byte, if the file is malformed or can be read in two ways.
+/// Reads a table of text, a NumPy array of one or two axes, or the values of GIFTI or FreeSurfer. A missing value
+/// becomes NaN. Throws InputError, with the line or byte, if the file is malformed or can be read in two ways.
 Table read_signal(const std::filesystem::path& file);
 
 /// Writes the format that the extension names, so that every value reads back exactly. A .npy file holds no names.

@@ -28,6 +28,12 @@ namespace detail {
 /// Such as "OBJ" or "PLY (binary, little-endian)"; empty if the mesh was not read from a file.
 std::string_view format_name(const Mesh& mesh);
 
+/// Whether write_mesh takes this name for this mesh.
+bool is_mesh_output(const std::filesystem::path& file, const Mesh& mesh);
+
+/// Whether write_mesh would keep this one of the mesh's attributes.
+bool has_place_for(const std::filesystem::path& file, const Mesh& mesh, const Attribute& attribute);
+
 /// What write_mesh(out, mesh) would drop, in short phrases such as "texture coordinates".
 std::vector<std::string> lost_in_conversion(const Mesh& mesh, const std::filesystem::path& out);
 

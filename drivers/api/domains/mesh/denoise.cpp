@@ -74,9 +74,9 @@ void denoise_mesh(const Dataset& data, Call& call) {
     Index faces = 0;
   } whole;
   on_root(call.world, [&] {
-    check_mesh_output(call.out);
     take_denoise_outputs(call, automatic);
     mesh = load_surface(data);
+    check_mesh_output(call.out, mesh);
     holds = take_constraints(call, mesh, true, own.holds);
     whole = {automatic ? Scale() : Scale{mesh.mean_edge_length(), mesh.diagonal()}, mesh.faces.size()};
   });

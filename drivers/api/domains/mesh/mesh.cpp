@@ -11,8 +11,8 @@ namespace selvage::detail {
 namespace {
 
 void add_noise_to_mesh(const Dataset& data, Call& call, NoiseOptions options) {
-  check_mesh_output(call.out);
   Mesh mesh = load_surface(data);
+  check_mesh_output(call.out, mesh);
   call.enter(Stage::filter);
   options = take_shape_noise(call, options, mesh.mean_edge_length(), mesh.diagonal());
   call.refuse_unused("a mesh");

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
-#include <set>
 
-#include <selvage/detail/formats.hpp>
+#include <selvage/detail/table_formats.hpp>
 #include <selvage/detail/volume_constraint.hpp>
 #include <selvage/mesh_file.hpp>
 
@@ -11,30 +10,35 @@
 namespace selvage::detail {
 namespace {
 
-Mesh load_for(const Dataset& data, const std::string& out) {
-  if (!out.empty() && !is_signal_file(out) && !is_mesh_file(out)) {
+/// `like` is the file that the signal comes from, if any.
+Mesh load_for(const Dataset& data, const std::string& out, const std::string& like) {
+  if (!out.empty()) check_writable(out);
+  Mesh mesh = load_surface(data);
+  if (!out.empty() && !is_signal_output(out, like) && !is_mesh_output(out, mesh)) {
     refuse(out, fmt::format("the name must end in {} for the mesh, or {} for the signal alone", list_extensions("mesh"),
                             list_extensions("table")));
   }
-  if (!out.empty()) check_writable(out);
-  return load_surface(data);
+  return mesh;
 }
 
-bool can_hold(const std::string& file, const MeshField& field) {
-  const std::string format = lower_extension(file);
-  if (is_signal_file(file) || format == ".ply") return true;
-  std::set<std::string> kept;
-  if (!field.from_file) kept = {"x", "y", "z"};
-  if (format != ".stl") kept.insert({"red", "green", "blue"});
-  return field.on == Elements::vertices && std::all_of(field.names.begin(), field.names.end(),
-                                                       [&](const std::string& name) { return kept.contains(name); });
+bool can_hold(const std::string& file, const Mesh& mesh, const MeshField& field) {
+  if (lower_extension(file) == ".ply") return true;
+  Mesh result = mesh;
+  store_field(field, result);
+  for (std::size_t k = 0; k < result.attributes.size(); ++k) {
+    const Attribute& attribute = result.attributes[k];
+    const bool in_field = k >= mesh.attributes.size() ||
+                          (attribute.on == field.on && std::ranges::count(field.names, attribute.name) > 0);
+    if (in_field && !has_place_for(file, result, attribute)) return false;
+  }
+  return true;
 }
 
 class MeshSignal : public DomainSignal {
  public:
   MeshSignal(const Dataset& data, Call& call)
       : call_(call),
-        shared_(std::make_shared<Mesh>(load_for(data, call.filtered_file()))),
+        shared_(std::make_shared<Mesh>(load_for(data, call.filtered_file(), call.options.signal.name()))),
         mesh_(*shared_),
         surface_(mesh_) {
     const Input input = take_shape_signal(call, mesh_.attributes, "mesh");
@@ -43,7 +47,8 @@ class MeshSignal : public DomainSignal {
     const auto shape_kind = take_shape_kind(name_, call);
     if (shape_kind && on == Elements::faces) throw InputError(fmt::format("'{}' does not live on the faces", name_));
     signal_ = find_field(mesh_, surface_, shape_kind ? "position" : input, on);
-    if (const std::string out = call.filtered_file(); !out.empty() && !can_hold(out, signal_))
+    if (const std::string out = call.filtered_file();
+        !out.empty() && !is_signal_output(out, name_) && !can_hold(out, mesh_, signal_))
       refuse(out, fmt::format("this format cannot hold '{}': write .ply, .csv or .npy", name_));
     call.report(call.options.on, elements());
     if (signal_.on == Elements::faces) weights_ = take_face_laplacian(call);
@@ -98,7 +103,7 @@ class MeshSignal : public DomainSignal {
       for (const int f : surface_.reversed) signal_.values.row(f) *= -1;
     }
     store_field(signal_, mesh_);
-    return shape_data(shared_, std::move(signal_), "");
+    return shape_data(shared_, std::move(signal_), "", name_);
   }
 
  private:

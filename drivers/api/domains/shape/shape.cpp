@@ -14,11 +14,9 @@ Mesh load_surface(const Dataset& data) {
   return mesh;
 }
 
-void check_mesh_output(const std::string& file) {
+void check_mesh_output(const std::string& file, const Mesh& mesh) {
   if (file.empty()) return;
-  // A name with no extension, such as /dev/null, gets the input's format.
-  if (!is_mesh_file(file) && !lower_extension(file).empty())
-    refuse(file, "a mesh's name must end in " + list_extensions("mesh"));
+  if (!is_mesh_output(file, mesh)) refuse(file, "a mesh's name must end in " + list_extensions("mesh"));
   check_writable(file);
 }
 

@@ -3,6 +3,7 @@
 #include <selvage/detail/cloud_field.hpp>
 #include <selvage/detail/formats.hpp>
 #include <selvage/detail/shape_signal.hpp>
+#include <selvage/detail/table_formats.hpp>
 #include <selvage/mesh_laplacian.hpp>
 
 #include "signals/domain_signal.hpp"
@@ -14,7 +15,7 @@ namespace selvage::detail {
 Mesh load_surface(const Dataset& data);
 
 /// Throws InputError unless a mesh could be written there. An empty name passes.
-void check_mesh_output(const std::string& file);
+void check_mesh_output(const std::string& file, const Mesh& mesh);
 
 template <OneOf<Mesh, Cloud> Shape>
 Losses write_shape(const std::filesystem::path& file, const Shape& shape) {
@@ -46,15 +47,16 @@ std::shared_ptr<const ScalarOutput> shape_scalars(std::shared_ptr<const Mesh> me
 std::shared_ptr<const ScalarOutput> shape_scalars(std::shared_ptr<const Cloud> cloud);
 
 /// The data of a result: the shape, which holds the field. The field alone goes into a table's file, unless that is of
-/// the format `own_extension`, which the shape came in.
+/// the format `own_extension`, which the shape came in. `like` is the file that the field came from, if any.
 template <class Shape>
-Dataset shape_data(const std::shared_ptr<Shape>& shape, MeshField field, const std::string& own_extension) {
+Dataset shape_data(const std::shared_ptr<Shape>& shape, MeshField field, const std::string& own_extension,
+                   const std::string& like = {}) {
   const auto table = std::make_shared<Table>(Table{std::move(field.values)});
   if (field.named) table->names = std::move(field.names);
   const auto write = [=](const std::filesystem::path& file) {
-    if (!is_signal_file(file) || lower_extension(file) == own_extension) return write_shape(file, *shape);
-    write_signal(file, *table);
-    return Losses();
+    if (!is_signal_output(file, like) || (file.has_extension() && lower_extension(file) == own_extension))
+      return write_shape(file, *shape);
+    return write_signal_like(file, *table, like);
   };
   return result_data(
       shape, [table] { return table->values; }, write);

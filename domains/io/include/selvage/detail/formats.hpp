@@ -68,6 +68,8 @@ struct Format {
   bool (*has_signature)(std::string_view start) = nullptr;
   /// For an extension that another domain has too: whether the content belongs to this one. It gets no pipe.
   bool (*holds_domain)(const std::filesystem::path& file) = nullptr;
+  /// Likewise for a format whose files need not have its extensions. It is asked first, of every input but a pipe.
+  bool (*holds_under_any_name)(const std::filesystem::path& file) = nullptr;
 
   /// `Value read(const path&)`, which throws InputError for a bad file. A format may lack either this or `write`.
   std::function<std::any(const std::filesystem::path&)> read = {};
@@ -90,6 +92,12 @@ struct Format {
 /// `library` names it and its package, such as "libzip (libzip-dev)".
 Format without_library(Format format, std::string_view library);
 
+/// Throws InputError, to say that this build lacks the library that `what` needs.
+[[noreturn]] void refuse_without(const std::filesystem::path& file, std::string_view what, std::string_view library);
+
+/// Throws InputError for an input that is in none of the domain's formats, and lists those that would do.
+[[noreturn]] void refuse_unknown(const std::filesystem::path& file, std::string_view domain);
+
 constexpr std::size_t signature_size = 512;
 
 /// The functions that read and write any file of a domain, where they add checks or defaults to those of its formats.
@@ -104,6 +112,12 @@ std::span<const DomainFiles> domain_files();
 
 /// By the name alone. Null if the domain has no such extension.
 const Format* format_named_by(const std::filesystem::path& file, std::string_view domain);
+
+/// Whether the name ends in none of any format's extensions.
+bool has_unknown_extension(const std::filesystem::path& file);
+
+/// The format whose `holds_under_any_name` claims the file, or null. Throws nothing.
+const Format* format_under_any_name(const std::filesystem::path& file);
 
 /// By a file's first bytes. An empty `domain` stands for all. Null if no format has that signature.
 const Format* format_with_signature(std::string_view start, std::string_view domain);

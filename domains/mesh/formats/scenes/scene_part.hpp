@@ -1,0 +1,38 @@
+#pragma once
+
+#include <Eigen/Geometry>
+#include <array>
+#include <vector>
+
+#include "../source.hpp"
+
+/// glTF and 3MF hold objects, each in coordinates of its own. They are read as one mesh, in the scene's coordinates.
+namespace selvage::detail {
+
+/// The rows of a mesh's vertices that belong to one object.
+struct ScenePart {
+  Index first = 0, count = 0;
+  Eigen::AffineCompact3d to_scene = Eigen::AffineCompact3d::Identity();
+
+  /// `local`, the part's vertices as the file has them, moved as the mesh's have been since it was read.
+  Points moved(const Mesh& mesh, Points local) const;
+};
+
+class SceneBuilder {
+ public:
+  /// A transform that has no inverse, which only hides an object, is ignored.
+  ScenePart add_part(const std::filesystem::path& file, const Points& local, const Eigen::AffineCompact3d& to_scene);
+  /// The corners count within the part. A mirrored part's are reversed, so that its outside stays outside.
+  void add_triangle(const std::filesystem::path& file, const ScenePart& part, std::array<double, 3> corners);
+
+  const Faces& faces() const { return faces_; }
+  Mesh finish();
+
+ private:
+  std::vector<double> coordinates_;
+  Faces faces_;
+};
+
+constexpr std::string_view further_instances = "further instances of an object";
+
+}  // namespace selvage::detail
