@@ -48,7 +48,10 @@ class Gifti(BrainCase):
             points, faces = result.darrays
             self.assert_rounder(points.data)
             np.testing.assert_array_equal(faces.data, self.faces)
-            self.assertEqual((dict(result.meta), points.meta["GeometricType"], points.coordsys.xform[0, 0]), (STRUCTURE, "Anatomical", 2))
+            self.assertEqual(
+                (dict(result.meta), points.meta["GeometricType"], points.coordsys.xform[0, 0]),
+                (STRUCTURE, "Anatomical", 2),
+            )
 
     def test_values_go_back_into_their_own_file_under_any_name(self):
         self.save_gifti_surface("lh.surf.gii")
@@ -58,7 +61,9 @@ class Gifti(BrainCase):
             self.succeed(f"filter lh.surf.gii {name} --signal {source} --sigma-range 0.3")
             result = nibabel.load(self.path(name))
             self.assertEqual((dict(result.meta), len(result.darrays)), (STRUCTURE, 2))
-            self.assertEqual((result.darrays[1].intent, dict(result.darrays[1].meta)), (frames[0].intent, dict(frames[0].meta)))
+            self.assertEqual(
+                (result.darrays[1].intent, dict(result.darrays[1].meta)), (frames[0].intent, dict(frames[0].meta))
+            )
             self.assert_cleaner(result.darrays[1].data)
 
     def test_new_files_open_in_nibabel(self):
@@ -107,7 +112,15 @@ class FreeSurfer(BrainCase):
     def setUp(self):
         super().setUp()
         axes = dict(zip(("xras", "yras", "zras"), np.eye(3)))
-        volume = {"head": [2, 0, 20], "valid": "1", "filename": "a.mgz", "volume": [9] * 3, "voxelsize": [1] * 3, "cras": [1, 2, 3], **axes}
+        volume = {
+            "head": [2, 0, 20],
+            "valid": "1",
+            "filename": "a.mgz",
+            "volume": [9] * 3,
+            "voxelsize": [1] * 3,
+            "cras": [1, 2, 3],
+            **axes,
+        }
         freesurfer.write_geometry(self.path("lh.pial"), self.points, self.faces, "made here", volume)
         freesurfer.write_morph_data(self.path("lh.area.pial"), self.values, len(self.faces))
 
@@ -116,7 +129,9 @@ class FreeSurfer(BrainCase):
         self.succeed("noise lh.pial.clean lh.white --sigma 0")
         points, faces, volume, stamp = freesurfer.read_geometry(self.path("lh.white"), True, True)
         self.assert_rounder(points)
-        self.assertEqual((faces.tolist(), volume["cras"].tolist(), stamp), (self.faces.tolist(), [1, 2, 3], "made here"))
+        self.assertEqual(
+            (faces.tolist(), volume["cras"].tolist(), stamp), (self.faces.tolist(), [1, 2, 3], "made here")
+        )
         self.assertIn("the volume's geometry", self.succeed("noise lh.pial out.gii --sigma 0")["warnings"][0])
         self.succeed("noise out.gii new.pial --sigma 0")
         np.testing.assert_array_equal(freesurfer.read_geometry(self.path("new.pial"))[0], self.points)

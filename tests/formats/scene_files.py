@@ -59,7 +59,9 @@ def model(resources, build=""):
 def mesh_object(number, vertices, faces):
     points = "".join(f'<vertex x="{x}" y="{y}" z="{z}"/>\n' for x, y, z in vertices)
     triangles = "".join(f'<triangle v1="{a}" v2="{b}" v3="{c}" paint_color="4"/>\n' for a, b, c in faces)
-    return f'<object id="{number}"><mesh><vertices>{points}</vertices><triangles>{triangles}</triangles></mesh></object>'
+    return (
+        f'<object id="{number}"><mesh><vertices>{points}</vertices><triangles>{triangles}</triangles></mesh></object>'
+    )
 
 
 def slicer_package(vertices, faces, compression=zipfile.ZIP_DEFLATED):

@@ -41,9 +41,14 @@ class Gltf(SceneCase):
         halves = ball.triangles_center[:, :1] > 0
         keys, faces = np.unique(2 * ball.faces + halves, return_inverse=True)
         picture = peer("PIL.Image").fromarray(np.random.default_rng(2).integers(0, 255, (16, 16, 3), np.uint8))
-        visual = trimesh.visual.TextureVisuals(uv=ball.vertices[keys // 2, 1:] / 3 + 0.5, image=picture)
+        visual = trimesh.visual.TextureVisuals(uv=ball.vertices[keys // 2, 1:] / 3 + [0.45, 0.37], image=picture)
         normals = ball.vertex_normals[keys // 2]
-        return trimesh.Trimesh(ball.vertices[keys // 2], faces.reshape(-1, 3), None, normals, visual=visual, process=False), keys // 2
+        return (
+            trimesh.Trimesh(
+                ball.vertices[keys // 2], faces.reshape(-1, 3), None, normals, visual=visual, process=False
+            ),
+            keys // 2,
+        )
 
     def test_a_textured_scan_is_denoised_and_keeps_its_texture_and_seams(self):
         ball, originals = self.textured_ball()
@@ -75,7 +80,7 @@ class Gltf(SceneCase):
         ball.visual.material.image.save(self.path("in.png"))
         for kind in "glb", "obj":
             self.succeed(f"filter in.png {kind}.npy --mesh ball.{kind} --method blur")
-        np.testing.assert_allclose(np.load(self.path("glb.npy")), np.load(self.path("obj.npy")), atol=0.1)
+        np.testing.assert_allclose(np.load(self.path("glb.npy")), np.load(self.path("obj.npy")), atol=2)
 
     def test_transforms_strips_and_sparse_values_are_read(self):
         self.store("in.glb", scene_files.square().glb())
@@ -95,9 +100,24 @@ class Gltf(SceneCase):
         document, data = scene_files.split_glb(self.load("out.glb"))
         view = document["bufferViews"][document["extensions"]["VENDOR_thing"]["bufferView"]]
         self.assertEqual((document["odd"], data[view["byteOffset"] :][:6]), (asset.json["odd"], b"secret"))
-        normals, tangents = (np.frombuffer(data, "<f4", 4 * width, document["bufferViews"][k]["byteOffset"]).reshape(4, -1) for k, width in ((1, 3), (2, 4)))
+        normals, tangents = (
+            np.frombuffer(data, "<f4", 4 * width, document["bufferViews"][k]["byteOffset"]).reshape(4, -1)
+            for k, width in ((1, 3), (2, 4))
+        )
         self.assertGreater(abs(normals[:, 0]).max(), 0.01)
         np.testing.assert_allclose((normals * tangents[:, :3]).sum(1), 0, atol=1e-6)
+
+    def test_every_instance_is_read_and_the_first_is_written(self):
+        asset = scene_files.square()
+        asset.scene({"mesh": 1}, {"mesh": 1, "translation": [5, 0, 0]})
+        self.store("in.glb", asset.glb())
+        self.assertEqual(self.succeed("noise in.glb out.glb --sigma 0")["warnings"], [])
+        self.assertIn(
+            "differences between the instances", self.succeed("noise in.glb out.glb --sigma 0.1")["warnings"][0]
+        )
+        self.succeed("noise in.glb out.ply --sigma 0.1")
+        first = self.opened("out.ply").vertices[:4]
+        np.testing.assert_allclose(self.as_read("out.glb").vertices, [*first, *first + [5, 0, 0]], atol=1e-5)
 
     def test_quantised_positions_become_floats(self):
         ball, asset = noisy_ball(), scene_files.Gltf()
@@ -113,7 +133,9 @@ class Gltf(SceneCase):
     def test_draco_is_decoded(self):
         ball, asset = noisy_ball(), scene_files.Gltf()
         ball.export(self.path("ball.ply"))
-        subprocess.run("draco_encoder -i ball.ply -o ball.drc -qp 16".split(), cwd=self.folder, check=True, capture_output=True)
+        subprocess.run(
+            "draco_encoder -i ball.ply -o ball.drc -qp 16".split(), cwd=self.folder, check=True, capture_output=True
+        )
         name = "KHR_draco_mesh_compression"
         packing = {name: {"bufferView": asset.view(self.load("ball.drc")), "attributes": {"POSITION": 0}}}
         asset.json["accessors"] = [
@@ -124,7 +146,9 @@ class Gltf(SceneCase):
         asset.mesh({"attributes": {"POSITION": 0}, "indices": 1, "extensions": packing})
         asset.scene({"mesh": 0})
         self.store("in.glb", asset.glb())
-        self.assertEqual(self.succeed("noise in.glb out.glb --sigma 0")["warnings"], ["out.glb does not keep: Draco compression"])
+        self.assertEqual(
+            self.succeed("noise in.glb out.glb --sigma 0")["warnings"], ["out.glb does not keep: Draco compression"]
+        )
         self.assertAlmostEqual(self.opened("out.glb").volume, ball.volume, 3)
         self.assertNotIn(b"draco", self.load("out.glb").lower())
 

@@ -60,6 +60,8 @@ class MeshDocument {
   virtual bool can_hold(const Mesh& mesh, const Attribute& attribute) const = 0;
   /// The file with the mesh's present coordinates and attributes, and normals to match.
   virtual std::string update(const Mesh& mesh) const = 0;
+  /// What even `update` loses, attributes apart.
+  virtual Phrases lost(const Mesh& /*mesh*/) const { return {}; }
   /// Empty if the file has none.
   virtual TextureCoordinates texture_coordinates() const { return {}; }
 };
@@ -87,7 +89,6 @@ class MeshSource {
   std::vector<StoredNormals> normals;
   std::array<InsertionPoints, 2> insertion_points_of;  ///< For vertices, then faces.
   Phrases extras;                                      ///< What the file holds and a Mesh does not.
-  Phrases never_kept;                                  ///< What even a file of the same format loses.
   std::vector<StoredField> reserved;                   ///< Names in use that are not attributes, such as a PLY list.
 
   /// Set in place of the offsets, by a codec that has `open`.

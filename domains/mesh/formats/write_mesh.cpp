@@ -92,7 +92,7 @@ Phrases lost_in_any_mesh(const std::filesystem::path& file, const Mesh& mesh) {
   validate(mesh);
   const bool updates = codec != nullptr && can_update_source(mesh, *codec);
   Phrases lost = !updates && mesh.source ? mesh.source->extras : Phrases();
-  if (mesh.source && updates) lost = mesh.source->never_kept;
+  if (updates && mesh.source->document) lost = mesh.source->document->lost(mesh);
   if (codec == nullptr) {
     for (const std::string& phrase : format->lost(file, &mesh)) add_phrase(lost, phrase);
     return lost;

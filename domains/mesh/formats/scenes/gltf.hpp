@@ -7,12 +7,14 @@ namespace selvage::detail {
 
 class GltfDocument : public MeshDocument {
  public:
-  /// The primitives of one mesh that have the same vertices.
+  /// The primitives of one instance of a mesh that have the same vertices.
   struct Block {
     std::size_t mesh = 0;
     /// The accessor of each of POSITION, NORMAL and so on.
     GltfAsset::Json attributes;
     ScenePart part;
+    /// False in the later instances of a mesh.
+    bool is_first = true;
   };
 
   /// The faces from one primitive.
@@ -27,6 +29,7 @@ class GltfDocument : public MeshDocument {
   bool can_hold(const Mesh& mesh, const Attribute& attribute) const override;
   /// As GLB.
   std::string update(const Mesh& mesh) const override;
+  Phrases lost(const Mesh& mesh) const override;
   TextureCoordinates texture_coordinates() const override;
 
   /// The columns of a block's colours and of its application's own attributes. `name` gets the glTF name of each.
@@ -39,6 +42,8 @@ class GltfDocument : public MeshDocument {
   std::vector<Block> blocks;
   std::vector<FaceRun> runs;
   Faces faces;
+  std::vector<InstancePair> instances;
+  bool was_compressed = false;
 };
 
 Mesh open_gltf(MeshSource& source);

@@ -25,9 +25,9 @@ Eigen::AffineCompact3d node_transform(const GltfJson& node) {
   return transform;
 }
 
-/// Where each mesh of the shown scene first stands. A file with no scene is a plain list of meshes.
-std::map<std::size_t, Eigen::AffineCompact3d> place_meshes(const GltfAsset& asset, Phrases& extras) {
-  std::map<std::size_t, Eigen::AffineCompact3d> places;
+/// Where each mesh of the shown scene stands. A file with no scene is a plain list of meshes.
+std::multimap<std::size_t, Eigen::AffineCompact3d> place_meshes(const GltfAsset& asset, Phrases& extras) {
+  std::multimap<std::size_t, Eigen::AffineCompact3d> places;
   const Eigen::AffineCompact3d identity = Eigen::AffineCompact3d::Identity();
   std::deque<std::pair<GltfJson, Eigen::AffineCompact3d>> queue;
   if (asset.json.contains("scenes")) {
@@ -43,13 +43,14 @@ std::map<std::size_t, Eigen::AffineCompact3d> place_meshes(const GltfAsset& asse
     for (const GltfJson& child : node.value("children", GltfJson::array())) queue.emplace_back(child, transform);
     if (!node.contains("mesh")) continue;
     // Only its joints move a skinned mesh.
-    const bool is_first =
-        places.emplace(asset.whole(node, "mesh"), node.contains("skin") ? identity : transform).second;
-    if (!is_first || node.value("extensions", GltfJson::object()).contains("EXT_mesh_gpu_instancing"))
-      add_phrase(extras, further_instances);
+    places.emplace(asset.whole(node, "mesh"), node.contains("skin") ? identity : transform);
+    if (node.value("extensions", GltfJson::object()).contains("EXT_mesh_gpu_instancing"))
+      add_phrase(extras, "GPU instances");
   }
   const std::size_t meshes = asset.json.at("meshes").size();
-  if (!places.empty() && places.size() < meshes) extras.emplace_back("meshes outside the scene");
+  for (std::size_t mesh = 0; mesh < meshes && !places.empty(); ++mesh) {
+    if (!places.contains(mesh)) add_phrase(extras, "meshes outside the scene");
+  }
   if (places.size() > 1) extras.emplace_back("the division into objects");
   if (places.empty()) {
     for (std::size_t mesh = 0; mesh < meshes; ++mesh) places.emplace(mesh, identity);
@@ -57,8 +58,9 @@ std::map<std::size_t, Eigen::AffineCompact3d> place_meshes(const GltfAsset& asse
   return places;
 }
 
+/// The blocks from `own_blocks` on are those of this instance of the mesh.
 void add_primitive(GltfDocument& document, std::size_t mesh, const GltfJson& primitive,
-                   const Eigen::AffineCompact3d& place, SceneBuilder& scene, Phrases& extras) {
+                   const Eigen::AffineCompact3d& place, std::size_t own_blocks, SceneBuilder& scene, Phrases& extras) {
   const GltfAsset& asset = document.asset;
   constexpr std::size_t points = 0, triangles = 4, strip = 5, fan = 6;
   const std::size_t mode = asset.whole(primitive, "mode", triangles);
@@ -72,8 +74,7 @@ void add_primitive(GltfDocument& document, std::size_t mesh, const GltfJson& pri
 
   auto& blocks = document.blocks;
   std::size_t block = blocks.size();
-  for (std::size_t k = blocks.size(); k-- > 0 && blocks[k].mesh == mesh;)
-    block = blocks[k].attributes == attributes ? k : block;
+  for (std::size_t k = own_blocks; k < blocks.size(); ++k) block = blocks[k].attributes == attributes ? k : block;
   if (block == blocks.size()) {
     const Signal local = asset.read(attributes["POSITION"]);
     if (local.cols() != 3) refuse(asset.file, "a POSITION must be a VEC3");
@@ -190,11 +191,18 @@ Mesh open_gltf(MeshSource& source) {
     auto document = std::make_unique<GltfDocument>(GltfAsset(source.file, std::exchange(source.bytes, {})));
     GltfAsset& asset = document->asset;
     if (!asset.json.contains("meshes")) refuse(source.file, "it has no meshes");
-    if (decompress_draco(asset)) source.never_kept.emplace_back("Draco compression");
+    document->was_compressed = decompress_draco(asset);
     SceneBuilder scene;
+    auto& blocks = document->blocks;
+    std::map<std::size_t, std::size_t> first_blocks;
     for (const auto& [mesh, place] : place_meshes(asset, source.extras)) {
+      const std::size_t own = blocks.size(), first = first_blocks.emplace(mesh, own).first->second;
       for (const GltfJson& primitive : asset.item("meshes", mesh).at("primitives"))
-        add_primitive(*document, mesh, primitive, place, scene, source.extras);
+        add_primitive(*document, mesh, primitive, place, own, scene, source.extras);
+      for (std::size_t k = own; k < blocks.size() && first != own; ++k) {
+        blocks[k].is_first = false;
+        document->instances.emplace_back(blocks[first + k - own].part, blocks[k].part);
+      }
     }
     for (const char* list : {"materials", "textures", "animations", "skins", "cameras"}) {
       if (asset.json.contains(list)) source.extras.emplace_back(list);

@@ -55,6 +55,7 @@ class GltfUpdate {
     const bool moved = mesh_.vertices != mesh_.source->vertices;
     const Points normals = moved ? turned_normals() : Points();
     for (const GltfDocument::Block& block : document_.blocks) {
+      if (!block.is_first) continue;
       attributes_ = block.attributes;
       if (moved) update_shape(block, normals);
       update_values(block);
@@ -194,6 +195,12 @@ const MeshCodec gltf_codec{.open = open_gltf,
 
 bool GltfDocument::can_hold(const Mesh& /*mesh*/, const Attribute& attribute) const {
   return attribute.on == Elements::vertices;
+}
+
+Phrases GltfDocument::lost(const Mesh& mesh) const {
+  Phrases phrases = lost_in_instances(mesh, instances);
+  if (was_compressed) phrases.emplace_back("Draco compression");
+  return phrases;
 }
 
 std::string GltfDocument::update(const Mesh& mesh) const {

@@ -39,6 +39,23 @@ void SceneBuilder::add_triangle(const std::filesystem::path& file, const ScenePa
   faces_.push_back(face);
 }
 
+Phrases lost_in_instances(const Mesh& mesh, const std::vector<InstancePair>& instances) {
+  const double slight_move = instances.empty() ? 0 : 0.01 * mesh.mean_edge_length();
+  for (const auto& [first, later] : instances) {
+    const Points none = Points::Zero(first.count, 3);
+    const Points difference = (first.moved(mesh, none) - later.moved(mesh, none)) * later.to_scene.linear().transpose();
+    bool differs = (difference.array().abs() > slight_move).any();
+    for (const Attribute& attribute : mesh.attributes) {
+      if (attribute.on != Elements::vertices) continue;
+      const auto a = attribute.values.segment(first.first, first.count),
+                 b = attribute.values.segment(later.first, later.count);
+      differs = differs || ((a - b).abs() > 1e-3 * a.abs().max(b.abs())).any();
+    }
+    if (differs) return {"differences between the instances of an object, which all get the first one's result"};
+  }
+  return {};
+}
+
 Mesh SceneBuilder::finish() {
   using Rows = Eigen::Matrix<double, Eigen::Dynamic, 3, Eigen::RowMajor>;
   return {Rows::Map(coordinates_.data(), std::ssize(coordinates_) / 3, 3), std::move(faces_)};

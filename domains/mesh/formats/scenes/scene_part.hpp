@@ -9,7 +9,7 @@
 /// glTF and 3MF hold objects, each in coordinates of its own. They are read as one mesh, in the scene's coordinates.
 namespace selvage::detail {
 
-/// The rows of a mesh's vertices that belong to one object.
+/// The rows of a mesh's vertices that belong to one instance of an object.
 struct ScenePart {
   Index first = 0, count = 0;
   Eigen::AffineCompact3d to_scene = Eigen::AffineCompact3d::Identity();
@@ -33,6 +33,10 @@ class SceneBuilder {
   Faces faces_;
 };
 
-constexpr std::string_view further_instances = "further instances of an object";
+/// The first instance of an object, and a later one. Only the first is written back.
+using InstancePair = std::pair<ScenePart, ScenePart>;
+
+/// Names the loss if a later instance has changed otherwise than the first.
+Phrases lost_in_instances(const Mesh& mesh, const std::vector<InstancePair>& instances);
 
 }  // namespace selvage::detail

@@ -2,7 +2,6 @@
 #include <deque>
 #include <map>
 #include <pugixml.hpp>
-#include <set>
 
 #include <selvage/detail/triangulation.hpp>
 #include <selvage/detail/zip.hpp>
@@ -69,7 +68,10 @@ struct ThreeMfDocument : MeshDocument {
     return members.empty() ? source.bytes : zip_with(source.bytes, members);
   }
 
+  Phrases lost(const Mesh& mesh) const override { return lost_in_instances(mesh, instances); }
+
   std::vector<Object> objects;
+  std::vector<InstancePair> instances;
 };
 
 class ThreeMfReader {
@@ -82,10 +84,11 @@ class ThreeMfReader {
     if (model.xml.root().attribute("unit").as_string("millimeter") != std::string_view("millimeter"))
       source_.extras.push_back(fmt::format("the unit {}", excerpt(model.xml.root().attribute("unit").value())));
     for (const pugi::xml_node item : children_named(child_named(model.xml.root(), "build"), "item"))
-      enqueue(root, item, Eigen::AffineCompact3d::Identity());
+      enqueue(root, item, Eigen::AffineCompact3d::Identity(), 0);
     if (queue_.empty()) refuse(source_.file, "its build has no items");
     for (; !queue_.empty(); queue_.pop_front()) place(queue_.front());
-    if (document_->objects.size() > 1) add_phrase(source_.extras, "the division into objects");
+    if (document_->objects.size() + document_->instances.size() > 1)
+      add_phrase(source_.extras, "the division into objects");
     source_.document = std::move(document_);
     source_.format_name = "3MF";
     return scene_.finish();
@@ -107,6 +110,7 @@ class ThreeMfReader {
     std::string member;
     pugi::xml_node object;
     Eigen::AffineCompact3d to_scene;
+    int depth = 0;
   };
 
   std::string name_for(const std::string& member) const { return fmt::format("{}: {}", source_.file.string(), member); }
@@ -134,7 +138,7 @@ class ThreeMfReader {
   }
 
   /// `reference` is an item of the build, or a component. The production extension lets it name another model part.
-  void enqueue(std::string member, pugi::xml_node reference, const Eigen::AffineCompact3d& outer) {
+  void enqueue(std::string member, pugi::xml_node reference, const Eigen::AffineCompact3d& outer, int depth) {
     const XmlText& xml = model_in(member).xml;
     Eigen::AffineCompact3d inner = Eigen::AffineCompact3d::Identity();
     for (const pugi::xml_attribute attribute : reference.attributes()) {
@@ -148,13 +152,15 @@ class ThreeMfReader {
     const auto object = objects.find(reference.attribute("objectid").as_llong());
     if (object == objects.end())
       xml.refuse(reference, fmt::format("there is no object {}", excerpt(reference.attribute("objectid").value())));
-    if (placed_.insert(object->second).second) return queue_.push_back({member, object->second, outer * inner});
-    add_phrase(source_.extras, further_instances);
+    constexpr int deepest_nesting = 256;
+    if (depth > deepest_nesting) xml.refuse(reference, "the components contain themselves, or are nested too deeply");
+    require_room_for(source_.file, 1024 * ++references_);
+    queue_.push_back({member, object->second, outer * inner, depth});
   }
 
   void place(const Instance& instance) {
     for (const pugi::xml_node component : children_named(child_named(instance.object, "components"), "component"))
-      enqueue(instance.member, component, instance.to_scene);
+      enqueue(instance.member, component, instance.to_scene, instance.depth + 1);
     const pugi::xml_node mesh = child_named(instance.object, "mesh");
     const std::vector<pugi::xml_node> vertices = children_named(child_named(mesh, "vertices"), "vertex");
     if (vertices.empty()) return;
@@ -172,7 +178,9 @@ class ThreeMfReader {
     for (const pugi::xml_node each : children_named(child_named(mesh, "triangles"), "triangle"))
       scene_.add_triangle(source_.file, object.part,
                           {xml.number(each, "v1"), xml.number(each, "v2"), xml.number(each, "v3")});
-    document_->objects.push_back(std::move(object));
+    const auto [first, is_first] = placed_.emplace(instance.object, object.part);
+    if (!is_first) document_->instances.emplace_back(first->second, object.part);
+    if (is_first) document_->objects.push_back(std::move(object));
   }
 
   MeshSource& source_;
@@ -181,7 +189,8 @@ class ThreeMfReader {
   std::map<std::string, Model> models_;
   double text_size_ = 0;
   std::deque<Instance> queue_;
-  std::set<pugi::xml_node> placed_;
+  double references_ = 0;
+  std::map<pugi::xml_node, ScenePart> placed_;
 };
 
 std::string encode_three_mf(const Mesh& mesh) {
