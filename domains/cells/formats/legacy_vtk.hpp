@@ -13,6 +13,8 @@ inline constexpr std::array<std::string_view, 10> legacy_vtk_types{
 
 struct LegacyVtkSource : TetSource {
   void parse() override;
+  /// In place of parse(). It reads no more than it must.
+  std::vector<double> cell_types();
   std::vector<ByteSplice> splices(const TetChanges& changes) const override;
 
   BinaryOrder order;

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <algorithm>
 #include <charconv>
+#include <utility>
 
 #include "legacy_vtk.hpp"
 #include "vtk_cells.hpp"
@@ -28,17 +29,38 @@ class LegacyVtkParser {
 
   void run() {
     header();
-    for (auto word = in_.word_across_lines(); !word.empty(); word = in_.word_across_lines()) {
-      place_ = in_.offset(word);
-      section(word);
-    }
+    while (next_section()) continue;
     if (site_) source_.section_ends[*site_] = source_.bytes.size();
-    if (types_.size() != ends_.size())
-      in_.fail(cells_place_, fmt::format("there are {} cells, but {} CELL_TYPES", ends_.size(), types_.size()));
-    take_vtk_cells({std::move(types_), std::move(ends_), std::move(connectivity_)}, source_, in_, cells_place_);
+    join_lists();
+    if (cells_.types.size() != cells_.ends.size()) {
+      in_.fail(cells_place_,
+               fmt::format("there are {} cells, but {} CELL_TYPES", cells_.ends.size(), cells_.types.size()));
+    }
+    take_vtk_cells(cells_, source_, in_, cells_place_);
+  }
+
+  std::vector<double> cell_types() {
+    header();
+    const std::size_t listed = polygonal_ ? std::string::npos : source_.bytes.find("\nCELL_TYPES ", in_.position());
+    if (listed != std::string::npos) in_.seek(listed);
+    while (cells_.types.empty() && !site_ && next_section()) continue;
+    join_lists();
+    return std::move(cells_.types);
   }
 
  private:
+  bool next_section() {
+    const std::string_view word = in_.word_across_lines();
+    place_ = in_.offset(word);
+    if (!word.empty()) section(word);
+    return !word.empty();
+  }
+
+  void join_lists() {
+    for (std::size_t k = 0; k < lists_.size(); ++k)
+      cells_.add_list(vtk_poly_lists[k].type, std::exchange(lists_[k], {}));
+  }
+
   /// Skips the next word if it is this one.
   bool accept(std::string_view keyword) {
     const std::size_t start = in_.position();
@@ -65,7 +87,9 @@ class LegacyVtkParser {
     if (!in_.order) in_.require_plain_text();
     source_.format = in_.order ? "vtk binary" : "vtk ascii";
     expect("DATASET");
-    expect("UNSTRUCTURED_GRID");
+    polygonal_ = accept("polydata");
+    if (!polygonal_ && !accept("unstructured_grid"))
+      in_.refuse_word(in_.word_across_lines(), "UNSTRUCTURED_GRID or POLYDATA");
   }
 
   NumberType number_type(std::string_view word) const {
@@ -111,7 +135,8 @@ class LegacyVtkParser {
     in_.skip_bytes(size);
   }
 
-  void array(std::string_view word, Index rows, Index columns, std::string_view type) {
+  void array(std::string_view word, Index rows, Index columns, std::string_view type,
+             ArrayRole role = ArrayRole::none) {
     const std::string name = percent_decoded(word);
     if (is_keyword(type, "string") || is_keyword(type, "utf8_string")) {
       in_.rest_of_line();
@@ -122,7 +147,7 @@ class LegacyVtkParser {
     } else {
       std::vector<double> values = numbers(rows, columns, number_type(type));
       if (site_ && rows == rows_ && columns > 0) {
-        source_.add({name, *site_, std::move(values), columns, number_type(type)});
+        source_.add({name, *site_, std::move(values), columns, number_type(type), role});
         return source_.starts.push_back(start_);
       }
     }
@@ -139,30 +164,35 @@ class LegacyVtkParser {
     }
   }
 
-  void cells() {
+  VtkCells cells() {
     cells_place_ = place_;
+    VtkCells list;
     const Index listed = count("the number of cells"), size = count("the size of the list of cells");
     if (accept("offsets")) {
-      ends_ = numbers(listed, 1, number_type(in_.word()));
-      if (listed > 0 && ends_[0] != 0) in_.fail(place_, "the first of the OFFSETS must be 0");
-      if (listed > 0) ends_.erase(ends_.begin());
+      list.ends = numbers(listed, 1, number_type(in_.word()));
+      if (listed > 0 && list.ends[0] != 0) in_.fail(place_, "the first of the OFFSETS must be 0");
+      if (listed > 0) list.ends.erase(list.ends.begin());
       expect("CONNECTIVITY");
-      connectivity_ = numbers(size, 1, number_type(in_.word()));
-      return;
+      list.connectivity = numbers(size, 1, number_type(in_.word()));
+      if (polygonal_ && size != 0 && (list.ends.empty() || list.ends.back() != double(size)))
+        in_.fail(place_, fmt::format("the last of the OFFSETS must be {}", size));
+      return list;
     }
     if (in_.order) in_.rest_of_line();
     for (Index c = 0; c < listed; ++c) {
       for (Index left = in_.next_count(NumberType::int32, "the number of corners"); left > 0; --left)
-        connectivity_.push_back(double(in_.next_integer(NumberType::int32, "a point's number")));
-      ends_.push_back(double(connectivity_.size()));
+        list.connectivity.push_back(double(in_.next_integer(NumberType::int32, "a point's number")));
+      list.ends.push_back(double(list.connectivity.size()));
     }
+    return list;
   }
 
   void begin_data(TetElements location) {
     if (site_) source_.section_ends[*site_] = place_;
+    join_lists();
     site_ = location;
     rows_ = count("the number of values");
-    const Index wanted = location == TetElements::vertices ? source_.arrays[0].rows() : std::ssize(ends_);
+    const Index wanted = location == TetElements::vertices ? source_.arrays[0].rows() : std::ssize(cells_.ends);
     if (rows_ == wanted) return;
     in_.fail(place_, fmt::format("data for {} {}, but there are {}", rows_,
                                  location == TetElements::vertices ? "points" : "cells", wanted));
@@ -175,16 +205,17 @@ class LegacyVtkParser {
     const std::string keyword = lower_case(word);
     const std::string_view name = in_.word();
     if (const auto width = widths.find(keyword); width != widths.end()) {
-      array(name, rows_, width->second, in_.word());
+      array(name, rows_, width->second, in_.word(), keyword == "normals" ? ArrayRole::normals : ArrayRole::none);
     } else if (keyword == "scalars") {
       const std::string_view type = in_.word(), components = in_.word();
       if (accept("lookup_table")) in_.word();
-      array(name, rows_, components.empty() ? 1 : in_.count(components, "the number of components"), type);
+      array(name, rows_, components.empty() ? 1 : in_.count(components, "the number of components"), type,
+            ArrayRole::scalars);
     } else if (keyword == "color_scalars") {
-      array(name, rows_, count("the number of components"), in_.order ? "unsigned_char" : "float");
+      array(name, rows_, count("the number of components"), in_.order ? "unsigned_char" : "float", ArrayRole::colours);
     } else if (keyword == "texture_coordinates") {
       const Index columns = count("the number of components");
-      array(name, rows_, columns, in_.word());
+      array(name, rows_, columns, in_.word(), ArrayRole::texture_coordinates);
     } else if (keyword == "lookup_table") {
       numbers(count("the number of colours"), 4, NumberType::uint8);
       add_phrase(source_.extras, "lookup tables");
@@ -198,9 +229,15 @@ class LegacyVtkParser {
     if (is_keyword(word, "point_data")) return begin_data(TetElements::vertices);
     if (is_keyword(word, "cell_data")) return begin_data(TetElements::cells);
     if (site_) return attribute(word);
-    if (is_keyword(word, "cells") && ends_.empty()) return cells();
-    if (is_keyword(word, "cell_types")) {
-      types_ = numbers(count("the number of cells"), 1, NumberType::int32);
+    const auto list = std::ranges::find(vtk_poly_lists, lower_case(word), &VtkPolyList::keyword);
+    if (polygonal_ && list != vtk_poly_lists.end() && lists_[list - vtk_poly_lists.begin()].ends.empty()) {
+      lists_[list - vtk_poly_lists.begin()] = cells();
+    } else if (!polygonal_ && is_keyword(word, "cells") && cells_.ends.empty()) {
+      VtkCells listed = cells();
+      listed.types = std::move(cells_.types);
+      cells_ = std::move(listed);
+    } else if (!polygonal_ && is_keyword(word, "cell_types")) {
+      cells_.types = numbers(count("the number of cells"), 1, NumberType::int32);
     } else if (is_keyword(word, "points")) {
       FileArray& points = source_.arrays[0];
       const Index rows = count("the number of points");
@@ -208,7 +245,8 @@ class LegacyVtkParser {
       points.values = numbers(rows, 3, points.type);
       source_.starts[0] = start_;
     } else {
-      in_.fail(place_, "expected a keyword such as CELLS or POINT_DATA, found " + excerpt(word));
+      in_.fail(place_, fmt::format("expected a keyword such as {} or POINT_DATA, found {}",
+                                   polygonal_ ? "POLYGONS" : "CELLS", excerpt(word)));
     }
   }
 
@@ -218,11 +256,16 @@ class LegacyVtkParser {
   std::size_t place_ = 0, cells_place_ = 0, start_ = 0;
   std::optional<TetElements> site_;
   Index rows_ = 0;
-  std::vector<double> types_, ends_, connectivity_;
+  bool polygonal_ = false;
+  VtkCells cells_;
+  /// Those of polygonal data, which may come in any order.
+  std::array<VtkCells, 4> lists_;
 };
 
 }  // namespace
 
 void LegacyVtkSource::parse() { LegacyVtkParser(*this).run(); }
+
+std::vector<double> LegacyVtkSource::cell_types() { return LegacyVtkParser(*this).cell_types(); }
 
 }  // namespace selvage::detail

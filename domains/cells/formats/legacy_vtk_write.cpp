@@ -36,11 +36,14 @@ std::string legacy_field(std::span<const FileArray> arrays, TetElements location
   return fmt::format("{}FIELD FieldData {}{}{}", opens_section ? section : "", count, newline, body);
 }
 
-std::string new_legacy_vtk(const std::vector<FileArray>& arrays, const TetMesh& mesh, Phrases& lost) {
+}  // namespace
+
+/// Version 4.2, which old readers know too, and binary, since VTK cannot read a NaN from text. A surface too is an
+/// unstructured grid, since meshio reads no POLYDATA.
+std::string new_legacy_vtk(const std::vector<FileArray>& arrays, const VtkCells& lists) {
   constexpr std::endian order = std::endian::big;
   const FileArray& points = arrays[0];
   const NumberType type = portable_type(points.type);
-  const VtkCells lists = vtk_cells_of(mesh, lost);
   const std::size_t cells = lists.types.size();
   std::string bytes = fmt::format(
       "# vtk DataFile Version 4.2\nWritten by Selvage\nBINARY\nDATASET UNSTRUCTURED_GRID\nPOINTS {} {}\n{}\nCELLS {} "
@@ -59,8 +62,6 @@ std::string new_legacy_vtk(const std::vector<FileArray>& arrays, const TetMesh& 
   return bytes;
 }
 
-}  // namespace
-
 std::vector<ByteSplice> LegacyVtkSource::splices(const TetChanges& changes) const {
   std::vector<ByteSplice> result;
   NumberCursor cursor(file, bytes, order);
@@ -78,7 +79,6 @@ std::vector<ByteSplice> LegacyVtkSource::splices(const TetChanges& changes) cons
   return result;
 }
 
-/// Version 4.2, which old readers know too, and binary, since VTK cannot read a NaN from text.
-Format legacy_vtk_format() { return tet_format<LegacyVtkSource, new_legacy_vtk>("legacy VTK", ".vtk"); }
+Format legacy_vtk_format() { return tet_format<LegacyVtkSource, new_vtk_volume<new_legacy_vtk>>("legacy VTK", ".vtk"); }
 
 }  // namespace selvage::detail

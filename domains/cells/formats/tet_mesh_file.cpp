@@ -8,33 +8,15 @@
 namespace selvage {
 namespace {
 
+using detail::file_array;
 using detail::FileArray;
-using detail::NumberType;
 using detail::TetSource;
-
-template <class Matrix>
-FileArray file_array(const std::string& name, TetElements on, const Matrix& values) {
-  return {name, on, {values.data(), values.data() + values.size()}, values.cols()};
-}
 
 /// The coordinates, and then the mesh's arrays, with rows for the solid cells only.
 std::vector<FileArray> file_arrays(const TetMesh& mesh) {
   std::vector<FileArray> arrays{file_array("", TetElements::vertices, mesh.vertices)};
   for (const TetAttribute& array : mesh.attributes) arrays.push_back(file_array(array.name, array.on, array.values));
   return arrays;
-}
-
-/// The index of the array that has the same name, elements and width.
-std::optional<std::size_t> counterpart(const FileArray& array, const std::vector<FileArray>& others) {
-  for (std::size_t k = 0; k < others.size(); ++k) {
-    if (others[k].name == array.name && others[k].on == array.on && others[k].columns == array.columns) return k;
-  }
-  return std::nullopt;
-}
-
-bool holds_exactly(NumberType type, const std::vector<double>& values) {
-  return std::all_of(values.begin(), values.end(),
-                     [&](double value) { return detail::same_number(detail::nearest_in(type, value), value); });
 }
 
 bool has_same_cells(const TetSource& source, const TetMesh& mesh) {
@@ -67,42 +49,11 @@ bool can_update(const TetSource& source, const std::vector<FileArray>& arrays, c
                      [&](const FileArray& array) { return counterpart(array, arrays).has_value(); });
 }
 
-std::string updated(const TetSource& source, std::vector<FileArray> arrays, std::vector<std::string>& lost) {
-  detail::TetChanges changes;
-  for (FileArray& array : arrays) {
-    const std::optional<std::size_t> k = counterpart(array, source.arrays);
-    if (array.on == TetElements::cells) {
-      std::vector<double> all = k ? source.arrays[*k].values : std::vector<double>(source.cells * array.columns);
-      for (Index t = 0; t < array.rows(); ++t)
-        std::copy_n(array.row(t).begin(), array.columns, all.begin() + source.cell_of[t] * array.columns);
-      array.values = std::move(all);
-    }
-    if (!k) {
-      changes.added.push_back(std::move(array));
-      continue;
-    }
-    const FileArray& old = source.arrays[*k];
-    if (std::equal(old.values.begin(), old.values.end(), array.values.begin(), detail::same_number)) continue;
-    array.type = old.type;
-    if (is_integer(old.type) && !holds_exactly(old.type, array.values))
-      lost.push_back(fmt::format("the fractions of '{}', which holds integers", *k == 0 ? "position" : old.name));
-    changes.replaced.emplace(*k, std::move(array));
-  }
-  return detail::encode_text(detail::spliced(source.bytes, source.splices(changes)), source.encoding);
-}
-
-/// An array keeps its type of number where that loses nothing.
-void inherit_types(const TetSource& source, std::vector<FileArray>& arrays) {
-  for (FileArray& array : arrays) {
-    const std::optional<std::size_t> k = counterpart(array, source.arrays);
-    if (k && holds_exactly(source.arrays[*k].type, array.values)) array.type = source.arrays[*k].type;
-  }
-}
-
 }  // namespace
 
 bool is_tet_mesh_file(const std::filesystem::path& file) {
-  return detail::format_named_by(file, "tetrahedra") != nullptr;
+  const detail::Format* format = detail::format_named_by(file, "tetrahedra");
+  return format != nullptr && format->write;
 }
 
 TetMesh read_tet_mesh(const std::filesystem::path& file) {
@@ -140,24 +91,15 @@ DomainFiles tetrahedra_files() {
 }
 
 TetMesh read_into(const std::shared_ptr<TetSource>& source, const std::filesystem::path& file) {
-  std::string bytes = read_file(file);
-  source->file = file;
-  source->encoding = detect_encoding(bytes);
-  source->bytes = decode_text(file, std::move(bytes), source->encoding);
-  source->arrays = {{"", TetElements::vertices, {}, 3}};
-  source->parse();
+  source->take(file, read_file(file));
+  source->load();
   if (source->kinds.empty()) refuse(file, fmt::format("it has {} cells but no solid one", source->cells));
 
   const FileArray& points = source->arrays[0];
   TetMesh mesh{Points::Map(points.values.data(), points.rows(), 3), {}, {}, source};
   copy_cells(*source, mesh);
-  for (const FileArray& array : std::span(source->arrays).subspan(1)) {
-    Signal values(mesh.size(array.on), array.columns);
-    for (Index r = 0; r < values.rows(); ++r)
-      std::copy_n(array.row(array.on == TetElements::cells ? source->cell_of[r] : r).begin(), array.columns,
-                  &values(r, 0));
-    mesh.attributes.push_back({array.name, array.on, std::move(values)});
-  }
+  for (const FileArray& array : std::span(source->arrays).subspan(1))
+    mesh.attributes.push_back({array.name, array.on, source->in_mesh_rows(array)});
   return mesh;
 }
 
@@ -166,23 +108,24 @@ Phrases update_or_encode(const std::filesystem::path& file, const TetMesh& mesh,
   std::vector<std::string> lost;
   if (const TetSource* source = mesh.source.get()) {
     if (same_format && can_update(*source, arrays, mesh)) {
-      write_file(file, updated(*source, std::move(arrays), lost));
+      write_file(file, source->updated(source->changes(std::move(arrays), lost)));
       return lost;
     }
-    inherit_types(*source, arrays);
-    if (const Index others = other_cells(mesh); others > 0)
-      lost.push_back(fmt::format("{} {} of lower dimension", others, others == 1 ? "cell" : "cells"));
+    source->lend_types(arrays);
+    lost = source->lost_cells();
     lost.insert(lost.end(), source->extras.begin(), source->extras.end());
   }
   write_file(file, encode(arrays, mesh, lost));
   return lost;
 }
 
+bool is_vtk_bookkeeping(std::string_view array) {
+  return array == "vtkGhostType" || array == "vtkOriginalPointIds" || array == "vtkOriginalCellIds";
+}
+
 std::string format_name(const TetMesh& mesh) { return mesh.source ? mesh.source->format : ""; }
 
-Index other_cells(const TetMesh& mesh) {
-  return mesh.source ? mesh.source->cells - std::ssize(mesh.source->cell_of) : 0;
-}
+Index other_cells(const TetMesh& mesh) { return mesh.source ? mesh.source->other_cells() : 0; }
 
 }  // namespace detail
 }  // namespace selvage

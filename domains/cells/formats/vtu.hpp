@@ -11,8 +11,15 @@ namespace selvage::detail {
 inline constexpr std::array<std::string_view, 10> vtu_types{"Int8",   "UInt8", "Int16",  "UInt16",  "Int32",
                                                             "UInt32", "Int64", "UInt64", "Float32", "Float64"};
 
+/// The attributes of <PointData> and <CellData> that name the array with a role.
+inline constexpr std::array<std::pair<ArrayRole, const char*>, 3> vtu_roles{
+    {{ArrayRole::scalars, "Scalars"}, {ArrayRole::normals, "Normals"}, {ArrayRole::texture_coordinates, "TCoords"}}};
+
+/// A .vtu or a .vtp, which differ only in how they list their cells.
 struct VtuSource : TetSource {
   void parse() override;
+  /// In place of parse(). It reads no other array, and gives each type of polygonal data just once.
+  std::vector<double> cell_types();
   std::vector<ByteSplice> splices(const TetChanges& changes) const override;
 
   struct Span {

@@ -1,11 +1,9 @@
 #include "vtu_coding.hpp"
 
 #include <fmt/format.h>
-#include <zlib.h>
 #include <utility>
 
 #include <selvage/detail/base64.hpp>
-#include <selvage/detail/deflate.hpp>
 #include <selvage/error.hpp>
 
 namespace selvage::detail {
@@ -38,7 +36,7 @@ std::string VtuCoding::encode(std::string_view data) const {
     if (nearest_in(header, double(size)) != double(size)) throw InputError("an array is too large for a UInt32 header");
     append_number(head, double(size), header, order);
   };
-  if (!compressed) {
+  if (compressor == nullptr) {
     put(data.size());
     head += data;
     return base64 ? to_base64(head) : head;
@@ -47,15 +45,11 @@ std::string VtuCoding::encode(std::string_view data) const {
   put((data.size() + block_size - 1) / block_size);
   put(block_size);
   put(data.size() % block_size);
-  std::vector<Bytef> packed(compressBound(block_size));
   for (std::size_t start = 0; start < data.size(); start += block_size) {
-    const std::string_view block = data.substr(start, block_size);
-    uLongf size = packed.size();
-    if (compress2(packed.data(), &size, reinterpret_cast<const Bytef*>(block.data()), block.size(), Z_BEST_SPEED) !=
-        Z_OK)
-      throw Error("zlib could not compress an array");
-    put(size);
-    body.append(reinterpret_cast<const char*>(packed.data()), size);
+    const std::string packed = compressor->pack(data.substr(start, block_size));
+    if (packed.empty()) throw Error("an array could not be compressed");
+    put(packed.size());
+    body += packed;
   }
   return base64 ? to_base64(head) + to_base64(body) : head + body;
 }
@@ -67,7 +61,7 @@ std::string VtuCoding::decode(std::string_view text, std::size_t& position, doub
   const auto require_size = [&](double found) {
     if (found != size) throw InputError(fmt::format("it has {:.0f} bytes, but should have {:.0f}", found, size));
   };
-  if (!compressed) {
+  if (compressor == nullptr) {
     require_size(next());
     return stream.take(size);
   }
@@ -78,13 +72,10 @@ std::string VtuCoding::decode(std::string_view text, std::size_t& position, doub
   for (std::size_t k = 0; k < sizes.size(); k += width) {
     const std::string packed = stream.take(load_number(&sizes[k], header, order));
     const double wanted = k + width == sizes.size() ? last_size : block_size;
-    if (wanted > best_deflate_ratio * double(packed.size())) throw InputError("its compressed data is damaged");
+    if (wanted > compressor->best_ratio * double(packed.size())) throw InputError("its compressed data is damaged");
     const std::size_t start = data.size();
-    auto found = uLongf(wanted);
-    data.resize(start + found);
-    const int status = uncompress(reinterpret_cast<Bytef*>(&data[start]), &found,
-                                  reinterpret_cast<const Bytef*>(packed.data()), packed.size());
-    if (status != Z_OK || double(found) != wanted) throw InputError("its compressed data is damaged");
+    data.resize(start + std::size_t(wanted));
+    if (!compressor->unpack(packed, std::span(data).subspan(start))) throw InputError("its compressed data is damaged");
   }
   return data;
 }

@@ -1,14 +1,15 @@
 #pragma once
 
 #include "number_cursor.hpp"
+#include "vtu_compressors.hpp"
 
 namespace selvage::detail {
 
-/// How a .vtu file wraps an array's bytes: a header of sizes, and then the bytes or their compressed blocks.
+/// How a .vtu or .vtp file wraps an array's bytes: a header of sizes, and then the bytes or their compressed blocks.
 struct VtuCoding {
   std::endian order = std::endian::little;
   NumberType header = NumberType::uint32;
-  bool compressed = false;
+  const VtuCompressor* compressor = nullptr;
   bool base64 = true;
 
   std::string encode(std::string_view data) const;

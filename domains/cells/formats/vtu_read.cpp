@@ -19,20 +19,29 @@ class VtuParser {
   explicit VtuParser(VtuSource& source) : source_(source), bytes_(source.bytes), lines_(source.file, bytes_) {}
 
   void run() {
-    const xml_node grid = load(), piece = child(grid, "Piece");
-    if (const xml_node second = piece.next_sibling("Piece"))
-      fail(second, "a second <Piece>: merge the pieces first, as ParaView's Merge Blocks does");
-    if (!grid.child("FieldData").first_child().empty()) add_phrase(source_.extras, "the field data");
-    const Index points = count(piece, "NumberOfPoints"), cells = count(piece, "NumberOfCells");
-    if (cells == 0) return;
+    const xml_node piece = load_piece();
+    if (!piece.parent().child("FieldData").first_child().empty()) add_phrase(source_.extras, "the field data");
+    const Index points = count(piece, "NumberOfPoints");
+    if (points == 0) return;
 
     const xml_node coordinates = child(child(piece, "Points"), "DataArray");
     source_.arrays[0] = read(coordinates, points, source_.places.emplace_back());
     source_.arrays[0].name.clear();
     if (source_.arrays[0].columns != 3) fail(coordinates, "points must have three components");
-    read_cells(child(piece, "Cells"), cells);
+    const VtkCells cells = polygonal_ ? read_poly_lists(piece) : read_cells(piece);
+    take_vtk_cells(cells, source_, lines_, place((piece.child("Cells").empty() ? piece : piece.child("Cells")).name()));
     read_data(piece, "PointData", TetElements::vertices, points);
-    read_data(piece, "CellData", TetElements::cells, cells);
+    if (source_.cells > 0) read_data(piece, "CellData", TetElements::cells, source_.cells);
+  }
+
+  std::vector<double> cell_types() {
+    const xml_node piece = load_piece();
+    if (!polygonal_) return read_types(piece);
+    std::vector<double> types;
+    for (const VtkPolyList& list : vtk_poly_lists) {
+      if (count_of(piece, list) > 0) types.push_back(list.type);
+    }
+    return types;
   }
 
  private:
@@ -65,8 +74,21 @@ class VtuParser {
     return *value;
   }
 
-  /// Returns the grid.
-  xml_node load() {
+  Index count_of(xml_node piece, const VtkPolyList& list) const {
+    const std::string name = fmt::format("NumberOf{}", list.tag);
+    return piece.attribute(name.c_str()).empty() ? 0 : count(piece, name.c_str());
+  }
+
+  const VtuCompressor* compressor(xml_node root) const {
+    const std::string_view name = root.attribute("compressor").value();
+    if (name.empty()) return nullptr;
+    const auto found = std::ranges::find(vtu_compressors(), name, &VtuCompressor::name);
+    if (found == vtu_compressors().end())
+      fail(root, fmt::format("the compressor is {}, but must be VTK's zlib, LZ4 or LZMA", excerpt(name)));
+    return &*found;
+  }
+
+  xml_node load_piece() {
     // Raw appended data is not XML, so the parser must not see it.
     const std::size_t appended = bytes_.find("<AppendedData");
     if (appended == std::string::npos) {
@@ -95,14 +117,19 @@ class VtuParser {
     };
     if (choice("byte_order", "LittleEndian", "BigEndian")) coding_.order = std::endian::big;
     if (choice("header_type", "UInt32", "UInt64")) coding_.header = NumberType::uint64;
-    coding_.compressed = choice("compressor", "absent", "vtkZLibDataCompressor");
+    coding_.compressor = compressor(root);
     appended_raw_ = std::string_view(root.child("AppendedData").attribute("encoding").value()) == "raw";
     for (const pugi::xpath_node& found : root.select_nodes("//*[@format='appended']")) {
       const Index offset = count(found.node(), "offset", Index(appended_end_ - source_.appended_start));
       source_.offsets.emplace_back(offset, *span(found.node().attribute("offset")));
     }
-    source_.format = "vtu";
-    return child(root, "UnstructuredGrid");
+    polygonal_ = !root.child("PolyData").empty();
+    source_.format = polygonal_ ? "vtp" : "vtu";
+    if (!polygonal_ && !root.child("UnstructuredGrid")) fail(root, "<VTKFile> has no <UnstructuredGrid> or <PolyData>");
+    const xml_node piece = child(root.child(polygonal_ ? "PolyData" : "UnstructuredGrid"), "Piece");
+    if (const xml_node second = piece.next_sibling("Piece"))
+      fail(second, "a second <Piece>: merge the pieces first, as ParaView's Merge Blocks does");
+    return piece;
   }
 
   static std::optional<NumberType> number_type(xml_node node) {
@@ -131,7 +158,7 @@ class VtuParser {
     return found;
   }
 
-  FileArray read(xml_node node, Index rows, VtuSource::Place& found) const {
+  FileArray read(xml_node node, Index rows, VtuSource::Place& found) {
     const std::string name = node.attribute("Name").value(), label = "the array " + excerpt(name);
     const std::optional<NumberType> type = number_type(node);
     if (!type) fail(node, fmt::format("{} has the unknown type {}", label, excerpt(node.attribute("type").value())));
@@ -149,6 +176,14 @@ class VtuParser {
         fail(node, fmt::format("{} has {} numbers, but should have {}", label, array.values.size(), rows * columns));
       return array;
     }
+    if (coding_.compressor != nullptr && !coding_.compressor->missing_library.empty()) {
+      refuse(source_.file,
+             fmt::format("its compression needs {}, which this build of Selvage lacks. Install it, and build again",
+                         coding_.compressor->missing_library));
+    }
+    // The file's size bounds neither compressed arrays, nor several that name the same appended bytes.
+    decoded_ += double(rows) * double(columns) * sizeof(double);
+    require_room_for(source_.file, decoded_ + double(rows) * double(columns) * double(size_of(*type)));
     try {
       found.data.end = found.data.begin;
       const std::string data =
@@ -166,19 +201,42 @@ class VtuParser {
     return array;
   }
 
-  void read_cells(xml_node lists, Index cells) {
-    const auto list = [&](const char* name, Index rows) {
-      const xml_node node = lists.find_child_by_attribute("DataArray", "Name", name);
-      if (!node) fail(lists, fmt::format("<Cells> has no array '{}'", name));
-      VtuSource::Place unused;
-      FileArray array = read(node, rows, unused);
-      if (array.columns != 1) fail(node, fmt::format("the array '{}' must have one component", name));
-      return std::move(array.values);
-    };
-    std::vector<double> types = list("types", cells), ends = list("offsets", cells);
+  std::vector<double> read_list(xml_node lists, const char* name, Index rows) {
+    const xml_node node = lists.find_child_by_attribute("DataArray", "Name", name);
+    if (!node) fail(lists, fmt::format("<{}> has no array '{}'", lists.name(), name));
+    VtuSource::Place unused;
+    FileArray array = read(node, rows, unused);
+    if (array.columns != 1) fail(node, fmt::format("the array '{}' must have one component", name));
+    return std::move(array.values);
+  }
+
+  std::vector<double> read_types(xml_node piece) {
+    const Index cells = count(piece, "NumberOfCells");
+    return cells == 0 ? std::vector<double>() : read_list(child(piece, "Cells"), "types", cells);
+  }
+
+  /// Leaves the types empty.
+  VtkCells read_nodes(xml_node piece, const char* tag, Index cells) {
+    if (cells == 0) return {};
+    const xml_node lists = child(piece, tag);
+    std::vector<double> ends = read_list(lists, "offsets", cells);
     if (!(ends.back() >= 0 && ends.back() <= INT_MAX)) fail(lists, fmt::format("the last offset is {}", ends.back()));
-    std::vector<double> connectivity = list("connectivity", Index(ends.back()));
-    take_vtk_cells({std::move(types), std::move(ends), std::move(connectivity)}, source_, lines_, place(lists.name()));
+    std::vector<double> connectivity = read_list(lists, "connectivity", Index(ends.back()));
+    return {{}, std::move(ends), std::move(connectivity)};
+  }
+
+  VtkCells read_cells(xml_node piece) {
+    std::vector<double> types = read_types(piece);
+    VtkCells cells = read_nodes(piece, "Cells", std::ssize(types));
+    cells.types = std::move(types);
+    return cells;
+  }
+
+  VtkCells read_poly_lists(xml_node piece) {
+    VtkCells cells;
+    for (const VtkPolyList& list : vtk_poly_lists)
+      cells.add_list(list.type, read_nodes(piece, list.tag, count_of(piece, list)));
+    return cells;
   }
 
   void read_data(xml_node piece, const std::string& tag, TetElements location, Index rows) {
@@ -202,6 +260,9 @@ class VtuParser {
       if (!node.attribute("ComponentName0").empty()) add_phrase(source_.extras, "the names of components");
       FileArray array = read(node, rows, source_.places.emplace_back());
       array.on = location;
+      for (const auto& [role, mark] : vtu_roles) {
+        if (!array.name.empty() && array.name == data.attribute(mark).value()) array.role = role;
+      }
       source_.add(std::move(array));
     }
   }
@@ -213,11 +274,15 @@ class VtuParser {
   pugi::xml_document document_;
   std::size_t appended_end_ = 0;
   VtuCoding coding_;
-  bool appended_raw_ = false;
+  bool appended_raw_ = false, polygonal_ = false;
+  /// The bytes that the binary arrays so far take in memory.
+  double decoded_ = 0;
 };
 
 }  // namespace
 
 void VtuSource::parse() { VtuParser(*this).run(); }
+
+std::vector<double> VtuSource::cell_types() { return VtuParser(*this).cell_types(); }
 
 }  // namespace selvage::detail

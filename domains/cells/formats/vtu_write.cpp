@@ -35,12 +35,22 @@ std::string inline_array(const FileArray& array, const std::optional<VtuCoding>&
                      coding ? "binary" : "ascii", array_data(array, coding, newline));
 }
 
-std::string inline_arrays(std::span<const FileArray> arrays, TetElements location, const VtuCoding& coding) {
-  std::string text;
+/// <PointData> or <CellData>, which marks the first array of each role.
+std::string data_element(std::string_view tag, std::span<const FileArray> arrays, TetElements location,
+                         const VtuCoding& coding) {
+  std::string marks, text;
+  for (const auto& [role, mark] : vtu_roles) {
+    for (const FileArray& array : arrays) {
+      if (array.on != location || role != (array.role == ArrayRole::colours ? ArrayRole::scalars : array.role))
+        continue;
+      marks += fmt::format(R"( {}="{}")", mark, xml_escaped(array.name));
+      break;
+    }
+  }
   for (const FileArray& array : arrays) {
     if (array.on == location) text += inline_array(array, coding, "\n");
   }
-  return text;
+  return fmt::format("<{0}{1}>\n{2}</{0}>\n", tag, marks, text);
 }
 
 /// New arrays are stored as the points are, since meshio cannot read a mixture. Appended ones go first in the data.
@@ -78,37 +88,44 @@ std::array<double, 2> vtk_range(const FileArray& array) {
   return range;
 }
 
-std::string new_vtu(const std::vector<FileArray>& arrays, const TetMesh& mesh, Phrases& lost) {
-  const VtuCoding coding{.header = NumberType::uint64, .compressed = true};
-  VtkCells cells = vtk_cells_of(mesh, lost);
-  const std::vector<FileArray> lists{
-      {"connectivity", TetElements::cells, std::move(cells.connectivity), 1, NumberType::int64},
-      {"offsets", TetElements::cells, std::move(cells.ends), 1, NumberType::int64},
-      {"types", TetElements::cells, std::move(cells.types), 1, NumberType::uint8}};
+/// `list` is the tag of the one list of cells.
+std::string new_vtk_xml(std::string_view type, std::string_view list, const std::vector<FileArray>& arrays,
+                        const VtkCells& cells) {
+  const VtuCoding coding{.header = NumberType::uint64, .compressor = vtu_compressors().data()};
+  const auto encoded = [&](const char* name, const std::vector<double>& values, NumberType number_type) {
+    return inline_array({name, TetElements::cells, values, 1, number_type}, coding, "\n");
+  };
+  std::string lists = encoded("connectivity", cells.connectivity, NumberType::int64);
+  lists += encoded("offsets", cells.ends, NumberType::int64);
+  if (list == "Cells") lists += encoded("types", cells.types, NumberType::uint8);
   const auto data = std::span(arrays).subspan(1);
   return fmt::format(R"(<?xml version="1.0"?>
-<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="{}">
-<UnstructuredGrid>
-<Piece NumberOfPoints="{}" NumberOfCells="{}">
-<PointData>
-{}</PointData>
-<CellData>
-{}</CellData>
-<Points>
-{}</Points>
-<Cells>
-{}</Cells>
+<VTKFile type="{0}" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="{2}">
+<{0}>
+<Piece NumberOfPoints="{3}" NumberOf{1}="{4}">
+{5}{6}<Points>
+{7}</Points>
+<{1}>
+{8}</{1}>
 </Piece>
-</UnstructuredGrid>
+</{0}>
 </VTKFile>
 )",
-                     "vtkZLibDataCompressor", arrays[0].rows(), mesh.size(TetElements::cells),
-                     inline_arrays(data, TetElements::vertices, coding),
-                     inline_arrays(data, TetElements::cells, coding), inline_array(arrays[0], coding, "\n"),
-                     inline_arrays(lists, TetElements::cells, coding));
+                     type, list, coding.compressor->name, arrays[0].rows(), cells.types.size(),
+                     data_element("PointData", data, TetElements::vertices, coding),
+                     data_element("CellData", data, TetElements::cells, coding), inline_array(arrays[0], coding, "\n"),
+                     lists);
 }
 
 }  // namespace
+
+std::string new_vtu(const std::vector<FileArray>& arrays, const VtkCells& cells) {
+  return new_vtk_xml("UnstructuredGrid", "Cells", arrays, cells);
+}
+
+std::string new_vtp(const std::vector<FileArray>& arrays, const VtkCells& cells) {
+  return new_vtk_xml("PolyData", domain_of_vtk_cells(cells.types) == "mesh" ? "Polys" : "Verts", arrays, cells);
+}
 
 std::vector<ByteSplice> VtuSource::splices(const TetChanges& changes) const {
   std::vector<ByteSplice> result = additions(*this, changes.added);
@@ -148,6 +165,16 @@ std::vector<ByteSplice> VtuSource::splices(const TetChanges& changes) const {
   return result;
 }
 
-Format vtu_format() { return tet_format<VtuSource, new_vtu>("VTU", ".vtu"); }
+Format vtu_format() { return tet_format<VtuSource, new_vtk_volume<new_vtu>>("VTU", ".vtu"); }
+
+/// FEniCSx and ParaView write these beside the files that hold the data.
+Format vtk_index_format() {
+  static constexpr std::string_view advice = "this kind of file only lists others: name a .vtu or a .vtp";
+  return {.name = "VTK index",
+          .domain = "tetrahedra",
+          .extensions = {".pvd", ".pvtu", ".pvtp"},
+          .read = [](const std::filesystem::path& file) -> std::any { refuse(file, advice); },
+          .advice = advice};
+}
 
 }  // namespace selvage::detail

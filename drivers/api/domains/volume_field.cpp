@@ -43,6 +43,7 @@ TetField tet_field_in_table(const TetMesh& mesh, const Input& input, std::option
 std::vector<std::string> signal_names(const TetMesh& mesh, std::optional<TetElements> on) {
   std::vector<std::string> names = array_names(mesh, on);
   std::erase(names, gmsh_physical);
+  if (!std::ranges::all_of(names, is_vtk_bookkeeping)) std::erase_if(names, is_vtk_bookkeeping);
   return names;
 }
 

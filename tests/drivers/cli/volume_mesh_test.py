@@ -140,10 +140,10 @@ class VolumeMesh(CommandCase):
 
     def test_wrong_calls(self):
         self.write("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
-        self.write("cubic.vtk", legacy(POINTS, [(71, range(20))]))
+        self.write("cubic.vtk", legacy(POINTS, [(73, range(40))]))
         self.write("one.vtk", legacy(CORNERS["wedge"], [(13, range(6))], [0] * 6))
         for line, cause in [
-            ("info cubic.vtk", "cell 0 is a Lagrange cell of 20 nodes, which cannot be read"),
+            ("info cubic.vtk", "cell 0 is a Lagrange cell of 40 nodes, which cannot be read"),
             ("noise in.vtk a.vtk --sigma 1", "say what to add noise to with --signal: heat, load"),
             ("noise in.vtk a.vtk --sigma 1 --signal heat --direction normal", "does not apply to a volume mesh"),
             ("compare in.vtk a.obj", "in.vtk is a volume mesh and a.obj is a mesh"),

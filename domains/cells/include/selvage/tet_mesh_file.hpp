@@ -13,7 +13,7 @@ bool is_tet_mesh_file(const std::filesystem::path& file);
 
 /// Cells of lower dimension, and their data, stay in the mesh's `source`. Gmsh's physical groups become the cell
 /// attribute `gmsh:physical`. Throws InputError, with the line or byte, if the file is malformed, has no solid cell, or
-/// has one that is no VolumeCell.
+/// has one that is no VolumeCell. A Lagrange tetrahedron or hexahedron above the second order is cut into linear ones.
 TetMesh read_tet_mesh(const std::filesystem::path& file);
 
 /// Writes the format that the extension names. If that is the source's, and the mesh still has the source's cells
@@ -26,6 +26,9 @@ namespace detail {
 
 /// The cell array that holds each cell's physical group, if a Gmsh file has any.
 inline constexpr std::string_view gmsh_physical = "gmsh:physical";
+
+/// Whether VTK keeps the array for itself, to number and mark points and cells. FEniCSx writes these in every file.
+bool is_vtk_bookkeeping(std::string_view array);
 
 /// write_tet_mesh, which returns a phrase for each thing that the file could not keep.
 std::vector<std::string> write_and_list_losses(const std::filesystem::path& file, const TetMesh& mesh);
