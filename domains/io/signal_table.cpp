@@ -52,6 +52,29 @@ void check_heading(const std::filesystem::path& file, const TableLayout& layout)
   if (!layout.has_rows) refuse_line(file, layout.last_line, "the table has no row of numbers");
 }
 
+/// Grouped digits may be split as if they were columns, and the header would then pass for a title. So this refuses a
+/// table whose rows are all as wide as its last heading once such numbers are taken whole.
+void check_grouping(const TextFile& text, const TableLayout& layout) {
+  if (layout.heading.empty() || !layout.names.empty()) return;
+  const NumberedLine& heading = layout.heading.back();
+  const char separator = heading.text.find('\t') != std::string_view::npos ? '\t' : no_separator;
+  if (layout.separator != (separator == '\t' ? ' ' : ',')) return;
+  std::vector<Cell> names, cells;
+  split_cells(heading.text, separator, names);
+  NumberedLine grouped;
+  for (LineReader lines(text); lines.next_filled();) {
+    if (lines.number() <= heading.number || is_comment(lines.line(), TableComments::hash_but_not_errors)) continue;
+    split_cells(lines.line(), separator, cells);
+    if (cells.size() != names.size()) return;
+    for (const Cell& cell : cells) {
+      if (cell.value()) continue;
+      if (!has_grouped_digits(cell.text)) return;
+      if (grouped.number == 0) grouped = {cell.text, lines.number()};
+    }
+  }
+  if (grouped.number != 0) refuse_line(text.file, grouped.number, expected_number(grouped.text));
+}
+
 /// Drops the nameless columns that are not data: the empty ones that stray separators make, and the row numbers that
 /// pandas and R put first.
 Table without_padding(const Eigen::Map<const Signal>& all, const std::vector<std::string>& header,
@@ -88,6 +111,7 @@ Table parse_text_table(const TextFile& text) {
   const TableLayout& layout = reader.layout;
   if (layout.columns == 0) refuse(text.file, "the table has no rows");
   check_heading(text.file, layout);
+  check_grouping(text, layout);
 
   std::vector<double> values;
   std::vector<bool> used(layout.columns);

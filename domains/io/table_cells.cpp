@@ -45,7 +45,34 @@ bool has_only_separators(std::string_view line) {
                              [](char c) { return c == ',' || c == ';' || c == ' ' || c == '\t' || c == '"'; });
 }
 
-std::string expected_number(std::string_view word) { return fmt::format("expected a number, found {}", excerpt(word)); }
+bool has_grouped_digits(std::string_view word) {
+  const auto digits = [](std::string_view text) { return std::min(text.find_first_not_of("0123456789"), text.size()); };
+  const std::string_view number = word.substr(word.starts_with('-') || word.starts_with('+') ? 1 : 0);
+  const std::size_t first = digits(number);
+  if (first == 0 || first > 3 || first == number.size() || number[0] == '0') return false;
+  // The last three are the no-break space, its narrow form, and the typeset apostrophe.
+  for (const std::string_view mark : {",", ".", "'", " ", "\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x99"}) {
+    std::string_view rest = number.substr(first);
+    std::size_t groups = 0, last = 0;
+    // In India, all groups but the last have two digits.
+    while (rest.starts_with(mark)) {
+      last = digits(rest.substr(mark.size()));
+      if (last != 3 && (last != 2 || mark != ",")) return false;
+      rest.remove_prefix(mark.size() + last);
+      ++groups;
+    }
+    if (last != 3) continue;
+    // 1,200 is a number as it stands, and 192.168.100.200 is an address.
+    if (rest.empty()) return mark == "," ? groups > 1 : mark != "." || groups == 2;
+    return rest.size() > 1 && (rest[0] == '.' || rest[0] == ',') && digits(rest.substr(1)) + 1 == rest.size();
+  }
+  return false;
+}
+
+std::string expected_number(std::string_view word) {
+  return has_grouped_digits(word) ? fmt::format("{} has grouped digits; write numbers without grouping", excerpt(word))
+                                  : fmt::format("expected a number, found {}", excerpt(word));
+}
 
 std::string_view trim_blanks(std::string_view text) {
   const auto is_visible_ascii = [](unsigned char c) { return c > ' ' && c < 0x80; };

@@ -5,6 +5,15 @@
 
 namespace selvage::detail {
 
+/// A hint for a row with too many cells, if it may have been split within a number.
+static std::string grouping_hint(Cells cells) {
+  for (std::size_t c = 0; c + 1 < cells.size(); ++c) {
+    const std::string_view both(cells[c].text.data(), end_of(cells[c + 1].text));
+    if (has_grouped_digits(both)) return fmt::format("; if {} is one number, write it without grouping", excerpt(both));
+  }
+  return "";
+}
+
 bool is_comment(std::string_view line, TableComments comments) {
   using enum TableComments;
   if (line.empty() || (line[0] >= '0' && line[0] <= 'z')) return false;  // Most lines, at once.
@@ -34,7 +43,8 @@ bool TableReader::next_line() {
 void TableReader::require_columns() {
   if (cells_.size() == layout.columns) return;
   if (cells_.size() < layout.columns || filled_cells(cells_) > layout.columns)
-    lines.refuse(fmt::format("the table has {} columns, but this row has {}", layout.columns, cells_.size()));
+    lines.refuse(fmt::format("the table has {} columns, but this row has {}{}", layout.columns, cells_.size(),
+                             cells_.size() > layout.columns ? grouping_hint(cells_) : ""));
   cells_.resize(layout.columns);
 }
 

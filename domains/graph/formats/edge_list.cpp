@@ -36,7 +36,7 @@ bool is_row_of_edges(const RowCandidate& line, const NodeNames& nodes) {
   if (nodes.find(cells[0]) >= 0) return !named_weights;
   if (!line.fits || cells.size() < 2 || named_weights) return false;
   return nodes.find(cells[1]) >= 0 || is_like_a_node(cells[0].text, nodes) ||
-         std::any_of(cells.begin(), cells.end(), [](const Cell& cell) { return parse_number(cell.text); });
+         std::any_of(cells.begin(), cells.end(), [](const Cell& cell) { return is_numeral(cell.text); });
 }
 
 /// With no list of nodes to go by, a line is a header if it has the usual names, or if it lacks the numbers that a
@@ -44,7 +44,7 @@ bool is_row_of_edges(const RowCandidate& line, const NodeNames& nodes) {
 bool is_row_of_unknown_edges(const RowCandidate& line) {
   const Cells cells = line.cells;
   const auto has_number = [](Cells row) {
-    return std::ranges::any_of(row, [](const Cell& cell) { return parse_number(cell.text).has_value(); });
+    return std::ranges::any_of(row, [](const Cell& cell) { return is_numeral(cell.text); });
   };
   const auto has_one_of = [&](Keywords keywords) {
     return std::ranges::any_of(cells, [&](const Cell& cell) {
@@ -97,9 +97,17 @@ EdgeColumns find_edge_columns(const TableReader& reader, const WeightsName& weig
   return columns;
 }
 
-/// `new_nodes` is as for EdgeCollector.
-std::vector<Edge> read_edges(TableReader& reader, const NodeNames& nodes, NodeNames* new_nodes,
-                             const WeightsName& weights, std::vector<std::string>& warnings) {
+/// A comma between cells is preferred to blanks, so `a b 1,200.5` would be an edge from 'a b 1' to '200.5'.
+void refuse_grouped_weight(const TableReader& reader) {
+  std::vector<Cell> words;
+  split_cells(reader.lines.line(), ' ', words);
+  if (words.size() != 3 || !has_grouped_digits(words[2].text)) return;
+  if (reader.layout.separator == ',' && end_of(reader.cells()[0].text) > words[2].text.data())
+    reader.refuse_number(words[2]);
+}
+
+std::vector<Edge> read_table_of_edges(TableReader& reader, const NodeNames& nodes, NodeNames* new_nodes,
+                                      const WeightsName& weights, std::vector<std::string>& warnings) {
   const std::filesystem::path& file = reader.lines.file();
   if (reader.layout.columns == 0) refuse(file, "the file is empty");
   if (reader.layout.columns == 1) refuse(file, "the table has one column, but an edge is source,target[,weight]");
@@ -115,6 +123,7 @@ std::vector<Edge> read_edges(TableReader& reader, const NodeNames& nodes, NodeNa
       if (edges.size() == 0 && reader.layout.names.empty()) {
         // A spreadsheet fills a title's row with empty cells, and a separator at each line's end makes an empty column.
         if (is_vacant(target) && nodes.find(source) < 0) continue;
+        refuse_grouped_weight(reader);
         weighted = !word.empty();
       }
       if (!weighted && !word.empty()) lines.refuse("this edge has a weight, but the first has none");
@@ -128,11 +137,23 @@ std::vector<Edge> read_edges(TableReader& reader, const NodeNames& nodes, NodeNa
   return EdgeCollector::run(nodes, lines, reader.layout.expected_rows * 9 / 8, read_rows, new_nodes);
 }
 
+/// `new_nodes` is as for EdgeCollector.
+std::vector<Edge> read_edges(const std::filesystem::path& file, const NodeNames& nodes, NodeNames* new_nodes,
+                             const WeightsName& weights, std::vector<std::string>& warnings) {
+  LineReader lines(file);
+  if (const std::optional<char> separator = networkx_separator(lines))
+    return read_networkx_edges(lines, *separator, nodes, new_nodes, weights, warnings);
+  const auto is_row = [&](const RowCandidate& line) {
+    return new_nodes != nullptr ? is_row_of_unknown_edges(line) : is_row_of_edges(line, nodes);
+  };
+  TableReader reader(std::move(lines), rules_for_nodes(is_row));
+  return read_table_of_edges(reader, nodes, new_nodes, weights, warnings);
+}
+
 NamedGraph read_edge_list_graph(const std::filesystem::path& file, const WeightsName& weights) {
-  TableReader reader(LineReader(file), rules_for_nodes(is_row_of_unknown_edges));
   NodeNames nodes;
   std::vector<std::string> warnings;
-  std::vector<Edge> edges = read_edges(reader, nodes, &nodes, weights, warnings);
+  std::vector<Edge> edges = read_edges(file, nodes, &nodes, weights, warnings);
   if (edges.empty()) refuse(file, "the file lists no edges");
   return named_graph(nodes, std::move(edges));
 }
@@ -171,6 +192,7 @@ Phrases lost_in_edge_list(const std::filesystem::path& /*file*/, const NamedGrap
 }  // namespace
 
 std::optional<std::string> weight_fault(std::string_view word, std::optional<double> value) {
+  if (!value && has_grouped_digits(word)) return expected_number(word);
   if (!value || !std::isfinite(*value))
     return fmt::format("expected a weight, found {}", word.empty() ? "none" : excerpt(word));
   if (*value < 0) return fmt::format("the weight {} is negative", excerpt(word));
@@ -179,9 +201,7 @@ std::optional<std::string> weight_fault(std::string_view word, std::optional<dou
 
 std::vector<Edge> read_edge_list(const std::filesystem::path& file, const NodeNames& nodes, const WeightsName& weights,
                                  std::vector<std::string>& warnings) {
-  TableReader reader(LineReader(file),
-                     rules_for_nodes([&](const RowCandidate& line) { return is_row_of_edges(line, nodes); }));
-  return read_edges(reader, nodes, nullptr, weights, warnings);
+  return read_edges(file, nodes, nullptr, weights, warnings);
 }
 
 Format edge_list_format() {

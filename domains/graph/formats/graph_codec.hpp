@@ -12,6 +12,17 @@ Format graph_format(Format format, GraphReader read);
 
 NamedGraph named_graph(const NodeNames& nodes, std::vector<Edge> edges);
 
+std::unique_ptr<AdjacencyMatrix> open_sparse_npz(const std::filesystem::path& file);
+
+/// Whether some pair is listed in both directions. A matrix then gets the edges as they are, and else a symmetric one.
+bool lists_both_ways(EdgeList graph);
+/// For a matrix whose nodes are numbered from `first`.
+Phrases lost_in_matrix(const NamedGraph& graph, Index first);
+
+/// `new_nodes` is as for EdgeCollector.
+std::vector<Edge> read_networkx_edges(LineReader& lines, char separator, const NodeNames& nodes, NodeNames* new_nodes,
+                                      const WeightsName& weights, std::vector<std::string>& warnings);
+
 /// A node's name, or its number if the graph has no names.
 inline std::string name_of_node(const NamedGraph& graph, Index node) {
   return graph.names.empty() ? std::to_string(node) : graph.names[node];

@@ -54,8 +54,16 @@ Index NodeNames::find(const Cell& cell) const {
 }
 
 std::string NodeNames::lacks(std::string_view name) const {
-  return name.empty() ? "an edge needs the names of two nodes"
-                      : fmt::format("node {} is not in {}", excerpt(name), origin_);
+  if (name.empty()) return "an edge needs the names of two nodes";
+  const std::string cause = fmt::format("node {} is not in {}", excerpt(name), origin_);
+  // A row such as `a 1,200.5` is split at its comma.
+  for (Index node = 0; node < size(); ++node) {
+    const std::string_view other = (*this)[node];
+    if (other.starts_with(name) && other.substr(name.size()).starts_with(' ') &&
+        parse_integer(other.substr(name.size() + 1)))
+      return fmt::format("{}, but {} is: if a number there has a comma, write it without", cause, excerpt(other));
+  }
+  return cause;
 }
 
 }  // namespace selvage::detail

@@ -20,7 +20,7 @@ bool is_row_of_values(const RowCandidate& line) {
   for (std::size_t c = 1; c < cells.size(); ++c) counted = counted && cells[c].text == std::to_string(c - 1);
   if (counted || is_heading_of_names(cells[0].text)) return false;
   const auto numbers =
-      std::count_if(cells.begin(), cells.end(), [](const Cell& cell) { return parse_number(cell.text); });
+      std::count_if(cells.begin(), cells.end(), [](const Cell& cell) { return is_numeral(cell.text); });
   if (numbers > 0) return line.fits || (numbers > 1 && numbers == std::ssize(cells));
   return line.fits && !cells.back().text.empty() &&
          std::all_of(cells.begin() + (cells.size() > 1 ? 1 : 0), cells.end(),
@@ -44,7 +44,8 @@ NodeTable::NodeTable(const std::filesystem::path& file)
 std::pair<Index, Index> NodeTable::count_cells(int column) const {
   Index numbers = 0, texts = 0;
   for (Index row = 0; row < rows(); ++row) {
-    const std::optional<double> value = cell(row, column).value();
+    // Grouped digits are then refused, and not passed over as text.
+    const std::optional<double> value = has_grouped_digits(cell(row, column).text) ? 0 : cell(row, column).value();
     numbers += value && !std::isnan(*value) ? 1 : 0;
     texts += value ? 0 : 1;
   }

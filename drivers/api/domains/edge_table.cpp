@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 
-#include <selvage/detail/node_columns.hpp>
+#include <selvage/detail/graph_files.hpp>
 #include <selvage/error.hpp>
 
 #include "contents.hpp"
@@ -25,7 +25,7 @@ bool names_ends(const std::vector<std::string>& names) {
 /// A header has the usual names, or lacks the numbers that the rows have.
 bool is_row_below_heading(const RowCandidate& line) {
   const auto has_number = [](Cells cells) {
-    return std::ranges::any_of(cells, [](const Cell& cell) { return parse_number(cell.text).has_value(); });
+    return std::ranges::any_of(cells, [](const Cell& cell) { return is_numeral(cell.text); });
   };
   if (!line.fits || has_number(line.cells)) return line.fits;
   std::vector<std::string> names;
@@ -106,7 +106,9 @@ EdgeEvidence edge_evidence(const Dataset& data) try {
   if (contents_of(data).type != nullptr || !is_signal_file(file) || lower_extension(file) == ".npy" ||
       !std::filesystem::is_regular_file(file, ignored))
     return EdgeEvidence::none;
-  TableReader reader(LineReader(file), rules_for_nodes(is_row_below_heading));
+  LineReader lines(file);
+  if (networkx_separator(lines)) return EdgeEvidence::strong;
+  TableReader reader(std::move(lines), rules_for_nodes(is_row_below_heading));
   const TableLayout& layout = reader.layout;
   if (names_ends(layout.names)) return EdgeEvidence::strong;
   if (layout.columns < 2 || layout.columns > 3 || has_heading(layout.names, {"x", "node", "id", "vertex", "node_id"}))

@@ -25,7 +25,7 @@ GraphFormat graph_format(const Dataset& data, const Call& call) {
   if (data.holds<NamedGraph>()) return GraphFormat::memory;
   const std::string extension = lower_extension(data.file());
   if (extension == ".graphml") return GraphFormat::graphml;
-  if (extension == ".mtx") return GraphFormat::matrix;
+  if (is_matrix_file(data.file())) return GraphFormat::matrix;
   return call.options.knn ? GraphFormat::points : GraphFormat::edge_list;
 }
 
@@ -105,6 +105,7 @@ class GraphSignal : public DomainSignal {
  public:
   GraphSignal(const Dataset& data, Call& call) : in_(call.inputs[0]), format_(graph_format(data, call)) {
     const FilterOptions& options = call.options;
+    if (format_ == GraphFormat::matrix) directed_ = (matrix_ = open_matrix(in_))->is_general();
     if (!call.filtered_file().empty()) check_output(call.out, options.signal);
     // The denoiser weighs every node alike.
     const auto kind = call.is("denoise") ? GraphLaplacian::combinatorial
@@ -121,7 +122,7 @@ class GraphSignal : public DomainSignal {
     EdgeList graph{signal_.values.rows(), std::move(edges)};
     check_graph(graph);
     const EdgeDirections directions = merge_edges(graph);
-    if (format_ != GraphFormat::points && (directions.are_mixed() || (directed_ && directions.one_way > 0))) {
+    if (format_ != GraphFormat::points && is_directed(directions, directed_)) {
       call.warn(
           fmt::format("the graph is directed, and was made symmetric: each pair of nodes has the larger of its two "
                       "weights, which differ for {} of the {} pairs",
@@ -245,9 +246,9 @@ class GraphSignal : public DomainSignal {
   /// The signal is zero. An edge list's nodes are in rising order if all are whole numbers, and else as they appear.
   std::vector<Edge> edges_alone(const Dataset& data, Call& call) {
     if (format_ == GraphFormat::graphml) directed_ = (own_ = read_graphml(in_))->is_directed();
-    if (format_ == GraphFormat::matrix) directed_ = MatrixMarket(in_).is_general();
-    NamedGraph graph =
-        format_ == GraphFormat::memory ? data.as<NamedGraph>() : read_graph(in_, call.use(call.options.weights));
+    NamedGraph graph = format_ == GraphFormat::memory ? data.as<NamedGraph>()
+                       : matrix_                      ? matrix_->graph(call.use(call.options.weights))
+                                                      : read_graph(in_, call.use(call.options.weights));
     if (format_ == GraphFormat::edge_list) sort_numbered_nodes(graph);
     named_ = !graph.names.empty();
     list_nodes(graph);
@@ -315,12 +316,10 @@ class GraphSignal : public DomainSignal {
       read_values(signal, call);
       return read_edge_list(in_, nodes_, weights, call.result.warnings);
     }
-    if (weights && weights != "none") throw InputError("--weights can only be none for a Matrix Market file");
-    MatrixMarket matrix(in_);
-    order_ = matrix.size();
-    directed_ = matrix.is_general();
+    const bool weighted = matrix_->takes_entries(weights);
+    order_ = matrix_->size();
     read_values(signal, call);
-    return matrix.edges(nodes_, !weights);
+    return matrix_->edges(nodes_, weighted);
   }
 
   void read_values(const Input& input, Call& call) {
@@ -344,12 +343,12 @@ class GraphSignal : public DomainSignal {
     if (!keyed) return name_in_turn(file);
     nodes_ = table->nodes();
     for (Index row = 0; format_ == GraphFormat::matrix && row < table->rows(); ++row) {
-      const Index number = parse_integer(nodes_[row]).value_or(0);
-      if (number >= 1 && number <= order_) continue;
+      const Index first = matrix_->first(), number = parse_integer(nodes_[row]).value_or(-1);
+      if (number >= first && number - first < order_) continue;
       table->refuse(
           row,
-          fmt::format("there is no node {}: they go from 1 to {}. If this column holds values, name it in --columns",
-                      excerpt(nodes_[row]), order_));
+          fmt::format("there is no node {}: they go from {} to {}. If this column holds values, name it in --columns",
+                      excerpt(nodes_[row]), first, first + (order_ - 1)));
     }
   }
 
@@ -360,7 +359,7 @@ class GraphSignal : public DomainSignal {
              "the values of an edge list must be rows of node,value[,value...], whose first column names the node");
     nodes_ = own_nodes_;
     check_length(file, signal_.values.rows(), std::max(nodes_.size(), order_));
-    for (Index number = 1; number <= order_; ++number) nodes_.add(std::to_string(number));
+    if (order_ > 0) matrix_->name_nodes(nodes_);
   }
 
   /// The rows of another file, which `keys` names, in the order of the signal's.
@@ -389,7 +388,7 @@ class GraphSignal : public DomainSignal {
   Signal in_signal_order(const Signal& rows, const std::string& file) const {
     NodeNames keys = own_nodes_;
     check_length(file, rows.rows(), keys.size() > 0 ? keys.size() : order_ > 0 ? order_ : signal_.values.rows());
-    for (Index number = 1; number <= order_; ++number) keys.add(std::to_string(number));
+    if (order_ > 0) matrix_->name_nodes(keys);
     return keys.size() > 0 ? in_order(rows, keys, file) : rows;
   }
 
@@ -399,7 +398,8 @@ class GraphSignal : public DomainSignal {
   std::shared_ptr<const GraphMl> own_;
   /// The graph's nodes in its own order, if it lists them.
   NodeNames own_nodes_;
-  /// Of the graph, if it is a matrix.
+  /// The graph, and its size, if it is a matrix.
+  std::unique_ptr<AdjacencyMatrix> matrix_;
   Index order_ = 0;
   /// What holds the signal, unless that is an array.
   std::shared_ptr<const NodeColumns> values_;

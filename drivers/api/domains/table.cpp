@@ -1,5 +1,5 @@
 #include <selvage/detail/collectives.hpp>
-#include <selvage/detail/node_columns.hpp>
+#include <selvage/detail/graph_files.hpp>
 
 #include "cloud/denoise.hpp"
 #include "edge_table.hpp"
@@ -51,7 +51,8 @@ void check_table_output(const std::string& file) {
 /// Throws InputError for an edge list, unless its headings tell the ends from the values, or columns are chosen.
 ValueTable values_unless_edges(const Dataset& data, const std::optional<std::string>& chosen, std::string_view remedy) {
   if (chosen || edge_evidence(data) != EdgeEvidence::strong) return ValueTable(data, chosen);
-  if (!end_columns(NodeTable(data.file())).empty()) return ValueTable(data);
+  LineReader lines(data.file());
+  if (!networkx_separator(lines) && !end_columns(NodeTable(data.file())).empty()) return ValueTable(data);
   refuse_edge_list(data, remedy);
 }
 

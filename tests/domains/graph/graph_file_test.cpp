@@ -70,5 +70,16 @@ TEST_CASE("A written graph reads back, but for what the format is said to lose",
                     Catch::Contains("two nodes are named"));
 }
 
+TEST_CASE("A matrix gets each direction once, since SciPy adds up repeated entries", "[graph]") {
+  const testing::Scratch scratch;
+  write_graph(scratch / "g.mtx", {{2, {{0, 1, 2}, {1, 0, 2}}}});
+  CHECK(detail::read_file(scratch / "g.mtx").ends_with("general\n2 2 2\n1 2 2\n2 1 2\n"));
+  if (!detail::format_named_by(".npz", "graph")->missing_library.empty()) return;
+  write_graph(scratch / "g.npz", {{3, {{1, 0, 2}, {1, 0, 3}, {2, 2, 1}}}});
+  CHECK(show_graph(read_graph(scratch / "g.npz")) == "0 1 2 | 0-1 3 | 0-1 3 | 2-2 1");
+  write_graph(scratch / "g.npz", {{3, {{1, 0, 2}, {0, 1, 3}, {1, 2, 1}}}});
+  CHECK(show_graph(read_graph(scratch / "g.npz")) == "0 1 2 | 0-1 3 | 0-1 2 | 1-2 1");
+}
+
 }  // namespace
 }  // namespace selvage

@@ -36,6 +36,12 @@ const char* end_of_cell(const Cell& cell);
 /// Whether a line has nothing but separators, blanks and quotes, as a spreadsheet's empty row does.
 bool has_only_separators(std::string_view line);
 
+/// Whether the word would be a number but for the marks between its thousands, as 1,200.5 and 1 200,5 would.
+bool has_grouped_digits(std::string_view word);
+
+/// Whether the word is a number, or is one with grouped digits. It tells values from names and headings.
+inline bool is_numeral(std::string_view word) { return parse_number(word) || has_grouped_digits(word); }
+
 /// The cause of the error, for a word that is no number.
 std::string expected_number(std::string_view word);
 
