@@ -35,3 +35,9 @@ selvage_optional(LIBZIP SelvageLibzip_FOUND "3MF and .npz files" libzip-dev)
 
 selvage_find_plain(tinygltf tiny_gltf.h tinygltf)
 selvage_optional(TINYGLTF tinygltf_FOUND "glTF files" libtinygltf-dev)
+
+selvage_find_plain(lz4 lz4.h lz4)
+selvage_optional(LZ4 lz4_FOUND "VTK files compressed with LZ4" liblz4-dev)
+
+selvage_find_plain(lzma lzma.h lzma)
+selvage_optional(LZMA lzma_FOUND "VTK files compressed with LZMA" liblzma-dev)

@@ -14,6 +14,9 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(off_format);
   SELVAGE_LIST(ply_format);
   SELVAGE_LIST(stl_format);
+  SELVAGE_LIST(vtp_format);
+  SELVAGE_LIST(vtu_surface_format);
+  SELVAGE_LIST(legacy_vtk_surface_format);
 
   SELVAGE_LIST(ply_cloud_format);
   SELVAGE_LIST(obj_cloud_format);
@@ -24,6 +27,9 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(pcd_format);
   SELVAGE_LIST(las_format);
   SELVAGE_LIST(laz_format);
+  SELVAGE_LIST(vtp_cloud_format);
+  SELVAGE_LIST(vtu_cloud_format);
+  SELVAGE_LIST(legacy_vtk_cloud_format);
 
   SELVAGE_LIST(png_format);
   SELVAGE_LIST(jpeg_format);
@@ -36,6 +42,7 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(vtu_format);
   SELVAGE_LIST(legacy_vtk_format);
   SELVAGE_LIST(gmsh_format);
+  SELVAGE_LIST(vtk_index_format);
 
   SELVAGE_LIST(text_table_format);
   SELVAGE_LIST(npy_table_format);
@@ -43,6 +50,7 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(edge_list_format);
   SELVAGE_LIST(graphml_format);
   SELVAGE_LIST(matrix_market_format);
+  SELVAGE_LIST(sparse_npz_format);
 
   SELVAGE_LIST(simplices_format);
   return list;

@@ -52,11 +52,10 @@ class SparseNpz(GraphCase):
             sparse.bsr_matrix(adjacency(), blocksize=(2, 3)),
             sparse.dia_matrix(adjacency(), dtype=float),
         ]:
-            for compressed in False, True:
-                with self.subTest(layout=matrix.format, compressed=compressed):
-                    self.save(matrix, compressed)
-                    np.testing.assert_allclose(self.blurred("a.npz"), self.weighted)
-            np.testing.assert_allclose(self.blurred("a.npz --weights none"), self.unweighted)
+            with self.subTest(matrix.format):
+                self.save(matrix, compressed=matrix.format != "csc")
+                np.testing.assert_allclose(self.blurred("a.npz"), self.weighted)
+        np.testing.assert_allclose(self.blurred("a.npz --weights none"), self.unweighted)
 
     def test_repeated_entries_add_up_as_in_scipy(self):
         rows, columns = np.nonzero(adjacency())
@@ -112,16 +111,19 @@ class SparseNpz(GraphCase):
 
 class MatrixMarket(GraphCase):
     def test_what_scipy_writes(self):
-        for form in np.array, peer("scipy.sparse").coo_matrix:
-            for kind, symmetry in (np.uint32, None), (float, "general"), (int, "hermitian"):
-                with self.subTest(form=form, kind=kind):
-                    peer("scipy.io").mmwrite(self.path("a.mtx"), form(adjacency().astype(kind)), symmetry=symmetry)
-                    np.testing.assert_allclose(self.blurred("a.mtx"), self.weighted)
-            skew = np.tril(adjacency()) - np.triu(adjacency())
-            for matrix, cause in (skew, "skew-symmetric"), (1j * adjacency(), "complex"):
-                peer("scipy.io").mmwrite(self.path("a.mtx"), form(matrix))
-                self.refuse("info a.mtx", f"the matrix is {cause}")
-                np.testing.assert_allclose(self.blurred("a.mtx --weights none"), self.unweighted)
+        sparse, write = peer("scipy.sparse").coo_matrix, peer("scipy.io").mmwrite
+        for matrix, symmetry in [
+            (sparse(np.uint32(adjacency())), None),
+            (adjacency(), "hermitian"),
+            (np.float64(adjacency()), "general"),
+        ]:
+            write(self.path("a.mtx"), matrix, symmetry=symmetry)
+            np.testing.assert_allclose(self.blurred("a.mtx"), self.weighted)
+        skew = np.tril(adjacency()) - np.triu(adjacency())
+        for matrix, cause in (skew, "skew-symmetric"), (sparse(1j * adjacency()), "complex"):
+            write(self.path("a.mtx"), matrix)
+            self.refuse("info a.mtx", f"the matrix is {cause}")
+            np.testing.assert_allclose(self.blurred("a.mtx --weights none"), self.unweighted)
 
 
 class NetworkxLists(GraphCase):
@@ -144,7 +146,7 @@ class NetworkxLists(GraphCase):
                 graph[name(1)][name(2)].update(note="it's {'weight': 9", inner={"weight": 9}, at=(1, 2))
                 peer("networkx").write_edgelist(graph, self.path(file), delimiter=delimiter)
                 np.testing.assert_allclose(self.blurred(file, "values.csv"), self.weighted)
-                self.assertEqual(self.succeed(f"info {file}")["edges"], 7)
+        self.assertEqual(self.succeed("info a.txt")["edges"], 7)
 
     def test_tuples_without_dictionaries(self):
         graph = self.graph(lambda k: (k, 0))
@@ -157,6 +159,10 @@ class NetworkxLists(GraphCase):
         np.testing.assert_allclose(self.blurred("a.edges --weights flow"), self.weighted)
         np.testing.assert_allclose(self.blurred("a.edges", warning="no attribute is named weight"), self.unweighted)
         self.refuse("info a.edges --weights cost", "the edges have no attribute 'cost'")
+
+    def test_a_title_in_braces_is_no_dictionary(self):
+        self.write("a.csv", "Roads of Bath {draft}\nsource,target\na,b\nb,c\n")
+        self.assertEqual(self.succeed("info a.csv")["edges"], 2)
 
     def test_faults(self):
         for text, cause in [

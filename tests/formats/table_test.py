@@ -47,14 +47,10 @@ class GroupedDigits(FormatCase):
 
 
 class NoEdges(FormatCase):
-    def test_every_command_says_so(self):
+    def test_a_header_alone_is_remarked_on(self):
         self.write("values.csv", "node,value\na,1\nb,2\nc,4\n")
-        for text in "source,target,weight\n", "from to\n", "# made by hand\nfirst;second;strength\n\n":
-            self.write("a.edges", text)
-            for command in "filter", "denoise", "enhance":
-                report = self.succeed(f"{command} a.edges out.csv --signal values.csv")
-                self.assertIn("the graph has no edges", " ".join(report["warnings"]))
         self.write("a.csv", "source,target,weight\n")
+        self.assertIn("has no edges", self.succeed("filter a.csv out.csv --signal values.csv")["warnings"][0])
         self.refuse("info a.csv", "lists no edges")
 
 

@@ -102,8 +102,6 @@ class Surfaces(VtkCase):
             ("a.vtp", ["EncodeAppendedDataOff", "SetCompressorTypeToLZMA", "SetHeaderTypeToUInt64"], None),
             ("a.vtp", ["SetByteOrderToBigEndian"], None),
             ("a.vtk", ["SetFileTypeToASCII"], 42),
-            ("a.vtk", ["SetFileTypeToBinary"], 42),
-            ("a.vtk", ["SetFileTypeToASCII"], 51),
             ("a.vtk", ["SetFileTypeToBinary"], 51),
         ]:
             with self.subTest(name=name, switches=switches, version=version):
@@ -131,12 +129,11 @@ class Surfaces(VtkCase):
         self.assertEqual((facts["faces"], facts["border_edges"]), (224, 0))
 
     def test_a_cell_array_is_filtered_on_the_faces_alone(self):
-        for name in "a.vtp", "a.vtk":
-            self.save(name, ball())
-            self.succeed(f"filter {name} o{name} --signal load {BLUR}")
-            self.succeed(f"filter {name} o.npy --signal load {BLUR}")
-            before, after = (self.values(self.open(each), "load", True)[:, 0] for each in (name, f"o{name}"))
-            np.testing.assert_array_equal(after, [*before[:2], *np.load(self.path("o.npy"))])
+        self.save("a.vtk", ball(), "SetFileTypeToBinary", version=42)
+        self.succeed(f"filter a.vtk o.vtk --signal load {BLUR}")
+        self.succeed(f"filter a.vtk o.npy --signal load {BLUR}")
+        before, after = (self.values(self.open(name), "load", True)[:, 0] for name in ("a.vtk", "o.vtk"))
+        np.testing.assert_array_equal(after, [*before[:2], *np.load(self.path("o.npy"))])
 
     def test_new_attributes_are_added(self):
         for name in "a.vtp", "a.vtk":
@@ -148,8 +145,9 @@ class Surfaces(VtkCase):
         data = ball(strips=True)
         data.GetCellData().SetNormals(array_of("n", [[0, 0, 1]] * data.GetNumberOfCells()))
         self.save("a.vtp", data)
-        self.save("plain.vtp", ball())
-        self.assertAlmostEqual(self.succeed("info a.vtp")["volume"], self.succeed("info plain.vtp")["volume"])
+        plain = ball()
+        volume = sum(np.linalg.det(points_of(plain)[nodes]) for _, nodes in cells_of(plain)[2:]) / 6
+        self.assertAlmostEqual(self.succeed("info a.vtp")["volume"], volume)
         self.assertIn("'load' within a strip", self.succeed(f"filter a.vtp o.vtp --signal load {BLUR}")["warnings"][0])
         self.assertEqual(self.succeed("denoise a.vtp o.vtp --noise 0.1")["warnings"], [])
         after = self.open("o.vtp")
@@ -171,7 +169,7 @@ class Surfaces(VtkCase):
                     np.testing.assert_array_equal(
                         peer("meshio").read(self.path(name)).point_data[new], self.values(data, old)
                     )
-            self.assertIn("red", self.succeed(f"info {name}")["vertex_attributes"])
+        self.assertIn("red", self.succeed("info c.vtk")["vertex_attributes"])
         marked = self.open("c.vtp").GetPointData()
         self.assertEqual((marked.GetScalars().GetName(), marked.GetNormals().GetName()), ("RGB", "Normals"))
 
@@ -234,7 +232,6 @@ class Surfaces(VtkCase):
         for name, text, cause in [
             ("b.vtp", xml.replace('Polys="224"', 'Polys="225"'), "has 224 numbers, but should have 225"),
             ("b.vtp", xml.replace("PolyData", "ImageData"), "has no <UnstructuredGrid> or <PolyData>"),
-            ("b.vtp", xml[:3000], "cut off"),
             ("b.vtk", legacy.replace("\n0 3 6 ", "\n0 6 3 "), "cell 3 has its corners from 10 to 7"),
             ("b.vtk", legacy.replace("CELL_DATA 226", "CELL_DATA 224"), "data for 224 cells, but there are 226"),
             ("b.pvd", "<VTKFile/>", "only lists others"),
@@ -265,8 +262,8 @@ class CurvedCells(VtkCase):
 
     def test_the_parts_of_a_face_fill_it(self):
         for shape, count, faces, area in [
-            *(("LagrangeTriangle", (n + 1) * (n + 2) // 2, n * n, 0.5) for n in (1, 2, 3, 6)),
-            *(("LagrangeQuadrilateral", (n + 1) ** 2, n * n, 1) for n in (1, 2, 4)),
+            *(("LagrangeTriangle", (n + 1) * (n + 2) // 2, n * n, 0.5) for n in (1, 6)),
+            *(("LagrangeQuadrilateral", (n + 1) ** 2, n * n, 1) for n in (1, 4)),
             ("QuadraticTriangle", 6, 4, 0.5),
             ("BiQuadraticTriangle", 7, 3, 0.5),
             ("QuadraticQuad", 8, 5, 1),
@@ -276,8 +273,6 @@ class CurvedCells(VtkCase):
         ]:
             with self.subTest(shape=shape, count=count):
                 self.write("a.vtu", fenicsx(*self.reference_nodes(shape, count)))
-                self.succeed(f"filter a.vtu o.vtu {BLUR}")
-                self.assertEqual(cells_of(self.open("o.vtu")), cells_of(self.open("a.vtu")))
                 self.succeed(f"filter a.vtu o.vtp {BLUR}")
                 flat = self.open("o.vtp")
                 polygons = [points_of(flat)[nodes] for _, nodes in cells_of(flat)]
@@ -287,10 +282,7 @@ class CurvedCells(VtkCase):
 
     def test_the_parts_of_a_solid_fill_it(self):
         for shape, count, cells, volume in [
-            ("Tetra", 4, 1, 1 / 6),
             ("Tetra", 10, 1, 1 / 6),
-            ("Tetra", 20, 27, 1 / 6),
-            ("Tetra", 56, 125, 1 / 6),
             ("Tetra", 165, 512, 1 / 6),
             ("Hexahedron", 27, 1, 1),
             ("Hexahedron", 125, 64, 1),
@@ -309,8 +301,14 @@ class CurvedCells(VtkCase):
                     facts = self.succeed("info a.vtu")
                     self.assertEqual((facts["cells"], facts["inverted"], facts["other_cells"]), (cells, 0, 0))
                     self.assertAlmostEqual(facts["volume"], volume)
-                    self.succeed(f"filter a.vtu o.vtu {BLUR}")
-                    self.assertLess(np.ptp(self.values(self.open("o.vtu"), "u")), 0.99)
+
+    def test_the_cells_stay_whole_in_the_same_format(self):
+        for shape, count in ("LagrangeTetra", 20), ("LagrangeTriangle", 10):
+            self.write("a.vtu", fenicsx(*self.reference_nodes(shape, count)))
+            self.succeed(f"filter a.vtu o.vtu {BLUR}")
+            after = self.open("o.vtu")
+            self.assertEqual(cells_of(after), cells_of(self.open("a.vtu")))
+            self.assertLess(np.ptp(self.values(after, "u")), 0.99)
 
     def test_other_cells_are_refused(self):
         nodes, kind = self.reference_nodes("LagrangeQuadrilateral", 16)

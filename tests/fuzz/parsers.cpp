@@ -120,7 +120,11 @@ void halve_columns(const detail::NodeColumns& columns, const Path& out) {
 void exercise_graph(const Path& in, const Path& out) {
   const auto read = [](const Path& file) { return read_graph(file); };
   const auto rewrite = [&](const NamedGraph& graph) { write_graph(out, graph); };
-  round_trip(in, out, read, rewrite, [](const NamedGraph& graph) { return std::ssize(graph.edges.edges); });
+  // A .npz lists each edge both ways.
+  round_trip(in, out, read, rewrite, [](NamedGraph graph) {
+    detail::merge_edges(graph.edges);
+    return std::ssize(graph.edges.edges);
+  });
 }
 
 void exercise_keyed_tables(const Path& in, const Path& out) {

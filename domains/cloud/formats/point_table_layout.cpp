@@ -11,7 +11,8 @@ constexpr std::size_t sampled_rows = 100;
 constexpr std::size_t most_table_columns = 4096;
 
 std::size_t count_numbers(Cells cells) {
-  return std::ranges::count_if(cells, [](const Cell& cell) { return !cell.text.empty() && cell.value(); });
+  return std::ranges::count_if(
+      cells, [](const Cell& cell) { return !cell.text.empty() && (cell.value() || has_grouped_digits(cell.text)); });
 }
 
 bool names_the_axes(const std::vector<std::string>& names) {
@@ -68,7 +69,8 @@ PointTableReader::PointTableReader(LineReader source)
     if (rows++ == 0) first_row = lines.number();
     if (cells().size() < layout.width || filled_cells(cells()) > layout.width) continue;
     balance.resize(std::max(balance.size(), filled_cells(cells())));
-    for (std::size_t c = 0; c < balance.size(); ++c) balance[c] += cells()[c].value() ? 1 : -1;
+    for (std::size_t c = 0; c < balance.size(); ++c)
+      balance[c] += cells()[c].value() || has_grouped_digits(cells()[c].text) ? 1 : -1;
   }
   lines.rewind();
   if (first_row == 0) refuse(lines.file(), "the file has no points: no line has three numbers");

@@ -17,7 +17,8 @@ TableRules rules_for_simplices(const NamedComplex& complex) {
     Cells filled = line.cells;
     while (!filled.empty() && filled.back().text.empty()) filled = filled.first(filled.size() - 1);
     if (filled.size() < line.width && std::ranges::all_of(filled, is_vertex)) return true;
-    return filled.size() > 1 && filled.back().value() && (line.fits || is_vertex(filled[0]));
+    return filled.size() > 1 && (filled.back().value() || has_grouped_digits(filled.back().text)) &&
+           (line.fits || is_vertex(filled[0]));
   };
   // A row's number may come before its vertices.
   const auto resembles_row = [is_vertex](Cells cells) {

@@ -77,7 +77,10 @@ bool next_networkx_line(LineReader& lines) {
   return false;
 }
 
-bool has_dictionary(const PythonWords& words) { return !words.empty() && is_enclosed(words.back(), "{}"); }
+bool has_dictionary(const PythonWords& words) {
+  if (words.empty() || !is_enclosed(words.back(), "{}")) return false;
+  return words.back().size() == 2 || words.back().find(':') != std::string_view::npos;
+}
 
 /// The value of a key, in any case. Nothing if the dictionary lacks it.
 std::optional<std::string_view> dictionary_value(std::string_view dictionary, std::string_view lower_case_key) {

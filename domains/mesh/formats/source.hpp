@@ -60,6 +60,8 @@ class MeshDocument {
   virtual bool can_hold(const Mesh& mesh, const Attribute& attribute) const = 0;
   /// The file with the mesh's present coordinates and attributes, and normals to match.
   virtual std::string update(const Mesh& mesh) const = 0;
+  /// What update() changes or drops, besides the attributes that it cannot hold.
+  virtual Phrases lost(const Mesh& /*mesh*/) const { return {}; }
   /// Empty if the file has none.
   virtual TextureCoordinates texture_coordinates() const { return {}; }
 };

@@ -91,6 +91,7 @@ Phrases lost_in_any_mesh(const std::filesystem::path& file, const Mesh& mesh) {
     return lost;
   }
 
+  if (updates && mesh.source->document) lost = mesh.source->document->lost(mesh);
   if (updates) add_broken_links(*mesh.source, file, lost);
   const VertexColours colours(mesh);
   for (const Attribute& attribute : mesh.attributes) {

@@ -21,7 +21,8 @@ void tell_spread(const std::string& key, const Eigen::ArrayXd& values, Facts& fa
 void describe_graph(const Dataset& data, Call& call) {
   const std::string extension = lower_extension(data.file());
   // What the file says of itself is read apart from the graph, which a pipe would not allow.
-  const bool readable = std::filesystem::is_regular_file(data.file());
+  std::error_code ignored;
+  const bool readable = std::filesystem::is_regular_file(data.file(), ignored);
   EdgeList graph = load_graph(data, call).edges;
   call.refuse_unused("a graph");
   const std::unique_ptr<GraphMl> graphml = readable && extension == ".graphml" ? read_graphml(data.file()) : nullptr;

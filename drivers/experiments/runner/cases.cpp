@@ -45,6 +45,8 @@ struct Invocation {
 };
 
 bool has_picture(const std::string& file) {
+  // The file may not exist yet, so its name cannot tell a volume mesh from a surface.
+  if (format_named_by(file, "tetrahedra") != nullptr) return false;
   return format_named_by(file, "mesh") != nullptr || is_image_file(file) ||
          (format_named_by(file, "cloud") != nullptr && !is_signal_file(file));
 }

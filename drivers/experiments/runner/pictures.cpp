@@ -69,7 +69,8 @@ Pictures draw_field(const Comparison& files, const Shape& before, const Shape& a
 }
 
 std::optional<Attribute> error_map(const Comparison& files, const Mesh& before, const Mesh& after) {
-  if (!files.reference.empty() && (!is_mesh_file(files.reference) || is_cloud_file(files.reference))) return {};
+  if (!files.reference.empty() && (!is_mesh_file(files.reference) || domain_of_file(files.reference) != "mesh"))
+    return {};
   const Mesh right = files.reference.empty() ? before : read_mesh(files.reference);
   if (right.faces.size() != after.faces.size()) return {};
   return Attribute{map_name(files, "degrees"), Elements::faces,
@@ -122,7 +123,7 @@ Pictures draw_comparison(const Comparison& files, const RenderOptions& view) {
     frame.faces = Eigen::RowVectorXi::LinSpaced(frame.vertices.rows(), 0, int(frame.vertices.rows()) - 1);
     return draw_shapes(files, before, read_cloud(last), frame, view);
   }
-  if (!is_mesh_file(first)) return {};
+  if (!is_mesh_file(first) || domain_of_file(first) != "mesh") return {};
   const Mesh before = read_mesh(first);
   return draw_shapes(files, before, read_mesh(last), before, view);
 }

@@ -17,7 +17,7 @@ def read(file: str | os.PathLike[str]) -> Any:
     A table of text or a .npy file is a plain Dataset, since the operation's options say what it holds.
     """
     data = interruptibly(lambda: _core.read(file))
-    is_graph = os.fspath(file).lower().endswith((".graphml", ".mtx", ".edges", ".edgelist"))
+    is_graph = os.fspath(file).lower().endswith((".graphml", ".mtx", ".npz", ".edges", ".edgelist"))
     return Graph._from_file(data) if is_graph else wrapped(data)
 
 

@@ -128,6 +128,18 @@ class Shapes(Case):
 
 
 class OtherPackages(Case):
+    @needs("scipy")
+    def test_scipy_opens_the_matrices_that_we_write(self):
+        import scipy.io
+        import scipy.sparse
+
+        weights = [[0, 2, 0], [2, 0, 0.5], [0, 0.5, 0]]
+        with tempfile.TemporaryDirectory() as folder:
+            for name, load in ("a.npz", scipy.sparse.load_npz), ("a.mtx", scipy.io.mmread):
+                selvage.write(Path(folder, name), selvage.Graph(weights))
+                self.assertEqual(load(Path(folder, name)).toarray().tolist(), weights)
+                self.assertIsInstance(selvage.read(Path(folder, name)), selvage.Graph)
+
     @needs("networkx", "pandas")
     def test_graphs_and_tables_are_matched_by_name(self):
         import networkx

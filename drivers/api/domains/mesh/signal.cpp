@@ -22,7 +22,7 @@ Mesh load_for(const Dataset& data, const std::string& out) {
 
 bool can_hold(const std::string& file, const MeshField& field) {
   const std::string format = lower_extension(file);
-  if (is_signal_file(file) || format == ".ply") return true;
+  if (is_signal_file(file) || format == ".ply" || format.starts_with(".vt")) return true;
   std::set<std::string> kept;
   if (!field.from_file) kept = {"x", "y", "z"};
   if (format != ".stl") kept.insert({"red", "green", "blue"});

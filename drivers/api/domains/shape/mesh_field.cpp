@@ -111,7 +111,10 @@ void store_field(const MeshField& field, Points& points, std::vector<Attribute>&
 }
 
 std::optional<std::string> only_attribute(const std::vector<Attribute>& attributes) {
-  const std::set<std::string> usual{"nx", "ny", "nz", "red", "green", "blue", "alpha", "s", "t", "u", "v"};
+  // Alone, even `u` is no texture coordinate, but the usual name of a solution.
+  if (attributes.size() == 1) return attributes[0].name;
+  const std::set<std::string> usual{"nx", "ny", "nz", "red", "green",     "blue",     "alpha",
+                                    "s",  "t",  "u",  "v",   "texture_u", "texture_v"};
   const auto unusual = [&](const Attribute& attribute) { return !usual.contains(attribute.name); };
   if (std::count_if(attributes.begin(), attributes.end(), unusual) != 1) return std::nullopt;
   return std::find_if(attributes.begin(), attributes.end(), unusual)->name;
