@@ -18,6 +18,9 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(three_mf_format);
   SELVAGE_LIST(gifti_surface_format);
   SELVAGE_LIST(freesurfer_surface_format);
+  SELVAGE_LIST(vtp_format);
+  SELVAGE_LIST(vtu_surface_format);
+  SELVAGE_LIST(legacy_vtk_surface_format);
 
   SELVAGE_LIST(ply_cloud_format);
   SELVAGE_LIST(obj_cloud_format);
@@ -28,6 +31,9 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(pcd_format);
   SELVAGE_LIST(las_format);
   SELVAGE_LIST(laz_format);
+  SELVAGE_LIST(vtp_cloud_format);
+  SELVAGE_LIST(vtu_cloud_format);
+  SELVAGE_LIST(legacy_vtk_cloud_format);
 
   SELVAGE_LIST(png_format);
   SELVAGE_LIST(jpeg_format);
@@ -40,6 +46,7 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(vtu_format);
   SELVAGE_LIST(legacy_vtk_format);
   SELVAGE_LIST(gmsh_format);
+  SELVAGE_LIST(vtk_index_format);
 
   SELVAGE_LIST(text_table_format);
   SELVAGE_LIST(npy_table_format);
@@ -49,6 +56,7 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(edge_list_format);
   SELVAGE_LIST(graphml_format);
   SELVAGE_LIST(matrix_market_format);
+  SELVAGE_LIST(sparse_npz_format);
 
   SELVAGE_LIST(simplices_format);
   return list;
