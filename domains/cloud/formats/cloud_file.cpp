@@ -15,7 +15,7 @@ namespace {
 
 /// Whether the file gets the format that the cloud came from, as one with no extension, such as /dev/stdout, does.
 bool has_source_format(const std::filesystem::path& file, const Cloud& cloud) {
-  return cloud.source && (!file.has_extension() || lower_extension(file) == cloud.source->extension);
+  return cloud.source && (!file.has_extension() || cloud.source->is_written_as(lower_extension(file)));
 }
 
 void check_storable_cloud(const Cloud& cloud) {
@@ -33,7 +33,7 @@ Phrases write_any_cloud(const std::filesystem::path& file, const Cloud& cloud) {
   naming_file(file, [&] { check_storable_cloud(cloud); });
   if (other != nullptr) return other->write(file, &cloud);
   Phrases lost;
-  source_for_rows(cloud, lost)->write(file, cloud);
+  for (const std::string& phrase : source_for_rows(cloud, lost)->write(file, cloud)) add_phrase(lost, phrase);
   return lost;
 }
 

@@ -3,13 +3,16 @@
 #include <algorithm>
 
 #include "colours.hpp"
+#include "column_names.hpp"
 
 namespace selvage::detail {
 
-void CloudSource::write(const std::filesystem::path& file, const Cloud& cloud) const {
+Phrases CloudSource::write(const std::filesystem::path& file, const Cloud& cloud) const {
   TemporaryFile out(file);
-  naming_file(file, [&] { update(out, cloud); });
+  Phrases lost =
+      naming_file(file, [&] { return update(out, cloud, file.has_extension() ? lower_extension(file) : extension); });
   out.publish();
+  return lost;
 }
 
 std::vector<PointColumn> columns_of(const Cloud& cloud) {
@@ -54,9 +57,28 @@ void add_lost_column(Phrases& phrases, std::string_view name) {
   add_phrase(phrases, is_normal_name(name) ? "normals" : colour ? "colours" : "attribute " + excerpt(name));
 }
 
+void add_renamed_column(Phrases& phrases, std::string_view name, std::string_view written) {
+  add_phrase(phrases, "the name " + excerpt(name) + " (it becomes " + excerpt(written) + ")");
+}
+
 void add_lost_colour_depth(Phrases& phrases, const Cloud& cloud) {
-  const VertexColours colours(cloud.attributes);
+  const Cloud respelt = with_colour_names({.points = {}, .attributes = cloud.attributes});
+  const VertexColours colours(respelt.attributes);
   if (colours.channels() > 0 && colours.full_scale() > 255) add_phrase(phrases, "colour depth (16 bits become 8)");
+}
+
+Cloud with_colour_scale(Cloud cloud, double white, int channels) {
+  cloud = with_colour_names(std::move(cloud));
+  const VertexColours colours(cloud.attributes);
+  for (int c = 0; c < std::min(colours.channels(), channels); ++c)
+    attribute_called(cloud, colour_names[c])->values = white * colours.fractions(c);
+  return cloud;
+}
+
+double diagonal_for_digits(const Cloud& cloud) {
+  const LocalFrame frame = local_frame(cloud);
+  return frame.is_identity() ? cloud.diagonal()
+                             : Cloud{frame.to_local(cloud.points)}.diagonal() / frame.metres.maxCoeff();
 }
 
 }  // namespace selvage::detail

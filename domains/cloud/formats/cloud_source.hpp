@@ -11,6 +11,7 @@
 
 #include <selvage/cloud_file.hpp>
 #include <selvage/detail/binary_number.hpp>
+#include <selvage/detail/cloud_frame.hpp>
 #include <selvage/detail/formats.hpp>
 
 namespace selvage::detail {
@@ -32,13 +33,17 @@ class CloudSource {
  public:
   virtual ~CloudSource() = default;
 
-  /// Writes the file again, with the cloud's present numbers.
-  void write(const std::filesystem::path& file, const Cloud& cloud) const;
-  /// The work of write(). The message of its InputError does not name the file.
-  virtual void update(TemporaryFile& out, const Cloud& cloud) const = 0;
+  /// Whether write() serves for a file with this extension.
+  virtual bool is_written_as(std::string_view other) const { return other == extension; }
+  /// Writes the file again, with the cloud's present numbers. Returns the losses that only the writing reveals.
+  Phrases write(const std::filesystem::path& file, const Cloud& cloud) const;
+  /// The work of write(), for a file with the extension `as`. The message of its InputError does not name the file.
+  virtual Phrases update(TemporaryFile& out, const Cloud& cloud, std::string_view as) const = 0;
   /// What update() has no place for.
   virtual Phrases lost(const Cloud& /*cloud*/) const { return {}; }
   virtual ScanFacts facts() const { return {}; }
+  /// For scanner_positions.
+  virtual Points scanners() const { return {}; }
 
   /// The cloud as it was read, with no source.
   virtual Cloud cloud() const = 0;
@@ -51,6 +56,7 @@ class CloudSource {
   Index rows = 0;
   Phrases extras;      ///< What the file holds and a Cloud does not.
   Phrases row_extras;  ///< Those of the extras that belong to single rows, and that a new row therefore lacks.
+  LocalFrame frame;
   PointHashes hashes;
 };
 
@@ -81,7 +87,16 @@ Cloud cloud_of(std::vector<Attribute> columns);
 bool is_normal_name(std::string_view name);
 /// Notes the loss of the column of this name.
 void add_lost_column(Phrases& phrases, std::string_view name);
+/// Notes that an attribute is written under another name.
+void add_renamed_column(Phrases& phrases, std::string_view name, std::string_view written);
 /// Notes the loss of depth, if the cloud has colours of more than a byte.
 void add_lost_colour_depth(Phrases& phrases, const Cloud& cloud);
+
+/// The cloud with its colours, however they are spelt, as `red`, `green` and so on, and with up to so many of those
+/// channels scaled to reach `white`.
+Cloud with_colour_scale(Cloud cloud, double white, int channels);
+
+/// The diagonal that sets how many digits the coordinates need. It is in the file's largest unit, such as degrees.
+double diagonal_for_digits(const Cloud& cloud);
 
 }  // namespace selvage::detail

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <set>
 
+#include <selvage/detail/attribute_names.hpp>
 #include <selvage/detail/table_cells.hpp>
 
 #include "colours.hpp"
@@ -44,6 +45,32 @@ bool look_like_colours(std::span<const PointColumn> triple) {
 }  // namespace
 
 std::string numbered_name(std::size_t column) { return "column" + std::to_string(column + 1); }
+
+Attribute* attribute_called(Cloud& cloud, std::string_view name) {
+  const Attribute* found = attribute_called(cloud.attributes, name);
+  return found == nullptr ? nullptr : &cloud.attributes[found - cloud.attributes.data()];
+}
+
+void respell(Cloud& cloud, std::string_view name) {
+  if (Attribute* attribute = attribute_called(cloud, name)) attribute->name = name;
+}
+
+Cloud with_colour_names(Cloud cloud) {
+  const auto is_there = [&](std::string_view name) { return attribute_called(cloud, name) != nullptr; };
+  if (!std::all_of(colour_names.begin(), colour_names.begin() + 3, is_there)) return cloud;
+  for (const std::string_view name : colour_names) respell(cloud, name);
+  return cloud;
+}
+
+std::string unique_name(std::string_view name, std::size_t longest, std::set<std::string>& taken) {
+  for (int number = 1;; ++number) {
+    const std::string suffix = number == 1 ? "" : '_' + std::to_string(number);
+    std::size_t size = std::min(name.size(), longest - suffix.size());
+    while (size > 0 && size < name.size() && (name[size] & 0xc0) == 0x80) --size;
+    std::string unique = std::string(name.substr(0, size)) + suffix;
+    if (taken.insert(unique).second) return unique;
+  }
+}
 
 bool are_whole(const PointColumn::Values& values, double low, double high) {
   return (values.isNaN() || (values >= low && values <= high && values == values.floor())).all();

@@ -121,14 +121,20 @@ class PcdSource : public CloudSource {
       text.refuse(more, "there is more data than the header counts");
   }
 
-  void update(TemporaryFile& out, const Cloud& cloud) const override {
+  Phrases update(TemporaryFile& out, const Cloud& cloud, std::string_view /*as*/) const override {
+    append_to(out, cloud);
+    return {};
+  }
+
+  void append_to(TemporaryFile& out, const Cloud& cloud) const {
     const std::vector<PointColumn> columns = columns_of(cloud);
     PointRecords fresh = records;
     const std::vector<RecordField> added = fresh.extend(columns);
     fresh.store(columns);
     if ((ascii_ || compressed_) && fresh.bytes == records.bytes) return out.append(encode_text(bytes_, encoding_));
     out.append(encode_text(header_with(added), encoding_));
-    if (ascii_) return out.append(encode_text(as_text(fresh, added, Precision(cloud.diagonal(), rows)), encoding_));
+    if (ascii_)
+      return out.append(encode_text(as_text(fresh, added, Precision(diagonal_for_digits(cloud), rows)), encoding_));
     if (compressed_) return out.append(compress(fresh, added));
     out.append(fresh.bytes);
     out.append(std::string_view(bytes_).substr(data_));
@@ -303,26 +309,23 @@ Cloud read_pcd(const std::filesystem::path& file) {
   return with_source(source->cloud(), source);
 }
 
-void write_pcd(const std::filesystem::path& file, const Cloud& cloud) {
-  const VertexColours colours(cloud.attributes);
+void write_pcd(const std::filesystem::path& file, const Cloud& original) {
+  const Cloud cloud = with_colour_scale(original, 255, 4);
+  const int channels = VertexColours(cloud.attributes).channels();
   const Index rows = cloud.points.rows();
-  const int size = Precision(cloud.diagonal(), rows).fits(NumberType::float32, cloud.points) ? 4 : 8;
-  const auto colour = [&](const char* text) { return colours.channels() > 0 ? text : ""; };
-  const bool alpha = colours.channels() == 4;
-  PcdSource blank(
-      "new.pcd",
-      fmt::format(
-          "# .PCD v0.7 - Point Cloud Data file format\nVERSION 0.7\nFIELDS x y z{0}\nSIZE {1} {1} {1}{2}\n"
-          "TYPE F F F{3}\nCOUNT 1 1 1{4}\nWIDTH {5}\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\nPOINTS {5}\nDATA binary\n",
-          colour(alpha ? " rgba" : " rgb"), size, colour(" 4"), colour(alpha ? " U" : " F"), colour(" 1"), rows));
-  blank.records.bytes.resize(rows * blank.records.size);
-  Cloud scaled = cloud;
-  for (int c = 0; c < colours.channels(); ++c) {
-    for (Attribute& attribute : scaled.attributes) {
-      if (attribute.name == colour_names[c]) attribute.values = 255 * colours.fractions(c);
-    }
-  }
-  blank.write(file, scaled);
+  // Open3D reads binary doubles as zeros, and doubles in text as they are.
+  const bool binary = Precision(diagonal_for_digits(cloud), rows).fits(NumberType::float32, cloud.points);
+  const auto colour = [&](const char* text) { return channels > 0 ? text : ""; };
+  std::string bytes = fmt::format(
+      "# .PCD v0.7 - Point Cloud Data file format\nVERSION 0.7\nFIELDS x y z{0}\nSIZE {1} {1} {1}{2}\n"
+      "TYPE F F F{3}\nCOUNT 1 1 1{4}\nWIDTH {5}\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\nPOINTS {5}\nDATA {6}\n",
+      colour(channels == 4 ? " rgba" : " rgb"), binary ? 4 : 8, colour(" 4"),
+      colour(channels == 4 || !binary ? " U" : " F"), colour(" 1"), rows, binary ? "binary" : "ascii");
+  const std::string zeros = binary ? std::string(channels > 0 ? 16 : 12, '\0') : fmt::format("0 0 0{}\n", colour(" 0"));
+  for (Index row = 0; row < rows; ++row) bytes += zeros;
+  PcdSource blank("new.pcd", std::move(bytes));
+  blank.read_data();
+  blank.write(file, cloud);
 }
 
 Phrases lost_in_pcd(const std::filesystem::path& /*file*/, const Cloud& cloud) {

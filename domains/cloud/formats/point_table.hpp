@@ -28,7 +28,7 @@ class PointTableSource : public CloudSource {
  public:
   explicit PointTableSource(TextFile file) : text(std::move(file)) {}
 
-  void update(TemporaryFile& out, const Cloud& cloud) const override;
+  Phrases update(TemporaryFile& out, const Cloud& cloud, std::string_view as) const override;
   Phrases lost(const Cloud& cloud) const override;
   Cloud cloud() const override;
   std::shared_ptr<const CloudSource> with_rows(RowOrigins origins, Phrases& lost) const override;

@@ -106,7 +106,8 @@ void find_whole_columns(PointTableSource& table, const std::vector<std::vector<d
     if (!table.types[c]) continue;
     if (name == "red" || name == "green" || name == "blue") colours.push_back(c);
     const auto values = view_of(columns[c]);
-    if (name == "intensity" && table.extension == ".pts" && are_whole(values, -1e9, 1e9) && !are_whole(values, 0, 1)) {
+    if (is_keyword(name, "intensity") && table.extension == ".pts" && are_whole(values, -1e9, 1e9) &&
+        !are_whole(values, 0, 1)) {
       table.types[c] = NumberType::int32;
     }
   }

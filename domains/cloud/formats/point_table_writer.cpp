@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include <selvage/detail/attribute_names.hpp>
 #include <selvage/detail/table_writer.hpp>
 
 #include "colours.hpp"
@@ -39,30 +40,38 @@ bool names_follow_from_values(std::span<const PointColumn> columns, std::span<co
   return true;
 }
 
-/// A PTS has the coordinates, the intensity, the colour as bytes and the normal, in that order.
-Cloud as_pts(const Cloud& cloud) {
-  Cloud pts{.points = cloud.points, .normals = cloud.normals};
-  for (const Attribute& attribute : cloud.attributes) {
-    if (is_keyword(attribute.name, "intensity") && pts.attributes.empty()) {
-      pts.attributes.push_back({.name = "intensity", .values = attribute.values});
-    }
-  }
-  const VertexColours colours(cloud.attributes);
-  for (int c = 0; c < std::min(colours.channels(), 3); ++c) {
-    pts.attributes.push_back({.name = std::string(colour_names[c]), .values = (255 * colours.fractions(c)).round()});
-  }
+/// Readers of PTS know its columns by their number: the coordinates, any intensity, and any colour as bytes.
+Cloud as_pts(const Cloud& original) {
+  Cloud cloud = with_colour_scale(original, 255, 3), pts{.points = std::move(cloud.points)};
+  if (const Attribute* intensity = attribute_called(cloud, "intensity"))
+    pts.attributes.push_back({.name = "intensity", .values = intensity->values});
+  const int channels = std::min(VertexColours(cloud.attributes).channels(), 3);
+  for (const std::string_view name : std::span(colour_names).first(channels))
+    pts.attributes.push_back({.name = std::string(name), .values = attribute_called(cloud, name)->values.round()});
   return pts;
+}
+
+/// Of the names from `width` on, keeps only those that continue the columns of as_pts.
+void keep_to_pts_columns(std::vector<std::string>& names, std::size_t width) {
+  const auto has = [&](std::string_view name) { return std::ranges::count(names, name) > 0; };
+  std::vector<std::string> usual(axis_names.begin(), axis_names.end());
+  if (has("intensity")) usual.emplace_back("intensity");
+  if (has("red") && has("green") && has("blue"))
+    usual.insert(usual.end(), colour_names.begin(), colour_names.end() - 1);
+  names.resize(width);
+  if (width < usual.size() && std::equal(names.begin(), names.end(), usual.begin())) names = usual;
 }
 
 /// The columns of the table that the cloud has numbers for, in the table's order, and then those that it adds.
 struct ColumnPlan {
   ColumnPlan(const PointTableSource& table, const Cloud& cloud) : names(table.names) {
     const std::vector<PointColumn> given = columns_of(cloud);
-    const Precision precision(cloud.diagonal(), table.rows);
+    const Precision precision(diagonal_for_digits(cloud), table.rows);
     const std::size_t width = names.size();
     for (const PointColumn& column : given) {
       if (std::count(names.begin(), names.end(), column.name) == 0) names.push_back(column.name);
     }
+    if (table.extension == ".pts") keep_to_pts_columns(names, width);
     for (std::size_t c = 0; c < names.size(); ++c) {
       const PointColumn* column = find_column(given, names[c]);
       const std::optional<NumberType> type = c < width ? table.types[c] : NumberType::float64;
@@ -109,7 +118,7 @@ void write_point_table(const std::filesystem::path& file, const Cloud& cloud) {
   const bool is_pts = extension == ".pts";
   const Cloud pts = is_pts ? as_pts(cloud) : Cloud();
   const std::vector<PointColumn> columns = columns_of(is_pts ? pts : cloud);
-  const Precision precision(cloud.diagonal(), cloud.points.rows());
+  const Precision precision(diagonal_for_digits(cloud), cloud.points.rows());
   std::vector<std::string> names(columns.size());
   std::vector<std::size_t> places(columns.size());
   std::vector<NumberFormat> number_formats(columns.size());
@@ -139,12 +148,14 @@ void write_point_table(const std::filesystem::path& file, const Cloud& cloud) {
 Phrases lost_in_point_table(const std::filesystem::path& file, const Cloud& cloud) {
   Phrases lost;
   if (lower_extension(file) != ".pts") return lost;
-  const VertexColours colours(cloud.attributes);
+  const Cloud pts = as_pts(cloud);
   for (const Attribute& attribute : cloud.attributes) {
-    const bool held =
-        is_keyword(attribute.name, "intensity") || (colours.includes(attribute) && attribute.name != "alpha");
-    if (!held) add_lost_column(lost, attribute.name);
+    const auto is_held = [&](const Attribute& held) {
+      return attribute_called(cloud.attributes, held.name) == &attribute;
+    };
+    if (std::ranges::none_of(pts.attributes, is_held)) add_lost_column(lost, attribute.name);
   }
+  if (cloud.normals.rows() > 0) add_phrase(lost, "normals");
   add_lost_colour_depth(lost, cloud);
   return lost;
 }
@@ -253,7 +264,7 @@ class PointTableCopy {
 
 }  // namespace
 
-void PointTableSource::update(TemporaryFile& out, const Cloud& cloud) const {
+Phrases PointTableSource::update(TemporaryFile& out, const Cloud& cloud, std::string_view /*as*/) const {
   using enum TitlesAsComments;
   const ColumnPlan plan(*this, cloud);
   const bool needs_header = layout.header.number == 0 && plan.needs_header(*this);
@@ -264,7 +275,8 @@ void PointTableSource::update(TemporaryFile& out, const Cloud& cloud) const {
       copy.copy_rows(row);
       copy.editor.flush_piece(out);
     }
-    return copy.editor.finish(out);
+    copy.editor.finish(out);
+    return {};
   }
   throw InputError("with these changes, the table would not read back as it is meant; write another format");
 }

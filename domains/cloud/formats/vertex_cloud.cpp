@@ -113,7 +113,7 @@ class VertexCloudSource : public CloudSource {
     }
   }
 
-  void update(TemporaryFile& out, const Cloud& cloud) const override {
+  Phrases update(TemporaryFile& out, const Cloud& cloud, std::string_view /*as*/) const override {
     const StoredNormals* stored = normals_per_vertex(*map);
     const auto adds_to = [&](const MeshCodec& codec) { return map->codec == &codec && adds_normals(cloud); };
     TextPatch patch(*map);
@@ -132,6 +132,7 @@ class VertexCloudSource : public CloudSource {
                         {.vertices = {}, .faces = {}, .attributes = {normal_attribute(cloud, axis)}, .source = map});
     if (adds_to(off_codec)) declare_off_normals(patch, *map);
     out.append(patch.apply(adds_to(obj_codec) ? obj_normal_lines(*map, cloud.normals) : ""));
+    return {};
   }
 
   Phrases lost(const Cloud& cloud) const override {
@@ -224,8 +225,26 @@ const MeshCodec& mesh_codec_of(const std::filesystem::path& file) {
   return *codec_of<MeshCodec>(format_named_by(file, "mesh"));
 }
 
+/// The mesh layer chooses its digits by the diagonal, which says nothing of how many longitudes and latitudes need.
+bool is_geographic(const Cloud& cloud) { return local_frame(cloud).turn > 0; }
+
+void write_ply_of_doubles(const std::filesystem::path& file, const Cloud& original) {
+  const Cloud cloud = with_colour_scale(original, 255, 4);
+  const int channels = VertexColours(cloud.attributes).channels();
+  std::string bytes = "ply\nformat binary_little_endian 1.0\nelement vertex " + std::to_string(cloud.points.rows());
+  for (const std::string_view axis : axis_names) bytes.append("\nproperty double ").append(axis);
+  for (int c = 0; c < channels; ++c) bytes.append("\nproperty uchar ").append(colour_names[c]);
+  bytes += "\nend_header\n";
+  for (const auto point : cloud.points.rowwise()) {
+    for (const double value : point) append_number(bytes, value, NumberType::float64, std::endian::little);
+    bytes.append(channels, '\0');
+  }
+  VertexCloudSource(file, std::move(bytes)).write(file, cloud);
+}
+
 void write_vertex_cloud(const std::filesystem::path& file, const Cloud& cloud) {
   const MeshCodec& codec = mesh_codec_of(file);
+  if (&codec == &ply_codec && is_geographic(cloud)) return write_ply_of_doubles(file, cloud);
   std::string bytes = codec.encode(faceless_mesh(cloud, codec.holds_any_attribute));
   if (codec.holds_any_attribute || cloud.normals.rows() == 0) return write_file(file, bytes);
   const VertexCloudSource plain(file, std::move(bytes));
@@ -239,7 +258,8 @@ Phrases lost_in_vertex_cloud(const std::filesystem::path& file, const Cloud& clo
   for (const Attribute& attribute : cloud.attributes) {
     if (!codec.holds(colours, attribute)) add_lost_column(lost, attribute.name);
   }
-  if (&codec != &obj_codec) add_lost_colour_depth(lost, cloud);
+  if (&codec != &obj_codec && colours.channels() > 0) add_lost_colour_depth(lost, cloud);
+  if (&codec != &ply_codec && is_geographic(cloud)) add_phrase(lost, "the last digits of longitudes and latitudes");
   return lost;
 }
 

@@ -10,7 +10,7 @@ namespace selvage {
 
 TEST_CASE("Every cloud format holds survey coordinates, normals and colours", "[cloud]") {
   const std::string extension =
-      GENERATE(".ply", ".obj", ".off", ".xyz", ".pts", ".csv", ".tsv", ".txt", ".pcd", ".las");
+      GENERATE(".ply", ".obj", ".off", ".xyz", ".csv", ".tsv", ".txt", ".pcd", ".las", ".e57");
   CAPTURE(extension);
   const testing::Scratch scratch;
   Cloud cloud{.points = Points::Random(20, 3).array() + 5e6, .normals = Points::Random(20, 3).rowwise().normalized()};
@@ -32,7 +32,7 @@ TEST_CASE("Every cloud format holds survey coordinates, normals and colours", "[
 TEST_CASE("Normals are added to a cloud's file, and the rest is kept", "[cloud]") {
   const auto [name, before, after] = GENERATE(table<std::string, std::string, std::string>(
       {{"a.xyz", "1.0 2 3\nnan 5 6\n", "1.0 2 3 0 0 1\nnan 5 6 0 0 1\n"},
-       {"a.pts", "1\n1 2 3 -7\n1\n4 5 6 8\n", "1\n1 2 3 -7 0 0 1\n1\n4 5 6 8 0 0 1\n"},
+       {"a.pts", "1\n1 2 3 -7 1 0 0\n1\n4 5 6 8 0 1 0\n", "1\n1 2 3 -7 0 0 1\n1\n4 5 6 8 0 0 1\n"},
        {"a.csv", "//X,Y,Z,t\r\n1,2,3,\"a,b\"\r\n4,5,6,c\r\n",
         "//X,Y,Z,t,nx,ny,nz\r\n1,2,3,\"a,b\",0,0,1\r\n4,5,6,c,0,0,1\r\n"},
        {"a.off", "OFF\n2 0 0\n1 2 3\nnan 5 6\n", "NOFF\n2 0 0\n1 2 3 0 0 1\nnan 5 6 0 0 1\n"}}));

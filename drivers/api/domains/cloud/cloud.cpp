@@ -36,7 +36,10 @@ void tell_fitted(const std::string& key, const std::string& file, const Cloud& c
 }
 
 void compare_two_clouds(const Dataset& first, const Dataset& second, Call& call) {
-  const Cloud result = load_finite_cloud(first), reference = load_finite_cloud(second);
+  Cloud result = load_finite_cloud(first), reference = load_finite_cloud(second);
+  // Both have the same coordinates, though only one may say what they are.
+  const LocalFrame frame = local_frame(local_frame(reference).is_identity() ? result : reference);
+  for (Cloud* cloud : {&result, &reference}) cloud->points = frame.to_local(std::move(cloud->points));
 
   call.enter(Stage::filter);
   const CloudDifference difference = compare(result, reference);
@@ -57,8 +60,9 @@ void compare_with_cloud(const Dataset& first, const Dataset& second, Call& call)
   const bool cloud_first = domain_of(first).name == "cloud";
   if (cloud_first && domain_of(second).name == "cloud") return compare_two_clouds(first, second, call);
   const std::string& cloud_file = call.inputs[cloud_first ? 0 : 1];
-  const Cloud cloud = load_finite_cloud(cloud_first ? first : second);
-  const Mesh mesh = load_surface(cloud_first ? second : first);
+  const Cloud cloud = in_local_frame(load_finite_cloud(cloud_first ? first : second));
+  Mesh mesh = load_surface(cloud_first ? second : first);
+  mesh.vertices = local_frame(cloud).to_local(std::move(mesh.vertices));
   call.enter(Stage::filter);
   const SurfaceDifference difference =
       naming_both(call, [&] { return cloud_first ? compare(cloud, mesh) : compare(mesh, cloud); });
@@ -74,11 +78,16 @@ void add_noise_to_cloud(const Dataset& data, Call& call, NoiseOptions options) {
   if (!call.out.empty()) check_cloud_output(call.out);
   Cloud cloud = load_finite_cloud(data);
   call.enter(Stage::filter);
+  const LocalFrame frame = local_frame(cloud);
+  const Points original = frame.is_identity() ? Points() : cloud.points;
+  cloud = in_local_frame(std::move(cloud));
   options = take_shape_noise(call, options, Representatives(cloud.points).spacing, cloud.diagonal());
   call.refuse_unused("a cloud");
   call.result.elements = cloud.points.rows();
-  call.give(add_noise(std::move(cloud), options));
-  summarise_shape_noise(call, "points", options);
+  cloud = add_noise(std::move(cloud), options);
+  cloud.points = frame.to_file(std::move(cloud.points), original);
+  call.give(std::move(cloud));
+  summarise_shape_noise(call, "points", options, frame.unit());
 }
 
 Picture render_cloud(const Dataset& data, Call& call, RenderOptions& options) {
@@ -86,10 +95,11 @@ Picture render_cloud(const Dataset& data, Call& call, RenderOptions& options) {
   const Input& signal = call.use(call.options.signal);
   call.refuse_unused("a cloud");
 
-  const Cloud cloud = load_finite_cloud(data);
+  Cloud cloud = load_finite_cloud(data);
   std::optional<Attribute> scalar;
   if (signal) scalar = only_channel(find_field(cloud, signal), signal.name());
   call.enter(Stage::filter);
+  cloud = in_local_frame(std::move(cloud));
   call.result.elements = cloud.points.rows();
   if (const Index far = count_finite(cloud.points) - std::ssize(rows_in_view(cloud.points)); far > 0)
     call.warn(fmt::format("the picture leaves out {} of the points, which lie far from the rest", far));
@@ -98,11 +108,10 @@ Picture render_cloud(const Dataset& data, Call& call, RenderOptions& options) {
 
 void describe_cloud(const Dataset& data, Call& call) {
   call.refuse_unused("a cloud");
-  const Cloud cloud = load(data, read_cloud);
+  Cloud cloud = load(data, read_cloud);
 
   call.enter(Stage::filter);
   Facts facts{call};
-  const Representatives distinct(cloud.points);
   const Index finite = count_finite(cloud.points);
   // std::fmin and std::fmax pass over a NaN.
   Eigen::RowVector3d least = Eigen::RowVector3d::Constant(NAN), greatest = least;
@@ -112,6 +121,9 @@ void describe_cloud(const Dataset& data, Call& call) {
       greatest[c] = std::fmax(greatest[c], point[c]);
     }
   }
+  const ScanFacts scan = scan_facts(cloud);
+  cloud = in_local_frame(std::move(cloud));
+  const Representatives distinct(cloud.points);
   const std::string format = format_name(cloud);
   facts.format(format);
   facts.count("points", cloud.points.rows());
@@ -121,7 +133,7 @@ void describe_cloud(const Dataset& data, Call& call) {
   facts.point("maximum", greatest, 10);
   facts.amount("diagonal", cloud.diagonal());
   facts.amount("spacing", distinct.size() > 1 ? distinct.spacing : NAN);
-  facts.amount("noise", typical_noise(cloud.points, sensor_of(cloud, scan_facts(cloud))));
+  facts.amount("noise", typical_noise(cloud.points, sensor_of(cloud, scan)));
   facts.count("normals", count_normals(cloud));
   facts.attributes("attributes", cloud.attributes, Elements::vertices);
   call.result.elements = cloud.points.rows();

@@ -31,6 +31,8 @@ class CloudCall {
  private:
   /// Takes the options that every method shares, and refuses those that are left. Collective.
   Ranks start(const FilterSettings& settings);
+  /// After the fields that may name a coordinate have been read.
+  void use_local_frame();
   void report_noise(bool along_rays);
   void apply_outlier_rule(Points& removed);
   void drop_rows(Points& removed);
@@ -41,6 +43,10 @@ class CloudCall {
   Orientation orientation_;
   OutlierRule outlier_rule_ = OutlierRule::keep;
   Cloud cloud_;
+  /// From use_local_frame() until finish(), the cloud's points are in this frame.
+  LocalFrame frame_;
+  /// Those of the file, unless the frame changes nothing.
+  Points original_;
   ScanFacts facts_;
   Holds holds_;
   Skeleton skeleton_;
@@ -64,6 +70,7 @@ CloudCall::CloudCall(const Dataset& data, Call& call)
     if (is_signal_file(data.file()) && !is_cloud_file(data.file()))
       call.warn(call.inputs[0] + ": no columns are named x, y and z, so the first three were taken for them");
     facts_ = scan_facts(cloud_);
+    frame_ = local_frame(cloud_);
     had_normals_ = cloud_.normals.rows() > 0;
     if (moves_) holds_ = take_constraints(call, cloud_, !automatic, own_.holds);
     // A bad pin is refused before the work.
@@ -75,12 +82,19 @@ CloudCall::CloudCall(const Dataset& data, Call& call)
   call.progress(0);
 }
 
+void CloudCall::use_local_frame() {
+  if (frame_.is_identity()) return;
+  original_ = cloud_.points;
+  cloud_.points = frame_.to_local(original_);
+  orientation_.use_frame(frame_);
+}
+
 Ranks CloudCall::start(const FilterSettings& settings) {
   take_heat_options(call_);
   Ranks ranks = take_ranks(call_, {call_.result.elements, settings.method == Method::automatic ? 200.0 : 400.0});
   on_root(call_.world, [&] {
     call_.refuse_unused(describe_denoiser(call_, settings, moves_ ? "a cloud" : "a cloud's normals"));
-    skeleton_ = find_skeleton(call_, cloud_.points);
+    skeleton_ = find_skeleton(call_, cloud_.points, frame_);
   });
   return ranks;
 }
@@ -90,16 +104,17 @@ void CloudCall::run_automatic() {
   outlier_rule_ = call_.choose<OutlierRule>(own_.outliers, {"keep", "mark", "remove"});
   std::vector<std::uint8_t> called_noise;
   on_root(call_.world, [&] {
-    if (const std::optional<Quantity>& level = call_.take(own_.noise_level))
-      settings.noise = level->resolve(1, cloud_.diagonal());
+    const std::optional<Quantity>& level = call_.take(own_.noise_level);
     called_noise = take_classes(call_, cloud_, facts_, settings);
+    use_local_frame();
+    if (level) settings.noise = level->resolve(1, cloud_.diagonal());
   });
   if (own_.solver || own_.heat_steps)
     call_.warn("--solver and --heat-steps change nothing: this method takes no heat step");
   const Ranks ranks = start({.method = Method::automatic});
   on_root(call_.world, [&] {
     settings.skeleton = skeleton_;
-    settings.sensor = sensor_of(cloud_, facts_, own_.viewpoint);
+    settings.sensor = sensor_of(cloud_, facts_, orientation_.viewpoint());
     if (facts_.is_survey && !settings.noise) settings.most_noise = most_noise_in_survey(cloud_);
     orientation_.heed_scan(cloud_, facts_, settings.sensor);
     settings.orients = !orientation_.is_complete() && (had_normals_ || !own_.no_normals || own_.residual);
@@ -108,10 +123,10 @@ void CloudCall::run_automatic() {
   found_ = denoise_points(cloud_.points, settings, ranks, call_.job);
   on_root(call_.world, [&] {
     for (std::size_t r = 0; r < called_noise.size(); ++r) found_.outliers[r] |= called_noise[r];
-    const Eigen::RowVector3d* sensor = settings.sensor ? &*settings.sensor : nullptr;
+    const Points sensor = settings.sensor ? frame_.to_file(*settings.sensor) : Points();
     call_.result.measures.set("sensor",
-                              sensor != nullptr ? Record::Entry(std::vector(sensor->begin(), sensor->end())) : nullptr);
-    report_noise(sensor != nullptr);
+                              settings.sensor ? Record::Entry(std::vector(sensor.data(), sensor.data() + 3)) : nullptr);
+    report_noise(settings.sensor.has_value());
   });
 }
 
@@ -120,6 +135,7 @@ void CloudCall::run_paper(Method method) {
   Representatives welded;
   Scale scale;
   on_root(call_.world, [&] {
+    use_local_frame();
     welded = welded_representatives(cloud_.points, weights);
     scale = {welded.spacing, cloud_.diagonal(), 3};
   });
@@ -136,7 +152,7 @@ void CloudCall::run_paper(Method method) {
     if (moves_) {
       const double noise = fit_points_to_normals(result, skeleton_, ranks.threads());
       call_.report(own_.noise_level, noise);
-      phrases_.push_back(fmt::format("noise of about {:.2g} in the file's units", noise));
+      phrases_.push_back(fmt::format("noise of about {:.2g} {}", noise, frame_.unit()));
       if (noise == 0) call_.warn("no point was moved: they are exact, too few, or near no surface");
     }
     found_.points = std::move(result.points);
@@ -157,8 +173,8 @@ void CloudCall::report_noise(bool along_rays) {
   call_.result.measures.set("held_back", found_.held_back);
 
   std::string phrase = noisy == 0       ? "no noise"
-                       : high > 2 * low ? fmt::format("noise of {:.2g} to {:.2g} in the file's units", low, high)
-                                        : fmt::format("noise of about {:.2g} in the file's units", noise);
+                       : high > 2 * low ? fmt::format("noise of {:.2g} to {:.2g} {}", low, high, frame_.unit())
+                                        : fmt::format("noise of about {:.2g} {}", noise, frame_.unit());
   if (noisy > 0 && along_rays) phrase += " along the rays";
   if (noisy > 0 && noisy < present * 99 / 100) phrase += fmt::format(" on {} of them", noisy);
   phrases_.push_back(phrase);
@@ -225,6 +241,7 @@ std::string CloudCall::finish() {
   cloud_.points = std::move(found_.points);
   cloud_.normals = std::move(found_.normals);
   orientation_.apply(cloud_.points, cloud_.normals);
+  cloud_.points = frame_.to_file(std::move(cloud_.points), original_);
   call_.result.measures.set("orientation", orientation_.name);
   apply_outlier_rule(removed);
   drop_rows(removed);
@@ -234,7 +251,7 @@ std::string CloudCall::finish() {
   // Normals that the file has already would go stale, so they are still replaced.
   Points normals = own_.residual ? cloud_.normals : Points();
   if (own_.no_normals && !had_normals_) cloud_.normals = Points();
-  give_skeleton(call_, skeleton_);
+  give_skeleton(call_, skeleton_, frame_);
   give_denoised(call_, std::move(cloud_), removed, found_.deviations, [&] { return std::move(normals); });
   return fmt::to_string(fmt::join(phrases_, ", "));
 }

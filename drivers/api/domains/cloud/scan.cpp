@@ -69,9 +69,9 @@ std::vector<std::uint8_t> take_classes(Call& call, const Cloud& cloud, const Sca
 }
 
 std::optional<Eigen::RowVector3d> sensor_of(const Cloud& cloud, const ScanFacts& facts,
-                                            const std::vector<double>& viewpoint) {
+                                            const std::optional<Eigen::RowVector3d>& viewpoint) {
   std::vector<Eigen::RowVector3d> candidates;
-  if (!viewpoint.empty()) candidates.emplace_back(viewpoint.data());
+  if (viewpoint) candidates.push_back(*viewpoint);
   if (facts.viewpoint) candidates.push_back(*facts.viewpoint);
   candidates.emplace_back(Eigen::RowVector3d::Zero());
   if (const auto centre = facts.columns > 0 ? camera_centre(cloud.points, facts.columns) : std::nullopt)
@@ -96,9 +96,14 @@ Orientation::Orientation(Call& call) {
   if (!call.use(own.viewpoint).empty()) place_.emplace(own.viewpoint.data()), name = "viewpoint";
 }
 
+void Orientation::use_frame(const LocalFrame& frame) {
+  if (place_) place_ = frame.to_local(*place_);
+}
+
 void Orientation::heed_scan(Cloud& cloud, const ScanFacts& facts, const std::optional<Eigen::RowVector3d>& sensor) {
   const Points normals = std::exchange(cloud.normals, {});
   if (place_) return;
+  scanners_ = scanner_positions(cloud);
   if (facts.viewpoint || facts.columns > 0) {
     place_ = facts.viewpoint ? facts.viewpoint : sensor ? sensor : camera_centre(cloud.points, facts.columns);
     if (!place_) place_ = Eigen::RowVector3d::Zero();
@@ -107,7 +112,7 @@ void Orientation::heed_scan(Cloud& cloud, const ScanFacts& facts, const std::opt
   } else if (facts.is_survey && !direction_) {
     direction_ = Eigen::RowVector3d::UnitZ();
   }
-  name = place_ ? "sensor" : direction_ ? "up" : name;
+  name = place_ || scanners_.rows() > 0 ? "sensor" : direction_ ? "up" : name;
 
   given_.resize(normals.rows(), 3);
   Index known = 0, needed = 0;
@@ -124,6 +129,8 @@ void Orientation::apply(const Points& points, Points& normals) const {
   for (Index r = 0; r < normals.rows(); ++r) {
     if (given_.rows() > 0 && given_.row(r).norm() > 0.5) {
       normals.row(r) = facing(normals.row(r), given_.row(r).cast<double>());
+    } else if (scanners_.rows() > 0) {
+      normals.row(r) = facing(normals.row(r), scanners_.row(r) - points.row(r));
     } else if (place_ || direction_) {
       normals.row(r) = facing(normals.row(r), place_ ? Eigen::RowVector3d(*place_ - points.row(r)) : *direction_);
     }

@@ -12,9 +12,9 @@ namespace selvage::detail {
 std::vector<std::uint8_t> take_classes(Call& call, const Cloud& cloud, const ScanFacts& facts,
                                        CloudDenoising& settings);
 
-/// Where the sensor was, if the points are one scan with its noise along the rays. `viewpoint` may be empty.
+/// Where the sensor was, if the points are one scan with its noise along the rays.
 std::optional<Eigen::RowVector3d> sensor_of(const Cloud& cloud, const ScanFacts& facts,
-                                            const std::vector<double>& viewpoint = {});
+                                            const std::optional<Eigen::RowVector3d>& viewpoint = {});
 
 /// One sensor measured all of a survey, so what is far rougher than its ground is foliage. Returns that limit.
 double most_noise_in_survey(const Cloud& cloud);
@@ -25,11 +25,15 @@ class Orientation {
   /// Takes the options `viewpoint` and `up`, and heeds nothing else.
   explicit Orientation(Call& call);
 
+  void use_frame(const LocalFrame& frame);
+  /// The option's, until heed_scan() is called.
+  const std::optional<Eigen::RowVector3d>& viewpoint() const { return place_; }
+
   /// Also heeds the file's normals and sensor, and the sensor that was found. It takes the cloud's normals.
   void heed_scan(Cloud& cloud, const ScanFacts& facts, const std::optional<Eigen::RowVector3d>& sensor);
 
   /// Whether apply() settles every sign.
-  bool is_complete() const { return place_ || direction_ || has_all_normals_; }
+  bool is_complete() const { return place_ || direction_ || scanners_.rows() > 0 || has_all_normals_; }
   void apply(const Points& points, Points& normals) const;
 
   /// For the report: viewpoint, file, sensor, up or outward.
@@ -37,6 +41,7 @@ class Orientation {
 
  private:
   std::optional<Eigen::RowVector3d> place_, direction_;
+  Points scanners_;
   Eigen::Matrix<float, Eigen::Dynamic, 3, Eigen::RowMajor> given_;
   bool has_all_normals_ = false;
 };

@@ -29,6 +29,8 @@ class CloudSignal : public DomainSignal {
     const CloudLaplacian weights = take_cloud_laplacian(call);
 
     cloud_ = load(data, read_cloud);
+    local_ = local_frame(cloud_);
+    if (!local_.is_identity()) in_metres_ = Cloud{local_.to_local(cloud_.points), cloud_.normals};
     const Input input = take_shape_signal(call, cloud_.attributes, "cloud");
     name_ = input.name();
     shape_kind_ = take_shape_kind(name_, call);
@@ -44,18 +46,18 @@ class CloudSignal : public DomainSignal {
     if (shape_kind_) describe_shape();
     Representatives points;
     std::tie(points, laplacian_) = call.cached(fmt::format("points {} {}", int(weights), call.inputs[0]), [&] {
-      std::pair made(welded_representatives(cloud_.points, weights), Laplacian());
+      std::pair made(welded_representatives(shape().points, weights), Laplacian());
       made.second = cloud_laplacian(made.first, weights);
       return made;
     });
     spacing_ = points.spacing;
-    skeleton_ = find_skeleton(call, cloud_.points);
+    skeleton_ = find_skeleton(call, shape().points, local_);
     laplacian_ = along_skeleton(std::move(laplacian_), points, skeleton_);
     representatives_ = move_to_first_rows(points, laplacian_);
   }
 
   std::string elements() const override { return "points"; }
-  Scale scale() const override { return scale_of(cloud_.points, spacing_, cloud_.diagonal()); }
+  Scale scale() const override { return scale_of(shape().points, spacing_, shape().diagonal()); }
   Field signal() const override { return {shape_kind_ ? shape_ : signal_.values, name_, signal_.directions}; }
 
   Field field(const Input& input) const override {
@@ -71,13 +73,15 @@ class CloudSignal : public DomainSignal {
   std::shared_ptr<const ScalarOutput> scalars() const override { return shape_scalars(shared_); }
 
   Dataset with_signal(Signal result, Call& call) override {
-    give_skeleton(call, skeleton_);
+    give_skeleton(call, skeleton_, local_);
     signal_.values = shape_kind_ ? Signal(positions(result)) : std::move(result);
     if (!fixed_.empty()) {
       Points moved = signal_.values;
-      apply_constraints(cloud_.points, fixed_, holds_.max_move, moved);
+      apply_constraints(shape().points, fixed_, holds_.max_move, moved);
       signal_.values = moved;
     }
+    if (in_metres_ && (shape_kind_ || is_shape()))
+      signal_.values = local_.to_file(signal_.values.matrix(), cloud_.points);
     const Points points = cloud_.points, normals = cloud_.normals;
     store_field(signal_, cloud_);
     if (normals.rows() > 0) update_normals(points, normals);
@@ -85,9 +89,12 @@ class CloudSignal : public DomainSignal {
   }
 
  private:
+  /// The points and normals, with one unit on all axes.
+  const Cloud& shape() const { return in_metres_ ? *in_metres_ : cloud_; }
+
   /// Normals are slow to make, and may be asked for twice.
   MeshField find(const Input& input) const {
-    if (input.name() != "normals") return find_field(cloud_, input);
+    if (input.name() != "normals") return find_field(names_positions(input.name()) ? shape() : cloud_, input);
     if (!normals_) normals_ = find_field(cloud_, input);
     return *normals_;
   }
@@ -97,11 +104,11 @@ class CloudSignal : public DomainSignal {
     const MeshField found = find("normals");
     if (!found.directions) throw InputError("the cloud has an attribute named 'normals', which hides its normals");
     if (shape_kind_ == ShapeSignal::Kind::quadrics) {
-      frame_ = fit_quadrics(cloud_.points, found.values.matrix());
+      frame_ = fit_quadrics(shape().points, found.values.matrix());
       shape_.swap(frame_.coefficients);
     } else {
       shape_.resize(cloud_.points.rows(), 6);
-      shape_ << cloud_.points.array(), cloud_.diagonal() * found.values;
+      shape_ << shape().points.array(), shape().diagonal() * found.values;
     }
   }
 
@@ -114,7 +121,7 @@ class CloudSignal : public DomainSignal {
     for (Index r = 0; r < filtered.rows(); ++r) {
       if ((filtered.row(r) == shape_.row(r)).all()) surfaces.coefficients.row(r) = NAN;
     }
-    return project_onto_quadrics(cloud_, surfaces);
+    return project_onto_quadrics(shape(), surfaces);
   }
 
   /// Given the file's points and normals. A missing point keeps its normal, and one that moved gets a new one on the
@@ -125,7 +132,7 @@ class CloudSignal : public DomainSignal {
       if (!points.row(r).allFinite()) {
         cloud_.normals.row(r) = normals.row(r);
       } else if (points.row(r) != cloud_.points.row(r)) {
-        if (estimates.rows() == 0) estimates = estimate_normals(cloud_.points);
+        if (estimates.rows() == 0) estimates = estimate_normals(local_.to_local(cloud_.points));
         cloud_.normals.row(r) = (estimates.row(r).dot(normals.row(r)) < 0 ? -1 : 1) * estimates.row(r);
       }
     }
@@ -134,6 +141,8 @@ class CloudSignal : public DomainSignal {
   std::string extension_;
   std::shared_ptr<Cloud> shared_ = std::make_shared<Cloud>();
   Cloud& cloud_ = *shared_;
+  LocalFrame local_;
+  std::optional<Cloud> in_metres_;
   Skeleton skeleton_;
   std::string name_;
   MeshField signal_;

@@ -11,15 +11,17 @@ void take_skeleton_options(Call& call) {
   check_skeleton_output(*out);
 }
 
-Skeleton find_skeleton(const Call& call, const Points& points) {
+Skeleton find_skeleton(const Call& call, const Points& points, const LocalFrame& frame) {
   const Input& source = call.options.skeleton;
   if (!source) return {};
-  return source.name() == "auto" ? curve_skeleton(points) : load(dataset_of(source), read_skeleton);
+  if (source.name() == "auto") return curve_skeleton(points);
+  const Skeleton given = load(dataset_of(source), read_skeleton);
+  return {frame.to_local(given.nodes), given.edges};
 }
 
-void give_skeleton(Call& call, const Skeleton& skeleton) {
+void give_skeleton(Call& call, const Skeleton& skeleton, const LocalFrame& frame) {
   if (!call.options.skeleton) return;
-  call.result.skeleton = skeleton;
+  call.result.skeleton = Skeleton{frame.to_file(skeleton.nodes), skeleton.edges};
   call.write_data(call.options.write_skeleton.value_or(""), call.result.skeleton);
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <selvage/detail/cloud_frame.hpp>
 #include <selvage/detail/completed_normals.hpp>
 #include <selvage/error.hpp>
 
@@ -12,7 +13,11 @@ namespace selvage::detail {
 MeshField find_field(const Cloud& cloud, const Input& input) {
   const std::string& name = input.name();
   if (auto field = stored_field(cloud.points, cloud.attributes, name, Elements::vertices)) return *std::move(field);
-  if (name == "normals") return {completed_normals(cloud), {"nx", "ny", "nz"}, Elements::vertices, true};
+  if (name == "normals") {
+    const Points normals =
+        local_frame(cloud).is_identity() ? completed_normals(cloud) : completed_normals(in_local_frame(cloud));
+    return {normals, {"nx", "ny", "nz"}, Elements::vertices, true};
+  }
   if (!is_table(input)) {
     throw InputError(
         fmt::format("the cloud has no '{}': name {}normals, position, x, y, z, or a .csv, .tsv, .txt or .npy file",

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <selvage/detail/cloud_frame.hpp>
 #include <selvage/detail/representatives.hpp>
 #include <selvage/detail/text.hpp>
 #include <selvage/detail/words.hpp>
@@ -71,8 +72,11 @@ Holds take_constraints(Call& call, const Mesh& mesh, bool masks, Holds holds) {
 }
 
 Holds take_constraints(Call& call, const Cloud& cloud, bool masks, Holds holds) {
-  take_pins_and_reach(
-      call, [&] { return std::pair(Representatives(cloud.points).spacing, cloud.diagonal()); }, holds);
+  const auto lengths = [&] {
+    const Cloud local{local_frame(cloud).to_local(cloud.points)};
+    return std::pair(Representatives(local.points).spacing, local.diagonal());
+  };
+  take_pins_and_reach(call, lengths, holds);
   if (masks) std::ranges::copy(take_masked_points(call, cloud), std::back_inserter(holds.pinned));
   return holds;
 }

@@ -4,6 +4,7 @@
 #include <set>
 #include <sstream>
 
+#include <selvage/detail/attribute_names.hpp>
 #include <selvage/error.hpp>
 #include <selvage/image_file.hpp>
 #include <selvage/mesh_laplacian.hpp>
@@ -48,15 +49,15 @@ std::optional<MeshField> stored_field(const Points& points, const std::vector<At
                            : list == "color" || list == "colour" ? "red,green,blue"
                                                                  : list);
   for (std::string name; std::getline(names, name, ',');) {
-    const auto fits = [&](const Attribute& a) { return a.name == name && (!on || a.on == *on); };
-    const auto attribute = std::find_if(attributes.begin(), attributes.end(), fits);
+    const Attribute* attribute = attribute_called(attributes, name, on);
     const bool is_axis = axis_named(name) && on != Elements::faces;
-    if (!is_axis && attribute == attributes.end()) return std::nullopt;
+    // Only that very spelling hides the shape's own normals.
+    if (!is_axis && (attribute == nullptr || (name == "normals" && attribute->name != name))) return std::nullopt;
     const Eigen::ArrayXd column = is_axis ? points.col(*axis_named(name)).array().eval() : attribute->values;
     on = field.on = is_axis ? Elements::vertices : attribute->on;
     field.values.conservativeResize(column.size(), field.values.cols() + 1);
     field.values.rightCols(1) = column;
-    field.names.push_back(name);
+    field.names.push_back(is_axis ? name : attribute->name);
   }
   if (field.names.empty()) return std::nullopt;
   return field;

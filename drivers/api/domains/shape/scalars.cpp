@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <selvage/detail/cloud_frame.hpp>
+
 #include "shape.hpp"
 
 namespace selvage::detail {
@@ -34,16 +36,20 @@ class ShapeScalars : public ScalarOutput {
   Signal normals(const Mesh& mesh) const { return find_field(mesh, Surface(mesh), "normals", on_).values; }
   Signal normals(const Cloud& cloud) const { return find_field(cloud, "normals").values; }
 
+  static const Mesh& as_drawn(const Mesh& mesh) { return mesh; }
+  static Cloud as_drawn(const Cloud& cloud) { return in_local_frame(cloud); }
+
   Picture draw(const std::string& name, const Scalar::View& view) const {
+    const Shape& shape = as_drawn(*shape_);
     RenderOptions options = view.options;
-    const Eigen::RowVector3d normal = normals(*shape_).row(view.centre).template head<3>();
+    const Eigen::RowVector3d normal = normals(shape).row(view.centre).template head<3>();
     if (view.follows && normal.allFinite()) {
       // A little from the side, so that creases show.
       constexpr double degree = std::numbers::pi / 180;
       options.azimuth = std::atan2(normal.x(), normal.z()) / degree + 25;
       options.elevation = 0.6 * std::atan2(normal.y(), std::hypot(normal.x(), normal.z())) / degree + 15;
     }
-    return render(*shape_, Attribute{"relative " + name, on_, view.shown.col(0)}, options);
+    return render(shape, Attribute{"relative " + name, on_, view.shown.col(0)}, options);
   }
 
   std::shared_ptr<const Shape> shape_;

@@ -87,9 +87,8 @@ NoiseOptions take_shape_noise(Call& call, NoiseOptions options, double spacing, 
   return options;
 }
 
-void summarise_shape_noise(Call& call, std::string_view elements, const NoiseOptions& options) {
-  call.summarise(
-      fmt::format("{} {}, noise of {:.3g} in the file's units", call.result.elements, elements, options.sigma), false);
+void summarise_shape_noise(Call& call, std::string_view elements, const NoiseOptions& options, std::string_view unit) {
+  call.summarise(fmt::format("{} {}, noise of {:.3g} {}", call.result.elements, elements, options.sigma, unit), false);
 }
 
 Attribute only_channel(const MeshField& field, const std::string& name) {

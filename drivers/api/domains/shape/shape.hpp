@@ -68,7 +68,8 @@ std::string describe_denoiser(Call& call, const FilterSettings& settings, std::s
 
 /// Completes the options of add_noise(), and reports them.
 NoiseOptions take_shape_noise(Call& call, NoiseOptions options, double spacing, double diagonal);
-void summarise_shape_noise(Call& call, std::string_view elements, const NoiseOptions& options);
+void summarise_shape_noise(Call& call, std::string_view elements, const NoiseOptions& options,
+                           std::string_view unit = "in the file's units");
 
 /// For a picture. Throws InputError if the field has several.
 Attribute only_channel(const MeshField& field, const std::string& name);
