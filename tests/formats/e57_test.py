@@ -169,6 +169,15 @@ class Scans(E57Case):
             np.testing.assert_equal(left["our:serial"], marked["our:serial"][marked["selvage:outlier"] == 0])
             self.assertLess(abs(self.points("out.e57", number)[:, 2]).max(), 0.05)
 
+    def test_a_scan_that_is_emptied_stays(self):
+        with self.pye57.E57(self.path("in.e57"), "w") as file:
+            for points in floor(1)[1:2], floor(1)[2:]:
+                file.write_scan_raw(dict(zip(CARTESIAN, points.T)))
+        self.succeed("denoise in.e57 out.e57 --outliers remove")
+        with self.pye57.E57(self.path("out.e57")) as file:
+            self.assertEqual(file.get_header(0).point_count, 0)
+        self.assertEqual(self.succeed("info out.e57")["points"], len(self.points("out.e57", 1)))
+
     def test_another_format_names_what_it_loses(self):
         warning = self.succeed("noise in.e57 out.ply --sigma 0")["warnings"][0]
         self.assertIn("the scans and their poses, E57 metadata, images", warning)
@@ -193,17 +202,17 @@ class Scans(E57Case):
 class OtherFiles(E57Case):
     def test_a_new_file_holds_any_cloud(self):
         rng = np.random.default_rng(0)
-        table = np.column_stack([rng.random((9000, 4)) + [5e5, 4e6, 0, 0], rng.integers(0, 256, (9000, 4))])
+        table = np.column_stack([rng.random((9000, 4)) + [5e5, 4e6, 0, 0], rng.integers(0, 256, (9000, 5))])
         table[3, :3] = table[4, 3] = np.nan
-        np.savetxt(self.path("in.csv"), table, delimiter=",", header="x,y,z,Intensity,R,G,B,my label", comments="")
-        self.assertIn("it becomes 'my_label'", self.succeed("noise in.csv out.e57 --sigma 0")["warnings"][0])
+        np.savetxt(self.path("in.csv"), table, delimiter=",", header="x,y,z,Intensity,R,G,B,a+b,a_b", comments="")
+        self.assertIn("it becomes 'a_b_2'", self.succeed("noise in.csv out.e57 --sigma 0")["warnings"][0])
         with self.pye57.E57(self.path("out.e57")) as file:
             data, header = file.read_scan(0, intensity=True, colors=True), file.get_header(0)
             self.assertEqual((header.xMaximum, header.intensityMaximum), tuple(np.nanmax(table[:, [0, 3]], 0)))
         found = np.column_stack([data[name] for name in (*CARTESIAN, "colorRed", "colorGreen", "colorBlue")])
         np.testing.assert_equal(found, np.delete(table, 3, 0)[:, [0, 1, 2, 4, 5, 6]])
         back = self.table("out.e57")
-        np.testing.assert_equal([back["intensity"], back["my_label"]], table[:, [3, 7]].T)
+        np.testing.assert_equal([back["intensity"], back["a_b_2"], back["a_b"]], table[:, [3, 7, 8]].T)
 
     def test_text_follows_its_rows(self):
         prototype = e57_files.CARTESIAN + '<cartesianInvalidState type="Integer" minimum="0" maximum="1"/>'

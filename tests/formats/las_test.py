@@ -23,6 +23,7 @@ def survey(form, count=300, version="1.4"):
     raw = data.points.array.view(np.uint8)
     raw[:] = rng.integers(0, 256, raw.size)
     data.X, data.Y, data.Z = rng.integers(0, 5000, (3, count))
+    # lazrs does not get back its own waveforms from several channels.
     if form > 8:
         data.scanner_channel = np.zeros(count, np.uint8)
     if version == "1.4":
@@ -133,7 +134,7 @@ class Units(LasCase):
         data.write(self.path(name))
 
     def save_both(self):
-        self.save("metres.las")
+        self.save("metres.las", origin=(5e5, 4e6, 0))
         self.save("degrees.las", {1024: 2, 2048: 4326, 4099: 9002}, (*AT_SIXTY, 0.3048), (10, 60, 0))
 
     def test_each_way_to_state_them(self):
@@ -206,9 +207,9 @@ class Names(LasCase):
 
     def test_long_names_stay_apart(self):
         long = "a" * 31
-        warning, data = self.convert({long + "b_first": 1, long + "b_second": 2, long + "b": 3, long + "é": 4})
+        warning, data = self.convert({long + "b_first": 1, long + "b_second": 2, long + "b": 3, long + "é": 4, "X": 5})
         values = {name: data[name][0] for name in data.point_format.extra_dimension_names}
-        self.assertEqual(values, {long[:30] + "_2": 1, long[:30] + "_3": 2, long + "b": 3, long: 4})
+        self.assertEqual(values, {long[:30] + "_2": 1, long[:30] + "_3": 2, long + "b": 3, long: 4, "X_2": 5})
         self.assertIn(f"it becomes '{long[:30]}_3'", warning)
 
     def test_other_spellings_go_into_the_standard_fields(self):

@@ -62,12 +62,14 @@ class E57Source : public CloudSource {
 
   Phrases update(TemporaryFile& out, const Cloud& cloud, std::string_view /*as*/) const override {
     Phrases lost;
+    std::set<std::string> names;
+    for (const Attribute& attribute : cloud.attributes) names.insert(attribute.name);
     e57::File file = file_;
     for_each_scan(file, [&](e57::Scan& scan, const Rows& own) {
       scan.store_points(cloud.points(own, Eigen::all));
       for (const Attribute& attribute : cloud.attributes) {
         if (!number_.empty() && attribute.name == number_) continue;
-        const std::string written = scan.store_attribute(attribute.name, attribute.values(own));
+        const std::string written = scan.store_attribute(attribute.name, attribute.values(own), names);
         if (written != attribute.name) add_renamed_column(lost, attribute.name, written);
       }
       if (cloud.normals.rows() > 0) scan.store_normals(cloud.normals(own, Eigen::all));

@@ -82,14 +82,15 @@ Eigen::ArrayXd Scan::attribute(const std::string& name) const {
   return values;
 }
 
-std::string Scan::add_attribute(const std::string& name, const Eigen::ArrayXd& values) {
+std::string Scan::add_attribute(const std::string& name, const Eigen::ArrayXd& values, std::set<std::string> taken) {
   const StandardField standard = standard_field(name);
   const bool has_flag = *standard.flag != '\0';
   const Eigen::ArrayXd present = has_flag ? values.isNaN().select(0, values).eval() : values;
   const NumberType type = type_to_hold(present);
   if (standard.name.empty() || (!has_flag && !is_integer(type))) {
     declare_prefix("selvage", "urn:selvage:attributes");
-    std::set<std::string> taken(names_.begin(), names_.end());
+    taken.erase(name);
+    taken.insert(names_.begin(), names_.end());
     add_field(std::string(own_prefix) + unique_name(element_name(name), SIZE_MAX, taken), type);
   } else {
     add_field(std::string(standard.name), name == "timeStamp" ? NumberType::float64 : type);
@@ -111,10 +112,10 @@ void Scan::add_limits(const char* structure, std::string_view field, const Eigen
   }
 }
 
-std::string Scan::store_attribute(std::string name, Eigen::ArrayXd values) {
+std::string Scan::store_attribute(std::string name, Eigen::ArrayXd values, const std::set<std::string>& taken) {
   const bool is_new = name.empty() || std::ranges::count(names_, name) == 0;
   if (is_new && values.isNaN().all()) return name;
-  if (is_new) name = add_attribute(name, values);
+  if (is_new) name = add_attribute(name, values, taken);
   const std::size_t field = std::ranges::find(names_, name) - names_.begin();
   const StandardField standard = standard_field(name);
   const Eigen::ArrayXd before = attribute(name);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Geometry>
+#include <set>
 
 #include "e57_field.hpp"
 
@@ -30,8 +31,8 @@ class Scan {
   /// These replace what differs, add fields that are lacking, and bring bounds up to date.
   void store_points(const Points& points);
   void store_normals(const Points& normals);
-  /// Returns the name that it will be read back under.
-  std::string store_attribute(std::string name, Eigen::ArrayXd values);
+  /// Returns the name that it will be read back under. If that must be another, it is none of `taken`.
+  std::string store_attribute(std::string name, Eigen::ArrayXd values, const std::set<std::string>& taken);
 
   /// Keeps these rows. Adds to `lost` what depended on the others.
   void select(RowOrigins rows, Phrases& lost);
@@ -53,7 +54,7 @@ class Scan {
   void add_field(const std::string& name, NumberType type);
   void add_state(const char* name, double invalid);
   /// Adds a field that could hold the values, and returns its name in a cloud.
-  std::string add_attribute(const std::string& name, const Eigen::ArrayXd& values);
+  std::string add_attribute(const std::string& name, const Eigen::ArrayXd& values, std::set<std::string> taken);
   /// For the field that was added last.
   void add_limits(const char* structure, std::string_view field, const Eigen::ArrayXd& values) const;
   void declare_prefix(const std::string& prefix, const std::string& uri) const;

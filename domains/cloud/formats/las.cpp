@@ -11,8 +11,6 @@ namespace {
 
 using enum NumberType;
 
-constexpr char wkt_flag = 16;
-
 /// The fields of a new file that hold whole numbers, with the greatest of each.
 constexpr std::array<std::pair<std::string_view, int>, 6> whole_las_fields{{{"intensity", 65535},
                                                                             {"return_number", 15},
@@ -25,7 +23,7 @@ Cloud read_las(const std::filesystem::path& file) {
   const auto source = std::make_shared<LasSource>(file, las::read_parts(file));
   Cloud cloud = source->cloud();
   source->frame =
-      las_frame(source->variable_records(file), (source->head[las::encoding] & wkt_flag) != 0, cloud.points);
+      las_frame(source->variable_records(file), (source->head[las::encoding] & las::wkt_flag) != 0, cloud.points);
   return with_source(std::move(cloud), source);
 }
 
@@ -53,7 +51,7 @@ Cloud as_las(const Cloud& original, Phrases& lost) {
 std::string new_las_header(const Cloud& cloud, std::size_t format) {
   std::string head = "LASF";
   head.resize(las::longest_header);
-  head[las::encoding] = wkt_flag;  // These point formats require the flag for WKT.
+  head[las::encoding] = las::wkt_flag;  // These point formats require the flag for WKT.
   head.replace(24, 7, "\1\4OTHER").replace(58, 7, "Selvage");
   las::put(head, las::header_size, uint16, head.size());
   las::put(head, las::data, uint32, head.size());

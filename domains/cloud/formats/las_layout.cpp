@@ -31,20 +31,22 @@ void remove_storage_records(const std::filesystem::path& file, Parts& parts) {
   std::string& head = parts.head;
   const std::size_t start = head.size() + parts.points.size();
   // From the back, so that the places and the views of the others hold.
-  const std::vector<Record> extended = extended_records_of(head, parts.tail, start), plain = records_of(file, head);
-  for (auto record = extended.rbegin(); record != extended.rend(); ++record) {
-    if (!is_index(*record)) continue;
+  std::vector<Record> extended = extended_records_of(head, parts.tail, start), plain = records_of(file, head);
+  std::ranges::reverse(extended);
+  std::ranges::reverse(plain);
+  for (const Record& record : extended) {
+    if (!is_index(record)) continue;
     parts.had_index = true;
-    parts.tail.erase(record->at, record->size);
-    shift_tail(head, -std::ptrdiff_t(record->size), start + record->at);
+    parts.tail.erase(record.at, record.size);
+    shift_tail(head, -std::ptrdiff_t(record.size), start + record.at);
     put(head, evlr_count, uint32, get(head, evlr_count, uint32) - 1);
     if (get(head, evlr_count, uint32) == 0) put(head, evlrs, uint64, 0);
   }
-  for (auto record = plain.rbegin(); record != plain.rend(); ++record) {
-    if (!is_index(*record) && !is_laszip(*record)) continue;
-    parts.had_index |= is_index(*record);
-    head.erase(record->at, record->size);
-    shift_tail(head, -std::ptrdiff_t(record->size));
+  for (const Record& record : plain) {
+    if (!is_index(record) && !is_laszip(record)) continue;
+    parts.had_index |= is_index(record);
+    head.erase(record.at, record.size);
+    shift_tail(head, -std::ptrdiff_t(record.size));
     put(head, vlrs, uint32, get(head, vlrs, uint32) - 1);
     put(head, data, uint32, head.size());
   }
@@ -72,8 +74,9 @@ std::size_t read_compressed_points(const InputFile& input, Parts& parts, const L
   std::size_t end = input.size();
   for (const std::size_t at : {waveforms, evlrs}) {
     const std::size_t offset = tail_offset(parts.head, at);
-    if (offset <= start || (at == evlrs && get(parts.head, evlr_count, uint32) == 0)) continue;
-    end = std::min(end, offset);
+    if (offset <= start) continue;
+    if (at == evlrs ? get(parts.head, evlr_count, uint32) > 0 : (parts.head[encoding] & waveforms_flag) != 0)
+      end = std::min(end, offset);
   }
   std::string packed(end - start, '\0');
   input.read(start, packed);

@@ -19,6 +19,8 @@ constexpr std::size_t longest_header = 375, vlr_size = 54, evlr_size = 60, descr
 /// For each point format: its size, and where its colour lies.
 constexpr std::array<std::size_t, 11> sizes{20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67},
     colours{0, 0, 20, 28, 0, 28, 0, 30, 30, 0, 30};
+/// In the global encoding: the waveforms are in the file, and the coordinate system is in WKT.
+constexpr char waveforms_flag = 2, wkt_flag = 16;
 /// Set in the point format of a LAZ.
 constexpr std::size_t compressed_bit = 0x80;
 

@@ -37,8 +37,9 @@ class LasSource : public CloudSource {
   /// Whether the header's bounds and counts of returns are still those of other rows.
   bool has_other_rows_ = false;
   std::size_t vlr_end_ = 0, extra_vlr_ = 0;
-  std::size_t described_ = 0;     ///< How much of a record the format and the extra bytes' descriptors account for.
-  std::set<std::string> labels_;  ///< Those of the descriptors.
+  std::size_t described_ = 0;  ///< How much of a record the format and the extra bytes' descriptors account for.
+  /// Those of the descriptors, and the names of the coordinates, which laspy allows no other field.
+  std::set<std::string> labels_{"X", "Y", "Z"};
 };
 
 }  // namespace selvage::detail

@@ -121,6 +121,11 @@ class LazDecoder {
     if (points.format >= 6 ? compressor_ != layered : compressor_ != pointwise && compressor_ != chunked)
       refuse(file, fmt::format("the description of the compression does not fit point format {}", points.format));
     record_.replace(las::vlr_size, usual.size(), description.substr(0, usual.size()));
+    // The waveforms of these formats have only version 1, which lazrs calls 2.
+    if (points.format == 4 || points.format == 5) {
+      const std::size_t item = points.format == 4 ? 2 : 3;
+      las::put(record_, las::vlr_size + laz::items + 6 * item + 4, uint16, 1);
+    }
   }
 
   std::string records() {

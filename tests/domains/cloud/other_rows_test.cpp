@@ -59,6 +59,12 @@ TEST_CASE("A table with other rows keeps its titles, header, separator and text"
             .starts_with("10\n# x y z q\n0 0 1 7\n0 0 1 7\n"));
 }
 
+TEST_CASE("An E57 takes rows that are removed, added or reordered", "[cloud]") {
+  const testing::Scratch scratch;
+  write_cloud(scratch / "a.e57", Cloud{Points{{1, 2, 3}, {4, 5, 6}, {0, 0, 1}}});
+  rewritten("a.e57", detail::read_file(scratch / "a.e57"), {2, -1, 0});
+}
+
 TEST_CASE("Rows at one position are told apart by their attributes", "[cloud]") {
   CHECK(rewritten("a.csv", "x,y,z,i,t\n1,2,3,4,a\n1,2,3,5,b\n", {1}) == "x,y,z,i,t\n1,2,3,5,b\n");
 }
