@@ -17,3 +17,15 @@ if(SELVAGE_BUILD_PROGRAM)
   install(DIRECTORY drivers/examples drivers/experiments DESTINATION ${manual_folder}/drivers COMPONENT program
           PATTERN CMakeLists.txt EXCLUDE PATTERN runner EXCLUDE PATTERN include EXCLUDE)
 endif()
+
+# The LASzip that ./dev has fetched is no part of the system, so it is installed too.
+set(own_laszip ${PROJECT_SOURCE_DIR}/build/laszip)
+cmake_path(IS_PREFIX own_laszip "${SELVAGE_laszip_LIBRARY}" NORMALIZE installs_laszip)
+if(LASZIP IN_LIST SELVAGE_LIBRARIES AND installs_laszip)
+  set(private_folder ${CMAKE_INSTALL_LIBDIR}/selvage)
+  install(DIRECTORY ${own_laszip}/lib DESTINATION ${private_folder} COMPONENT program FILES_MATCHING PATTERN liblaszip.so*)
+  install(DIRECTORY ${own_laszip}/include DESTINATION ${private_folder} COMPONENT library)
+  if(SELVAGE_BUILD_PROGRAM)
+    set_property(TARGET selvage_cli APPEND PROPERTY INSTALL_RPATH $ORIGIN/../${private_folder}/lib)
+  endif()
+endif()

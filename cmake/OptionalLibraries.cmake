@@ -16,10 +16,11 @@ macro(selvage_optional library found formats package)
   endif()
 endmacro()
 
-# selvage_find_plain(NAME HEADER LIBRARY) makes the target Selvage::NAME for a library with no package for CMake.
+# selvage_find_plain(NAME HEADER LIBRARY [PREFIX...]) makes the target Selvage::NAME for a library with no package for
+# CMake. The prefixes are searched after the system's.
 function(selvage_find_plain name header library)
-  find_path(SELVAGE_${name}_INCLUDE_DIR ${header})
-  find_library(SELVAGE_${name}_LIBRARY ${library})
+  find_path(SELVAGE_${name}_INCLUDE_DIR ${header} PATHS ${ARGN} PATH_SUFFIXES include)
+  find_library(SELVAGE_${name}_LIBRARY ${library} PATHS ${ARGN} PATH_SUFFIXES lib)
   if(SELVAGE_${name}_INCLUDE_DIR AND SELVAGE_${name}_LIBRARY)
     set(${name}_FOUND ON PARENT_SCOPE)
     if(NOT TARGET Selvage::${name})
@@ -35,3 +36,8 @@ selvage_optional(LIBZIP SelvageLibzip_FOUND "3MF and .npz files" libzip-dev)
 
 selvage_find_plain(tinygltf tiny_gltf.h tinygltf)
 selvage_optional(TINYGLTF tinygltf_FOUND "glTF files" libtinygltf-dev)
+
+# ./dev puts a copy into build/laszip, and Install.cmake puts that into lib/selvage.
+selvage_find_plain(laszip laszip/laszip_api.h laszip ${CMAKE_CURRENT_LIST_DIR}/../build/laszip
+                   ${CMAKE_CURRENT_LIST_DIR}/../../selvage)
+selvage_optional(LASZIP laszip_FOUND "LAZ files" "LASzip (liblaszip-dev, or conda-forge's laszip)")

@@ -24,6 +24,7 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(pcd_format);
   SELVAGE_LIST(las_format);
   SELVAGE_LIST(laz_format);
+  SELVAGE_LIST(e57_format);
 
   SELVAGE_LIST(png_format);
   SELVAGE_LIST(jpeg_format);

@@ -6,6 +6,7 @@
 
 #include <selvage/cloud_file.hpp>
 #include <selvage/detail/cloud_field.hpp>
+#include <selvage/detail/cloud_frame.hpp>
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/formats.hpp>
 #include <selvage/detail/quantile.hpp>
@@ -76,10 +77,16 @@ std::optional<Attribute> error_map(const Comparison& files, const Mesh& before, 
                    degrees_between(face_normals(after), face_normals(right), true)};
 }
 
+Cloud in_frame_of(const Cloud& other, Cloud cloud) {
+  cloud.points = local_frame(other).to_local(std::move(cloud.points));
+  return cloud;
+}
+
 /// Points match by their rows. Against any other reference, the map shows how far they moved.
 std::optional<Attribute> error_map(const Comparison& files, const Cloud& before, const Cloud& after) {
-  const Cloud right =
-      !files.reference.empty() && is_cloud_file(files.reference) ? read_cloud(files.reference) : Cloud();
+  const Cloud right = !files.reference.empty() && is_cloud_file(files.reference)
+                          ? in_frame_of(before, read_cloud(files.reference))
+                          : Cloud();
   if (right.normals.rows() == after.points.rows() && after.normals.rows() > 0)
     return Attribute{"degrees off", Elements::vertices, degrees_between(after.normals, right.normals, false)};
   const bool matches = right.points.rows() == after.points.rows();
@@ -116,11 +123,11 @@ Pictures draw_comparison(const Comparison& files, const RenderOptions& view) {
   const std::string &first = files.before.domain, &last = files.after.domain;
   if (domain_of_file(first) == "grid") return domain_of_file(last) == "grid" ? draw_images(files, view) : Pictures();
   if (is_cloud_file(first)) {
-    const Cloud before = read_cloud(first);
+    const Cloud before = in_local_frame(read_cloud(first));
     Mesh frame{before.points(rows_in_view(before.points), Eigen::all), {}};
     if (frame.vertices.rows() < 3 || !is_cloud_file(last)) return {};
     frame.faces = Eigen::RowVectorXi::LinSpaced(frame.vertices.rows(), 0, int(frame.vertices.rows()) - 1);
-    return draw_shapes(files, before, read_cloud(last), frame, view);
+    return draw_shapes(files, before, in_frame_of(before, read_cloud(last)), frame, view);
   }
   if (!is_mesh_file(first)) return {};
   const Mesh before = read_mesh(first);
