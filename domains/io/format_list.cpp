@@ -34,6 +34,7 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(vtp_cloud_format);
   SELVAGE_LIST(vtu_cloud_format);
   SELVAGE_LIST(legacy_vtk_cloud_format);
+  SELVAGE_LIST(e57_format);
 
   SELVAGE_LIST(png_format);
   SELVAGE_LIST(jpeg_format);
