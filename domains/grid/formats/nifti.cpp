@@ -103,6 +103,7 @@ ImageContainer open_nifti(InputFile& input, const ArrayAxes& /*axes*/) {
     header.grid.size[axis] = static_cast<Index>(nifti.length(axis));
     header.grid.spacing[axis] = nifti.spacing(axis);
   }
+  header.placement = nifti.placement();
   header.frames = static_cast<Index>(nifti.length(3));
   header.channels *= static_cast<Index>(nifti.length(4));
   ImageContainer container = nifti_container(nifti, header, input.start(static_cast<std::size_t>(nifti.data_offset())));

@@ -24,7 +24,7 @@ struct NiftiPlace {
 
 /// In the order of NiftiHeader::Field.
 template <class H>
-constexpr std::array<NiftiPlace, 13> nifti_places() {
+constexpr std::array<NiftiPlace, 14> nifti_places() {
   using enum NumberType;
   constexpr bool wide = std::is_same_v<H, nifti_2_header>;
   constexpr NumberType real = wide ? float64 : float32, code = wide ? int32 : int16;
@@ -40,7 +40,8 @@ constexpr std::array<NiftiPlace, 13> nifti_places() {
            {offsetof(H, sform_code), code},
            {offsetof(H, quatern_b), real},
            {offsetof(H, qoffset_x), real},
-           {offsetof(H, srow_x), real}}};
+           {offsetof(H, srow_x), real},
+           {offsetof(H, xyzt_units), wide ? int32 : uint8}}};
 }
 
 NiftiPlace nifti_place(bool second_version, NiftiHeader::Field field, int k) {
@@ -124,13 +125,32 @@ void NiftiHeader::set_length(int axis, Index length) {
   set(dim, axis + 1, static_cast<double>(length));
 }
 
-void NiftiHeader::shift_qform(const Eigen::Vector3d& voxels) {
+Eigen::Matrix3d NiftiHeader::qform_steps() const {
   const Eigen::Vector3d bcd(get(quatern, 0), get(quatern, 1), get(quatern, 2));
   // As in the reference library, an `a` that may be rounding error alone is zero.
   const double a_squared = 1 - bcd.squaredNorm();
   const Eigen::Quaterniond turn(a_squared < 1e-7 ? 0 : std::sqrt(a_squared), bcd[0], bcd[1], bcd[2]);
   const Eigen::Vector3d sides(spacing(0), spacing(1), get(pixdim, 0) < 0 ? -spacing(2) : spacing(2));
-  const Eigen::Vector3d shift = turn.normalized() * voxels.cwiseProduct(sides);
+  return turn.normalized().toRotationMatrix() * sides.asDiagonal();
+}
+
+std::optional<Placement> NiftiHeader::placement() const {
+  Placement placement;
+  if (get(sform_code) > 0) {
+    for (int k = 0; k < 12; ++k) placement.affine(k / 4, k % 4) = get(srow, k);
+  } else if (get(qform_code) > 0) {
+    placement.affine << qform_steps(), Eigen::Vector3d(get(qoffset, 0), get(qoffset, 1), get(qoffset, 2));
+  } else {
+    return {};
+  }
+  const int unit = XYZT_TO_SPACE(static_cast<int>(get(xyzt_units)));
+  placement.affine *= unit == NIFTI_UNITS_METER ? 1e3 : unit == NIFTI_UNITS_MICRON ? 1e-3 : 1;
+  if (!placement.affine.allFinite() || placement.affine.leftCols<3>().determinant() == 0) return {};
+  return placement;
+}
+
+void NiftiHeader::shift_qform(const Eigen::Vector3d& voxels) {
+  const Eigen::Vector3d shift = qform_steps() * voxels;
   for (int row = 0; row < 3; ++row) set(qoffset, row, get(qoffset, row) + shift[row]);
 }
 

@@ -4,8 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include <selvage/detail/binary_number.hpp>
-#include <selvage/grid.hpp>
+#include <selvage/detail/image_header.hpp>
 
 namespace selvage::detail {
 
@@ -26,7 +25,8 @@ class NiftiHeader {
     sform_code,
     quatern,
     qoffset,
-    srow
+    srow,
+    xyzt_units
   };
 
   static constexpr std::size_t longest = 540;
@@ -49,6 +49,8 @@ class NiftiHeader {
   double spacing(int axis) const;
   /// Where the voxels begin.
   double data_offset() const;
+  /// The sform, or else the qform. Empty if neither is set, or if it is degenerate.
+  std::optional<Placement> placement() const;
 
   /// Sets the length, and gives the header as many axes as that takes.
   void set_length(int axis, Index length);
@@ -60,6 +62,8 @@ class NiftiHeader {
 
  private:
   std::size_t own_size() const;
+  /// From indices to the header's unit of length, without the offset.
+  Eigen::Matrix3d qform_steps() const;
   void shift_qform(const Eigen::Vector3d& voxels);
 
   std::string bytes_;
