@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <selvage/detail/alignment.hpp>
 #include <selvage/detail/image_values.hpp>
 #include <selvage/error.hpp>
 
@@ -20,17 +21,13 @@ std::string shape_in_words(const Image& image) {
 }
 
 void require_comparable(const Image& result, const Image& reference, const ImageCompareOptions& options) {
-  detail::check_image(result);
-  detail::check_image(reference);
   const std::string ours = shape_in_words(result), theirs = shape_in_words(reference);
   if (ours != theirs) throw InputError(fmt::format("the result is {}, but the reference is {}", ours, theirs));
   if (options.peak && !(*options.peak > 0 && std::isfinite(*options.peak)))
     throw InputError(fmt::format("the peak must be a positive number, not {}", *options.peak));
 }
 
-}  // namespace
-
-ImageDifference compare(const Image& result, const Image& reference, const ImageCompareOptions& options) {
+ImageDifference compare_as_stored(const Image& result, const Image& reference, const ImageCompareOptions& options) {
   require_comparable(result, reference, options);
   const detail::ImageHeader ours = detail::header_of(result), theirs = detail::header_of(reference);
   const detail::MissingValues our_gaps(ours, options.missing), their_gaps(theirs, options.missing);
@@ -65,6 +62,14 @@ ImageDifference compare(const Image& result, const Image& reference, const Image
   difference.psnr = 20 * std::log10(difference.peak / difference.rms_error);
   difference.ssim = structural_similarity(pair, difference.peak, values.mean);
   return difference;
+}
+
+}  // namespace
+
+ImageDifference compare(const Image& result, const Image& reference, const ImageCompareOptions& options) {
+  const detail::Reorientation turn = detail::align(result, "the result", reference, "the reference").reorientation;
+  if (turn == detail::Reorientation()) return compare_as_stored(result, reference, options);
+  return compare_as_stored(result, detail::reoriented(reference, turn), options);
 }
 
 }  // namespace selvage

@@ -52,7 +52,7 @@ ImageTints::ImageTints(const Image& image, std::optional<double> absent, std::sp
   const Index channels = values_.cols();
   const std::optional<double> white = full_brightness(header_);
   const bool colour = channels == 3 && (header_.colour || header_.channels != 3);
-  const bool cmyk = channels == 4 && header_.format == "jpeg";
+  const bool cmyk = channels == 4 && header_.cmyk;
   const bool grey = channels == 1 && white && *white <= 255 && image.grid.dimension() == 2;
   if (!colour && !cmyk && !grey) {
     scale_.emplace(limits_without_outliers(shown_values(values_, 1, missing_, slices)));
@@ -62,7 +62,7 @@ ImageTints::ImageTints(const Image& image, std::optional<double> absent, std::sp
     std::tie(black_, white_) = guess_colour_range(limits_without_outliers(shown_values(values_, 3, missing_, slices)));
   }
   if (header_.alpha && header_.grid.size == image.grid.size) {
-    opacity_ = image.source->read_alpha({0, image.grid.layers()});
+    opacity_ = (image.source->read_alpha({0, image.grid.layers()}) - header_.intercept) / header_.slope;
     const double opaque = white.value_or(is_integer(header_.type) ? nearest_in(header_.type, HUGE_VAL) : 1);
     opacity_ = (opacity_ > 0).select((opacity_ / opaque).min(1), 0);
   }
@@ -79,8 +79,7 @@ Tint ImageTints::opaque_tint(Index element) const {
   const auto channels = values_.row(element);
   if (scale_) return map_colour(scale_->position(channels[0]));
   Tint light = channels.size() == 1 ? Tint::Constant(channels[0]) : Tint(channels[0], channels[1], channels[2]);
-  // CMYK in a JPEG is stored inverted, as Adobe's programs write it.
-  if (channels.size() == 4) light *= channels[3] / white_;
+  if (channels.size() == 4) light = (white_ - light) * (1 - channels[3] / white_);
   return 255 * ((light - black_) / (white_ - black_)).max(0).min(1);
 }
 

@@ -17,8 +17,7 @@ NumberType deepest_picture_type(const PictureCodec& codec) {
   return codec_holds(codec, NumberType::uint16) ? NumberType::uint16 : NumberType::uint8;
 }
 
-void check_picture_shape(const std::filesystem::path& file, const PictureCodec& codec, const ImageHeader& header,
-                         bool cmyk) {
+void check_picture_shape(const std::filesystem::path& file, const PictureCodec& codec, const ImageHeader& header) {
   const std::string extension = lower_extension(file);
   const auto cannot_hold = [&](const std::string& what, std::string_view others) {
     refuse(file,
@@ -27,7 +26,8 @@ void check_picture_shape(const std::filesystem::path& file, const PictureCodec& 
   if (header.frames > 1 && !codec.holds_volumes)
     cannot_hold(fmt::format("{} frames", header.frames), ".tif, .nii or .npy");
   if (header.grid.dimension() == 3 && !codec.holds_volumes) cannot_hold("a volume", ".tif, .nii or .npy");
-  if (header.channels != 1 && header.channels != 3 && !cmyk && !codec.holds_any_channels) {
+  if (header.channels != 1 && header.channels != 3 && !(header.cmyk && codec.name == "jpeg") &&
+      !codec.holds_any_channels) {
     cannot_hold(fmt::format("{} channels", header.channels), ".tif, .nii or .npy");
   }
   if (extension == ".pgm" && header.channels == 3) cannot_hold("colour", ".ppm");
@@ -78,16 +78,18 @@ ImageContainer open_picture(InputFile& input, const PictureCodec& codec) {
 ImageContainer plan_picture(const std::filesystem::path& file, ImageHeader header, const ImageContainer* source) {
   const PictureCodec& codec = picture_codec(header);
   const bool same_codec = source != nullptr && source->header.format == header.format;
-  // A JPEG of four channels is CMYK, so only one that was read as such may have four.
-  const bool cmyk = same_codec && codec.name == "jpeg" && header.channels == 4 && source->header.channels == 4;
-  check_picture_shape(file, codec, header, cmyk);
+  header.cmyk = header.cmyk && header.channels == 4 && header.white;
+  check_picture_shape(file, codec, header);
   header.alpha = header.alpha && codec.holds_alpha;
   if (!codec.holds_any_channels) header.colour = header.channels == 3;
 
   ImageContainer container{.header = std::move(header)};
-  if (!same_codec) choose_picture_type(container);
-  // A profile or a palette would be wrong for other channels.
-  if (same_codec && container.header.channels == source->header.channels) container.metadata = source->metadata;
+  // A profile, a palette or a scale would be wrong for other channels.
+  if (same_codec && container.header.channels == source->header.channels) {
+    container.metadata = source->metadata;
+  } else if (!same_codec || is_scaled(container.header)) {
+    choose_picture_type(container);
+  }
   container.layout = {container.header, interleaved_axes, coding_of(container.header)};
   return container;
 }

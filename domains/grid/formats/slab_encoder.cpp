@@ -2,10 +2,14 @@
 
 #include <cmath>
 
+#include <selvage/detail/image_values.hpp>
+
 namespace selvage::detail {
 
-void SlabEncoder::encode(Index frame, const BlockRange& layers, const Signal& values, Gaps gaps, const Sink& sink) {
+void SlabEncoder::encode(Index frame, const BlockRange& layers, const Signal& given, Gaps gaps, const Sink& sink) {
   const ImageHeader& header = container_.header;
+  const std::optional<Signal> moved = clear_of_no_data(given);
+  const Signal& values = moved ? *moved : given;
   if (!header.alpha) return encode_pieces({frame, layers, header.channels}, values.data(), gaps, sink);
   const Index size = header.grid.layer_size();
   Signal joined(size, header.channels + 1);
@@ -14,6 +18,22 @@ void SlabEncoder::encode(Index frame, const BlockRange& layers, const Signal& va
     joined.rightCols(1) = alpha_of_layer(frame, layer);
     encode_pieces({frame, {layer, layer + 1}, joined.cols()}, joined.data(), gaps, sink);
   }
+}
+
+/// A copy in which no value is left that would become a hole by being rounded or clamped. Empty if there is none.
+std::optional<Signal> SlabEncoder::clear_of_no_data(const Signal& values) const {
+  const ImageHeader& header = container_.header;
+  // Only the source's own format declares its no-data value.
+  if (!header.no_data || source_ == nullptr || source_->container.header.format != header.format) return {};
+  const MissingValues holes(source_->container.header, {});
+  std::optional<Signal> moved;
+  for (Index k = 0; k < values.size(); ++k) {
+    const double value = values(k), clear = avoid_mark(value, *header.no_data, header);
+    if (same_number(clear, value) || holes.is_no_data(value)) continue;
+    if (!moved) moved = values;
+    (*moved)(k) = clear;
+  }
+  return moved;
 }
 
 void SlabEncoder::encode_pieces(const Selection& slab, const double* values, Gaps gaps, const Sink& sink) {

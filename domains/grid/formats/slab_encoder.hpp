@@ -14,9 +14,10 @@ class SlabEncoder {
   SlabEncoder(const ImageContainer& container, const StoredImage* source, StoreCounts& counts)
       : container_(container), source_(source), counts_(counts) {}
 
-  void encode(Index frame, const BlockRange& layers, const Signal& values, Gaps gaps, const Sink& sink);
+  void encode(Index frame, const BlockRange& layers, const Signal& given, Gaps gaps, const Sink& sink);
 
  private:
+  std::optional<Signal> clear_of_no_data(const Signal& values) const;
   void encode_pieces(const Selection& slab, const double* values, Gaps gaps, const Sink& sink);
   bool needs_originals() const;
   void restore_unchanged(const Piece& piece, const double* values, char* bytes) const;

@@ -28,7 +28,7 @@ struct PictureCodec {
   std::string_view name;
 
   /// What it can encode. Those with one type or two take grey or colour only; TIFF takes any number of channels.
-  /// JPEG also takes the four channels of CMYK, which it decodes.
+  /// JPEG also takes the four channels of CMYK, as amounts of ink.
   std::vector<NumberType> types;
   bool holds_alpha;
   bool holds_volumes;

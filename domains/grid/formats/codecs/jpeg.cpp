@@ -31,11 +31,17 @@ struct JpegMetadata {
   std::vector<JpegMarker> markers = {};
   J_COLOR_SPACE space = JCS_UNKNOWN;
   bool progressive = false;
+  /// Whether the file holds the inks' complements, as one with Adobe's marker does.
+  bool inverted = false;
   /// Whether more than padding follows the image, as a motion photo's video does.
   bool trailer = false;
   /// One to a component.
   std::vector<JQUANT_TBL> tables = {};
 };
+
+void invert_inks(std::string& pixels) {
+  for (char& ink : pixels) ink = static_cast<char>(~ink);
+}
 
 /// A progressive file's coefficients are all allocated before any is read, so its size is checked first.
 void check_jpeg_size(const std::filesystem::path& file, const jpeg_decompress_struct& state, std::size_t size) {
@@ -53,6 +59,7 @@ void check_jpeg_size(const std::filesystem::path& file, const jpeg_decompress_st
 
 JpegMetadata jpeg_metadata(const jpeg_decompress_struct& state, const ImageHeader& header) {
   JpegMetadata metadata{.header = header, .space = state.jpeg_color_space, .progressive = state.progressive_mode != 0};
+  metadata.inverted = header.cmyk && state.saw_Adobe_marker != 0;
   for (const auto* marker = state.marker_list; marker != nullptr; marker = marker->next) {
     metadata.markers.push_back({marker->marker, {reinterpret_cast<const char*>(marker->data), marker->data_length}});
   }
@@ -64,6 +71,7 @@ JpegMetadata jpeg_metadata(const jpeg_decompress_struct& state, const ImageHeade
 
 Raster decode_jpeg(const std::filesystem::path& file, std::string_view bytes) {
   JpegStream<jpeg_decompress_struct> stream;
+  stream.input = bytes;
   jpeg_decompress_struct& state = stream.state;
   const auto attempt = [&](const auto& calls) {
     if (!stream.jump.attempt(calls)) refuse(file, fmt::format("cannot decode the JPEG: {}", stream.jump.cause()));
@@ -85,7 +93,8 @@ Raster decode_jpeg(const std::filesystem::path& file, std::string_view bytes) {
                            .channels = state.num_components,
                            .colour = state.num_components == 3,
                            .type = NumberType::uint8,
-                           .white = 255}};
+                           .white = 255,
+                           .cmyk = state.num_components == 4}};
   const std::size_t row_size = std::size_t{state.image_width} * state.num_components;
   require_room_for(file, double(row_size) * state.image_height * (state.progressive_mode != 0 ? 2 : 1));
   attempt([&] {
@@ -101,6 +110,15 @@ Raster decode_jpeg(const std::filesystem::path& file, std::string_view bytes) {
   attempt([&] { jpeg_finish_decompress(&state); });
   const std::size_t end = bytes.size() - state.src->bytes_in_buffer;
   metadata.trailer = bytes.find_first_not_of(std::string_view("\0\xFF", 2), end) != std::string_view::npos;
+  if (metadata.inverted) invert_inks(raster.pixels);
+  if (stream.stray_bytes > 0) {
+    raster.header.warnings.push_back(
+        fmt::format("{} bytes before its end marker belong to no pixel, so it may be damaged", stream.stray_bytes));
+  }
+  for (const JpegMarker& marker : metadata.markers) {
+    if (marker.is(1, "Exif") && !raster.header.placement)
+      raster.header.placement = exif_placement(marker.data, raster.header.grid);
+  }
   raster.annotated = metadata.trailer || !std::ranges::all_of(metadata.markers, &JpegMarker::is_storage);
   raster.metadata = std::move(metadata);
   return raster;
@@ -159,6 +177,9 @@ std::string encode_jpeg(const Raster& raster, std::vector<std::string>& lost) {
   std::string pixels = pixels_with_white(raster, NumberType::uint8, 255, lost);
   const auto* source = std::any_cast<JpegMetadata>(&raster.metadata);
   const auto markers = source != nullptr ? jpeg_markers_for(*source, header, lost) : std::vector<JpegMarker>{};
+  const bool follows = source != nullptr && source->header.channels == header.channels;
+  // Left to itself, libjpeg gives CMYK Adobe's marker.
+  if (follows ? source->inverted : header.channels == 4) invert_inks(pixels);
 
   JpegStream<jpeg_compress_struct> stream;
   jpeg_compress_struct& state = stream.state;
@@ -171,7 +192,7 @@ std::string encode_jpeg(const Raster& raster, std::vector<std::string>& lost) {
     state.in_color_space = header.channels == 1 ? JCS_GRAYSCALE : header.channels == 3 ? JCS_RGB : JCS_CMYK;
     jpeg_set_defaults(&state);
     jpeg_set_quality(&state, jpeg_quality, TRUE);
-    if (source != nullptr && source->header.channels == header.channels) follow_jpeg_source(state, *source);
+    if (follows) follow_jpeg_source(state, *source);
     if (std::ranges::any_of(markers, &JpegMarker::is_jfif)) state.write_JFIF_header = FALSE;
     for (auto& component : std::span(state.comp_info, state.num_components)) {
       component.h_samp_factor = component.v_samp_factor = 1;

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdio>
+#include <string_view>
 #include <type_traits>
 
 // libjpeg's headers need <cstdio> before them, and this order.
@@ -36,6 +38,9 @@ class JpegStream {
 
   State state{};
   LongJump jump;
+  /// What is being decompressed, and how many of its bytes were skipped though they are no plain padding.
+  std::string_view input;
+  std::size_t stray_bytes = 0;
   std::string output;
 
  private:
@@ -54,9 +59,21 @@ class JpegStream {
     const int code = common->err->msg_code;
     if (level >= 0 || code == JWRN_JFIF_MAJOR || code == JWRN_ADOBE_XFORM || code == JWRN_NOT_SEQUENTIAL) return;
     if constexpr (std::is_same_v<State, jpeg_decompress_struct>) {
-      if (code == JWRN_EXTRANEOUS_DATA && of(common).state.input_scan_number == 0) return;
+      if (code == JWRN_EXTRANEOUS_DATA && of(common).may_skip(common->err->msg_parm.i)) return;
     }
     fail(common);
+  }
+
+  /// Bytes that are left over after a scan are padding if they are all alike. Cameras also leave a few of any value at
+  /// the end. Any more mean that the scan is damaged, and was decoded too soon.
+  bool may_skip(const int* count_and_marker) {
+    if (state.input_scan_number == 0) return true;
+    const std::size_t end = input.size() - state.src->bytes_in_buffer;
+    const std::size_t count = std::min<std::size_t>(count_and_marker[0], end);
+    const std::string_view skipped = input.substr(end - count, count);
+    if (count == 0 || skipped.find_first_not_of(skipped[0]) == std::string_view::npos) return true;
+    stray_bytes += count;
+    return count_and_marker[1] == JPEG_EOI && count <= 16;
   }
 
   boolean drain(std::size_t size) {

@@ -130,8 +130,11 @@ Raster decode_png(const std::filesystem::path& file, std::string_view bytes) {
   });
   metadata.palette = expand_png(file, stream, raster);
   metadata.interlaced = png_get_interlace_type(png, info) != PNG_INTERLACE_NONE;
+  for (const PngChunk& chunk : metadata.chunks) {
+    if (chunk.name == "eXIf") raster.header.placement = exif_placement(chunk.data, raster.header.grid);
+  }
   metadata.header = raster.header;
-  raster.annotated = !std::ranges::all_of(metadata.chunks, &PngChunk::is_storage);
+  raster.annotated = !metadata.damaged.empty() || !std::ranges::all_of(metadata.chunks, &PngChunk::is_storage);
   raster.metadata = std::move(metadata);
   return raster;
 }

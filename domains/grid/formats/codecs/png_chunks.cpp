@@ -87,12 +87,17 @@ PngMetadata read_png_chunks(const std::filesystem::path& file, std::string_view 
     }
     const auto size = static_cast<std::size_t>(png_number(bytes, at));
     const std::string_view name = bytes.substr(at + 4, 4);
-    if (double(crc32_z(0, reinterpret_cast<const Bytef*>(name.data()), size + 4)) != png_number(bytes, at + 8 + size)) {
+    const bool ancillary = name[0] >= 'a';
+    const bool sound =
+        double(crc32_z(0, reinterpret_cast<const Bytef*>(name.data()), size + 4)) == png_number(bytes, at + 8 + size);
+    if (!sound && (!ancillary || name == "tRNS")) {
       refuse_byte(file, at, fmt::format("the chunk {} is damaged: its checksum is wrong", excerpt(name)));
     }
     if (name == "IEND") return metadata;
     if (name == "IDAT") metadata.compressed_size += size;
-    if (name[0] >= 'a') {
+    if (!sound) {
+      metadata.damaged.emplace_back(name);
+    } else if (ancillary) {
       metadata.chunks.push_back(
           {std::string(name), std::string(bytes.substr(at + 8, size)), metadata.compressed_size > 0});
     }
@@ -103,6 +108,7 @@ PngMetadata read_png_chunks(const std::filesystem::path& file, std::string_view 
 std::vector<PngChunk> png_chunks_for(const PngMetadata& source, const ImageHeader& header, double white,
                                      std::vector<std::string>& lost) {
   if (!source.palette.empty()) add_phrase(lost, "the palette");
+  for (const std::string& name : source.damaged) add_phrase(lost, "the damaged chunk " + excerpt(name));
   std::vector<PngChunk> kept;
   for (PngChunk chunk : source.chunks) {
     if (chunk.is_storage()) continue;

@@ -18,13 +18,16 @@ struct PngMetadata {
   ImageHeader header = {};
   /// The ancillary ones, in order.
   std::vector<PngChunk> chunks = {};
+  /// The names of those that were left out because their checksums are wrong.
+  Phrases damaged = {};
   /// Empty unless the pixels were indices.
   Palette palette = {};
   bool interlaced = false;
   std::size_t compressed_size = 0;
 };
 
-/// Fills `chunks` and `compressed_size`. Throws InputError if the file is cut off or a checksum is wrong.
+/// Fills `chunks`, `damaged` and `compressed_size`. Throws InputError if the file is cut off, or if a chunk that the
+/// pixels depend on has a wrong checksum.
 PngMetadata read_png_chunks(const std::filesystem::path& file, std::string_view bytes);
 
 /// The chunks that are still valid for an image with this header and this white, brought up to date.

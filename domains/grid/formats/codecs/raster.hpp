@@ -36,6 +36,12 @@ using Palette = std::vector<std::array<std::uint16_t, 4>>;
 void apply_palette(const std::filesystem::path& file, Raster& raster, const Palette& palette, NumberType type,
                    bool alpha);
 
+/// Where the pixels are shown under an EXIF orientation. Empty unless that is from 1 to 8.
+std::optional<Placement> display_placement(double orientation, const Grid& grid);
+
+/// The same for the orientation in an EXIF block, however damaged the rest of that is.
+std::optional<Placement> exif_placement(std::string_view exif, const Grid& grid);
+
 /// Updates in place the sizes and resolutions of the EXIF block that begins at `start`, unless it is unreadable.
 void refine_exif(std::string& bytes, std::size_t start, const Refinement& refinement);
 

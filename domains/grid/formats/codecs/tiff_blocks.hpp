@@ -16,7 +16,12 @@ struct TiffLayout {
   std::uint16_t compression = COMPRESSION_NONE, predictor = PREDICTOR_NONE;
   bool planar = false, tiled = false;
   std::uint32_t block_width = 0, block_height = 0;
+  /// Whether a stored number is white less the value.
+  bool inverted = false;
 };
+
+/// Which sample is alpha; their count if none is.
+std::size_t tiff_alpha_sample(const TiffLayout& layout);
 
 /// Makes the page the stream's current directory. Throws InputError if libtiff cannot read it, or its numbers are of no
 /// known type.
@@ -25,6 +30,11 @@ TiffLayout open_tiff_page(const std::filesystem::path& file, TiffStream& stream,
 /// The samples of the page that was opened last, interleaved. YCbCr becomes RGB, and absent blocks hold `no_data`.
 std::string read_tiff_blocks(const std::filesystem::path& file, TiffStream& stream, const TiffDirectory& page,
                              const TiffLayout& layout, double no_data);
+
+/// The bytes from one page to the next, in a stack of `pages` whose pixels all follow those of the page that was opened
+/// last. Throws InputError unless the file can hold them so.
+std::size_t tiff_page_stride(const std::filesystem::path& file, const TiffStream& stream, const TiffDirectory& page,
+                             const TiffLayout& layout, Index pages);
 
 /// Appends the blocks to `bytes` with no gaps, and returns the tags that describe them. Offsets are 64-bit.
 TiffDirectory append_tiff_blocks(std::string& bytes, std::string_view pixels, const TiffLayout& layout,

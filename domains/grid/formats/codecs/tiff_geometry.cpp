@@ -4,8 +4,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include <selvage/detail/file.hpp>
 #include <selvage/detail/text.hpp>
+
+#include "tiff_ome.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -13,17 +14,6 @@ namespace {
 constexpr int geotiff_scale = 33550, geotiff_tiepoints = 33922, geotiff_transformation = 34264, geotiff_keys = 34735;
 
 std::string tiff_description(const TiffDirectory& page) { return page.text(TIFFTAG_IMAGEDESCRIPTION); }
-
-/// The description from just after `opening` to the next of `ends`; empty if there is no such opening.
-std::string tiff_field(const TiffDirectory& page, std::string_view opening, std::string_view ends) {
-  const std::string text = tiff_description(page);
-  const std::size_t found = text.find(opening), start = found + opening.size();
-  return found == std::string::npos ? "" : text.substr(start, text.find_first_of(ends, start) - start);
-}
-
-std::string imagej_field(const TiffDirectory& page, std::string_view key) {
-  return is_imagej_tiff(page) ? tiff_field(page, fmt::format("\n{}=", key), "\r\n") : "";
-}
 
 void set_imagej_field(TiffDirectory& page, std::string_view key, const auto& value) {
   std::string text = is_imagej_tiff(page) ? tiff_description(page) : "ImageJ=1.11a\n";
@@ -33,17 +23,14 @@ void set_imagej_field(TiffDirectory& page, std::string_view key, const auto& val
   page.set_text(TIFFTAG_IMAGEDESCRIPTION, text);
 }
 
-bool is_ome_tiff(const TiffDirectory& page) { return tiff_description(page).find("<OME") != std::string::npos; }
-
-std::string ome_field(const TiffDirectory& page, std::string_view key) {
-  return tiff_field(page, fmt::format(" {}=\"", key), "\"");
-}
-
 /// Zero if the unit is not known.
 double tiff_unit_in_metres(std::string_view unit) {
-  static const std::map<std::string_view, double> units{{"nm", 1e-9},       {"um", 1e-6},     {"µm", 1e-6},
-                                                        {"\\u00B5m", 1e-6}, {"micron", 1e-6}, {"microns", 1e-6},
-                                                        {"mm", 1e-3},       {"cm", 1e-2},     {"m", 1}};
+  // The micro sign and the ångström each have two code points, and ImageJ escapes them.
+  static const std::map<std::string_view, double> units{
+      {"pm", 1e-12},      {"\u00C5", 1e-10}, {"\u212B", 1e-10}, {"\\u00C5", 1e-10}, {"\\u212B", 1e-10},
+      {"nm", 1e-9},       {"um", 1e-6},      {"\u00B5m", 1e-6}, {"\u03BCm", 1e-6},  {"\\u00B5m", 1e-6},
+      {"\\u03BCm", 1e-6}, {"micron", 1e-6},  {"microns", 1e-6}, {"mm", 1e-3},       {"cm", 1e-2},
+      {"dm", 0.1},        {"m", 1},          {"km", 1e3},       {"in", 0.0254},     {"inch", 0.0254}};
   return units.contains(unit) ? units.at(unit) : 0;
 }
 
@@ -58,16 +45,9 @@ std::array<double, 3> declared_tiff_spacing(const TiffDirectory& page) {
   if (const auto m = page.numbers(geotiff_transformation); m.size() == 16) {
     return {std::hypot(m[0], m[4]), std::hypot(m[1], m[5]), 1};
   }
-  if (is_ome_tiff(page) && !ome_field(page, "PhysicalSizeX").empty()) {
-    const auto unit = [&](char axis) {
-      const std::string name = ome_field(page, fmt::format("PhysicalSize{}Unit", axis));
-      return name.empty() ? "um" : name;
-    };
-    const auto along = [&](char axis) {
-      const auto length = parse_number(ome_field(page, fmt::format("PhysicalSize{}", axis)));
-      return tiff_length(length.value_or(1), unit(axis), unit('X'));
-    };
-    return {along('X'), along('Y'), along('Z')};
+  if (const auto sides = is_ome_tiff(page) ? ome_pixel_size(page) : std::nullopt) {
+    const auto& [x, y, z] = *sides;
+    return {x.value, tiff_length(y.value, y.unit, x.unit), tiff_length(z.value, z.unit, x.unit)};
   }
   const double x = page.number(TIFFTAG_XRESOLUTION, 1), y = page.number(TIFFTAG_YRESOLUTION, x);
   const std::string unit = imagej_field(page, "unit");
@@ -77,14 +57,39 @@ std::array<double, 3> declared_tiff_spacing(const TiffDirectory& page) {
           tiff_length(depth.value_or(1), imagej_field(page, "zunit"), unit)};
 }
 
+/// A key whose value is one code, or zero.
+double geotiff_key(const TiffDirectory& page, double id) {
+  const std::vector<double> keys = page.numbers(geotiff_keys);
+  for (std::size_t at = 4; at + 3 < keys.size(); at += 4) {
+    if (keys[at] == id) return keys[at + 3];
+  }
+  return 0;
+}
+
 /// Whether whole raster coordinates are the centres of pixels, and not their corners.
 bool is_geotiff_of_points(const TiffDirectory& page) {
   constexpr double raster_type = 1025, pixel_is_point = 2;
-  const std::vector<double> keys = page.numbers(geotiff_keys);
-  for (std::size_t at = 4; at + 3 < keys.size(); at += 4) {
-    if (keys[at] == raster_type) return keys[at + 3] == pixel_is_point;
+  return geotiff_key(page, raster_type) == pixel_is_point;
+}
+
+/// Empty if there are only ground control points.
+std::optional<Placement> geotiff_placement(const TiffDirectory& page) {
+  Placement placement{.space = Placement::Space::map};
+  auto map = placement.affine.topRows<2>();
+  const auto scale = page.numbers(geotiff_scale), tie = page.numbers(geotiff_tiepoints);
+  if (scale.size() >= 2 && tie.size() >= 6) {
+    map << scale[0], 0, 0, tie[3] - tie[0] * scale[0], 0, -scale[1], 0, tie[4] + tie[1] * scale[1];
+  } else if (const auto m = page.numbers(geotiff_transformation); m.size() == 16) {
+    map << m[0], m[1], 0, m[3], m[4], m[5], 0, m[7];
+  } else {
+    return {};
   }
-  return false;
+  if (!is_geotiff_of_points(page)) map.col(3) += (map.col(0) + map.col(1)) / 2;
+  if (!map.allFinite() || !std::isnormal(map(0, 0) * map(1, 1) - map(0, 1) * map(1, 0))) return {};
+  constexpr double projected = 3072, geographic = 2048, user_defined = 32767;
+  const double code = geotiff_key(page, geotiff_key(page, projected) != 0 ? projected : geographic);
+  placement.epsg = code > 0 && code < user_defined ? static_cast<int>(code) : 0;
+  return placement;
 }
 
 void refine_geotiff(TiffDirectory& page, const Refinement& refinement) {
@@ -106,44 +111,31 @@ void refine_geotiff(TiffDirectory& page, const Refinement& refinement) {
   if (!matrix.empty()) page.set_numbers(geotiff_transformation, TIFF_DOUBLE, matrix);
 }
 
-/// The length of the first axis that is longer than one, in tifffile's description.
-std::optional<Index> tifffile_first_axis(const TiffDirectory& page) {
-  std::string shape = tiff_field(page, "{\"shape\": [", "]");
-  while (shape.starts_with("1, ")) shape.erase(0, 3);
-  return parse_integer(shape.substr(0, shape.find(',')));
-}
-
 }  // namespace
 
 bool is_imagej_tiff(const TiffDirectory& first) { return tiff_description(first).starts_with("ImageJ="); }
 
-bool has_foreign_tiff_shape(const TiffDirectory& page) { return is_ome_tiff(page) || tifffile_first_axis(page); }
+bool is_geotiff(const TiffDirectory& first) {
+  return first.tags.contains(geotiff_scale) || first.tags.contains(geotiff_transformation);
+}
 
-TiffStack tiff_stack(const std::filesystem::path& file, const TiffDirectory& first, Index pages) {
-  const auto slices = is_ome_tiff(first) ? parse_integer(ome_field(first, "SizeZ")) : tifffile_first_axis(first);
-  // tifffile describes each page by itself if they were written one by one, and then the first axis is y.
-  if (pages > 1 && slices && *slices != pages &&
-      (is_ome_tiff(first) || double(*slices) != first.number(TIFFTAG_IMAGELENGTH, 0))) {
-    refuse(file, fmt::format("the {} pages are not the slices of one volume, but hold channels, times or series; "
-                             "save them as an ImageJ hyperstack",
-                             pages));
-  }
-  const auto count = [&](std::string_view key, Index otherwise) {
-    return std::clamp<Index>(parse_integer(imagej_field(first, key)).value_or(otherwise), 1, INT32_MAX);
-  };
-  TiffStack stack{.channels = count("channels", 1), .frames = count("frames", 1)};
-  const Index images = count("images", pages);
-  stack.slices = count("slices", images / stack.channels / stack.frames);
-  // ImageJ's `channels` may count the samples within each page, and not pages.
-  if (stack.slices * stack.frames == pages && double(stack.channels) == first.number(TIFFTAG_SAMPLESPERPIXEL, 1)) {
-    stack.channels = 1;
-  }
-  if (double(stack.channels) * double(stack.slices * stack.frames) != double(pages)) {
-    refuse(file, fmt::format("ImageJ's description counts {} channels, {} slices and {} frames, but the file lists {} "
-                             "pages",
-                             stack.channels, stack.slices, stack.frames, pages));
-  }
-  return stack;
+std::string imagej_field(const TiffDirectory& page, std::string_view key) {
+  const std::string text = tiff_description(page), opening = fmt::format("\n{}=", key);
+  const std::size_t found = text.starts_with("ImageJ=") ? text.find(opening) : std::string::npos;
+  const std::size_t start = found + opening.size();
+  return found == std::string::npos ? "" : text.substr(start, text.find_first_of("\r\n", start) - start);
+}
+
+void drop_imagej_field(TiffDirectory& page, std::string_view key) {
+  if (imagej_field(page, key).empty()) return;
+  std::string text = tiff_description(page);
+  const std::size_t at = text.find(fmt::format("\n{}=", key));
+  page.set_text(TIFFTAG_IMAGEDESCRIPTION, text.erase(at, text.find('\n', at + 1) - at));
+}
+
+std::optional<Placement> tiff_placement(const TiffDirectory& first, const Grid& grid) {
+  const std::optional<Placement> on_map = geotiff_placement(first);
+  return on_map ? on_map : display_placement(first.number(TIFFTAG_ORIENTATION, 0), grid);
 }
 
 std::array<double, 3> tiff_spacing(const TiffDirectory& first) {
@@ -154,11 +146,13 @@ std::array<double, 3> tiff_spacing(const TiffDirectory& first) {
 
 void describe_tiff_stack(TiffDirectory& first, const TiffStack& stack) {
   set_imagej_field(first, "images", stack.pages());
-  for (const auto& [key, count] :
-       {std::pair{"channels", stack.channels}, {"slices", stack.slices}, {"frames", stack.frames}}) {
+  drop_imagej_field(first, "order");
+  for (const auto& [key, count] : {std::pair{"channels", stack.length('C') / stack.samples.length},
+                                   {"slices", stack.length('Z')},
+                                   {"frames", stack.length('T')}}) {
     if (count > 1 || !imagej_field(first, key).empty()) set_imagej_field(first, key, count);
   }
-  if (stack.pages() > stack.slices) set_imagej_field(first, "hyperstack", true);
+  if (stack.pages() > stack.length('Z')) set_imagej_field(first, "hyperstack", true);
 }
 
 void describe_tiff_spacing(TiffDirectory& first, const std::array<double, 3>& spacing) {

@@ -1,26 +1,23 @@
 #pragma once
 
-#include "tiff_tags.hpp"
+#include "tiff_stack.hpp"
 
-/// What ImageJ's, OME's and tifffile's descriptions, and GeoTIFF's tags, say of where the pixels lie.
+/// What ImageJ's and OME's descriptions, and GeoTIFF's tags, say of where the pixels lie.
 namespace selvage::detail {
 
-/// Pages run through the channels first, then the slices, then the frames.
-struct TiffStack {
-  Index channels = 1, slices = 1, frames = 1;
-
-  Index pages() const { return channels * slices * frames; }
-  bool operator==(const TiffStack&) const = default;
-};
-
 bool is_imagej_tiff(const TiffDirectory& first);
+bool is_geotiff(const TiffDirectory& first);
 
-/// Throws InputError if the description disagrees with the count of pages, or has axes that cannot be told apart.
-TiffStack tiff_stack(const std::filesystem::path& file, const TiffDirectory& first, Index pages);
+/// The value of a line of ImageJ's description; empty if there is none.
+std::string imagej_field(const TiffDirectory& page, std::string_view key);
+void drop_imagej_field(TiffDirectory& page, std::string_view key);
+
+/// On the map, or else by the orientation.
+std::optional<Placement> tiff_placement(const TiffDirectory& first, const Grid& grid);
 
 std::array<double, 3> tiff_spacing(const TiffDirectory& first);
 
-/// Makes the description that of this stack, in ImageJ's form. An ImageJ description keeps its other lines.
+/// Makes the description that of this stack, which is in ImageJ's order. An ImageJ description keeps its other lines.
 void describe_tiff_stack(TiffDirectory& first, const TiffStack& stack);
 
 /// Likewise, and with the resolution tags, so that tiff_spacing gives this.
@@ -28,8 +25,5 @@ void describe_tiff_spacing(TiffDirectory& first, const std::array<double, 3>& sp
 
 /// Brings resolutions and transforms up to date, and removes what cannot be.
 void refine_tiff_page(TiffDirectory& page, const Refinement& refinement, std::vector<std::string>& lost);
-
-/// Whether the description gives the array's shape, in a form that is not rewritten.
-bool has_foreign_tiff_shape(const TiffDirectory& page);
 
 }  // namespace selvage::detail

@@ -16,31 +16,6 @@ bool recognises_tiff(std::string_view start) {
   return magic == "II*\0"sv || magic == "MM\0*"sv || magic == "II+\0"sv || magic == "MM\0+"sv;
 }
 
-/// Which sample is alpha; their count if none is.
-std::size_t tiff_alpha_sample(const TiffLayout& layout) {
-  const auto& extra = layout.extra_samples;
-  const auto alpha = std::ranges::find_if(extra, [](int kind) { return kind != EXTRASAMPLE_UNSPECIFIED; });
-  return layout.samples - (extra.end() - alpha);
-}
-
-/// Replaces each channel's value by change(value, opacity), where opacity is from 0 to 1.
-void change_tiff_channels(Raster& page, auto change) {
-  const ImageHeader& header = page.header;
-  const std::size_t step = size_of(header.type), colour = step * header.channels, pixel = step * samples_in(header);
-  const double opaque = is_integer(header.type) ? white_of(header) : 1;
-  const auto load = [&](std::size_t at) { return load_number(&page.pixels[at], header.type, std::endian::native); };
-  std::string changed;
-  changed.reserve(page.pixels.size());
-  for (std::size_t at = 0; at < page.pixels.size(); at += pixel) {
-    const double opacity = header.alpha ? load(at + colour) / opaque : 1;
-    for (std::size_t c = 0; c < colour; c += step) {
-      append_number(changed, change(load(at + c), opacity), header.type, std::endian::native);
-    }
-    changed.append(page.pixels, at + colour, pixel - colour);
-  }
-  page.pixels = std::move(changed);
-}
-
 void apply_tiff_palette(const std::filesystem::path& file, Raster& page, const TiffDirectory& directory) {
   const std::vector<double> map = directory.numbers(TIFFTAG_COLORMAP);
   if (samples_in(page.header) > 1 || !page.header.white)
@@ -63,8 +38,9 @@ void apply_tiff_palette(const std::filesystem::path& file, Raster& page, const T
   page.header.no_data.reset();
 }
 
+/// The page that was opened last, in its stored units.
 Raster read_tiff_page(const std::filesystem::path& file, TiffStream& stream, const TiffDirectory& directory,
-                      const TiffLayout& layout, const TiffDirectory& first) {
+                      const TiffLayout& layout, const TiffDirectory& first, bool plain_samples) {
   const bool rgb = layout.photometric == PHOTOMETRIC_RGB || layout.photometric == PHOTOMETRIC_YCBCR;
   if (!rgb && layout.photometric > PHOTOMETRIC_SEPARATED) {
     refuse(file, fmt::format("photometric interpretation {} (such as Lab, LogLuv or a camera's mosaic) is not read; "
@@ -73,9 +49,11 @@ Raster read_tiff_page(const std::filesystem::path& file, TiffStream& stream, con
   }
   Raster page{.header = {.format = "tiff", .grid = {.size = {layout.width, layout.height, 1}}, .type = layout.type}};
   ImageHeader& header = page.header;
-  header.alpha = layout.samples > 1 && tiff_alpha_sample(layout) < layout.samples;
+  header.alpha = !plain_samples && tiff_alpha_sample(layout) < layout.samples;
   header.channels = layout.samples - (header.alpha ? 1 : 0);
-  header.colour = rgb && header.channels == 3;
+  header.colour = !plain_samples && rgb && header.channels == 3;
+  header.cmyk = !plain_samples && layout.photometric == PHOTOMETRIC_SEPARATED && header.channels == 4 &&
+                directory.number(TIFFTAG_INKSET, INKSET_CMYK) == INKSET_CMYK;
   if (layout.type == NumberType::uint8 || layout.type == NumberType::uint16) header.white = (1 << layout.bits) - 1;
   std::string no_data = first.text(TIFFTAG_GDAL_NODATA);
   std::erase(no_data, ' ');
@@ -85,9 +63,16 @@ Raster read_tiff_page(const std::filesystem::path& file, TiffStream& stream, con
 
   page.pixels = read_tiff_blocks(file, stream, directory, layout, header.no_data.value_or(0));
   convert_tiff_page(page, layout, TiffDirection::from_stored);
-  // ImageJ's palette only tints the display; the indices are the measurements.
-  if (layout.photometric == PHOTOMETRIC_PALETTE && !is_imagej_tiff(first)) apply_tiff_palette(file, page, directory);
   return page;
+}
+
+bool reaches_opaque(const Raster& page) {
+  const ImageHeader& header = page.header;
+  const std::size_t step = size_of(header.type);
+  double greatest = 0;
+  for (std::size_t at = step * header.channels; at < page.pixels.size(); at += step * samples_in(header))
+    greatest = std::max(greatest, load_number(&page.pixels[at], header.type, std::endian::native));
+  return greatest == (is_integer(header.type) ? white_of(header) : 1);
 }
 
 void drop_lesser_tiff_pages(const std::filesystem::path& file, TiffFile& tiff) {
@@ -102,87 +87,125 @@ void drop_lesser_tiff_pages(const std::filesystem::path& file, TiffFile& tiff) {
   if (tiff.pages.empty()) refuse(file, "the TIFF lists only previews and masks, and no page of full resolution");
 }
 
-Raster decode_tiff(const std::filesystem::path& file, std::string_view bytes) {
-  TiffMetadata source;
-  source.tiff = read_tiff_directories(file, bytes);
-  drop_lesser_tiff_pages(file, source.tiff);
-  const std::vector<TiffDirectory>& pages = source.tiff.pages;
-  source.stack = tiff_stack(file, pages.front(), std::ssize(pages));
-  const TiffStack& stack = source.stack;
-
-  TiffStream stream("rmc", bytes);
-  Raster raster;
-  ImageHeader& header = raster.header;
-  const auto form = [](const ImageHeader& h) {
-    return std::tie(h.grid.size, h.channels, h.colour, h.alpha, h.type, h.white);
-  };
-  for (std::size_t p = 0; p < pages.size(); ++p) {
-    const TiffLayout layout = open_tiff_page(file, stream, pages[p]);
-    Raster page = read_tiff_page(file, stream, pages[p], layout, pages.front());
-    if (p == 0) {
-      header = page.header;
-      source.layout = layout;
-    } else if (form(page.header) != form(header)) {
-      refuse(file, fmt::format("page {} ({}x{}) differs in size or type from the first ({}x{}), so they are no volume",
-                               p + 1, layout.width, layout.height, header.grid.size[0], header.grid.size[1]));
-    }
-    if (pages.size() == 1) {
-      raster.pixels = std::move(page.pixels);
-      break;
-    }
-    const std::size_t count = header.grid.elements(), pixel = page.pixels.size() / count;
-    const std::size_t slice = page.pixels.size() * stack.channels, start = p / stack.channels * slice;
-    require_room_for(file, double(page.pixels.size()) * double(pages.size()));
-    raster.pixels.resize(start + slice);
-    copy_tiff_samples(page.pixels.data(), pixel, &raster.pixels[start + p % stack.channels * pixel],
-                      pixel * stack.channels, count, pixel);
+class TiffDecoder {
+ public:
+  TiffDecoder(const std::filesystem::path& file, std::string_view bytes)
+      : file_(file), source_{.tiff = read_tiff_directories(file, bytes)}, stream_("rmc", bytes) {
+    drop_lesser_tiff_pages(file, source_.tiff);
+    source_.layout = open_tiff_page(file, stream_, first());
+    const TiffLayout& layout = source_.layout;
+    const auto opaque = [&] { return reaches_opaque(read_tiff_page(file, stream_, first(), layout, first(), false)); };
+    stack() = tiff_stack({file, first(), layout, std::ssize(source_.tiff.pages), opaque, warnings_});
+    if (stack().one_directory) stride_ = tiff_page_stride(file, stream_, first(), layout, stack().pages());
+    find_scaling();
   }
-  if (stack.channels > 1 && header.alpha) refuse(file, "a hyperstack whose channels each have alpha is not read");
-  header.colour = header.colour && stack.channels == 1;
-  header.channels *= stack.channels;
-  header.frames = stack.frames;
-  header.grid.size[2] = stack.slices;
-  header.grid.spacing = tiff_spacing(pages.front());
-  source.header = header;
-  raster.annotated = !source.tiff.lost.empty() || std::ranges::any_of(pages, is_annotated_tiff);
-  raster.metadata = std::move(source);
-  return raster;
+
+  Raster decode() && {
+    Raster raster;
+    const auto form = [](const ImageHeader& h) {
+      return std::tie(h.grid.size, h.channels, h.colour, h.alpha, h.type, h.white);
+    };
+    for (Index p = 0; p < stack().pages(); ++p) {
+      Raster page = read_page(p);
+      if (p == 0) {
+        raster.header = page.header;
+        // A palette may have made one sample several.
+        stack().samples.length = samples_in(page.header);
+        require_room_for(file_, double(page.pixels.size()) * double(stack().pages()));
+      } else if (form(page.header) != form(raster.header)) {
+        const auto &size = page.header.grid.size, &usual = raster.header.grid.size;
+        refuse(file_,
+               fmt::format("page {} ({}x{}) differs in size or type from the first ({}x{}), so they are no volume",
+                           p + 1, size[0], size[1], usual[0], usual[1]));
+      }
+      if (stack().pages() == 1 && is_upright() && stack().samples.name == 'C') {
+        raster.pixels = std::move(page.pixels);
+      } else {
+        insert_tiff_page(stack(), p, size_of(page.header.type), page.pixels, raster.pixels);
+      }
+    }
+    complete(raster.header);
+    source_.header = raster.header;
+    raster.annotated = !source_.tiff.lost.empty() || std::ranges::any_of(source_.tiff.pages, is_annotated_tiff);
+    raster.metadata = std::move(source_);
+    return raster;
+  }
+
+ private:
+  const TiffDirectory& first() const { return source_.tiff.pages.front(); }
+  TiffStack& stack() { return source_.stack; }
+  bool is_upright() { return stack().rows.name == 'Y' && stack().columns.name == 'X'; }
+  bool has_palette(const TiffLayout& layout) {
+    return layout.photometric == PHOTOMETRIC_PALETTE && !stack().raw_numbers;
+  }
+
+  /// Takes the first scaling that there is, and notes whether any band has another.
+  void find_scaling() {
+    if (has_palette(source_.layout)) return;
+    std::optional<TiffScaling> last;
+    for (const TiffDirectory& page : source_.tiff.pages) {
+      if (last && !page.tags.contains(TIFFTAG_GDAL_METADATA)) continue;
+      for (const TiffScaling& band : tiff_scalings(page, first(), source_.layout)) {
+        scalings_differ_ = scalings_differ_ || band != last.value_or(band);
+        if (scaling_ == TiffScaling()) scaling_ = band;
+        last = band;
+      }
+    }
+  }
+
+  Raster read_page(Index p) {
+    const TiffDirectory& directory = source_.tiff.pages[stack().one_directory ? 0 : p];
+    stream_.shift(p * stride_);
+    TiffLayout layout = p == 0 || stack().one_directory ? source_.layout : open_tiff_page(file_, stream_, directory);
+    const bool scaled = scaling_ != TiffScaling();
+    layout.inverted = layout.photometric == PHOTOMETRIC_MINISWHITE && !stack().raw_numbers && !scaled;
+    if (p == 0) source_.layout = layout;
+    Raster page = read_tiff_page(file_, stream_, directory, layout, first(), stack().plain_samples);
+    if (has_palette(layout)) apply_tiff_palette(file_, page, directory);
+    if (!scaled) return page;
+
+    ImageHeader& header = page.header;
+    header.white.reset();
+    if (scalings_differ_) {
+      if (p == 0) source_.stored = header;
+      unify_tiff_scalings(page, tiff_scalings(directory, first(), layout), scaling_);
+    } else {
+      header.slope = scaling_.slope;
+      header.intercept = scaling_.intercept;
+      if (header.no_data) header.no_data = header.slope * *header.no_data + header.intercept;
+    }
+    return page;
+  }
+
+  /// Makes the first page's header that of the whole.
+  void complete(ImageHeader& header) {
+    const Index samples = stack().length('C');
+    if (samples != samples_in(header)) {
+      if (header.alpha) refuse(file_, "a hyperstack whose channels each have alpha is not read");
+      header.channels = samples;
+      header.colour = header.cmyk = false;
+    }
+    header.frames = stack().length('T');
+    header.grid = {{stack().length('X'), stack().length('Y'), stack().length('Z')}, tiff_spacing(first())};
+    if (is_upright()) header.placement = tiff_placement(first(), header.grid);
+    header.warnings = warnings_;
+  }
+
+  const std::filesystem::path& file_;
+  TiffMetadata source_;
+  TiffStream stream_;
+  Phrases warnings_;
+  /// From one page's pixels to the next's, in a stack with one directory.
+  std::size_t stride_ = 0;
+  TiffScaling scaling_;
+  bool scalings_differ_ = false;
+};
+
+Raster decode_tiff(const std::filesystem::path& file, std::string_view bytes) {
+  return TiffDecoder(file, bytes).decode();
 }
 
 }  // namespace
-
-void convert_tiff_page(Raster& page, const TiffLayout& layout, TiffDirection direction) {
-  ImageHeader& header = page.header;
-  const bool storing = direction == TiffDirection::to_stored;
-  const std::size_t step = size_of(header.type), alpha = tiff_alpha_sample(layout);
-  const auto move_alpha = [&] {
-    if (!header.alpha || alpha + 1 == layout.samples) return;
-    for (auto pixel = page.pixels.begin(); pixel != page.pixels.end(); pixel += step * layout.samples) {
-      const auto first = pixel + step * alpha, end = pixel + step * layout.samples;
-      std::rotate(first, storing ? end - step : first + step, end);
-    }
-  };
-  const auto invert = [&] {
-    if (layout.photometric != PHOTOMETRIC_MINISWHITE || !header.white) return;
-    change_tiff_channels(page, [white = *header.white](double value, double) { return white - value; });
-    if (header.no_data) header.no_data = *header.white - *header.no_data;
-  };
-  const auto weigh = [&] {
-    if (!header.alpha || std::ranges::count(layout.extra_samples, EXTRASAMPLE_ASSOCALPHA) == 0) return;
-    change_tiff_channels(page, [&](double value, double opacity) {
-      return storing ? value * opacity : opacity > 0 ? value / opacity : value;
-    });
-  };
-  if (storing) {
-    invert();
-    weigh();
-    move_alpha();
-  } else {
-    move_alpha();
-    weigh();
-    invert();
-  }
-}
 
 PictureCodec tiff_codec() {
   using enum NumberType;

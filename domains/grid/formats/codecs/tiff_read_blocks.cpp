@@ -108,6 +108,12 @@ std::string read_ycbcr_tiff(const std::filesystem::path& file, TiffStream& strea
 
 }  // namespace
 
+std::size_t tiff_alpha_sample(const TiffLayout& layout) {
+  const auto& extra = layout.extra_samples;
+  const auto alpha = std::ranges::find_if(extra, [](int kind) { return kind != EXTRASAMPLE_UNSPECIFIED; });
+  return layout.samples > 1 ? layout.samples - (extra.end() - alpha) : layout.samples;
+}
+
 TiffLayout open_tiff_page(const std::filesystem::path& file, TiffStream& stream, const TiffDirectory& page) {
   TIFF* tiff = stream.handle();
   if (tiff == nullptr || TIFFSetSubDirectory(tiff, page.place) == 0) refuse_tiff(file, stream);
@@ -143,6 +149,24 @@ TiffLayout open_tiff_page(const std::filesystem::path& file, TiffStream& stream,
     refuse(file, fmt::format("this libtiff cannot decode compression scheme {}", layout.compression));
   }
   return layout;
+}
+
+std::size_t tiff_page_stride(const std::filesystem::path& file, const TiffStream& stream, const TiffDirectory& page,
+                             const TiffLayout& layout, Index pages) {
+  check_tiff_blocks(file, stream, page, layout);
+  bool contiguous = layout.compression == COMPRESSION_NONE && layout.photometric != PHOTOMETRIC_YCBCR;
+  const std::size_t start = TIFFGetStrileOffset(stream.handle(), 0);
+  std::size_t stride = 0;
+  for_each_tiff_block(layout, [&](const TiffBlock& block) {
+    contiguous = contiguous && start > 0 && TIFFGetStrileOffset(stream.handle(), block.index) == start + stride;
+    stride += (layout.tiled ? layout.block_height : block.rows) * TiffSteps(layout).block_row;
+  });
+  const std::size_t end = page.place > start ? page.place : stream.bytes().size();
+  if (!contiguous || double(stride) * double(pages) > double(end - start)) {
+    refuse(file, fmt::format("its description counts {} pages, but it lists one, and {}", pages,
+                             contiguous ? "is cut off before the last" : "that is compressed or in pieces"));
+  }
+  return stride;
 }
 
 std::string read_tiff_blocks(const std::filesystem::path& file, TiffStream& stream, const TiffDirectory& page,

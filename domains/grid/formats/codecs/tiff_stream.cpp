@@ -23,8 +23,9 @@ TiffStream::~TiffStream() {
 
 tmsize_t TiffStream::read(thandle_t self, void* data, tmsize_t size) {
   auto& stream = *static_cast<TiffStream*>(self);
-  if (stream.position_ >= stream.bytes_.size()) return 0;
-  const std::size_t count = stream.bytes_.copy(static_cast<char*>(data), size, stream.position_);
+  const std::string_view bytes = stream.bytes_.substr(stream.shift_);
+  if (stream.position_ >= bytes.size()) return 0;
+  const std::size_t count = bytes.copy(static_cast<char*>(data), size, stream.position_);
   stream.position_ += count;
   return static_cast<tmsize_t>(count);
 }

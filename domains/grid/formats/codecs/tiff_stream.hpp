@@ -23,6 +23,9 @@ class TiffStream {
   std::string_view fault() const { return fault_.data(); }
   void forget() { fault_[0] = '\0'; }
 
+  /// From now on, all that libtiff reads comes from this much further on in the input.
+  void shift(std::size_t bytes) { shift_ = bytes; }
+
  private:
   static tmsize_t read(thandle_t self, void* data, tmsize_t size);
   static tmsize_t write(thandle_t self, void* data, tmsize_t size);
@@ -32,7 +35,7 @@ class TiffStream {
 
   std::string_view bytes_;
   std::string output_;
-  std::size_t position_ = 0;
+  std::size_t position_ = 0, shift_ = 0;
   std::array<char, 256> fault_{};
   TIFF* handle_ = nullptr;
 };

@@ -7,16 +7,6 @@
 namespace selvage::detail {
 namespace {
 
-bool has_same_tiff_channels(const TiffMetadata& source, const ImageHeader& header) {
-  return source.header.format == "tiff" && source.header.channels == header.channels &&
-         source.header.colour == header.colour && source.header.alpha == header.alpha;
-}
-
-bool has_same_tiff_numbers(const TiffMetadata& source, const ImageHeader& header) {
-  return source.header.format == "tiff" && source.header.type == header.type &&
-         white_of(source.header) == white_of(header);
-}
-
 void choose_tiff_compression(TiffLayout& layout, const TiffLayout& old, std::endian order,
                              std::vector<std::string>& lost) {
   const bool predicts = is_tiff_code(old.compression, {COMPRESSION_LZW, COMPRESSION_ADOBE_DEFLATE, COMPRESSION_DEFLATE,
@@ -37,7 +27,7 @@ void choose_tiff_compression(TiffLayout& layout, const TiffLayout& old, std::end
 }
 
 /// `page` is the header of one page.
-TiffLayout tiff_layout_for(const ImageHeader& page, const TiffMetadata& source, bool same_channels, bool same_numbers) {
+TiffLayout tiff_layout_for(const ImageHeader& page, const TiffMetadata& source, const TiffPlan& plan) {
   const TiffLayout& old = source.layout;
   TiffLayout layout{.width = static_cast<std::uint32_t>(page.grid.size[0]),
                     .height = static_cast<std::uint32_t>(page.grid.size[1]),
@@ -54,16 +44,19 @@ TiffLayout tiff_layout_for(const ImageHeader& page, const TiffMetadata& source, 
       layout.bits = bits;
     }
   }
-  const bool indexed = old.photometric == PHOTOMETRIC_PALETTE;
-  const bool tinted = indexed && same_numbers && is_imagej_tiff(source.tiff.pages.front());
-  const bool inverted = old.photometric == PHOTOMETRIC_MINISWHITE;
-  if (same_channels && old.photometric != PHOTOMETRIC_YCBCR && (indexed ? tinted : !inverted || same_numbers)) {
+  // What a palette or white for zero means depends on the description.
+  const bool same_meaning = plan.same_numbers && (plan.as_source || plan.imagej == source.stack.raw_numbers);
+  const bool holds = old.photometric == PHOTOMETRIC_PALETTE      ? same_meaning && source.stack.raw_numbers
+                     : old.photometric == PHOTOMETRIC_MINISWHITE ? same_meaning
+                                                                 : old.photometric != PHOTOMETRIC_YCBCR;
+  if (plan.same_samples && holds) {
     layout.photometric = old.photometric;
     layout.extra_samples = old.extra_samples;
+    layout.inverted = old.inverted;
   } else {
-    const bool rgb = page.colour && page.channels == 3;
-    layout.photometric = rgb ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK;
-    layout.extra_samples.assign(rgb ? 0 : page.channels - 1, EXTRASAMPLE_UNSPECIFIED);
+    const bool rgb = page.colour && page.channels == 3, cmyk = page.cmyk && page.channels == 4;
+    layout.photometric = rgb ? PHOTOMETRIC_RGB : cmyk ? PHOTOMETRIC_SEPARATED : PHOTOMETRIC_MINISBLACK;
+    layout.extra_samples.assign(rgb || cmyk ? 0 : page.channels - 1, EXTRASAMPLE_UNSPECIFIED);
     if (page.alpha) layout.extra_samples.push_back(EXTRASAMPLE_UNASSALPHA);
   }
   constexpr std::size_t strip_size = 1 << 18;
@@ -71,58 +64,6 @@ TiffLayout tiff_layout_for(const ImageHeader& page, const TiffMetadata& source, 
   layout.block_width = layout.tiled ? old.block_width : layout.width;
   layout.block_height = layout.tiled ? old.block_height : std::clamp<std::size_t>(rows, 1, layout.height);
   return layout;
-}
-
-/// GDAL trusts the statistics that it finds, and filtering changes them.
-void drop_gdal_statistics(TiffDirectory& page) {
-  constexpr std::string_view opening = "<Item name=\"STATISTICS_", closing = "</Item>";
-  std::string xml = page.text(TIFFTAG_GDAL_METADATA);
-  for (std::size_t at = 0, end = 0; (end = xml.find(closing, at = xml.find(opening, at))) != std::string::npos;) {
-    page.set_text(TIFFTAG_GDAL_METADATA, xml.erase(at, end + closing.size() - at));
-  }
-}
-
-/// The source's tags that still hold for page `p` of the stack.
-TiffDirectory tiff_tags_for(const TiffMetadata& source, const ImageHeader& header, const TiffLayout& layout,
-                            const TiffStack& stack, Index p, std::vector<std::string>& lost) {
-  const bool same_pages = stack == source.stack, same_channels = has_same_tiff_channels(source, header);
-  TiffDirectory page = source.tiff.pages[same_pages ? p : 0];
-  const auto drop = [&](std::initializer_list<int> ids) {
-    return std::erase_if(page.tags, [&](const auto& tag) { return is_tiff_code(tag.first, ids); }) > 0;
-  };
-  std::erase_if(page.tags, [](const auto& tag) { return is_tiff_storage_tag(tag.first); });
-  drop_gdal_statistics(page);
-  if (!same_pages) drop({TIFFTAG_PAGENUMBER, p > 0 ? TIFFTAG_IMAGEDESCRIPTION : -1});
-  if (source.layout.photometric == PHOTOMETRIC_YCBCR) drop({TIFFTAG_REFERENCEBLACKWHITE});
-  const bool expanded = layout.photometric != PHOTOMETRIC_PALETTE && drop({TIFFTAG_COLORMAP}) &&
-                        source.layout.photometric == PHOTOMETRIC_PALETTE;
-  if (expanded) add_phrase(lost, "the palette");
-  if (expanded || !same_channels || !has_same_tiff_numbers(source, header)) {
-    drop({TIFFTAG_MINSAMPLEVALUE, TIFFTAG_MAXSAMPLEVALUE, TIFFTAG_SMINSAMPLEVALUE, TIFFTAG_SMAXSAMPLEVALUE,
-          TIFFTAG_TRANSFERFUNCTION, TIFFTAG_REFERENCEBLACKWHITE});
-  }
-  if ((!same_channels || (expanded && !header.colour)) && drop({TIFFTAG_ICCPROFILE}))
-    add_phrase(lost, "the colour profile");
-  // MetaMorph's and Zeiss's tags hold offsets into the source.
-  if (drop({33628, 33629, 33630, 33631, 34412})) add_phrase(lost, "the microscope's own tags");
-
-  const Refinement refinement = refinement_between(source.header.grid, header.grid);
-  if (refinement != unrefined) refine_tiff_page(page, refinement, lost);
-  if ((refinement != unrefined || expanded || !same_channels || !same_pages || source.header.type != header.type) &&
-      has_foreign_tiff_shape(page)) {
-    drop({TIFFTAG_IMAGEDESCRIPTION});
-    add_phrase(lost, "the description, which gave the old shape and type");
-    if (p == 0 && source.header.grid.spacing != Grid{}.spacing) {
-      describe_tiff_spacing(page, header.grid.spacing);
-      describe_tiff_stack(page, stack);
-    }
-  }
-  return page;
-}
-
-/// A picture with square pixels needs no spacing. A volume does, since its sigma is in physical units.
-bool needs_tiff_spacing(const Grid& grid) {
-  return grid.dimension() == 3 ? grid.spacing != Grid{}.spacing : grid.spacing[0] != grid.spacing[1];
 }
 
 void choose_tiff_width(TiffFile& tiff, std::size_t size) {
@@ -138,6 +79,22 @@ void choose_tiff_width(TiffFile& tiff, std::size_t size) {
   }
 }
 
+/// The directory of a stack that has only one goes before the pixels, so that a classic TIFF can exceed 4 GB.
+void prepend_tiff_directory(std::string& bytes, TiffFile& tiff) {
+  const auto written = [&] {
+    std::string start(tiff_header_size, '\0');
+    write_tiff_directories(start, tiff);
+    return start;
+  };
+  const std::size_t added = written().size() - tiff_header_size;
+  TiffDirectory& page = tiff.pages.front();
+  const int id = page.tags.contains(TIFFTAG_TILEOFFSETS) ? TIFFTAG_TILEOFFSETS : TIFFTAG_STRIPOFFSETS;
+  std::vector<double> offsets = page.numbers(id);
+  for (double& offset : offsets) offset += double(added);
+  page.set_numbers(id, page.tags.at(id).type, offsets);
+  bytes.replace(0, tiff_header_size, written());
+}
+
 }  // namespace
 
 std::string encode_tiff(const Raster& raster, std::vector<std::string>& lost) {
@@ -146,14 +103,19 @@ std::string encode_tiff(const Raster& raster, std::vector<std::string>& lost) {
   const auto* own = std::any_cast<TiffMetadata>(&raster.metadata);
   const TiffMetadata blank{.header = {.grid = header.grid}, .tiff = {.pages = {TiffDirectory{}}}};
   const TiffMetadata& source = own != nullptr ? *own : blank;
-  const bool same_channels = has_same_tiff_channels(source, header);
-  const TiffStack stack{same_channels ? source.stack.channels : 1, header.grid.size[2], header.frames};
+  const TiffPlan plan = plan_tiff(source, header);
+  const TiffStack& stack = plan.stack;
   const std::endian order = source.tiff.pages.front().order;
 
   ImageHeader page_header = header;
-  page_header.channels /= stack.channels;
+  page_header.grid.size = {stack.columns.length, stack.rows.length, 1};
+  page_header.channels = stack.samples.length - (header.alpha ? 1 : 0);
   if (source.header.white) page_header.white = white_of(header);
-  TiffLayout layout = tiff_layout_for(page_header, source, same_channels, has_same_tiff_numbers(source, header));
+  const bool scaled = own != nullptr && TiffScaling{header.slope, header.intercept} != TiffScaling();
+  const ImageHeader* stored = scaled && source.stored ? &*source.stored : nullptr;
+  ImageHeader stored_header = page_header;
+  if (stored != nullptr) stored_header.type = stored->type;
+  TiffLayout layout = tiff_layout_for(stored_header, source, plan);
   choose_tiff_compression(layout, source.layout, order, lost);
   for (const std::string& phrase : source.tiff.lost) add_phrase(lost, phrase);
   if (source.layout.bits == 16 && !is_integer(source.layout.type)) add_phrase(lost, "the half precision of the floats");
@@ -164,23 +126,21 @@ std::string encode_tiff(const Raster& raster, std::vector<std::string>& lost) {
 
   std::string bytes(tiff_header_size, '\0');
   TiffFile tiff{.big = source.tiff.big};
-  const std::size_t count = std::size_t{layout.width} * layout.height, pixel = TiffSteps(layout).pixel;
   for (Index p = 0; p < stack.pages(); ++p) {
-    Raster page{page_header, std::string(count * pixel, '\0')};
-    const std::size_t channel = p % stack.channels, start = ((p - channel) * count + channel) * pixel;
-    copy_tiff_samples(&raster.pixels[start], pixel * stack.channels, page.pixels.data(), pixel, count, pixel);
+    Raster page{page_header, extract_tiff_page(stack, p, size_of(header.type), raster.pixels)};
+    TiffDirectory tags = tiff_tags_for(source, header, layout, plan, p, lost);
+    if (stored != nullptr)
+      restore_tiff_scalings(page, tiff_scalings(tags, p == 0 ? tags : tiff.pages.front(), layout), *stored, lost);
     convert_tiff_page(page, layout, TiffDirection::to_stored);
     TiffDirectory directory = append_tiff_blocks(bytes, page.pixels, layout, order);
-    directory.tags.merge(tiff_tags_for(source, header, layout, stack, p, lost).tags);
-    directory.tags.erase(TIFFTAG_GDAL_NODATA);
-    if (page.header.no_data) directory.set_text(TIFFTAG_GDAL_NODATA, fmt::format("{}", *page.header.no_data));
+    if (p > 0 && stack.one_directory) continue;
+    directory.tags.merge(tags.tags);
+    if (page.header.no_data && !scaled)
+      directory.set_text(TIFFTAG_GDAL_NODATA, fmt::format("{}", *page.header.no_data));
     tiff.pages.push_back(std::move(directory));
   }
-  TiffDirectory& first = tiff.pages.front();
-  if (own == nullptr && needs_tiff_spacing(header.grid)) describe_tiff_spacing(first, header.grid.spacing);
-  if (stack != source.stack && (is_imagej_tiff(first) || stack.frames > 1)) describe_tiff_stack(first, stack);
-  choose_tiff_width(tiff, bytes.size());
-  write_tiff_directories(bytes, tiff);
+  choose_tiff_width(tiff, stack.one_directory ? bytes.size() / stack.pages() : bytes.size());
+  stack.one_directory ? prepend_tiff_directory(bytes, tiff) : write_tiff_directories(bytes, tiff);
   return bytes;
 }
 

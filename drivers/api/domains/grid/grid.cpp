@@ -30,6 +30,7 @@ void add_noise_to_image(const Dataset& data, Call& call, NoiseOptions options) {
   const auto [axes, mark] = take_grid_options(call, {data});
   options.missing = mark;
   const auto image = std::make_shared<Image>(load_image(data, axes));
+  warn_of_reading(call, call.inputs[0], header_of(*image));
   if (!call.out.empty())
     const ImageWriter possible(call.out, {image->grid, image->frames, image->values.cols()}, image->source);
 
@@ -64,6 +65,10 @@ void compare_with_image(const Dataset& first, const Dataset& second, Call& call)
   const auto [axes, mark] = take_grid_options(call, {first, second});
   const ImageCompareOptions options{.peak = peak, .missing = mark};
   const Image result = load_image(first, axes), reference = load_image(second, axes);
+  warn_of_reading(call, call.inputs[0], header_of(result));
+  warn_of_reading(call, call.inputs[1], header_of(reference));
+  const Alignment alignment = align(result, call.inputs[0], reference, call.inputs[1]);
+  if (!alignment.warning.empty()) call.warn(alignment.warning);
   call.enter(Stage::filter);
   const ImageDifference difference = naming_both(call, [&] { return compare(result, reference, options); });
 
@@ -92,6 +97,7 @@ Picture render_image(const Dataset& data, Call& call, RenderOptions& view) {
   ImageRenderOptions options{.width = view.width, .height = view.height, .missing = mark};
   const GridValues values(data, axes);
   const ImageHeader& header = values.header();
+  warn_of_reading(call, call.inputs[0], header);
   const Image first{header.grid, values.read(0, {0, header.grid.layers()}), 1, values.source()};
   if (header.frames > 1) options.caption = fmt::format("the first of {} frames", header.frames);
   call.enter(Stage::filter);
@@ -122,6 +128,7 @@ void describe_image(const Dataset& data, Call& call) {
   const ImageStatistics values = tally_slabs(reader, mark);
 
   const ImageHeader& header = reader.header();
+  warn_of_reading(call, call.inputs[0], header);
   const Grid& grid = header.grid;
   const std::string type = types[int(header.type)];
   Facts facts{call};

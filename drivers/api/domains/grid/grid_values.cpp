@@ -5,6 +5,7 @@
 
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>
+#include <selvage/detail/formats.hpp>
 #include <selvage/detail/image_values.hpp>
 
 namespace selvage::detail {
@@ -30,6 +31,7 @@ GridValues::GridValues(const Dataset& data, const ArrayAxes& axes) : data_(data)
   if (!data.holds<Image>() && !data.file().empty()) {
     source_ = std::make_shared<ImageReader>(data.file(), axes);
     header_ = source_->header();
+    stored_grid_ = header_.grid;
     return;
   }
   const auto& image = data.as<Image>();
@@ -38,7 +40,8 @@ GridValues::GridValues(const Dataset& data, const ArrayAxes& axes) : data_(data)
   header_ = header_of(image);
   header_.alpha = header_.alpha && header_.grid.size == image.grid.size && header_.frames == image.frames;
   header_.colour = image.values.cols() == 3 && (header_.colour || header_.channels != 3);
-  header_.grid = image.grid;
+  header_.placement = placement_of(image);
+  header_.grid = stored_grid_ = image.grid;
   header_.frames = image.frames;
   header_.channels = image.values.cols();
 }
@@ -79,13 +82,23 @@ void GridValues::share(std::optional<GridValues>& values, const Ranks& ranks) {
   values->alpha_ = std::move(alpha);
 }
 
+void GridValues::reorient(const Reorientation& reorientation) {
+  reorientation_ = reorientation;
+  header_.grid = reorientation.applied_to(stored_grid_);
+}
+
 Signal GridValues::read(Index frame, const IndexRange& layers) const {
-  return in_memory() ? slab_of(data_.as<Image>().values, header_.grid, frame, layers) : source_->read(frame, layers);
+  return reorientation_.read(stored_grid_, header_.channels, layers, [&](const IndexRange& stored) {
+    return in_memory() ? slab_of(data_.as<Image>().values, stored_grid_, frame, stored) : source_->read(frame, stored);
+  });
 }
 
 Signal GridValues::read_alpha(const IndexRange& layers, Index frame) const {
   if (!header_.alpha) refuse(name_of(data_), "it has no alpha");
-  return source_ ? source_->read_alpha(layers, frame) : slab_of(alpha_, header_.grid, frame, layers);
+  return reorientation_.read(stored_grid_, 1, layers, [&](const IndexRange& stored) -> Signal {
+    if (!source_) return slab_of(alpha_, stored_grid_, frame, stored);
+    return (source_->read_alpha(stored, frame) - header_.intercept) / header_.slope;
+  });
 }
 
 ArrayAxes take_array_axes(Call& call, const std::vector<Dataset>& inputs) {
@@ -98,6 +111,10 @@ ArrayAxes take_array_axes(Call& call, const std::vector<Dataset>& inputs) {
   const auto any_is = [&](std::string_view format) { return std::ranges::count(formats, format) > 0; };
   const int dimensions = any_is("npy") && call.options.dimensions ? call.resolve(call.options.dimensions, 0) : 0;
   return {.dimensions = dimensions, .x_first = any_is("nifti")};
+}
+
+void warn_of_reading(Call& call, const std::string& name, const ImageHeader& header) {
+  for (const std::string& warning : header.warnings) add_phrase(call.result.warnings, name + ": " + warning);
 }
 
 std::string describe_size(const Grid& grid) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <selvage/detail/alignment.hpp>
 #include <selvage/detail/image_slabs.hpp>
 
 #include "domain_table.hpp"
@@ -17,12 +18,16 @@ class GridValues {
   /// Collective.
   static void share(std::optional<GridValues>& values, const Ranks& ranks);
 
+  /// From now on the header's grid, and all that is read, have their axes in this order. It comes after share().
+  void reorient(const Reorientation& reorientation);
+
   bool in_memory() const { return data_.holds<Image>(); }
   const ImageHeader& header() const { return header_; }
   /// The file that it came from, if any. A copy on another rank has none.
   const std::shared_ptr<const ImageReader>& source() const { return source_; }
 
   Signal read(Index frame, const IndexRange& layers) const;
+  /// Zero where an element is transparent, whatever the file's scaling.
   Signal read_alpha(const IndexRange& layers, Index frame = 0) const;
 
  private:
@@ -30,6 +35,8 @@ class GridValues {
   ArrayAxes axes_;
   std::shared_ptr<const ImageReader> source_;
   ImageHeader header_;
+  Grid stored_grid_;
+  Reorientation reorientation_;
   /// In a copy on another rank.
   Signal alpha_;
 };
@@ -37,6 +44,9 @@ class GridValues {
 /// How to read the arrays among a call's inputs and its output. Beside a NIfTI image they are indexed as NiBabel's are.
 /// Takes the option `dimensions` only if there is an array.
 ArrayAxes take_array_axes(Call& call, const std::vector<Dataset>& inputs);
+
+/// Passes on what the reader of the file `name` had to assume or to leave out.
+void warn_of_reading(Call& call, const std::string& name, const ImageHeader& header);
 
 /// "640x480" or "181x217x181".
 std::string describe_size(const Grid& grid);

@@ -16,6 +16,15 @@ namespace {
 
 Index frame_of(const GridValues& file, Index frame) { return file.header().frames == 1 ? 0 : frame; }
 
+void keep_measured_channels(GridInputs::Frame& frame, Index x, const MissingValues& absent) {
+  const Value values = row(std::as_const(frame.signal), x);
+  if (std::none_of(values.begin(), values.end(), [&](double value) { return absent.is_no_data(value); })) return;
+  for (Index c = 0, channels = frame.signal.cols(); c < channels; ++c) {
+    if (std::isfinite(values[c]) && !absent.is_no_data(values[c]))
+      frame.kept_channels.emplace_back(x * channels + c, values[c]);
+  }
+}
+
 }  // namespace
 
 GridInputs::GridInputs(const Dataset& data, Call& call, bool guided) : mask_test_(call.use(call.options.mask)) {
@@ -46,18 +55,41 @@ GridInputs::GridInputs(const Dataset& data, Call& call, bool guided) : mask_test
   }
   check_grid(coarse_);
   call.report(options.pixel_size, std::vector(coarse_.spacing.begin(), coarse_.spacing.begin() + coarse_.dimension()));
+  warn_of_reading(call, in, header());
+  if (guide_) lay_over(call, *guide_, guide.name(), true);
+  if (mask_) lay_over(call, *mask_, mask.name(), false);
   check_sizes(in, guide.name(), mask.name());
 
+  const std::string format = format_of_name(call.out);
+  keeps_type_ = !call.out.empty() && (format == header().format || (format != "npy" && format != "csv"));
+  broadcast_value(keeps_type_, call.world.all());
   missing_ = call.use(options.missing);
   if (missing_ && is_integer(header().type) && header().slope == 1 && header().intercept == 0 &&
       nearest_in(header().type, *missing_) != *missing_)
     call.warn(fmt::format("{} cannot hold the value {}, so --missing matches nothing", in, *missing_));
 }
 
+void GridInputs::lay_over(Call& call, GridValues& second, const std::string& name, bool may_be_finer) const {
+  Alignment alignment;
+  on_root(call.world, [&] {
+    const ImageHeader& other = second.header();
+    warn_of_reading(call, name, other);
+    alignment = align({call.inputs[0], coarse_, header().placement}, {name, other.grid, other.placement},
+                      [&](const Grid& grid) { return fits(grid, may_be_finer); });
+    if (!alignment.warning.empty()) call.warn(alignment.warning);
+  });
+  broadcast_value(alignment.reorientation, call.world.all());
+  second.reorient(alignment.reorientation);
+}
+
+bool GridInputs::fits(const Grid& second, bool may_be_finer) const {
+  return second.size == coarse_.size || (may_be_finer && is_finer(second, coarse_));
+}
+
 void GridInputs::check_sizes(const std::string& in, const std::string& guide, const std::string& mask) {
   const auto check = [&](const std::string& name, std::string_view role, const GridValues& file, bool may_be_finer) {
     const ImageHeader& other = file.header();
-    if (other.grid.size != coarse_.size && !(may_be_finer && is_finer(other.grid, coarse_))) {
+    if (!fits(other.grid, may_be_finer)) {
       refuse(name,
              fmt::format(
                  "the {} is {}, but {} is {}{}", role, describe_size(other.grid), in, describe_size(coarse_),
@@ -101,6 +133,7 @@ Signal GridInputs::read_mask(Index frame, const Slab& slab, const IndexRange& la
 
 GridInputs::Frame GridInputs::read(Index frame, const Slab& slab, bool fill) const {
   Frame result;
+  result.inputs = this;
   const Refinement refinement(coarse_, slab);
   const auto refined = [&](Signal coarse) {
     return upsamples() && coarse.size() > 0 ? refinement.spread(coarse) : std::move(coarse);
@@ -120,6 +153,7 @@ GridInputs::Frame GridInputs::read(Index frame, const Slab& slab, bool fill) con
       const bool masked = mask.size() > 0 && mask(x, 0) == 0, absent = no_value.in(signal, x);
       if (masked || (absent && !fill)) result.keep(x, row(std::as_const(signal), x));
       if (max_hole_ && absent && !masked) holes(x, 0) = 1;
+      if (absent && fill && !upsamples()) keep_measured_channels(result, x, no_value);
       if (masked || absent) signal.row(x) = missing;
       if (guide_ && no_guide.in(result.guide, x)) result.guide.row(x) = missing;
     }
@@ -132,12 +166,30 @@ GridInputs::Frame GridInputs::read(Index frame, const Slab& slab, bool fill) con
   return result;
 }
 
+// The writer sees to values that only round to the file's no-data value. It cannot tell one that equals it from a hole,
+// and it does not know `missing`.
+void GridInputs::avoid_marks(Signal& result) const {
+  const MissingValues holes(header(), {});
+  const ImageHeader floats{.intercept = header().intercept};
+  for (double& value : std::span(result.data(), holes.has_marks() ? result.size() : 0)) {
+    if (holes.is_no_data(value)) value = avoid_mark(value, *header().no_data, floats);
+  }
+  const auto moved = [&](double value) { return avoid_mark(value, *missing_, keeps_type_ ? header() : floats); };
+  for (Index x = 0; missing_ && x < result.rows(); ++x) {
+    const Value values = row(std::as_const(result), x);
+    if (std::none_of(values.begin(), values.end(), [&](double value) { return same_number(moved(value), value); }))
+      result(x, 0) = moved(result(x, 0));
+  }
+}
+
 void GridInputs::Frame::keep(Index x, Value value) {
   kept.push_back(x);
   kept_values.insert(kept_values.end(), value.begin(), value.end());
 }
 
 void GridInputs::Frame::restore(Signal& result) const {
+  inputs->avoid_marks(result);
+  for (const auto& [place, value] : kept_channels) result.data()[place] = value;
   for (std::size_t k = 0; k < kept.size(); ++k)
     std::copy_n(&kept_values[k * result.cols()], result.cols(), &result(kept[k], 0));
 }

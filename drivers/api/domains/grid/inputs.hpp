@@ -35,8 +35,12 @@ class GridInputs {
     /// The rows that are to come out as they went in, and their values.
     std::vector<Index> kept;
     std::vector<double> kept_values;
+    /// The other channels of an element that is filled because some hold no data: each place in the signal, and value.
+    std::vector<std::pair<Index, double>> kept_channels;
+    const GridInputs* inputs = nullptr;
 
     void keep(Index x, Value value);
+    /// Puts those back, and moves any other value that would be taken for a missing one.
     void restore(Signal& result) const;
   };
 
@@ -47,14 +51,21 @@ class GridInputs {
   Frame read(Index frame, const Slab& slab, bool fill) const;
 
  private:
+  /// Aligns the guide or the mask to the input. Collective.
+  void lay_over(Call& call, GridValues& second, const std::string& name, bool may_be_finer) const;
+  bool fits(const Grid& second, bool may_be_finer) const;
   void check_sizes(const std::string& in, const std::string& guide, const std::string& mask);
 
   /// Zero where an element is masked or transparent; empty if none is. Collective.
   Signal read_mask(Index frame, const Slab& slab, const IndexRange& layers) const;
 
+  void avoid_marks(Signal& result) const;
+
   std::optional<GridValues> source_, guide_, mask_;
   Mask mask_test_;
   bool along_normals_ = false, alpha_masks_ = false, guided_by_itself_ = false;
+  /// Whether the result goes to a file that keeps the input's type of number.
+  bool keeps_type_ = false;
   std::optional<double> missing_, max_hole_;
   Grid coarse_, fine_;
 };

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include <selvage/detail/binary_number.hpp>
 #include <selvage/grid.hpp>
@@ -23,6 +24,8 @@ struct Placement {
   Space space = Space::anatomical;
   /// Takes (x, y, z, 1), the indices of an element along Grid's axes, to its centre.
   Eigen::Matrix<double, 3, 4, Eigen::DontAlign> affine = Eigen::Matrix<double, 3, 4>::Identity();
+  /// The code of a map's coordinate system, or zero.
+  int epsg = 0;
 };
 
 /// What any image or volume file says of its values.
@@ -46,6 +49,10 @@ struct ImageHeader {
   std::optional<double> no_data = {};
   /// Empty if the file does not say.
   std::optional<Placement> placement = {};
+  /// Whether four channels are amounts of cyan, magenta, yellow and black ink.
+  bool cmyk = false;
+  /// What the reader had to assume or to leave out, as sentences that follow the file's name.
+  std::vector<std::string> warnings = {};
 };
 
 }  // namespace selvage::detail

@@ -21,29 +21,35 @@ ImageHeader header_of(const Image& image);
 /// The format's white, or 255 for bytes that are not scaled.
 std::optional<double> full_brightness(const ImageHeader& header);
 
-/// An element is missing if any channel is NaN or infinite, or if every channel holds `mark`, or the value that the
-/// file declares to mean "no data".
+/// `value`, unless the header's type would store it as `mark`. It is then the nearest value that the type tells apart.
+double avoid_mark(double value, double mark, const ImageHeader& header);
+
+/// An element is missing if any channel is NaN or infinite, or holds the value that the file declares to mean
+/// "no data", or if every channel holds `mark`.
 class MissingValues {
  public:
   MissingValues(const ImageHeader& header, std::optional<double> mark);
 
   /// Whether any finite value means "missing".
-  bool has_marks() const { return !marks_.empty(); }
+  bool has_marks() const { return mark_ || !no_data_.empty(); }
+
+  bool is_no_data(double value) const {
+    return std::ranges::any_of(no_data_, [&](Mark mark) { return mark(value); });
+  }
 
   bool in(const Signal& values, Index row) const {
     const std::span channels(&values(row, 0), values.cols());
-    const auto all = [&](auto holds) { return std::all_of(channels.begin(), channels.end(), holds); };
-    for (const Mark& mark : marks_) {
-      if (all([&](double value) { return std::abs(value - mark.value) <= mark.slack; })) return true;
-    }
-    return !all([](double value) { return std::isfinite(value); });
+    return (mark_ && std::ranges::all_of(channels, *mark_)) ||
+           std::ranges::any_of(channels, [&](double value) { return !std::isfinite(value) || is_no_data(value); });
   }
 
  private:
   struct Mark {
     double value, slack;
+    bool operator()(double other) const { return std::abs(other - value) <= slack; }
   };
-  std::vector<Mark> marks_;
+  std::optional<Mark> mark_;
+  std::vector<Mark> no_data_;
 };
 
 }  // namespace selvage::detail

@@ -155,7 +155,8 @@ TEST_CASE("A TIFF's pages are slices, or what ImageJ says they are", "[codecs]")
   // ImageJ reads a stack as one run of bytes.
   CHECK(holds(encoded(decoded(series)), stored({0, 100, 1, 101, 2, 102, 3, 103}, NumberType::uint8)));
   check_refused(described_tiff(3, "ImageJ=1.54\nimages=4\nchannels=2\nslices=2\n"), "3 pages");
-  check_refused(described_tiff(4, R"(<OME><Pixels SizeC="2" SizeZ="2"/></OME>)"), "not the slices");
+  check_tiff(described_tiff(4, R"(<OME><Image><Pixels SizeC="2" SizeZ="2"/></Image></OME>)"),
+             {0, 2, 100, 102, 1, 3, 101, 103});
   check_refused(described_tiff(4, R"({"shape": [2, 2, 1, 2]})"), "not the slices");
 }
 
