@@ -1,4 +1,5 @@
-selvage_add_layer(grid USES io LINKS JPEG::JPEG PNG::PNG TIFF::TIFF ZLIB::ZLIB)
+selvage_add_layer(grid USES io LINKS JPEG::JPEG PNG::PNG TIFF::TIFF ZLIB::ZLIB pugixml::pugixml
+                                    $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 # Only the headers, for their structs: the C library prints, and cannot read slabs safely.
 target_include_directories(selvage_grid SYSTEM PRIVATE ${SELVAGE_NIFTI_INCLUDE_DIR})

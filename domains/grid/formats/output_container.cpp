@@ -56,6 +56,8 @@ ImageContainer plan_output(const std::filesystem::path& file, const ImageWriter:
       refuse(file, "these values need floats, so the name must end in .npy, .tif, .nii or .csv");
     widen_to_float(header);
     header.alpha = false;
+    // A residual may well equal the no-data value.
+    if (header.no_data) header.no_data = std::nan("");
   }
   const bool same_format = source != nullptr && source->header.format == header.format;
 

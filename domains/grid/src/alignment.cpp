@@ -65,9 +65,9 @@ double corner_distance(const PlacedGrid& first, const PlacedGrid& second, const 
 }
 
 Alignment announced(const PlacedGrid& first, const PlacedGrid& second, Reorientation reorientation) {
-  std::vector<std::string> axes;
+  std::vector<std::string> axes(first.grid.dimension());
   for (int axis = 0; axis < first.grid.dimension(); ++axis)
-    axes.push_back(fmt::format("{}{}", reorientation.reversed[axis] ? "-" : "", "xyz"[reorientation.axes[axis]]));
+    axes[axis] = fmt::format("{}{}", reorientation.reversed[axis] ? "-" : "", "xyz"[reorientation.axes[axis]]);
   for (int axis = 0; axis < 3; ++axis)
     reorientation.reversed[axis] = reorientation.reversed[axis] && second.grid.size[reorientation.axes[axis]] > 1;
   if (reorientation == Reorientation()) return {};
