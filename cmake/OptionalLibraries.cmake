@@ -35,3 +35,19 @@ selvage_optional(LIBZIP SelvageLibzip_FOUND "3MF and .npz files" libzip-dev)
 
 selvage_find_plain(tinygltf tiny_gltf.h tinygltf)
 selvage_optional(TINYGLTF tinygltf_FOUND "glTF files" libtinygltf-dev)
+
+# Only these parts of DCMTK are linked.
+set(SelvageDcmtk_FOUND ON)
+foreach(part dcmdata dcmjpeg dcmjpls oflog ofstd)
+  selvage_find_plain(${part} dcmtk/config/osconfig.h ${part})
+  if(NOT ${part}_FOUND)
+    set(SelvageDcmtk_FOUND OFF)
+  endif()
+endforeach()
+selvage_optional(DCMTK SelvageDcmtk_FOUND "DICOM files" libdcmtk-dev)
+
+pkg_check_modules(SelvageOpenjpeg QUIET IMPORTED_TARGET GLOBAL libopenjp2>=2.3)
+selvage_optional(OPENJPEG SelvageOpenjpeg_FOUND "DICOM files with JPEG 2000" libopenjp2-7-dev)
+
+pkg_check_modules(SelvageOpenexr QUIET IMPORTED_TARGET GLOBAL OpenEXR>=3.0)
+selvage_optional(OPENEXR SelvageOpenexr_FOUND "OpenEXR files" libopenexr-dev)

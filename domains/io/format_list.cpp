@@ -29,6 +29,11 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(jpeg_format);
   SELVAGE_LIST(tiff_format);
   SELVAGE_LIST(pnm_format);
+  SELVAGE_LIST(exr_format);
+  SELVAGE_LIST(dicom_format);
+  SELVAGE_LIST(nrrd_format);
+  SELVAGE_LIST(metaimage_format);
+  SELVAGE_LIST(mgh_format);
   SELVAGE_LIST(nifti_format);
   SELVAGE_LIST(npy_image_format);
   SELVAGE_LIST(csv_image_format);

@@ -106,6 +106,8 @@ std::string_view domain_of_file(const path& file) {
   };
   if (const Format* format = claiming(true)) return format->domain;
   const Format* named = claiming(false);
+  // A folder can only be a DICOM series.
+  if (std::error_code ignored; named == nullptr && std::filesystem::is_directory(file, ignored)) return "grid";
   // A picture is known by its content even under the name of a cloud or a graph. The other domains' names are final.
   const bool may_be_misnamed =
       named == nullptr || (named->has_signature == nullptr && (named->domain == "cloud" || named->domain == "graph"));

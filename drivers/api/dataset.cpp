@@ -6,6 +6,7 @@
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/formats.hpp>
+#include <selvage/detail/volume_formats.hpp>
 
 #include "domain_table.hpp"
 
@@ -101,8 +102,9 @@ static Losses write_contents(const std::filesystem::path& file, const Dataset& d
   const Contents& contents = contents_of(data);
   if (contents.write) return contents.write(file);
   const DomainEntry& domain = domain_of(data);
+  // A copy of a detached header would name the input's data file.
   if (contents.type == nullptr && format_named_by(file, domain.name) != nullptr &&
-      lower_extension(file) == lower_extension(contents.file)) {
+      lower_extension(file) == lower_extension(contents.file) && !is_detached_header(file)) {
     write_file(file, read_file(contents.file));
     return {};
   }

@@ -32,8 +32,15 @@ struct ImageContainer {
   /// Whether the type, and so the layout, is still to be chosen from the values, by fit_picture_type.
   bool type_is_open = false;
 
+  /// For input: what no other format keeps, and "metadata" would not make plain.
+  std::vector<std::string> lost_elsewhere = {};
+
   /// For output: what it will not keep of its source.
   std::vector<std::string> lost = {};
+  /// For output: as ImageCodec::save, which it is unless the plan has chosen another.
+  std::function<void(const std::filesystem::path& file, ImageContainer& container, std::string&& numbers)> save = {};
+  /// For an output that is more than one file: stands in for check_writable.
+  std::function<void()> check_target = {};
 };
 
 struct StoredImage {
@@ -52,6 +59,10 @@ struct ImageCodec {
   std::string_view name;
   /// Checks that the input holds all its numbers, and leaves it such that the layout finds them.
   std::function<ImageContainer(InputFile& input, const ArrayAxes& axes)> open = {};
+  /// Likewise for a folder. `input` is one of its files.
+  ImageContainer (*open_folder)(const std::filesystem::path& folder, InputFile& input) = nullptr;
+  /// The data file that a header names, or nothing. Null for a format whose numbers are always in the file itself.
+  std::filesystem::path (*data_file)(const InputFile& header) = nullptr;
   /// Takes the source's header with the output's format and shape, and changes what the format cannot hold.
   /// `source` may be null.
   std::function<ImageContainer(const std::filesystem::path& file, ImageHeader header, const ImageContainer* source)>
@@ -80,6 +91,18 @@ inline bool is_scaled(const ImageHeader& header) { return header.slope != 1 || h
 
 /// Makes the type the smaller float that holds the present one, with no scaling.
 void widen_to_float(ImageHeader& header);
+
+/// For a format with neither a scaling nor a white: a scaled type becomes a float.
+void drop_scaling(ImageHeader& header);
+
+/// The axes that the header needs, in the order of Python's reader of its format.
+std::vector<Axis> python_axes(const ImageHeader& header);
+
+/// Adds a phrase for the values that were clamped, and one for the NaNs that became `stand_in`, if there were any.
+void note_altered_values(std::vector<std::string>& lost, double clamped, double missing, double stand_in);
+
+/// Writes the file, through gzip if the container asks for that.
+void save_bytes(const std::filesystem::path& file, const ImageContainer& container, std::string_view bytes);
 
 /// The header's type and scaling. Its white is the ceiling, and its no_data stands for a NaN if the type holds that.
 NumberCoding coding_of(const ImageHeader& header, std::endian order = std::endian::native);

@@ -1,20 +1,39 @@
 #include <fmt/format.h>
 
+#include <selvage/detail/deflate.hpp>
 #include <selvage/detail/image_slabs.hpp>
 
 #include "container.hpp"
+#include "dicom/dicom_folder.hpp"
 
 namespace selvage::detail {
 namespace {
 
-ImageContainer open_by_content(InputFile& input, const ArrayAxes& axes) {
+const Format* format_of_content(const InputFile& input) {
   const std::string start = input.start(signature_size);
   if (start.empty()) refuse(input.name(), "the file is empty");
-  const Format* format = format_with_signature(start, "grid");
-  // A format that has no signature is known by its extension.
-  const Format* named = format_named_by(input.name(), "grid");
-  if (named != nullptr && named->read && named->has_signature == nullptr) format = named;
-  if (format != nullptr) return codec_of<ImageCodec>(format)->open(input, axes);
+  const Format *named = format_named_by(input.name(), "grid"), *mgh = format_named_by(".mgz", "grid");
+  if (has_gzip_magic(start) && mgh->has_signature(inflate_start(input, signature_size))) return mgh;
+  // A format that has no signature is known by its extension, which also decides between two signatures.
+  if (named != nullptr && named->read && (named->has_signature == nullptr || named->has_signature(start))) return named;
+  // DICOM's preamble may be the header of a TIFF.
+  return has_dicom_signature(start) ? format_named_by(".dcm", "grid") : format_with_signature(start, "grid");
+}
+
+/// The file itself, or one of a folder's.
+std::filesystem::path file_that_stands_for(const std::filesystem::path& file) {
+  std::error_code ignored;
+  return std::filesystem::is_directory(file, ignored) ? dicom_files_of_series(file).front() : file;
+}
+
+ImageContainer open_by_content(const std::filesystem::path& file, InputFile& input, const ArrayAxes& axes) {
+  const bool folder = file != input.name();
+  if (const Format* format = folder ? format_named_by(".dcm", "grid") : format_of_content(input)) {
+    // This throws, and names the library.
+    if (!format->missing_library.empty()) format->read(file);
+    const auto* codec = codec_of<ImageCodec>(format);
+    return folder ? codec->open_folder(file, input) : codec->open(input, axes);
+  }
   if (lower_extension(input.name()) == ".img") {
     refuse(input.name(), "a .hdr/.img pair is not read; convert it to a single .nii file");
   }
@@ -28,7 +47,7 @@ bool begins_as_image(const std::filesystem::path& file) {
 }
 
 StoredImage::StoredImage(const std::filesystem::path& file, const ArrayAxes& axes)
-    : bytes(file), container(open_by_content(bytes, axes)) {}
+    : bytes(file_that_stands_for(file)), container(open_by_content(file, bytes, axes)) {}
 
 Signal StoredImage::read(Index frame, const IndexRange& layers, bool alpha) const {
   const ImageHeader& header = container.header;

@@ -4,7 +4,6 @@
 #include <selvage/detail/image_slabs.hpp>
 #include <selvage/error.hpp>
 
-#include <selvage/detail/deflate.hpp>
 #include "slab_encoder.hpp"
 
 namespace selvage::detail {
@@ -17,8 +16,8 @@ class ImageWriter::Work {
     together([&] {
       container_ = plan_output(file_, shape, source_ ? &source_->container : nullptr);
       if (rank() != 0) return;
-      check_writable(file_);
-      in_place_ = image_codec(container_.header.format).save == nullptr && !container_.gzip && !is_stream(file_);
+      container_.check_target ? container_.check_target() : check_writable(file_);
+      in_place_ = !container_.save && !container_.gzip && !is_stream(file_);
     });
     if (ranks_) broadcast_bytes(std::as_writable_bytes(std::span(&in_place_, 1)), 0, ranks_->all());
   }
@@ -42,7 +41,7 @@ class ImageWriter::Work {
       }
       if (temporary_ && rank() != 0) temporary_->flush();
     });
-    note_altered_values();
+    note_stored_values();
     together([&] {
       if (rank() != 0) return;
       in_place_ ? temporary_->publish() : write_gathered();
@@ -157,14 +156,11 @@ class ImageWriter::Work {
   }
 
   void write_gathered() {
-    if (const auto save = image_codec(container_.header.format).save)
-      return save(file_, container_, std::move(gathered_));
-    TemporaryFile out(file_);
-    container_.gzip ? append_gzip(out, gathered_) : out.append(gathered_);
-    out.publish();
+    container_.save ? container_.save(file_, container_, std::move(gathered_))
+                    : save_bytes(file_, container_, gathered_);
   }
 
-  void note_altered_values() {
+  void note_stored_values() {
     std::array counts{double(counts_.rounded), double(counts_.clamped), double(counts_.missing)};
     if (ranks_) reduce(counts, MPI_SUM, ranks_->all());
     const auto [rounded, clamped, missing] = counts;
@@ -172,9 +168,7 @@ class ImageWriter::Work {
     // A file that keeps its own format is expected to round, and a change of scale has been reported as that.
     const bool converted = !source_ || source_->container.header.format != container_.header.format;
     if (rounded > 0 && converted && !coding.is_scaled()) container_.lost.emplace_back("fractions");
-    if (clamped > 0) container_.lost.push_back(fmt::format("values out of range ({} clamped)", clamped));
-    const double stand_in = std::isnan(coding.missing) ? 0 : coding.missing;
-    if (missing > 0) container_.lost.push_back(fmt::format("NaN ({} stored as {})", missing, stand_in));
+    note_altered_values(container_.lost, clamped, missing, std::isnan(coding.missing) ? 0 : coding.missing);
   }
 
   std::filesystem::path file_;

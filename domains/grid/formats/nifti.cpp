@@ -129,6 +129,7 @@ ImageContainer plan_nifti(const std::filesystem::path& file, ImageHeader header,
     nifti.set_length(axis, size[axis]);
     nifti.set(NiftiHeader::pixdim, axis + 1, header.grid.spacing[axis]);
   }
+  if (const VoxelAffine* affine = anatomical_affine(header); affine != nullptr && !from_nifti) nifti.place(*affine);
   nifti.set_length(3, header.frames);
   nifti.set_length(4, header.colour ? 1 : header.channels);
   if (!from_nifti || header.channels != source->header.channels || header.type != source->header.type ||

@@ -63,7 +63,7 @@ bool NiftiHeader::recognises(std::string_view start) {
 
 NiftiHeader::NiftiHeader(const std::filesystem::path& file, std::string bytes) : bytes_(std::move(bytes)) {
   if (bytes_.size() >= 4 && !recognises(bytes_))
-    refuse(file, "of compressed files, only NIfTI is read; unpack it first");
+    refuse(file, "of compressed files, only NIfTI and MGZ are read; unpack it first");
   if (declared_nifti_size(bytes_, order_) == 0) order_ = std::endian::big;
   second_version_ = declared_nifti_size(bytes_, order_) == sizeof(nifti_2_header);
   if (bytes_.size() < own_size()) {
@@ -106,10 +106,7 @@ void NiftiHeader::set(Field field, int k, double value) {
 
 double NiftiHeader::most_length() const { return second_version_ ? HUGE_VAL : most_nifti1_length; }
 
-double NiftiHeader::spacing(int axis) const {
-  const double side = std::abs(get(pixdim, axis + 1));
-  return std::isnormal(side) ? side : 1;
-}
+double NiftiHeader::spacing(int axis) const { return usable_spacing(get(pixdim, axis + 1)); }
 
 double NiftiHeader::data_offset() const {
   // The standard treats a vox_offset that lies within the header as the first byte after it.
@@ -145,8 +142,26 @@ std::optional<Placement> NiftiHeader::placement() const {
   }
   const int unit = XYZT_TO_SPACE(static_cast<int>(get(xyzt_units)));
   placement.affine *= unit == NIFTI_UNITS_METER ? 1e3 : unit == NIFTI_UNITS_MICRON ? 1e-3 : 1;
-  if (!placement.affine.allFinite() || placement.affine.leftCols<3>().determinant() == 0) return {};
-  return placement;
+  return anatomical_placement(placement.affine);
+}
+
+void NiftiHeader::place(const VoxelAffine& affine) {
+  set(dim, 0, std::max(get(dim), 3.0));
+  set(xyzt_units, 0, NIFTI_UNITS_MM);
+  set(sform_code, 0, NIFTI_XFORM_SCANNER_ANAT);
+  for (int k = 0; k < 12; ++k) set(srow, k, affine(k / 4, k % 4));
+  Eigen::Matrix3d turn = affine.leftCols<3>();
+  for (int axis = 0; axis < 3; ++axis) set(pixdim, axis + 1, turn.col(axis).norm());
+  turn.colwise().normalize();
+  if (!turn.isUnitary(1e-4)) return;
+  set(qform_code, 0, NIFTI_XFORM_SCANNER_ANAT);
+  set(pixdim, 0, turn.determinant() < 0 ? -1 : 1);
+  turn.col(2) *= get(pixdim, 0);
+  const Eigen::Quaterniond quaternion = Eigen::Quaterniond(turn).normalized();
+  for (int k = 0; k < 3; ++k) {
+    set(quatern, k, quaternion.w() < 0 ? -quaternion.vec()[k] : quaternion.vec()[k]);
+    set(qoffset, k, affine(k, 3));
+  }
 }
 
 void NiftiHeader::shift_qform(const Eigen::Vector3d& voxels) {

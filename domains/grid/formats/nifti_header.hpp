@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include <selvage/detail/image_header.hpp>
+#include "volumes/placement.hpp"
 
 namespace selvage::detail {
 
@@ -54,6 +54,8 @@ class NiftiHeader {
 
   /// Sets the length, and gives the header as many axes as that takes.
   void set_length(int axis, Index length);
+  /// Sets the sform and the spacing, in millimetres, and the qform too unless the axes are sheared.
+  void place(const VoxelAffine& affine);
   /// Changes dim, pixdim and both transforms so that `size` voxels cover the present extent.
   void regrid(const std::array<Index, 3>& size);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <selvage/detail/npy.hpp>
+#include <selvage/detail/volume_formats.hpp>
 
 #include "container.hpp"
 
@@ -93,7 +94,7 @@ ImageContainer plan_npy(const std::filesystem::path& /*file*/, ImageHeader heade
     widen_to_float(header);
     npy.item_size = size_of(header.type);
     // NiBabel's own order, in which a slab of a frame is contiguous.
-    npy.fortran_order = from == "nifti" || (from.empty() && header.frames > 1);
+    npy.fortran_order = is_indexed_x_first(from) || (from.empty() && header.frames > 1);
   }
   const std::vector<Axis> axes = output_npy_axes(header, source);
   npy.shape.clear();

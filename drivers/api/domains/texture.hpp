@@ -21,7 +21,7 @@ class TextureSignal : public DomainSignal {
   Dataset with_signal(Signal values, Call& call) override;
   Signal laid_out(Signal rows) const override;
   std::shared_ptr<const ScalarOutput> scalars() const override {
-    return std::make_shared<GridScalars>(grid(), image_.source(), false);
+    return std::make_shared<GridScalars>(grid(), image_.source());
   }
 
   const TextureMap& map() const { return *map_; }

@@ -31,8 +31,7 @@ SpectralDomain spectral_grid(const Dataset& data, Call& call) {
   if (inputs.header().frames > 1 && call.own<SpectrumOptions>().transform)
     refuse(call.inputs[0], "it has several frames, but the transform is of one");
   return {grid_laplacian(inputs.grid(), alone.world), inputs.read(0, slab, false).signal,
-          std::make_shared<GridScalars>(inputs.grid(), inputs.source(), inputs.header().format == "nifti"),
-          [](Signal rows) { return rows; }};
+          std::make_shared<GridScalars>(inputs.grid(), inputs.source()), [](Signal rows) { return rows; }};
 }
 
 double rounded_to_40_bits(double value) {

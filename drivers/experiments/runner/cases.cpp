@@ -45,7 +45,7 @@ struct Invocation {
 };
 
 bool has_picture(const std::string& file) {
-  return format_named_by(file, "mesh") != nullptr || is_image_file(file) ||
+  return format_named_by(file, "mesh") != nullptr || is_image_file(file) || is_series(file) ||
          (format_named_by(file, "cloud") != nullptr && !is_signal_file(file));
 }
 
@@ -68,7 +68,7 @@ struct StepCall {
     const std::string extension = to ? '.' + safe_name(to.mapped().substr(to.mapped().starts_with('.') ? 1 : 0))
                                   : invocation.operation->inspects()
                                       ? (settings.contains("at") && has_picture(after.domain) ? ".png" : ".npy")
-                                      : extension_of(noise || takes_signal ? after.values() : after.domain);
+                                      : result_extension_of(noise || takes_signal ? after.values() : after.domain);
     invocation.files = {noise ? after.values() : after.domain, stem + extension};
     task = {fmt::format("{} {} {}", step.command, on.input->name, extension_of(invocation.files[0])),
             {invocation.files[0]},

@@ -90,6 +90,12 @@ inline bool names_an_output(const std::string& key) {
 /// With its dot. Both parts of .nii.gz count.
 std::string extension_of(const std::string& file);
 
+/// That of a result from the input. A result is one file, even where the input is several.
+std::string result_extension_of(const std::string& file);
+
+/// Whether it is a folder of DICOM files.
+bool is_series(const std::string& file);
+
 /// With an underscore for each character that a file's name should not have, and not too long.
 std::string safe_name(std::string name);
 

@@ -90,9 +90,11 @@ class StudyReader {
     if (is_result(file))
       keys_.refuse(node, fmt::format("{} is among the results, and could be replaced: use another --out", file));
     if (fs::is_regular_file(file, unreadable)) return;
-    if (fs::is_directory(file, unreadable))
+    if (fs::is_directory(file, unreadable)) {
+      if (is_series(file)) return;
       keys_.refuse(
           node, fmt::format("{} is a folder: name its files, as in \"{}\"", file, (fs::path(file) / "*.ply").string()));
+    }
     const std::string hint = suggestion(file, matches((fs::path(file).parent_path() / "*").string()));
     keys_.refuse(node, fmt::format("there is no file {}{}", file,
                                    hint.empty() ? "; paths start from this file's folder" : hint));

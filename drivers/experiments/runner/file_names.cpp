@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
 #include <selvage/detail/field_condition.hpp>
+#include <selvage/detail/file.hpp>
+#include <selvage/detail/volume_formats.hpp>
 #include <selvage/image_file.hpp>
 #include <selvage/mesh_file.hpp>
 #include <selvage/signal_file.hpp>
@@ -10,9 +12,16 @@
 
 namespace selvage::detail::experiments {
 
+bool is_series(const std::string& file) {
+  std::error_code unreadable;
+  return std::filesystem::is_directory(file, unreadable) && !files_of_input(file).empty();
+}
+
 std::string for_input(std::string pattern, const StudyInput& input) {
-  std::string name = input.generated ? input.name : std::filesystem::path(input.file).filename().string();
-  if (!input.generated) name.resize(name.size() - extension_of(name).size());
+  const std::filesystem::path file = input.file;
+  std::string name =
+      input.generated ? input.name : (file.has_filename() ? file : file.parent_path()).filename().string();
+  if (!input.generated && !is_series(input.file)) name.resize(name.size() - extension_of(name).size());
   for (auto at = pattern.find("{name}"); at != std::string::npos; at = pattern.find("{name}", at + name.size()))
     pattern.replace(at, 6, name);
   return pattern;
@@ -25,7 +34,8 @@ std::vector<std::string> files_read(const std::string& key, const std::string& v
   const std::string& name = test ? test->field : value;
   std::error_code unreadable;
   std::vector<std::string> words = std::filesystem::exists(name, unreadable) ? std::vector{name} : split_at(name, '+');
-  std::erase_if(words, [](const std::string& word) { return !is_signal_file(word) && !is_image_file(word); });
+  std::erase_if(
+      words, [](const std::string& word) { return !is_signal_file(word) && !is_image_file(word) && !is_series(word); });
   return words;
 }
 
@@ -33,6 +43,12 @@ std::string extension_of(const std::string& file) {
   const std::filesystem::path path(file);
   const std::string last = path.extension().string();
   return last == ".gz" || last == ".GZ" ? path.stem().extension().string() + last : last;
+}
+
+std::string result_extension_of(const std::string& file) {
+  if (is_series(file)) return ".nii.gz";
+  if (!is_detached_header(file)) return extension_of(file);
+  return lower_extension(file) == ".mhd" ? ".mha" : ".nrrd";
 }
 
 std::string safe_name(std::string name) {

@@ -5,6 +5,7 @@
 
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>
+#include <selvage/detail/volume_formats.hpp>
 #include <selvage/error.hpp>
 #include <selvage/outcome.hpp>
 #include <selvage/version.hpp>
@@ -27,13 +28,15 @@ struct Digest {
 };
 
 std::string digest_of_file(const std::string& name) {
-  const InputFile file(name);
   Digest digest;
   std::string block;
-  for (std::size_t offset = 0; offset < file.size(); offset += block.size()) {
-    block.resize(std::min<std::size_t>(file.size() - offset, 1 << 20));
-    file.read(offset, block);
-    digest.add(block);
+  for (const std::filesystem::path& each : files_of_input(name)) {
+    const InputFile file(each);
+    for (std::size_t offset = 0; offset < file.size(); offset += block.size()) {
+      block.resize(std::min<std::size_t>(file.size() - offset, 1 << 20));
+      file.read(offset, block);
+      digest.add(block);
+    }
   }
   return digest.text();
 }

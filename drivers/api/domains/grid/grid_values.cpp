@@ -6,6 +6,7 @@
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/image_values.hpp>
+#include <selvage/detail/volume_formats.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -92,12 +93,12 @@ ArrayAxes take_array_axes(Call& call, const std::vector<Dataset>& inputs) {
   std::vector<std::string> formats{format_of_name(call.out)};
   formats.reserve(inputs.size() + 1);
   for (const Dataset& data : inputs)
-    formats.push_back(!data.holds<Image>()                            ? format_of_name(data.file())
-                      : header_of(data.as<Image>()).format == "nifti" ? "nifti"
-                                                                      : "");
+    formats.push_back(!data.holds<Image>()                                     ? format_of_name(data.file())
+                      : is_indexed_x_first(header_of(data.as<Image>()).format) ? "nifti"
+                                                                               : "");
   const auto any_is = [&](std::string_view format) { return std::ranges::count(formats, format) > 0; };
   const int dimensions = any_is("npy") && call.options.dimensions ? call.resolve(call.options.dimensions, 0) : 0;
-  return {.dimensions = dimensions, .x_first = any_is("nifti")};
+  return {.dimensions = dimensions, .x_first = std::ranges::any_of(formats, is_indexed_x_first)};
 }
 
 std::string describe_size(const Grid& grid) {

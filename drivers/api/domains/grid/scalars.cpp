@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <selvage/detail/file.hpp>
+#include <selvage/detail/volume_formats.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -44,15 +45,17 @@ Image window_round(const Grid& grid, const Scalar::View& view) {
 }  // namespace
 
 // A writer takes its type of number from its source, and the image's may be too narrow for labels or weights. So it
-// gets the source only for a .npy array from a NIfTI file, which takes the order of its axes from there.
+// gets the source only for a .npy array that takes NiBabel's order of axes from there.
 ImageWriter GridScalars::writer(const std::string& file, Index channels) const {
-  return {file, {grid_, 1, channels}, nifti_ && format_of_name(file) == "npy" ? source_ : nullptr};
+  const bool x_first = source_ && is_indexed_x_first(source_->header().format);
+  return {file, {grid_, 1, channels}, x_first && format_of_name(file) == "npy" ? source_ : nullptr};
 }
 
 void GridScalars::check(const std::string& file, bool has_view) const {
   const std::string extension = lower_extension(file);
   if (lower_extension(file) == ".png" && (has_view || grid_.dimension() == 2)) return check_writable(file);
-  if (extension != ".csv" && extension != ".npy" && !extension.starts_with(".tif") && format_of_name(file) != "nifti") {
+  if (extension != ".csv" && extension != ".npy" && !extension.starts_with(".tif") &&
+      !takes_placement(format_of_name(file))) {
     refuse(file, fmt::format("the name must end in {}.npy, .csv, .tif or .nii",
                              has_view || grid_.dimension() == 2 ? ".png, " : ""));
   }
@@ -70,12 +73,15 @@ Losses GridScalars::write(const std::string& file, const Scalar& scalar) const {
     return {};
   }
   const bool floats = scalar.name != "label" && !scalar.view;
-  const bool placed = floats && nifti_ && format_of_name(file) == "nifti";
+  const bool has_place = source_ &&
+                         (takes_placement(source_->header().format) || source_->header().format == "dicom") &&
+                         takes_placement(format_of_name(file));
+  const bool placed = floats && has_place;
   ImageWriter out =
       placed ? ImageWriter(file, {grid_, 1, scalar.values.cols(), true}, source_) : writer(file, scalar.values.cols());
   out.write(0, {grid_.layers(), 0, 1}, scalar.values);
   out.finish();
-  if (!placed && nifti_ && format_of_name(file) == "nifti") return {"the volume's orientation and origin"};
+  if (has_place && !placed) return {"the volume's orientation and origin"};
   return {};
 }
 

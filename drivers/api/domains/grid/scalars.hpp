@@ -9,8 +9,7 @@ namespace selvage::detail {
 /// Arrays in the grid's shape, and pictures. With no view, a PNG gives each value a colour of its own.
 class GridScalars : public ScalarOutput {
  public:
-  GridScalars(const Grid& grid, std::shared_ptr<const ImageReader> source, bool nifti)
-      : grid_(grid), source_(std::move(source)), nifti_(nifti) {}
+  GridScalars(const Grid& grid, std::shared_ptr<const ImageReader> source) : grid_(grid), source_(std::move(source)) {}
 
   void check(const std::string& file, bool has_view) const override;
   Losses write(const std::string& file, const Scalar& scalar) const override;
@@ -20,7 +19,6 @@ class GridScalars : public ScalarOutput {
 
   Grid grid_;
   std::shared_ptr<const ImageReader> source_;
-  bool nifti_;
 };
 
 }  // namespace selvage::detail

@@ -150,7 +150,7 @@ class GridSignal : public DistributedSignal {
   Signal gather(const Signal& own, bool /*amount*/) const override { return gather_slabs(*slab_, own); }
 
   std::shared_ptr<const ScalarOutput> scalars() const override {
-    return std::make_shared<GridScalars>(written_grid(), inputs_.source(), header().format == "nifti");
+    return std::make_shared<GridScalars>(written_grid(), inputs_.source());
   }
 
  private:
