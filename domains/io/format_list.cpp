@@ -31,10 +31,11 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(pcd_format);
   SELVAGE_LIST(las_format);
   SELVAGE_LIST(laz_format);
+  SELVAGE_LIST(e57_format);
+  SELVAGE_LIST(gltf_cloud_format);
   SELVAGE_LIST(vtp_cloud_format);
   SELVAGE_LIST(vtu_cloud_format);
   SELVAGE_LIST(legacy_vtk_cloud_format);
-  SELVAGE_LIST(e57_format);
 
   SELVAGE_LIST(png_format);
   SELVAGE_LIST(jpeg_format);
@@ -58,6 +59,7 @@ static std::vector<Format> make_formats() {
   SELVAGE_LIST(npy_table_format);
   SELVAGE_LIST(gifti_values_format);
   SELVAGE_LIST(freesurfer_values_format);
+  SELVAGE_LIST(mgh_values_format);
 
   SELVAGE_LIST(edge_list_format);
   SELVAGE_LIST(graphml_format);

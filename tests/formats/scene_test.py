@@ -35,6 +35,26 @@ class SceneCase(FormatCase):
 
 
 class Gltf(SceneCase):
+    def test_points_alone_are_a_cloud(self):
+        random = np.random.default_rng(2)
+        points = random.normal(size=(6000, 3))
+        points *= (1 + random.normal(0, 0.01, (6000, 1))) / np.linalg.norm(points, axis=1, keepdims=True)
+        points[0] = 5, 5, 5
+        colours = np.c_[random.integers(0, 256, (6000, 3)), np.full(6000, 255)].astype(np.uint8)
+        trimesh.PointCloud(points, colours).export(self.path("in.glb"))
+
+        def opened(name):
+            return next(iter(trimesh.load(self.path(name)).geometry.values()))
+
+        self.succeed("denoise in.glb out.gltf")
+        self.assertLess(roughness(opened("out.gltf").vertices[1:]), 0.005)
+        np.testing.assert_array_equal(opened("out.gltf").colors, colours)
+        self.succeed("denoise in.glb fewer.glb --outliers remove")
+        self.assertLess(np.abs(opened("fewer.glb").vertices).max(), 1.1)
+        self.succeed("noise in.glb points.ply --sigma 0")
+        self.succeed("noise points.ply new.glb --sigma 0")
+        np.testing.assert_allclose(opened("new.glb").vertices, points, atol=1e-6)
+
     def textured_ball(self):
         """The two halves are charts, so the vertices between them are stored twice."""
         ball = noisy_ball()

@@ -28,9 +28,10 @@ class VtkCloudSource : public CloudSource {
     if (file_.source().faces.size() > 0) extras.emplace_back("faces");
   }
 
-  void update(TemporaryFile& out, const Cloud& cloud) const override {
+  Phrases update(TemporaryFile& out, const Cloud& cloud, std::string_view /*as*/) const override {
     Phrases ignored;
     out.append(file_.source().updated(file_.changes(cloud.points, all_attributes(cloud), ignored)));
+    return {};
   }
 
   Phrases lost(const Cloud& cloud) const override {

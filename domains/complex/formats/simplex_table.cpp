@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include <selvage/detail/complex_files.hpp>
+#include <selvage/detail/table_formats.hpp>
 #include <selvage/detail/table_reader.hpp>
 #include <selvage/detail/table_writer.hpp>
 #include <selvage/signal_file.hpp>
@@ -130,7 +131,7 @@ void check_simplex_heading(const SimplexRows& rows, int k, const NamedComplex& c
 }  // namespace
 
 SimplexTable read_simplex_table(const std::filesystem::path& file, const NamedComplex& complex, std::optional<int> k) {
-  if (lower_extension(file) == ".npy") refuse(file, "values on a complex need a table of text that names the vertices");
+  if (is_array_file(file)) refuse(file, "values on a complex need a table of text that names the vertices");
   const SimplexRows rows(file, complex);
   SimplexTable table;
   table.k = k ? *k : infer_dimension(file, rows, complex);
@@ -167,7 +168,7 @@ SimplexTable read_simplex_table(const std::filesystem::path& file, const NamedCo
 }
 
 void write_simplex_table(const std::filesystem::path& file, const NamedComplex& complex, const SimplexTable& table) {
-  if (lower_extension(file) == ".npy") return write_signal(file, {table.values});
+  if (is_array_file(file)) return write_signal(file, {table.values});
   TableWriter out(file);
   for (const std::string& name : table.header) out.text(name);
   if (!table.header.empty()) out.end_row();

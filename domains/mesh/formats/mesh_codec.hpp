@@ -41,7 +41,7 @@ struct MeshCodec {
   }
 };
 
-extern const MeshCodec obj_codec, off_codec, ply_codec, stl_codec;
+extern const MeshCodec gltf_codec, obj_codec, off_codec, ply_codec, stl_codec;
 
 /// The registry's entry for a format with a codec.
 Format mesh_format(std::string_view name, std::vector<std::string_view> extensions, const MeshCodec& codec,
@@ -51,7 +51,10 @@ Format mesh_format(std::string_view name, std::vector<std::string_view> extensio
 /// no vertices.
 void map_source(MeshSource& source);
 Mesh read_mapped_mesh(const std::filesystem::path& file);
-Mesh read_mesh_document(const std::filesystem::path& file, const MeshCodec& codec);
+Mesh read_mesh_document(const std::filesystem::path& file, std::string bytes, const MeshCodec& codec);
+
+/// Whether some primitives are points, and none are triangles.
+bool gltf_has_only_points(const std::filesystem::path& file);
 
 bool is_off_keyword(std::string_view word);
 void map_ply(MeshSource& source);

@@ -111,11 +111,11 @@ Mesh read_mapped_mesh(const std::filesystem::path& file) {
   return mesh;
 }
 
-Mesh read_mesh_document(const std::filesystem::path& file, const MeshCodec& codec) {
+Mesh read_mesh_document(const std::filesystem::path& file, std::string bytes, const MeshCodec& codec) {
   const auto source = std::make_shared<MeshSource>();
   source->file = file;
   source->codec = &codec;
-  source->bytes = read_file(file);
+  source->bytes = std::move(bytes);
   if (source->bytes.empty()) refuse(file, "the file is empty");
   Mesh mesh = codec.open(*source);
   if (mesh.vertices.rows() == 0) refuse(file, "the file has no vertices");

@@ -124,7 +124,8 @@ Format mesh_format(std::string_view name, std::vector<std::string_view> extensio
           .has_signature = has_signature,
           .read =
               [&codec](const std::filesystem::path& file) {
-                return codec.open != nullptr ? read_mesh_document(file, codec) : read_mapped_mesh(file);
+                return codec.open != nullptr ? read_mesh_document(file, read_file(file), codec)
+                                             : read_mapped_mesh(file);
               },
           .write = write_any_mesh,
           .lost = lost_in_any_mesh,

@@ -5,6 +5,7 @@
 
 #include <selvage/complex_laplacian.hpp>
 #include <selvage/detail/file.hpp>
+#include <selvage/detail/table_formats.hpp>
 #include <selvage/detail/text.hpp>
 #include <selvage/detail/words.hpp>
 
@@ -146,7 +147,7 @@ class ComplexSignal : public DomainSignal {
         array, {},
         [array, complex = std::move(complex_), table = std::move(table_)](const std::string& file) {
           check_simplex_output(file);
-          lower_extension(file) == ".npy" ? write_signal(file, *array) : write_simplex_table(file, complex, table);
+          is_array_file(file) ? write_signal(file, *array) : write_simplex_table(file, complex, table);
           return Losses();
         },
         std::move(layout));

@@ -5,6 +5,7 @@
 #include <array>
 
 #include <selvage/detail/graph_files.hpp>
+#include <selvage/detail/table_formats.hpp>
 #include <selvage/error.hpp>
 
 #include "contents.hpp"
@@ -103,7 +104,7 @@ class EdgeTally {
 EdgeEvidence edge_evidence(const Dataset& data) try {
   const std::filesystem::path& file = data.file();
   std::error_code ignored;
-  if (contents_of(data).type != nullptr || !is_signal_file(file) || lower_extension(file) == ".npy" ||
+  if (contents_of(data).type != nullptr || !is_signal_file(file) || is_array_file(file) ||
       !std::filesystem::is_regular_file(file, ignored))
     return EdgeEvidence::none;
   LineReader lines(file);

@@ -6,6 +6,7 @@
 
 #include <selvage/detail/formats.hpp>
 #include <selvage/detail/graph_files.hpp>
+#include <selvage/detail/table_formats.hpp>
 #include <selvage/detail/words.hpp>
 #include <selvage/graph_file.hpp>
 
@@ -88,7 +89,7 @@ class NodeScalars : public ScalarOutput {
   NodeScalars(NodeOrder nodes, bool named) : nodes_(std::move(nodes)), named_(named) {}
 
   Losses write(const std::string& file, const Scalar& scalar) const override {
-    if (!named_ || lower_extension(file) == ".npy") return ScalarOutput::write(file, scalar);
+    if (!named_ || is_array_file(file)) return ScalarOutput::write(file, scalar);
     write_node_table(file, *nodes_, scalar.column_names(), scalar.values);
     return {};
   }
@@ -176,7 +177,7 @@ class GraphSignal : public DomainSignal {
     const auto write = [table, attributes, named = named_, nodes = node_order_, source = values_,
                         columns = columns_](const std::string& file) {
       check_extension(file, attributes);
-      if (lower_extension(file) == ".npy" || !(source || named)) {
+      if (is_array_file(file) || !(source || named)) {
         write_signal(file, {table->values});
       } else if (source && !(attributes && is_signal_file(file))) {
         source->write(file, columns, table->values);
@@ -324,7 +325,7 @@ class GraphSignal : public DomainSignal {
 
   void read_values(const Input& input, Call& call) {
     const std::string& file = input.name();
-    if (input.in_memory() || lower_extension(file) == ".npy") {
+    if (input.in_memory() || is_array_file(file)) {
       signal_ = {table_of(input).values, file};
       const auto* keys = layout_of<NodeOrder>(input);
       named_ = keys != nullptr;
@@ -376,7 +377,7 @@ class GraphSignal : public DomainSignal {
 
   /// A guide or a mask in a file of its own.
   Signal read_beside(const std::string& file) const {
-    if (lower_extension(file) != ".npy") {
+    if (!is_array_file(file)) {
       const NodeTable table(file);
       if (is_keyed(table, format_))
         return in_order(table.numbers(or_last(without(table.numeric(), {table.key()}), table)), table.nodes(), file);

@@ -1,6 +1,7 @@
 #include "graph_tools.hpp"
 
 #include <selvage/detail/graph_files.hpp>
+#include <selvage/detail/table_formats.hpp>
 #include <selvage/graph_file.hpp>
 
 #include "facts.hpp"
@@ -39,7 +40,7 @@ NodeValues graphml_values(const Dataset& data, std::string& signal) {
 }
 
 NodeValues table_values(const Dataset& data, const std::string& signal) {
-  if (data.holds<Table>() || lower_extension(data.file()) == ".npy") return {plain_values(data), NodeNames()};
+  if (data.holds<Table>() || is_array_file(data.file())) return {plain_values(data), NodeNames()};
   const NodeTable table(data.file());
   if (table.names().size() == 1) return {plain_values(data), NodeNames()};
   ColumnList columns = table.numeric();
@@ -91,7 +92,7 @@ std::unique_ptr<DomainSignal> select_as_filter(const Dataset& data, FilterOption
   Call filter(find_operation("filter"), options, out);
   filter.inputs = call.inputs;
   std::unique_ptr<DomainSignal> signal = select_on_graph(data, filter);
-  if (options.columns && !(is_signal_file(options.signal.name()) && lower_extension(options.signal.name()) != ".npy"))
+  if (options.columns && !(is_signal_file(options.signal.name()) && !is_array_file(options.signal.name())))
     throw InputError("--columns applies only to a --signal table of text");
   if (call.options.signal || call.is("noise")) {
     const Record& resolved = filter.result.parameters;

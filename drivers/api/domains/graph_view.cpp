@@ -2,6 +2,7 @@
 
 #include <selvage/detail/graph_files.hpp>
 #include <selvage/detail/graph_picture.hpp>
+#include <selvage/detail/table_formats.hpp>
 
 #include "graph_tools.hpp"
 
@@ -20,7 +21,7 @@ struct GraphView {
 
 /// Of the numbers in a table of positions, those in the columns x, y and z if it has such.
 Signal coordinates_in(const std::string& file, Signal numbers) {
-  if (!is_signal_file(file) || lower_extension(file) == ".npy" || numbers.cols() < 3) return numbers;
+  if (!is_signal_file(file) || is_array_file(file) || numbers.cols() < 3) return numbers;
   const NodeTable table(file);
   std::optional<ColumnList> wanted = table.find("x,y,z");
   if (!wanted) wanted = table.find(usual_positions);

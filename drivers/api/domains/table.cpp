@@ -1,5 +1,6 @@
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/graph_files.hpp>
+#include <selvage/detail/table_formats.hpp>
 
 #include "cloud/denoise.hpp"
 #include "edge_table.hpp"
@@ -23,7 +24,7 @@ ColumnList end_columns(const NodeTable& table) {
 struct ValueTable {
   /// `chosen` lists the columns to take.
   explicit ValueTable(const Dataset& data, const std::optional<std::string>& chosen = {}) {
-    if (data.holds<Table>() || lower_extension(data.file()) == ".npy") {
+    if (data.holds<Table>() || is_array_file(data.file())) {
       if (chosen) refuse(name_of(data), "columns can be chosen only in a table of text");
       plain = data.holds<Table>() ? data.as<Table>() : read_signal(data.file());
       return;
@@ -44,8 +45,8 @@ struct ValueTable {
   Table plain;
 };
 
-void check_table_output(const std::string& file) {
-  if (!is_signal_file(file)) refuse(file, "a table is written as .csv, .tsv, .txt or .npy");
+void check_table_output(const std::string& file, const std::filesystem::path& like) {
+  if (!is_signal_output(file, like)) output_format(file, "table", "a table");
 }
 
 /// Throws InputError for an edge list, unless its headings tell the ends from the values, or columns are chosen.
@@ -61,17 +62,18 @@ void add_noise_to_table(const Dataset& data, Call& call, NoiseOptions options) {
   if (!data.holds<Table>() && signal && is_table(signal)) return add_noise_on_graph(data, call, options);
   const std::optional<std::string> chosen = signal ? call.use(signal).name() : call.use(call.options.columns);
   call.refuse_unused("a table");
-  if (!call.out.empty()) check_table_output(call.out);
+  if (!call.out.empty()) check_table_output(call.out, data.file());
   const auto table = std::make_shared<ValueTable>(
       values_unless_edges(data, chosen, "give the nodes' values with --signal FILE, or name its own in --columns"));
   table->plain.values = with_noise(table->plain.values, options, call);
 
-  call.give(result_data(std::shared_ptr<Table>(table, &table->plain), {}, [table](const std::string& file) {
-    check_table_output(file);
-    const bool named = !table->columns.empty() && lower_extension(file) != ".npy";
-    named ? table->cells->write(file, table->columns, table->plain.values) : write_signal(file, table->plain);
+  const auto write = [table, like = data.file()](const std::string& file) {
+    check_table_output(file, like);
+    if (table->columns.empty() || is_array_file(file)) return write_signal_like(file, table->plain, like);
+    table->cells->write(file, table->columns, table->plain.values);
     return Losses();
-  }));
+  };
+  call.give(result_data(std::shared_ptr<Table>(table, &table->plain), {}, write));
   summarise_value_noise(call, "rows", options);
 }
 
@@ -99,6 +101,11 @@ void compare_tables(const Dataset& first, const Dataset& second, Call& call) {
 
 void denoise_table(const Dataset& data, Call& call) {
   on_root(call.world, [&] {
+    if (const Format* format = signal_format(data.file()); codec_of<TableCodec>(format) != nullptr) {
+      refuse(data.file(), fmt::format("it holds values without their surface: give the surface as IN, and this {} file "
+                                      "with --signal",
+                                      format->name));
+    }
     if (edge_evidence(data) == EdgeEvidence::none) return;
     refuse_edge_list(data, "give the nodes' values with --signal FILE. If it is a cloud, name its columns x, y and z");
   });

@@ -1,6 +1,7 @@
 #include "value_tools.hpp"
 
 #include <selvage/detail/quantile.hpp>
+#include <selvage/detail/table_formats.hpp>
 
 #include "facts.hpp"
 
@@ -43,7 +44,7 @@ void tell_value_errors(const Signal& result, const Signal& reference, Call& call
 }
 
 bool holds_plain_values(const Dataset& data) {
-  return domain_of(data).type == typeid(Table) || lower_extension(data.file()) == ".npy";
+  return domain_of(data).type == typeid(Table) || is_array_file(data.file());
 }
 
 Signal plain_values(const Dataset& data) { return domain_with(&typeid(Table))->values(data); }

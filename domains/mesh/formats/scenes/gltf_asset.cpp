@@ -6,6 +6,8 @@
 #include <selvage/detail/base64.hpp>
 #include <selvage/detail/text.hpp>
 
+#include "../mesh_codec.hpp"
+
 namespace selvage::detail {
 namespace {
 
@@ -57,6 +59,26 @@ std::optional<std::string> file_of_uri(const std::string& uri) {
     k += escaped ? 2 : 0;
   }
   return name;
+}
+
+bool gltf_has_only_points(const std::filesystem::path& file) {
+  const InputFile input(file);
+  constexpr std::size_t json_start = glb_header_size + glb_chunk_header_size;
+  const std::string start = input.start(json_start);
+  const bool binary = start.size() == json_start && start.starts_with("glTF");
+  const std::string text = binary ? input.start(json_start + glb_word(start, glb_header_size)).substr(json_start)
+                                  : input.start(input.size());
+  const auto json = nlohmann::json::parse(as_utf8(decode_text(file, text, detect_encoding(text))));
+  constexpr int points = 0, triangles = 4;
+  bool has_points = false;
+  for (const nlohmann::json& mesh : json.at("meshes")) {
+    for (const nlohmann::json& primitive : mesh.at("primitives")) {
+      const int mode = primitive.value("mode", triangles);
+      if (mode >= triangles) return false;
+      has_points = has_points || mode == points;
+    }
+  }
+  return has_points;
 }
 
 GltfAsset::GltfAsset() { json["asset"] = Json::object({{"version", "2.0"}, {"generator", "Selvage"}}); }

@@ -184,14 +184,14 @@ std::string package_gltf(const std::filesystem::path& file, std::string glb) {
   return lower_extension(file) == ".gltf" ? GltfAsset(file, glb).encode(false) : std::move(glb);
 }
 
+}  // namespace
+
 const MeshCodec gltf_codec{.open = open_gltf,
                            .encode = encode_gltf,
                            .package = package_gltf,
                            .holds_vertex_attributes = true,
                            .only_triangles = true,
                            .needs_faces = false};
-
-}  // namespace
 
 bool GltfDocument::can_hold(const Mesh& /*mesh*/, const Attribute& attribute) const {
   return attribute.on == Elements::vertices;
