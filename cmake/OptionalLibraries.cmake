@@ -2,6 +2,7 @@
 # includes this file too, and then needs just those that its build had.
 
 set(SELVAGE_LIBRARIES "")
+set(SELVAGE_OPTIONAL_PACKAGES "")
 
 # Lists the library if the variable `found` is true. `formats` need it, and `package` holds it.
 macro(selvage_optional library found formats package)
@@ -11,6 +12,7 @@ macro(selvage_optional library found formats package)
     endif()
   elseif(${found} AND NOT ${library} IN_LIST SELVAGE_WITHOUT)
     list(APPEND SELVAGE_LIBRARIES ${library})
+    list(APPEND SELVAGE_OPTIONAL_PACKAGES ${package})
   else()
     message(NOTICE "Selvage will not open ${formats}, for which it needs ${package}.")
   endif()
@@ -46,7 +48,7 @@ selvage_optional(LZMA lzma_FOUND "VTK files compressed with LZMA" liblzma-dev)
 # ./dev puts a copy into build/laszip, and Install.cmake puts that into lib/selvage.
 selvage_find_plain(laszip laszip/laszip_api.h laszip ${CMAKE_CURRENT_LIST_DIR}/../build/laszip
                    ${CMAKE_CURRENT_LIST_DIR}/../../selvage)
-selvage_optional(LASZIP laszip_FOUND "LAZ files" "LASzip (liblaszip-dev, or conda-forge's laszip)")
+selvage_optional(LASZIP laszip_FOUND "LAZ files" liblaszip-dev)
 
 # Only these parts of DCMTK are linked.
 set(SelvageDcmtk_FOUND ON)

@@ -16,9 +16,15 @@ set(CPACK_DEBIAN_PROGRAM_PACKAGE_DEPENDS openmpi-bin)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME libselvage-dev)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "The C++ headers, the static libraries and the CMake package.")
-# What Dependencies.cmake finds.
+if(installs_laszip)
+  list(REMOVE_ITEM SELVAGE_OPTIONAL_PACKAGES liblaszip-dev)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS ${own_laszip}/lib)
+  list(APPEND SELVAGE_OPTIONAL_PACKAGES "selvage (= ${PROJECT_VERSION})")
+endif()
+# What Dependencies.cmake and OptionalLibraries.cmake find.
 string(JOIN ", " CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS libopenmpi-dev libpetsc-real-dev libeigen3-dev libfmt-dev
-       libjpeg-dev liblzf-dev libpng-dev libpugixml-dev libtiff-dev libtomlplusplus-dev zlib1g-dev pkg-config)
+       libjpeg-dev liblzf-dev libpng-dev libpugixml-dev libtiff-dev libtomlplusplus-dev zlib1g-dev pkg-config
+       ${SELVAGE_OPTIONAL_PACKAGES})
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SUGGESTS libboost-graph-dev)
 
 include(CPack)

@@ -24,7 +24,7 @@ PKG_CONFIG_PATH=$work/petsc/lib/pkgconfig LDFLAGS="-Wl,--gc-sections,--as-needed
   pip wheel . --quiet --no-deps --no-build-isolation --wheel-dir "$stage/plain" \
   --config-settings build-dir="$work/$tag/build" --config-settings cmake.define.SELVAGE_MPI=OFF
 
-auditwheel repair --wheel-dir "$stage/bundled" "$stage"/plain/*.whl 2>"$stage/log" || { cat "$stage/log" >&2 && exit 1; }
+LD_LIBRARY_PATH=$PWD/build/laszip/lib auditwheel repair --wheel-dir "$stage/bundled" "$stage"/plain/*.whl 2>"$stage/log" || { cat "$stage/log" >&2 && exit 1; }
 wheel unpack --dest "$stage/tree" "$stage"/bundled/*.whl >/dev/null
 tree=$(echo "$stage"/tree/*)
 licences=$(echo "$tree"/*.dist-info)/licenses
@@ -37,6 +37,12 @@ packages=(
 packages+=("$(dpkg-query --search /usr/include/boost/version.hpp | cut -d: -f1)")
 for library in "$tree"/selvage.libs/*; do
   name=$(basename "$library" | sed -E 's/-[0-9a-f]{8}\././')
+  if [[ -e build/laszip/lib/$name ]]; then
+    # conda's package leaves no licence in its prefix, but the header opens with the notice.
+    mkdir -p "$licences/bundled"
+    sed '/\*\//q' build/laszip/include/laszip/laszip_api.h >"$licences/bundled/laszip"
+    continue
+  fi
   packages+=("$(dpkg-query --search "*/$(cc -print-multiarch)/$name" | head -n 1 | cut -d: -f1)")
 done
 for package in "${packages[@]}"; do

@@ -47,18 +47,26 @@ requirements:
     - ${{ mpi }}
     - petsc 3.26.* real_*
     - cli11
+    - dcmtk
+    - draco
     - eigen 3.4.*
     - fast_float
     - fmt
     - font-ttf-dejavu
+    - laszip
     - libboost-devel
     - libgomp
     - libjpeg-turbo
     - liblzf
+    - liblzma-devel
     - libpng
     - libtiff
+    - libzip
+    - lz4-c
     - nanoflann
     - nlohmann_json
+    - openexr
+    - openjpeg
     - pugixml
     - tomlplusplus
     - zlib
