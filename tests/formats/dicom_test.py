@@ -126,9 +126,7 @@ class Writing(DicomCase):
     def test_a_denoised_series_is_derived_and_keeps_the_rest(self):
         icon = item(Rows=1, Columns=2, BitsAllocated=8)
         noisy = np.random.default_rng(3).normal(500, 20, (4, 32, 32)).round()
-        stale = pydicom.Dataset()
-        stale.add_new("LargestImagePixelValue", "SS", 999)
-        self.save_series(noisy, IconImageSequence=[icon], LargestImagePixelValue=stale["LargestImagePixelValue"])
+        self.save_series(noisy, IconImageSequence=[icon], LargestImagePixelValue=999)
         self.assertEqual(self.succeed("denoise in/ out/")["warnings"], ["out/ does not keep: the icon"])
         sources, results = self.series("in"), self.series("out")
         self.assertEqual(len({each.SeriesInstanceUID for each in results}), 1)
@@ -156,11 +154,10 @@ class Writing(DicomCase):
         np.testing.assert_allclose(values, np.load(self.path("exact.npy")), atol=1.01)
 
     def test_padding_is_neither_mixed_in_nor_made(self):
-        padding = pydicom.DataElement("PixelPaddingValue", "SS", 0)
-        self.save("a.dcm", np.array([[0, 0, 900, 900]] * 4), PixelPaddingValue=padding, RescaleIntercept=-1024)
+        self.save("a.dcm", np.array([[0, 0, 900, 900]] * 4), PixelPaddingValue=0, RescaleIntercept=-1024)
         self.succeed(f"filter a.dcm b.dcm {BLUR}")
         self.assertEqual(pydicom.dcmread(self.path("b.dcm")).pixel_array.tolist(), [[0, 0, 900, 900]] * 4)
-        self.save("a.dcm", np.array([[-1, 1, -1, 1]] * 4), PixelPaddingValue=padding)
+        self.save("a.dcm", np.array([[-1, 1, -1, 1]] * 4), PixelPaddingValue=0)
         self.succeed(f"filter a.dcm b.dcm {BLUR}")
         self.assertTrue(pydicom.dcmread(self.path("b.dcm")).pixel_array.all())
 
@@ -211,7 +208,7 @@ class Writing(DicomCase):
 
     def test_an_experiment_takes_a_series(self):
         self.save_series()
-        self.write("a.toml", 'inputs = ["in"]\n[[step]]\ncommand = "noise"\nsigma = 0\n')
+        self.write("a.toml", 'inputs = ["in"]\n[[step]]\ncommand = "denoise"\nstrength = 0\n')
         self.succeed("run a.toml --out results")
         (result,) = (self.folder / "results/files").rglob("*.nii.gz")
         np.testing.assert_array_equal(peer("nibabel").load(result).get_fdata(), SLICES.T)

@@ -70,7 +70,7 @@ class Conversions(VolumeCase):
     NAMES = ["a.nii.gz", "a.nrrd", "a.mha", "a.mgz"]
 
     def test_each_format_gives_the_next_its_voxels_and_its_place(self):
-        for source, target in zip(self.NAMES, ["b.nhdr", "b.mhd", "b.mgh", "b.nii"]):
+        for source, target in zip(self.NAMES, ["b.nhdr", "c.mhd", "b.mgh", "b.nii"]):
             self.save(source, VOXELS, OBLIQUE)
             self.convert(source, target)
             self.check(target, VOXELS, OBLIQUE)
@@ -100,7 +100,7 @@ class Conversions(VolumeCase):
             self.save(name, VOXELS, OBLIQUE)
             self.assertIn("metadata", self.convert(name, "b.npy"))
             np.testing.assert_array_equal(np.load(self.path("b.npy")), array)
-            self.assertEqual(self.succeed(f"compare b.npy {name}")["measures"]["max_error"], 0)
+            self.assertEqual(self.succeed(f"compare b.npy {name} --dimensions 3")["measures"]["max_error"], 0)
 
     def test_ranks_write_what_one_does(self):
         self.save("a.mha", VOXELS, OBLIQUE)
@@ -182,7 +182,7 @@ class MetaImage(VolumeCase):
 
     def test_an_experiment_sees_a_change_in_the_data_file(self):
         self.store("a.mhd", metaimage(self.FIELDS, data_file="a.raw"))
-        self.write("a.toml", 'inputs = ["a.mhd"]\n[[step]]\ncommand = "noise"\nsigma = 0\n')
+        self.write("a.toml", 'inputs = ["a.mhd"]\n[[step]]\ncommand = "denoise"\nstrength = 0\n')
         for voxels in VOXELS, VOXELS + 1:
             self.store("a.raw", voxels.tobytes("F"))
             self.succeed("run a.toml --out results")

@@ -219,7 +219,9 @@ std::filesystem::path write_seed(const std::filesystem::path& corpus, const deta
   const Path folder = corpus / extension.substr(1);
   std::filesystem::create_directories(folder);
   Path seed = folder / (std::string(format.domain) + extension);
-  detail::write_as(format.domain, seed, sample);
+  // Some formats of tables hold one column.
+  if (!is_accepted([&] { detail::write_as(format.domain, seed, sample); }))
+    detail::write_as(format.domain, seed, Table{Signal{{1}, {2.5}, {-3}}});
   return seed;
 }
 

@@ -55,7 +55,9 @@ TEST_CASE("Grey, colour and CMYK JPEGs come back all but unchanged", "[codecs]")
   const Raster raster = decoded(jpeg_sample(channels, 90, progressive));
   CHECK(raster.header.channels == channels);
   CHECK(raster.header.colour == (channels == 3));
-  CHECK(values_of(raster)[channels - 1] == Approx(41 * (channels - 1)).margin(4));
+  // libjpeg gives CMYK Adobe's marker, by which the file holds the inks' complements.
+  const int stored_value = 41 * (channels - 1);
+  CHECK(values_of(raster)[channels - 1] == Approx(channels == 4 ? 255 - stored_value : stored_value).margin(4));
   const std::string bytes = encoded(raster);
   CHECK(holds(bytes, "\xFF\xC2") == progressive);
   CHECK_THAT(values_of(decoded(bytes)), Catch::Approx(values_of(raster)).margin(3));
