@@ -100,7 +100,7 @@ class Conversions(VolumeCase):
             self.save(name, VOXELS, OBLIQUE)
             self.assertIn("metadata", self.convert(name, "b.npy"))
             np.testing.assert_array_equal(np.load(self.path("b.npy")), array)
-            self.assertEqual(self.succeed(f"compare b.npy {name} --dimensions 3")["measures"]["max_error"], 0)
+            self.assertEqual(self.succeed(f"compare b.npy {name} --dimensions 3")["max_error"], 0)
 
     def test_ranks_write_what_one_does(self):
         self.save("a.mha", VOXELS, OBLIQUE)
