@@ -87,6 +87,12 @@ void refuse_domain(const Dataset& data, const Call& call) {
   const DomainEntry& domain = domain_of(data);
   const std::string_view name = call.operation.name;
   if (data.holds<Table>()) refuse(name_of(data), fmt::format("{} takes points as a Cloud, and not as a Table", name));
+  if (domain.name == "table" && codec_of<TableCodec>(signal_format(data.file())) != nullptr) {
+    const Index rows = read_signal(data.file()).values.rows();
+    refuse(name_of(data), fmt::format("it holds the values of {} vertices, but not their surface: give the surface as "
+                                      "IN, and this file with --signal",
+                                      rows));
+  }
   if (domain.name == "table") {
     const InputFile readable(data.file());
     refuse(name_of(data), fmt::format("{} takes a table only as a cloud, with columns named x, y and z, or as an edge "

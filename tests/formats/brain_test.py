@@ -53,6 +53,12 @@ class Gifti(BrainCase):
                 (STRUCTURE, "Anatomical", 2),
             )
 
+    def test_the_names_that_old_nibabel_gave_encodings(self):
+        self.save_gifti_surface("in.gii")
+        self.store("old.gii", self.load("in.gii").replace(b"GZipBase64Binary", b"GIFTI_ENCODING_B64GZ"))
+        self.succeed("denoise old.gii out.gii")
+        self.assert_rounder(nibabel.load(self.path("out.gii")).darrays[0].data)
+
     def test_values_go_back_into_their_own_file_under_any_name(self):
         self.save_gifti_surface("lh.surf.gii")
         frames = [gifti.GiftiDataArray(self.values, "time series", meta={"Name": "a & b", "TimeStep": "2"})] * 2

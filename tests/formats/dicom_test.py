@@ -117,6 +117,7 @@ class Reading(DicomCase):
         plain = pydicom.dcmread(SAMPLES / "MR_small.dcm").pixel_array
         for form in "RLE", "bigendian", "jp2klossless", "jpeg_ls_lossless":
             np.testing.assert_array_equal(self.values(SAMPLES / f"MR_small_{form}.dcm"), plain, form)
+        self.refuse(f"info {SAMPLES / 'rtdose_expb.dcm'}", "order of their halves")
         colours = pydicom.dcmread(SAMPLES / "SC_rgb_rle.dcm").pixel_array
         for name in "SC_rgb_jpeg_dcmtk.dcm", "SC_ybr_full_422_uncompressed.dcm":
             self.assertLess(np.abs(self.values(SAMPLES / name) - colours).mean(), 5, name)

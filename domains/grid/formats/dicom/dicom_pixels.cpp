@@ -103,6 +103,11 @@ std::string decode_dicom_pixels(const std::filesystem::path& file, DcmDataset& d
   const DicomPixelFormat format(file, data);
   const DcmXfer syntax(data.getOriginalXfer());
   const std::vector<std::string_view> fragments = dicom_fragments(data);
+  if (syntax.isBigEndian() && size_of(format.type) == 4) {
+    refuse(file,
+           "its pixels are big-endian and have 32 bits, and programs disagree on the order of their halves; save it "
+           "as little-endian with the program that wrote it");
+  }
   if (fragments.empty()) return native_dicom_pixels(data);
   if (syntax.getXfer() > EXS_JPEG2000)
     refuse(file, fmt::format("its compression, {}, is not read; decompress it first", syntax.getXferName()));

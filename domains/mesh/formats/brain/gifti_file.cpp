@@ -21,6 +21,15 @@ constexpr std::string_view gifti_zlib = "GZipBase64Binary", gifti_external = "Ex
 
 std::string gifti_type_name(std::string_view type) { return fmt::format("NIFTI_TYPE_{}", type); }
 
+/// Old versions of NiBabel wrote the names of the C library's constants.
+std::string_view gifti_encoding(pugi::xml_node node) {
+  const std::string_view name = node.attribute("Encoding").value();
+  return name == "GIFTI_ENCODING_ASCII"    ? "ASCII"
+         : name == "GIFTI_ENCODING_B64BIN" ? "Base64Binary"
+         : name == "GIFTI_ENCODING_B64GZ"  ? gifti_zlib
+                                           : name;
+}
+
 std::string stored_gifti_bytes(const XmlText& xml, pugi::xml_node node, std::string_view encoding, double size) {
   if (encoding == gifti_external) {
     const std::filesystem::path beside = xml.file().parent_path() / node.attribute("ExternalFileName").value();
@@ -64,7 +73,7 @@ GiftiArray read_gifti_array(const XmlText& xml, pugi::xml_node node, double& hel
     xml.refuse(node, fmt::format("an array cannot be {} by {}", rows, columns));
   require_room_for(xml.file(), held += 24 * rows * columns);
 
-  const std::string_view encoding = node.attribute("Encoding").value();
+  const std::string_view encoding = gifti_encoding(node);
   std::vector<double> numbers;
   if (encoding == "ASCII") {
     numbers = xml.numbers(node, node.child("Data").text().get());
@@ -73,7 +82,8 @@ GiftiArray read_gifti_array(const XmlText& xml, pugi::xml_node node, double& hel
   } else {
     const auto size = std::ptrdiff_t(size_of(array.type));
     const std::string bytes = stored_gifti_bytes(xml, node, encoding, rows * columns * double(size));
-    const bool big = node.attribute("Endian").value() == std::string_view("BigEndian");
+    const std::string_view order = node.attribute("Endian").value();
+    const bool big = order == "BigEndian" || order == "GIFTI_ENDIAN_BIG";
     numbers.resize(bytes.size() / size);
     load_numbers({.type = array.type, .order = big ? std::endian::big : std::endian::little},
                  {std::ssize(numbers), size}, bytes.data(), numbers.data());
@@ -117,7 +127,7 @@ void store_gifti_array(pugi::xml_node node, const GiftiArray& array) {
                     (array.values.unaryExpr([&](double x) { return nearest_in(array.type, x); }) == array.values).all();
   const NumberType type = fits ? array.type : NumberType::float32;
   if (!fits && array.intent == "NIFTI_INTENT_LABEL") set_xml_attribute(node, "Intent", "NIFTI_INTENT_NONE");
-  std::string encoding = node.attribute("Encoding").value(), data;
+  std::string encoding(gifti_encoding(node)), data;
   if (encoding.empty() || encoding == gifti_external) encoding = gifti_zlib;
   if (encoding == "ASCII") {
     for (Index k = 0; k < array.values.size(); ++k)
