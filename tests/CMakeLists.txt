@@ -9,7 +9,8 @@ add_subdirectory(fuzz)
 selvage_compile_options(selvage_tests)
 # Catch2's macros take long to optimise, and the work is in the libraries.
 target_compile_options(selvage_tests PRIVATE -Og)
-target_include_directories(selvage_tests PRIVATE . ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/domains/grid/formats)
+target_include_directories(selvage_tests PRIVATE . ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/framework
+                                                 ${PROJECT_SOURCE_DIR}/domains/grid/formats)
 target_link_libraries(selvage_tests PRIVATE Selvage::selvage selvage_training Catch2::Catch2 PkgConfig::SelvagePETSc fmt::fmt
                                             JPEG::JPEG PNG::PNG TIFF::TIFF ZLIB::ZLIB)
 target_compile_definitions(selvage_tests PRIVATE SELVAGE_SHARED_DATA="${SELVAGE_SHARED_DATA}")

@@ -37,7 +37,8 @@ template <class V>
 
 const Spectrum& narrow_enough(const Spectrum& spectrum) {
   if (spectrum.low >= Chebyshev::least_eigenvalue) return spectrum;
-  throw Error("the blur is too wide for Chebyshev's iteration in floats: try another solver, or a smaller sigma");
+  throw NotConverged(
+      "the blur is too wide for Chebyshev's iteration in floats: try another solver, or a smaller sigma");
 }
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <cmath>
 
-#include <selvage/error.hpp>
+#include "panel_solver.hpp"
 
 namespace selvage::detail {
 
@@ -25,7 +25,7 @@ void ChebyshevPlan::check(Norms& norms, MPI_Comm comm) const {
     const double first = std::sqrt(norms(first_residual, lane)), last = std::sqrt(norms(last_residual, lane));
     const double allowed = 1.5 * reduction * first + rounding * std::sqrt(norms(solution, lane)) + 1e-15;
     if (last <= allowed && std::isfinite(allowed)) continue;
-    throw Error(
+    throw NotConverged(
         fmt::format("the heat step did not converge: after {} Chebyshev steps the residual is {:.2g} of the first. "
                     "Check that the Laplacian is positive semi-definite, or try a smaller sigma",
                     omega.size(), last / first));

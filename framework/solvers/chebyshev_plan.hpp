@@ -15,7 +15,7 @@ struct ChebyshevPlan {
   enum Norm { first_residual, last_residual, solution };
   using Norms = LaneSums<3>;
 
-  /// Throws Error if the residual has not shrunk as the theory promises. Collective.
+  /// Throws NotConverged if the residual has not shrunk as the theory promises. Collective.
   void check(Norms& norms, MPI_Comm comm) const;
 
   /// ωₛ = 1 / (1 − ρ²ωₛ₋₁/4) from ω₀ = 2, with ρ the spectral radius of the Jacobi step.

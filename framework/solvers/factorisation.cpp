@@ -34,7 +34,7 @@ Factorisation::Factorisation(const Rows& rows, double time)
   if (rows.size() == 0) return;
   const Eigen::SimplicialLDLT<Sparse> factor(lower_triangle(rows, time, scale_));
   if (factor.info() != Eigen::Success || !(factor.vectorD().minCoeff() > 0)) {
-    throw Error(
+    throw NotConverged(
         "the heat step has no factorisation: check that the Laplacian is positive semi-definite, or try a smaller "
         "sigma");
   }
@@ -100,15 +100,15 @@ void Factorisation::solve(const Source& source, const Sink& sink, const BlockRan
     });
     norms.add(0, squares[0]);
     norms.add(1, squares[1]);
-    sink(begin, end, solution + begin);
   });
   for (int lane = 0; lane < lane_count; ++lane) {
     if (norms(0, lane) <= 1e-8 * norms(1, lane) + 1e-30 && std::isfinite(norms(1, lane))) continue;
-    throw Error(
+    throw NotConverged(
         fmt::format("the heat step did not converge: the factorisation left a residual of {:.2g}. Try the multigrid "
                     "solver, or a smaller sigma",
                     std::sqrt(norms(0, lane) / norms(1, lane))));
   }
+  parallel_for(rows_.size(), threads, [&](Index begin, Index end) { sink(begin, end, solution + begin); });
 }
 
 }  // namespace selvage::detail

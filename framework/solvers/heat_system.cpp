@@ -5,10 +5,7 @@
 #include <selvage/detail/petsc_log.hpp>
 #include <selvage/error.hpp>
 
-#include "chebyshev.hpp"
-#include "factorisation.hpp"
 #include "krylov.hpp"
-#include "multigrid.hpp"
 #include "stencil_chebyshev.hpp"
 
 namespace selvage::detail {
@@ -33,30 +30,19 @@ bool ksp_is_asked_for() { return Krylov::asked_for(); }
 
 const PanelSolver& HeatSystem::solver_for(Index panels) {
   if (!rows_->apply && !Krylov::asked_for()) return panel_solver_for(panels);
-  if (!solver_) solver_ = std::make_unique<Krylov>(*this);
+  if (!solver_) solver_ = std::make_unique<Krylov>(*this, Krylov::Method::from_options);
   return *solver_;
 }
 
 const PanelSolver& HeatSystem::panel_solver_for(Index panels) {
   const LogEvent event("SelvageSetUp");
-  const double tolerance = std::max(options_.tolerance / options_.steps, 1e-7);
   if (rows_->stencil) {
-    if (!solver_) solver_ = std::make_unique<StencilChebyshev>(*rows_, time(), tolerance);
+    if (!solver_) solver_ = std::make_unique<StencilChebyshev>(*rows_, time(), step_tolerance());
     return *solver_;
   }
-  Solver kind = options_.solver;
-  if (!spectrum_) spectrum_.emplace(*rows_, time(), panels);
-  if (kind == Solver::automatic) {
-    if (!costs_) costs_.emplace(*rows_, *spectrum_, tolerance, options_.repeatable);
-    solves_ += std::ceil(double(panels) / rows_->ranks.groups()) * options_.steps;
-    kind = costs_->cheapest(solves_, kind_);
-  }
-  if (kind == kind_) return *solver_;
-  if (kind == Solver::chebyshev) solver_ = std::make_unique<Chebyshev>(*rows_, time(), *spectrum_, tolerance);
-  if (kind == Solver::factorisation) solver_ = std::make_unique<Factorisation>(*rows_, time());
-  if (kind == Solver::multigrid) solver_ = std::make_unique<Multigrid>(*rows_, time(), tolerance);
-  kind_ = kind;
-  return *solver_;
+  if (!choice_) choice_.emplace(*this, panels);
+  choice_->expect(panels);
+  return *choice_;
 }
 
 }  // namespace selvage::detail

@@ -1,13 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
-#include <optional>
 
 #include <selvage/heat_step.hpp>
 
-#include "panel_solver.hpp"
-#include "rows.hpp"
-#include "solver_costs.hpp"
+#include "solver_choice.hpp"
 
 namespace selvage::detail {
 
@@ -15,29 +13,28 @@ namespace selvage::detail {
 class HeatSystem {
  public:
   HeatSystem(std::shared_ptr<const Rows> rows, HeatOptions options);
+  HeatSystem(const HeatSystem&) = delete;
+  HeatSystem& operator=(const HeatSystem&) = delete;
 
   const std::shared_ptr<const Rows>& rows() const { return rows_; }
   const HeatOptions& options() const { return options_; }
   /// Of one step.
   double time() const { return options_.sigma * options_.sigma / 2 / options_.steps; }
+  double step_tolerance() const { return std::max(options_.tolerance / options_.steps, 1e-7); }
 
   /// The solver for that many panels, counted over all groups: a KSP if PETSc's options ask for one or L is
   /// matrix-free, and otherwise panel_solver_for. Collective across the parts.
   const PanelSolver& solver_for(Index panels);
-  /// Chebyshev, Factorisation or Multigrid, set up on first use.
+  /// One of our own, set up on first use.
   const PanelSolver& panel_solver_for(Index panels);
 
-  std::string solver_name() const { return solver_ ? solver_->name() : ""; }
+  std::string solver_name() const { return solver_ ? solver_->name() : choice_ ? choice_->name() : ""; }
 
  private:
   std::shared_ptr<const Rows> rows_;
   HeatOptions options_;
-  std::optional<Spectrum> spectrum_;
-  std::optional<SolverCosts> costs_;
-  /// The panel solves so far. A heat step that has been used much is likely to be used more, so they too count towards
-  /// amortising a set-up.
-  double solves_ = 0;
-  Solver kind_ = Solver::automatic;
+  std::optional<SolverChoice> choice_;
+  /// A KSP, or the solver of a stencil.
   std::unique_ptr<PanelSolver> solver_;
 };
 

@@ -1,37 +1,17 @@
 #include "hierarchy.hpp"
 
-#include <petscksp.h>
 #include <Eigen/Cholesky>
 
 #include <selvage/detail/collectives.hpp>
 
-#include "matrices.hpp"
+#include "coarsening.hpp"
 
 namespace selvage::detail {
 namespace {
 
 /// The smoother is ℓ¹-Jacobi: u ← u + damping · rᵢ / Σⱼ|Mᵢⱼ|. It converges on every level for a damping below two.
 constexpr float smoother_damping = 1.6F;
-constexpr PetscInt coarsest_wanted = 100;
 constexpr PetscInt most_to_invert = 1000;
-
-Handle<PC, PCDestroy> set_up_gamg(Mat matrix, MPI_Comm comm) {
-  Handle<PC, PCDestroy> pc;
-  check(PCCreate(comm, pc.out()));
-  // A prefix of its own keeps the program's options away from it.
-  check(PCSetOptionsPrefix(pc, "selvage_hierarchy_"));
-  check(PCSetType(pc, PCGAMG));
-  check(PCSetOperators(pc, matrix, matrix));
-  check(PCGAMGSetCoarseEqLim(pc, coarsest_wanted));
-#if PETSC_VERSION_GE(3, 21, 0)
-  check(PCGAMGSetParallelCoarseGridSolve(pc, PETSC_TRUE));
-#else
-  check(PCGAMGSetUseParallelCoarseGridSolve(pc, PETSC_TRUE));
-#endif
-  check(PCSetFromOptions(pc));
-  check(PCSetUp(pc));
-  return pc;
-}
 
 }  // namespace
 
@@ -40,27 +20,15 @@ Hierarchy::Hierarchy(const Rows& rows, double time, double scale) : ranks_(rows.
   levels_.push_back({PanelMatrix(rows, time, scale)});
   const PetscScope petsc;
   const Matrix fine = assembled_matrix(rows, time, true);
-  Mat coarsest = fine;
-  Handle<PC, PCDestroy> pc;
-  PetscInt count = 1;
-  if (rows.part_starts.back() > coarsest_wanted) {
-    pc = set_up_gamg(fine, petsc_comm(ranks_));
-    check(PCMGGetLevels(pc, &count));
-  }
-  // PETSc counts its levels from the coarsest.
-  for (PetscInt level = count - 1; level > 0; --level) {
-    Mat interpolation = nullptr;
+  const std::vector<CoarseLevel> coarse = coarsen(fine);
+  for (const auto& [interpolation, matrix] : coarse) {
     Matrix restriction;
-    KSP smoother = nullptr;
-    check(PCMGGetInterpolation(pc, level, &interpolation));
     check(MatTranspose(interpolation, MAT_INITIAL_MATRIX, restriction.out()));
-    check(PCMGGetSmoother(pc, level - 1, &smoother));
-    check(KSPGetOperators(smoother, &coarsest, nullptr));
     levels_.back().interpolation.emplace(interpolation, 1, false, threads);
     levels_.back().restriction.emplace(restriction, 1, false, threads);
-    levels_.push_back({PanelMatrix(coarsest, scale, true, threads)});
+    levels_.push_back({PanelMatrix(matrix, scale, true, threads)});
   }
-  invert_coarsest(coarsest, scale);
+  invert_coarsest(coarse.empty() ? fine : coarse.back().matrix, scale);
 
   for (std::size_t depth = 0; depth < levels_.size(); ++depth) {
     Level& level = levels_[depth];

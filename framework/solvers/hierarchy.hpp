@@ -7,7 +7,7 @@
 
 namespace selvage::detail {
 
-/// Smoothed-aggregation multigrid. PETSc's GAMG builds the levels, which are copied out and applied to panels here.
+/// Algebraic multigrid. PETSc builds the levels, which are copied out and applied to panels here.
 class Hierarchy {
  public:
   /// For scale · (A + tL). `rows` must outlive it. Collective across the parts.

@@ -54,17 +54,40 @@ bool Krylov::asked_for() {
   return petsc_is_running() && (has_option("ksp_") || has_option("pc_"));
 }
 
-Krylov::Krylov(const HeatSystem& system) : rows_(system.rows()) {
+Krylov::Krylov(const HeatSystem& system, Method method) : rows_(system.rows()) {
   const PetscScope petsc;
   const LogEvent event("SelvageSetUp");
   MPI_Comm comm = petsc_comm(rows_->ranks);
+  check(KSPCreate(comm, ksp_.out()));
+  check(KSPSetTolerances(ksp_, system.options().tolerance, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  method == Method::direct ? configure_direct(system.time()) : configure_from_options(system);
+  check(KSPSetUp(ksp_));
+
+  for (Matrix* dense : {&right_sides_, &solutions_}) {
+    check(MatCreateDense(comm, PetscInt(rows_->size()), PETSC_DECIDE, PETSC_DETERMINE, lane_count, nullptr,
+                         dense->out()));
+  }
+  check(MatCreateVecs(matrix_, residual_.out(), nullptr));
+}
+
+void Krylov::configure_direct(double time) {
+  matrix_ = assembled_matrix(*rows_, time);
+  check(KSPSetOperators(ksp_, matrix_, matrix_));
+  check(KSPSetType(ksp_, KSPPREONLY));
+#ifdef PETSC_HAVE_MUMPS
+  check(PCSetType(preconditioner(ksp_), PCCHOLESKY));
+  check(PCFactorSetMatSolverType(preconditioner(ksp_), MATSOLVERMUMPS));
+#else
+  check(PCSetType(preconditioner(ksp_), PCREDUNDANT));
+#endif
+}
+
+void Krylov::configure_from_options(const HeatSystem& system) {
   matrix_ = shell_matrix(system);
   register_ksp_type();
-  check(KSPCreate(comm, ksp_.out()));
   check(KSPSetOptionsPrefix(ksp_, options_prefix().empty() ? nullptr : options_prefix().c_str()));
   check(KSPSetType(ksp_, rows_->apply || has_option("pc_") ? KSPCG : ksp_type));
   check(PCSetType(preconditioner(ksp_), PCJACOBI));
-  check(KSPSetTolerances(ksp_, system.options().tolerance, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   check(KSPSetOperators(ksp_, matrix_, matrix_));
   check(KSPSetFromOptions(ksp_));
   if (has_type(ksp_, ksp_type)) {
@@ -76,13 +99,6 @@ Krylov::Krylov(const HeatSystem& system) : rows_(system.rows()) {
     matrix_ = assembled_matrix(*rows_, system.time());
     check(KSPSetOperators(ksp_, matrix_, matrix_));
   }
-  check(KSPSetUp(ksp_));
-
-  for (Matrix* dense : {&right_sides_, &solutions_}) {
-    check(MatCreateDense(comm, PetscInt(rows_->size()), PETSC_DECIDE, PETSC_DETERMINE, lane_count, nullptr,
-                         dense->out()));
-  }
-  check(MatCreateVecs(matrix_, residual_.out(), nullptr));
 }
 
 std::string Krylov::name() const {
@@ -98,7 +114,7 @@ void Krylov::check_reason() const {
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   check(KSPGetConvergedReason(ksp_, &reason));
   if (reason > 0) return;
-  throw Error(
+  throw NotConverged(
       fmt::format("the heat step did not converge: {} ended with {}. Try a larger -ksp_max_it, or -pc_type gamg",
                   name(), KSPConvergedReasons[reason]));
 }
@@ -120,8 +136,8 @@ void Krylov::solve_column(int lane) const {
 
   if (size != 0) check_reason();
   if (!(residual <= std::max(tolerance, 1e-6) * size)) {
-    throw Error(fmt::format("the heat step did not converge: {} left {:.2g} of the residual. Try -ksp_type cg", name(),
-                            residual / size));
+    throw NotConverged(fmt::format("the heat step did not converge: {} left {:.2g} of the residual. Try -ksp_type cg",
+                                   name(), residual / size));
   }
 }
 

@@ -14,7 +14,7 @@ struct Shell {
   std::shared_ptr<const Rows> rows;
   double with_mass;
   double time;
-  std::optional<HeatSystem> system = {};
+  std::shared_ptr<const HeatSystem> system = {};
   std::vector<double> scratch = {};
 };
 
@@ -97,7 +97,7 @@ void check_petsc_count(Index count, std::string_view things) {
 Matrix shell_matrix(std::shared_ptr<const Rows> rows) { return make_shell({std::move(rows), 0, 1}); }
 
 Matrix shell_matrix(const HeatSystem& system) {
-  return make_shell({system.rows(), 1, system.time(), HeatSystem(system.rows(), system.options())});
+  return make_shell({system.rows(), 1, system.time(), std::make_shared<HeatSystem>(system.rows(), system.options())});
 }
 
 const HeatSystem* system_of(Mat matrix) {

@@ -42,8 +42,9 @@ std::vector<LaneTotals> heat_on_components(const Rows& rows, const Lanes* right)
   return heat;
 }
 
-/// GAMG leaves small components out of its coarse levels, so the cycles neither correct nor notice an error that is
-/// constant on one. Heat is conserved on each component, Σ M u = Σ A f, and this adds the constant that makes it so.
+/// Small components drop out of the coarse levels, and light ones count for little in the stopping test, so an error
+/// may stay that is constant on one. Heat is conserved on each component, Σ M u = Σ A f, and this adds the constant
+/// that makes it so.
 void conserve_heat(const Rows& rows, const PanelMatrix& matrix, const std::vector<LaneTotals>& heat, Lanes* solution) {
   for_each_index(std::ssize(heat), rows.ranks.threads(), [&](Index component) {
     LaneTotals deficit = heat[component];
@@ -62,7 +63,14 @@ void conserve_heat(const Rows& rows, const PanelMatrix& matrix, const std::vecto
 }  // namespace
 
 Multigrid::Multigrid(const Rows& rows, double time, double tolerance)
-    : rows_(rows), scale_(1 / largest_diagonal(rows, time)), tolerance_(tolerance), hierarchy_(rows, time, scale_) {}
+    : rows_(rows), scale_(1 / largest_diagonal(rows, time)), tolerance_(tolerance), hierarchy_(rows, time, scale_) {
+  const double heaviest = largest_diagonal(rows, 0);
+  norm_factors_.reserve(rows.size());
+  for (const double mass : rows.mass) {
+    const double root = std::sqrt(mass / heaviest);
+    norm_factors_.push_back({float(root / (scale_ * mass)), float(root)});
+  }
+}
 
 void Multigrid::solve(const Source& source, const Sink& sink, const BlockRange& /*wanted*/) const {
   const int threads = rows_.ranks.threads();
@@ -86,20 +94,24 @@ void Multigrid::solve(const Source& source, const Sink& sink, const BlockRange& 
   std::array<double, lane_count> energy{};
   std::array<bool, lane_count> done{};
   for (int cycles = 0;; ++cycles) {
-    // The stopping test uses the preconditioned residual, which estimates the error even where elements are uneven.
     hierarchy_.cycle(residual, error, product);
-    LaneSums<3> sums;
-    sum_over_rows(rows_, sums, [=]<class V>(Index begin, Index end, V* sum) {
+    LaneSums<5> sums;
+    sum_over_rows(rows_, sums, [=, factors = norm_factors_.data()]<class V>(Index begin, Index end, V* sum) {
       for (Index i = begin; i < end; ++i) {
         sum[0] += V(error[i]) * residual[i];
         sum[1] += V(error[i]) * error[i];
         sum[2] += V(solution[i]) * solution[i];
+        const V bound = V(residual[i]) * factors[i][0], value = V(solution[i]) * factors[i][1];
+        sum[3] += bound * bound;
+        sum[4] += value * value;
       }
     });
     Lanes beta{}, alpha{};
     bool can_converge = cycles < most_cycles;
     for (int lane = 0; lane < lane_count; ++lane) {
-      done[lane] = done[lane] || sums(1, lane) <= tolerance_ * tolerance_ * sums(2, lane) || sums(0, lane) == 0;
+      // The bound says little of elements with hardly any mass. The preconditioned residual estimates their error.
+      const auto is_small = [&](int sum) { return sums(sum, lane) <= tolerance_ * tolerance_ * sums(sum + 1, lane); };
+      done[lane] = done[lane] || (is_small(3) && is_small(1)) || sums(0, lane) == 0;
       if (!done[lane] && cycles > 0) beta[lane] = static_cast<float>(sums(0, lane) / energy[lane]);
       energy[lane] = sums(0, lane);
       can_converge = can_converge && (done[lane] || energy[lane] > 0) && std::isfinite(sums(2, lane));
@@ -129,7 +141,7 @@ void Multigrid::solve(const Source& source, const Sink& sink, const BlockRange& 
       can_converge = can_converge && (done[lane] || line(curvature, lane) > 0);
     }
     if (!can_converge) {
-      throw Error(
+      throw NotConverged(
           fmt::format("the heat step did not converge in {} multigrid cycles. Check that the Laplacian is positive "
                       "semi-definite, or try the factorisation or a smaller sigma",
                       cycles));

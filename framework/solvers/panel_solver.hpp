@@ -5,8 +5,15 @@
 
 #include <selvage/detail/blur.hpp>
 #include <selvage/detail/collectives.hpp>
+#include <selvage/error.hpp>
 
 namespace selvage::detail {
+
+/// A solver could not reach its tolerance, where another might. It is thrown on all parts.
+class NotConverged : public Error {
+ public:
+  using Error::Error;
+};
 
 /// Solves (A + tL) u = A f for the sixteen fields of a panel.
 class PanelSolver {
@@ -20,8 +27,8 @@ class PanelSolver {
 
   virtual std::string name() const = 0;
 
-  /// Passes at least the `wanted` rows to the sink. Collective across the parts. Throws Error on all of them if it did
-  /// not converge, perhaps after it has called the sink.
+  /// Passes at least the `wanted` rows to the sink. Collective across the parts. It may throw NotConverged, even after
+  /// it has called the sink.
   virtual void solve(const Source& source, const Sink& sink, const BlockRange& wanted) const = 0;
 };
 

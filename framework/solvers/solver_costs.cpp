@@ -5,16 +5,38 @@
 
 #include <selvage/detail/collectives.hpp>
 
+#include "breadth_first_order.hpp"
 #include "chebyshev.hpp"
 
 namespace selvage::detail {
+namespace {
+
+/// A level of the breadth-first search is a separator, and becomes a dense block of a factor. A few hubs, such as the
+/// centres of fans, make the levels wide and yet add only their own rows to that block. So they are left out.
+Index separator_size(const Rows& rows) {
+  constexpr Index hub_degree = 64, most_hubs = 256;
+  const auto is_hub = [&](Index i) { return rows.start[i + 1] - rows.start[i] > hub_degree; };
+  Index hubs = 0;
+  for (Index i = 0; i < rows.size(); ++i) hubs += is_hub(i) ? 1 : 0;
+  if (hubs == 0 || hubs > std::min(most_hubs, rows.widest_level / 4)) return rows.widest_level;
+  Neighbours rest;
+  for (Index i = 0; i < rows.size(); ++i) {
+    for (Index k = rows.start[i]; k < rows.start[i + 1] && !is_hub(i); ++k) {
+      if (!is_hub(rows.column[k])) rest.column.push_back(rows.column[k]);
+    }
+    rest.start.push_back(std::ssize(rest.column));
+  }
+  return hubs + BreadthFirstOrder(rest, false).widest;
+}
+
+}  // namespace
 
 SolverCosts::SolverCosts(const Rows& rows, const Spectrum& spectrum, double tolerance, bool repeatable) {
-  // Of the largest part: its rows, its entries, the entries of its matrix's square, and its widest level.
-  double sizes[] = {double(rows.size()), double(rows.column.size()), 0, double(rows.widest_level)};
+  // Of the largest part: its rows, its entries, and the entries of its matrix's square.
+  double sizes[] = {double(rows.size()), double(rows.column.size()), 0};
   for (Index i = 0; i < rows.size(); ++i) sizes[2] += std::pow(double(rows.start[i + 1] - rows.start[i]), 2);
   reduce(sizes, MPI_MAX, rows.ranks.across_parts());
-  const auto [n, entries, squared_entries, width] = sizes;
+  const auto [n, entries, squared_entries] = sizes;
   const double threads = repeatable ? 1 : reduced(rows.ranks.threads(), MPI_MIN, rows.ranks.across_parts());
   const double exchange = rows.ranks.parts() > 1 ? 1e4 : 0;
   const double sweep = (1.8 * n + 0.7 * entries) / std::pow(threads, 0.9);
@@ -23,7 +45,7 @@ SolverCosts::SolverCosts(const Rows& rows, const Spectrum& spectrum, double tole
     costs_.push_back({Solver::chebyshev, 0, spectrum.chebyshev_steps(tolerance) * (sweep + exchange)});
   }
   if (rows.ranks.parts() == 1) {
-    // A level of the breadth-first search is a separator, and becomes a dense block of the factor.
+    const auto width = double(separator_size(rows));
     const double elimination = std::max(7 * n * width, 2 * width * width * width);
     costs_.push_back({Solver::factorisation, 1000 * n + elimination, 60 * n + 10 * entries + 10 * width * width});
   }
@@ -32,6 +54,13 @@ SolverCosts::SolverCosts(const Rows& rows, const Spectrum& spectrum, double tole
     const double cycle = (40 * n + 2 * entries) / std::pow(threads, 0.7) + 30 * exchange;
     costs_.push_back({Solver::multigrid, 1e7 + 2000 * n + 200 * entries + 20 * squared_entries, cycles * cycle});
   }
+  // PETSc's direct solver is the last resort. It would not refuse an indefinite matrix, which negative weights may
+  // give.
+  if (rows.ranks.parts() > 1 && !rows.negative_weights) costs_.push_back({Solver::factorisation, 0, 1e30});
+}
+
+bool SolverCosts::exclude(Solver solver) {
+  return costs_.size() > 1 && std::erase_if(costs_, [&](const Cost& cost) { return cost.solver == solver; }) > 0;
 }
 
 Solver SolverCosts::cheapest(double solves, Solver ready) const {

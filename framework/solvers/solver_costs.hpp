@@ -16,6 +16,9 @@ class SolverCosts {
   /// The quickest solver for `solves` panels, set-up included. `ready` has been set up already.
   Solver cheapest(double solves, Solver ready) const;
 
+  /// Takes a solver out of the choice. False if it is the last.
+  bool exclude(Solver solver);
+
  private:
   struct Cost {
     Solver solver;
