@@ -40,10 +40,10 @@ foreach(program solo petsc_program)
 endforeach()
 target_link_libraries(selvage_solo PRIVATE Selvage::selvage)
 target_link_libraries(selvage_petsc_program PRIVATE Selvage::framework PkgConfig::SelvagePETSc)
-foreach(case without_mpi threads late_runtime asks_rank ended)
+foreach(case without_mpi threads late_runtime asks_rank ended one_thread)
   add_test(NAME startup_${case} COMMAND selvage_solo ${case})
 endforeach()
-foreach(case own_mpi launcher)
+foreach(case own_mpi launcher fork)
   add_test(NAME startup_${case} COMMAND ${launch} 2 $<TARGET_FILE:selvage_solo> ${case})
 endforeach()
 foreach(case petsc_default petsc_solo)
@@ -64,7 +64,7 @@ foreach(case Denoise Filter Tools Failures)
 endforeach()
 foreach(name bad_meshes bad_shapes bad_values cloud_denoise cloud_filter cloud_scans cloud_tools complex denoise_report dialects enhance experiment
              faults graph harm histogram image_denoise image_filter image_tools limits petsc_options ranges report saved_text slips
-             surface tetrahedra texture volume_mesh graph_tools signal_denoise spectral)
+             surface tetrahedra texture volume_mesh graph_tools signal_denoise spectral launcher)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli/${name}_test.py)
 endforeach()
 foreach(name calls extending manual package)
@@ -119,7 +119,7 @@ target_link_libraries(selvage_promised PRIVATE Selvage::selvage PkgConfig::Selva
 get_property(all_tests DIRECTORY PROPERTY TESTS)
 set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-  OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMP_WAIT_POLICY=passive
+  OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
   SELVAGE=$<TARGET_FILE:selvage_cli> EXTENDED=$<TARGET_FILE:selvage_extended>
   FROM_FILES=$<TARGET_FILE:selvage_from_files> FAILING_RANK=$<TARGET_FILE:selvage_failing_rank>
   "MPIEXEC=${launch_words}")

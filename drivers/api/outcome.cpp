@@ -1,9 +1,12 @@
 #include <selvage/outcome.hpp>
 
+#include <fmt/format.h>
 #include <chrono>
+#include <filesystem>
 #include <thread>
 
 #include <selvage/detail/collectives.hpp>
+#include <selvage/detail/file.hpp>
 #include <selvage/detail/launcher.hpp>
 #include <selvage/detail/memory.hpp>
 #include <selvage/error.hpp>
@@ -27,6 +30,49 @@ void abort_job(int status, MPI_Comm comm, const std::function<void()>& last_word
 }
 
 std::optional<int> rank_under_launcher() { return detail::launcher_rank(); }
+
+bool root_answers_for_this_rank() { return detail::launch().same_arguments && detail::launcher_rank() > 0; }
+
+Ranks ranks_with_same_command(const Ranks& world, const std::vector<std::string>& arguments, const std::string& input,
+                              const std::string& output) {
+  if (world.size() == 1) return world;
+  // A double holds 53 bits exactly. Zero stands for none.
+  const auto digest = [](const std::string& text) {
+    return text.empty() ? 0 : double(std::hash<std::string>()(text) >> 11);
+  };
+  const auto place = [&](const std::string& name) { return digest(name.empty() ? "" : detail::resolved_path(name)); };
+  std::string words;
+  for (const std::string& word : arguments) (words += word) += '\0';
+  std::error_code ignored;
+  enum { of_words, of_input, of_output };
+  const Signal own{{digest(words), std::filesystem::exists(input, ignored) ? place(input) : 0, place(output)}};
+  const Signal all = detail::all_gather(own, world.all());
+
+  // A rank that cannot see the input joins the first with its arguments, which then reads for it.
+  std::vector<int> leaders, leader_of;
+  for (int rank = 0; rank < world.size(); ++rank) {
+    const auto same = std::ranges::find_if(leaders, [&](int leader) {
+      return all(leader, of_words) == all(rank, of_words) &&
+             (all(rank, of_input) == 0 || all(leader, of_input) == all(rank, of_input));
+    });
+    leader_of.push_back(same != leaders.end() ? *same : rank);
+    if (same != leaders.end()) continue;
+    for (const int other : leaders) {
+      if (all(rank, of_output) == 0 || all(other, of_output) != all(rank, of_output)) continue;
+      throw InputError(
+          fmt::format("ranks {} and {} were given different commands with the same output: give all ranks "
+                      "the same arguments, or each its own output",
+                      other, rank));
+    }
+    leaders.push_back(rank);
+  }
+  if (leaders.size() == 1) return world;
+  MPI_Comm part = MPI_COMM_NULL;
+  MPI_Comm_split(world.all(), leader_of[world.rank()], world.rank(), &part);
+  Ranks ranks({.comm = part});
+  MPI_Comm_free(&part);
+  return ranks;
+}
 
 Outcome Outcome::of(const std::function<void()>& work) {
   try {

@@ -70,20 +70,25 @@ void run_and_print(const Command& command, const Ranks& ranks, std::FILE* out) {
     throw Error(fmt::format("{} of {} cases failed; the first is {}", failures.size(), result.elements, failures[0]));
 }
 
-int run_with_mpi(const Command& command, std::FILE* out) {
+int run_with_mpi(const Command& command, const std::vector<std::string>& arguments, std::FILE* out) {
   const Runtime runtime(command.petsc_options);
+  const Ranks all;
+  Ranks world = all;
+  const std::vector<std::string>& files = command.files;
+  Outcome outcome = Outcome::of(
+      [&] { world = ranks_with_same_command(all, arguments, files.at(0), files.size() > 1 ? files.back() : ""); });
   // A rank that fails meets the others on a communicator of its own, whatever call they are in.
-  const Ranks world, ending;
-  Outcome outcome = Outcome::of([&] { run_and_print(command, world, out); });
+  const Ranks ending({.comm = world.all()});
+  if (outcome.status == 0) outcome = Outcome::of([&] { run_and_print(command, world, out); });
   if (!share_outcome(outcome, ending.all())) abort_job(outcome.status, ending.all(), [&] { tell(outcome.message); });
   if (outcome.status != 0 && world.rank() == 0) tell(outcome.message);
   return outcome.status;
 }
 
 int run(const std::vector<std::string>& arguments) {
-  // Until MPI starts, every rank comes to the same end. The others leave quietly, or the launcher would stop the root
-  // before it has spoken.
-  const bool root = rank_under_launcher().value_or(0) == 0;
+  // Until MPI starts, ranks with the same arguments come to the same end. The others leave quietly, or the launcher
+  // would stop the root before it has spoken.
+  bool root = !root_answers_for_this_rank();
   int status = 0;
   const Outcome outcome = Outcome::of([&] {
     const std::variant<Command, std::string> parsed = parse(arguments);
@@ -91,7 +96,9 @@ int run(const std::vector<std::string>& arguments) {
     if (command == nullptr) return write_out(root ? std::get<std::string>(parsed) : "", stdout);
     std::FILE* out = names_standard_output(arguments) ? stderr : command->json ? reserve_standard_output() : stdout;
     if (command->operation->parallel && (rank_under_launcher() || !command->petsc_options.empty())) {
-      status = run_with_mpi(*command, out);
+      // What is thrown from here could not be shared, so each rank tells it.
+      root = true;
+      status = run_with_mpi(*command, arguments, out);
     } else if (root) {
       run_and_print(*command, Ranks::solo(0), out);
     }

@@ -79,6 +79,9 @@ filtered, and OUT may be IN where that holds the values. A flag that has no effe
 .B OMP_NUM_THREADS
 The default of \-\-threads.
 .TP
+.B SELVAGE_ALONE
+If set, this process joins no MPI job, even under mpirun or srun.
+.TP
 .B SELVAGE_MEMORY
 The gigabytes that each rank may use, in place of what the machine has.
 .SH EXIT STATUS

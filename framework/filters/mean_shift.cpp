@@ -1,6 +1,7 @@
 #include <selvage/filters.hpp>
 
 #include <mutex>
+#include <numeric>
 
 #include <selvage/detail/group_work.hpp>
 
@@ -70,38 +71,86 @@ struct Iterates {
   std::vector<std::uint8_t> stopped;
 };
 
+/// Moves the elements that have a row of `query`, until each stops or needs a sample that none of those rows did.
+void iterate_batch(Iterates& iterates, const Signal& query) {
+  const Sampling sampling(iterates.range, iterates.lifted, iterates.subdomain, query, Sampling::Samples::needed);
+  const Columns columns = sampling.columns();
+  const auto drain = [&](IndexRange /*panels*/, std::span<const int> elements, const Lanes* rows) {
+    std::vector<SampleWeight> weights;
+    Signal sums(1, columns.channels), next(1, iterates.modes.cols());
+    const auto sum_at = [&](Index x, const Lanes* own) {
+      Index end = 0;
+      iterates.range.partition(rows_in(iterates.query, x, x + 1), weights, &end);
+      for (Index c = 0; c < columns.channels; ++c) {
+        double sum = 0;
+        for (const auto [sample, weight] : weights) {
+          if (weight == 0) continue;
+          if (sampling.slot(sample) < 0) return false;
+          const std::size_t column = columns.column(sampling.slot(sample), c);
+          sum += weight * own[column / lane_count * elements.size()][column % lane_count];
+        }
+        sums(0, c) = sum;
+      }
+      return true;
+    };
+    for (const int x : elements) {
+      while (iterates.moving(x) && sum_at(x, rows)) iterates.step(x, rows_out(sums, 0, 1), next);
+      ++rows;
+    }
+  };
+  drain_all_panels(*iterates.subdomain.blur, columns, sampling.weigh(), drain,
+                   [&](Index x) { return !std::isnan(query(x, 0)); });
+}
+
+/// Divides the moving elements into batches of similar values. Each batch then needs only its share of the samples, so
+/// b batches take about 1/b² of the memory. Sets their number, and if it is over one, returns each element's.
+/// Collective.
+std::vector<int> choose_batches(const Iterates& iterates, int& batches) {
+  constexpr double bytes_for_any_domain = 2e8, bytes_per_element = 2000;
+  const RangeView& range = iterates.range;
+  const Subdomain& subdomain = iterates.subdomain;
+  const auto sample_bytes = double(sizeof(float) * iterates.lifted.channels());
+  batches = 1;
+  if (subdomain.blur->takes_all_panels() || range.partition_width > 0 ||
+      double(range.samples.rows()) * sample_bytes <= bytes_per_element)
+    return {};
+
+  // Samples with close numbers are close in the range.
+  std::vector<int> first_sample(subdomain.size(), -1);
+  Eigen::ArrayXd counts = Eigen::ArrayXd::Zero(range.samples.rows());
+  subdomain.ranks.together([&] {
+    std::vector<SampleWeight> weights;
+    for (Index x = 0, end = 0; x < subdomain.size(); ++x) {
+      if (!iterates.moving(x)) continue;
+      range.partition(rows_in(iterates.query, x, x + 1), weights, &end);
+      ++counts[first_sample[x] = end > 0 ? weights[0].sample : 0];
+    }
+  });
+  reduce({counts.data(), std::size_t(counts.size())}, MPI_SUM, subdomain.ranks.across_parts());
+  const double moving = counts.sum(), size = reduced(double(subdomain.size()), MPI_SUM, subdomain.ranks.across_parts());
+  const double samples = std::min(double(counts.size()), double((counts > 0).count() * (range.samples.cols() + 1)));
+  batches = int(
+      std::ceil(std::sqrt(moving * samples * sample_bytes / std::max(bytes_for_any_domain, size * bytes_per_element))));
+  std::exclusive_scan(counts.begin(), counts.end(), counts.begin(), 0.0);
+  for (int& each : first_sample) each = each < 0 ? -1 : int(counts[each] / moving * batches);
+  return first_sample;
+}
+
 // The blurred fields do not depend on the iterate, so they are computed once, and each element then iterates on its
 // own. Only the samples that the first iterates need are blurred. An element that comes to need another waits for the
 // next round.
 void iterate_on_samples(Iterates& iterates) {
   while (iterates.any_moving()) {
-    const Sampling sampling(iterates.range, iterates.lifted, iterates.subdomain, iterates.query,
-                            Sampling::Samples::needed);
-    const Columns columns = sampling.columns();
-    drain_all_panels(*iterates.subdomain.blur, columns, sampling.weigh(),
-                     [&](IndexRange /*panels*/, std::span<const int> elements, const Lanes* rows) {
-                       std::vector<SampleWeight> weights;
-                       Signal sums(1, columns.channels), next(1, iterates.modes.cols());
-                       const auto sum_at = [&](Index x, const Lanes* own) {
-                         Index end = 0;
-                         iterates.range.partition(rows_in(iterates.query, x, x + 1), weights, &end);
-                         for (Index c = 0; c < columns.channels; ++c) {
-                           double sum = 0;
-                           for (const auto [sample, weight] : weights) {
-                             if (weight == 0) continue;
-                             if (sampling.slot(sample) < 0) return false;
-                             const std::size_t column = columns.column(sampling.slot(sample), c);
-                             sum += weight * own[column / lane_count * elements.size()][column % lane_count];
-                           }
-                           sums(0, c) = sum;
-                         }
-                         return true;
-                       };
-                       for (const int x : elements) {
-                         while (iterates.moving(x) && sum_at(x, rows)) iterates.step(x, rows_out(sums, 0, 1), next);
-                         ++rows;
-                       }
-                     });
+    int batches = 1;
+    const std::vector<int> batch_of = choose_batches(iterates, batches);
+    if (batches == 1) iterate_batch(iterates, iterates.query);
+    for (int batch = 0; batch < batches && batches > 1; ++batch) {
+      Signal query = iterates.query;
+      for (Index x = 0; x < query.rows(); ++x) {
+        if (batch_of[x] != batch) query.row(x) = missing;
+      }
+      iterate_batch(iterates, query);
+    }
   }
 }
 

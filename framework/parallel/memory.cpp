@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 #include <algorithm>
+#include <cmath>
 #include <fstream>
 #include <sstream>
 
@@ -20,11 +21,7 @@ namespace selvage::detail {
 namespace {
 
 double machine_memory() {
-  double bytes = double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGESIZE));
-  for (const char* file : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (double limit = 0; std::ifstream(file) >> limit) bytes = std::min(bytes, limit);
-  }
-  return bytes;
+  return std::min(double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGESIZE)), cgroup_memory_limit("/"));
 }
 
 double process_memory(int sharers) {
@@ -47,6 +44,26 @@ double process_memory(int sharers) {
 }
 
 }  // namespace
+
+double cgroup_memory_limit(const std::filesystem::path& root) {
+  double least = HUGE_VAL;
+  const auto read_upwards = [&](const char* hierarchy, std::filesystem::path group, const char* file) {
+    for (;; group = group.parent_path()) {
+      if (double limit = 0; std::ifstream(root / hierarchy / group / file) >> limit) least = std::min(least, limit);
+      if (group.empty()) return;
+    }
+  };
+  // Each line is NUMBER:CONTROLLERS:PATH. Version 2 has one line, with no controllers.
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string number, controllers, group;
+       std::getline(groups, number, ':') && std::getline(groups, controllers, ':') && std::getline(groups, group);) {
+    const std::filesystem::path own = std::filesystem::path(group).relative_path();
+    if (controllers.empty()) read_upwards("sys/fs/cgroup", own, "memory.max");
+    if (controllers.find("memory") != std::string::npos)
+      read_upwards("sys/fs/cgroup/memory", own, "memory.limit_in_bytes");
+  }
+  return least;
+}
 
 double memory_per_rank(MPI_Comm comm) {
   if (comm == MPI_COMM_NULL) return process_memory(1);

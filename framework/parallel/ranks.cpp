@@ -19,19 +19,18 @@ struct UnsharedError : Error {
   using Error::Error;
 };
 
-/// PETSc's one-process MPI would tell each of a launcher's processes that it is the whole world.
-void require_true_world() {
+/// PETSc's one-process MPI, or one that does not know the launcher, tells each process that it is the whole world.
+void require_true_world(int size) {
+  const detail::Launch& launch = detail::launch();
+  if (size > 1 || (launch.rank.value_or(0) == 0 && launch.size <= 1)) return;
 #ifdef MPIUNI_H
-  if (!detail::launcher_rank()) return;
-  bool several = *detail::launcher_rank() > 0;
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-    if (const char* size = std::getenv(name)) several = several || std::atoi(size) > 1;
-  }
-  if (several) {
-    throw InputError(
-        "this build has no MPI, so it cannot share work among ranks: run it as one process, which uses every core, or "
-        "install Selvage from its source or with conda");
-  }
+  throw InputError(
+      "this build has no MPI, so it cannot share work among ranks: run it as one process, which uses every core, or "
+      "install Selvage from its source or with conda");
+#else
+  throw InputError(
+      "the launcher started several ranks, but MPI does not connect them: use the mpirun of the MPI that Selvage was "
+      "built with, or srun --mpi=pmix");
 #endif
 }
 
@@ -63,10 +62,10 @@ struct Ranks::Communicators {
 Ranks::Ranks(const RankOptions& options) : parts_(options.parts), threads_(options.threads) {
   constexpr int most_threads = 1024;
   const bool has_communicator = options.comm != MPI_COMM_NULL;
-  if (options.comm == MPI_COMM_WORLD) require_true_world();
   if (has_communicator) detail::require_mpi();
   rank_ = detail::rank_in(options.comm);
   size_ = detail::size_of(options.comm);
+  if (options.comm == MPI_COMM_WORLD) require_true_world(size_);
   if (parts_ < 1 || size_ % parts_ != 0) {
     throw InputError(fmt::format("the number of domain parts, {}, must divide the number of ranks, {}", parts_, size_));
   }
@@ -74,8 +73,8 @@ Ranks::Ranks(const RankOptions& options) : parts_(options.parts), threads_(optio
     throw InputError(fmt::format("the number of threads, {}, must be from 1 to {}", threads_, most_threads));
   }
   if (threads_ == 0) {
-    const bool cores_are_shared = detail::launcher_rank().has_value() && std::getenv("OMP_NUM_THREADS") == nullptr;
-    threads_ = cores_are_shared ? 1 : omp_get_max_threads();
+    const bool one_is_safer = detail::launch().in_job || !detail::mpi_allows_threads();
+    threads_ = one_is_safer && std::getenv("OMP_NUM_THREADS") == nullptr ? 1 : omp_get_max_threads();
   }
   if (has_communicator) communicators_ = std::make_shared<Communicators>(options.comm, group(), part(), parts_);
 }

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <cstring>
+#include <list>
 #include <optional>
 #include <utility>
 
@@ -26,6 +27,8 @@ struct History {
   /// default_ranks() has been solo.
   bool defaulted_to_solo = false;
   bool never_default_to_solo = false;
+  /// The process in which a Runtime was first made. A forked child shares its connections, and must not end them.
+  pid_t process = 0;
 };
 constinit History history;
 
@@ -33,6 +36,27 @@ bool mpi_has_started() {
   int started = 0;
   MPI_Initialized(&started);
   return started != 0;
+}
+
+bool is_forked_child() { return history.process != 0 && history.process != getpid(); }
+
+int granted_thread_level() {
+  int level = MPI_THREAD_SERIALIZED;
+#ifndef MPIUNI_H
+  if (mpi_has_started()) MPI_Query_thread(&level);
+#endif
+  return level;
+}
+
+void require_thread_support() {
+  int is_main = 1;
+#ifndef MPIUNI_H
+  if (granted_thread_level() < MPI_THREAD_SERIALIZED) MPI_Is_thread_main(&is_main);
+#endif
+  if (is_main != 0) return;
+  throw Error(
+      "MPI may be called only by the thread that started it: call from that one, or start MPI with "
+      "MPI_Init_thread and MPI_THREAD_SERIALIZED");
 }
 
 /// Sets or unsets an environment variable for its lifetime.
@@ -47,9 +71,9 @@ class Setting {
   ~Setting() { set(before_ ? before_->c_str() : nullptr); }
 
  private:
-  void set(const char* value) const { value != nullptr ? setenv(name_, value, 1) : unsetenv(name_); }
+  void set(const char* value) const { value != nullptr ? setenv(name_.c_str(), value, 1) : unsetenv(name_.c_str()); }
 
-  const char* name_;
+  std::string name_;
   std::optional<std::string> before_;
 };
 
@@ -66,6 +90,12 @@ std::vector<std::string> variable_names() {
 }
 
 void start_mpi() {
+  detail::note_start_of_mpi();
+  // A lone process within a job must not try to join it.
+  std::list<Setting> hidden;
+  for (const std::string& name : variable_names()) {
+    if (!detail::launcher_rank() && detail::is_launcher_variable(name)) hidden.emplace_back(name.c_str(), nullptr);
+  }
   const std::vector<std::string> before = variable_names();
   // A lone process needs no daemon and no network; looking for them takes Open MPI 0.4 s.
   const Setting isolated = when_alone("OMPI_MCA_ess_singleton_isolated", "1");
@@ -73,6 +103,7 @@ void start_mpi() {
   const Setting transport = when_alone("OMPI_MCA_btl", "self");
   // Lone processes would all share one session directory, which one may remove while another starts.
   const Setting folders = when_alone("OMPI_MCA_orte_create_session_dirs", "0");
+  // Each use checks the level that was granted.
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
   // With the variables that Open MPI sets for a lone process, a child of that process could not run mpirun.
@@ -143,6 +174,7 @@ bool detail::mpi_has_ended() {
 void detail::require_mpi() {
   const auto lock = lock_runtime();
   if (mpi_has_ended()) throw Error("MPI has ended, and cannot start again");
+  require_thread_support();
   history.mpi_only_for_solo = false;
   if (mpi_has_started()) return;
   static const Runtime until_exit;
@@ -151,6 +183,7 @@ void detail::require_mpi() {
 void detail::require_petsc() {
   const auto lock = lock_runtime();
   if (mpi_has_ended()) throw Error("this solver needs MPI, which has ended and cannot start again");
+  require_thread_support();
   if (PetscInitializeCalled == PETSC_TRUE) return;
   if (PetscFinalizeCalled == PETSC_TRUE) throw Error("this solver needs PETSc, which has ended");
   const bool starts_mpi = !mpi_has_started();
@@ -160,8 +193,14 @@ void detail::require_petsc() {
   history.mpi_only_for_solo = starts_mpi;
 }
 
+bool detail::mpi_allows_threads() {
+  const auto lock = lock_runtime();
+  return mpi_has_ended() || granted_thread_level() > MPI_THREAD_SINGLE;
+}
+
 bool detail::defaults_to_solo() {
   const auto lock = lock_runtime();
+  if (is_forked_child()) return true;
   if (launcher_rank() || history.never_default_to_solo) return false;
   if (mpi_has_started() && !mpi_has_ended() && !history.mpi_only_for_solo) return false;
   history.defaulted_to_solo = true;
@@ -188,6 +227,7 @@ Runtime::Runtime(const std::vector<std::string>& petsc_options) {
     static const Runtime until_exit(petsc_options);
     return;
   }
+  if (history.process == 0) history.process = getpid();
   started_mpi_ = !mpi_has_started();
   if (started_mpi_) start_mpi();
 
@@ -208,6 +248,7 @@ Runtime::Runtime(const std::vector<std::string>& petsc_options) {
 }
 
 Runtime::~Runtime() {
+  if (is_forked_child()) return;
   const auto lock = detail::lock_runtime();
   if (detail::mpi_has_ended()) return;
   // If PETSc cannot write its log, it fails on the root rank and blocks the others. Exiting without MPI_Finalize then

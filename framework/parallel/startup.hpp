@@ -11,11 +11,15 @@ std::unique_lock<std::recursive_mutex> lock_runtime();
 
 bool mpi_has_ended();
 
-/// Starts MPI and PETSc, on MPI_COMM_WORLD, unless MPI is running. Throws Error if it has ended.
+/// Starts MPI and PETSc, on MPI_COMM_WORLD, unless MPI is running. Throws Error if it has ended, or this
+/// thread may not call it.
 void require_mpi();
 
-/// Starts PETSc on MPI_COMM_SELF, and MPI before it, unless they are running. Throws Error if either has ended.
+/// Starts PETSc on MPI_COMM_SELF, and MPI before it, unless they are running. Throws as require_mpi does.
 void require_petsc();
+
+/// False if MPI runs with MPI_THREAD_SINGLE, as after MPI_Init, and so expects the process to have no other thread.
+bool mpi_allows_threads();
 
 /// The choice that default_ranks() makes.
 bool defaults_to_solo();

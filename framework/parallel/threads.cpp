@@ -3,9 +3,12 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <exception>
+#include <mutex>
 #include <utility>
 
 #include <selvage/detail/collectives.hpp>
+
+#include "thread_team.hpp"
 
 // With OpenMP, Eigen's matrix product is threaded. The linker may pair it with a kernel from a file that was compiled
 // without OpenMP, and its threads then race.
@@ -29,16 +32,16 @@ void on_threads(int count, const std::function<void(int)>& work) {
   if (count == 1) return work(0);
   std::exception_ptr failure;
   const std::atomic<bool>* const stop = stop_request;
-#pragma omp parallel for schedule(static) num_threads(count)
-  for (int thread = 0; thread < count; ++thread) {
+  std::mutex failing;
+  run_on_team(count, [&](int thread) {
     try {
       const StopScope scope(stop);
       work(thread);
     } catch (...) {
-#pragma omp critical(selvage_failure)
+      const std::scoped_lock lock(failing);
       failure = std::current_exception();
     }
-  }
+  });
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -1,5 +1,7 @@
 // The three-term recurrence Tₖ₊₁ = 2 S Tₖ − Tₖ₋₁, for S = 2 A⁻¹L / bound − 1.
 
+#include <optional>
+
 #include <selvage/detail/pack.hpp>
 #include <selvage/detail/threads.hpp>
 

@@ -46,10 +46,7 @@ def directly(work: Callable[[], T]) -> T:
 def interruptibly(
     work: Callable[[], T], watch: Callable[[], object] = lambda: None, cancel: Callable[[], object] = lambda: None
 ) -> T:
-    """The calling thread stays free for Ctrl-C, and calls `watch` ten times a second.
-
-    OpenMP's threads belong to the new thread and end with it. A process that is forked later would hang on them.
-    """
+    """The calling thread stays free for Ctrl-C, and calls `watch` ten times a second."""
     results: list[T] = []
     errors: list[BaseException] = []
     finished = threading.Event()

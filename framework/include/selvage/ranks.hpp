@@ -21,7 +21,7 @@ struct RankOptions {
   /// The number of parts into which the domain is partitioned. It must divide the number of ranks.
   int parts = 1;
   /// Threads in each rank. Zero means OMP_NUM_THREADS if that is set; else every core for a process that was started
-  /// alone, and one under a launcher.
+  /// alone, and one under a launcher or if MPI has granted only MPI_THREAD_SINGLE.
   int threads = 0;
 };
 

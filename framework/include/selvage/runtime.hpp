@@ -18,6 +18,7 @@ namespace selvage {
 ///   - if other threads read the environment, which MPI changes as it starts.
 ///
 /// A program that starts MPI itself, and filters on several threads, should ask for MPI_THREAD_SERIALIZED or more.
+/// With less, a call that needs MPI throws Error on any thread but the first. A forked child never ends MPI.
 class Runtime {
  public:
   Runtime() : Runtime(std::vector<std::string>{}) {}

@@ -1,3 +1,5 @@
+#include <sys/wait.h>
+#include <unistd.h>
 #include <atomic>
 #include <future>
 #include <latch>
@@ -176,6 +178,21 @@ void after_mpi_has_ended_only_petsc_is_lost() {
   require(throws<Error>([] { multigrid_works(default_ranks()); }));
 }
 
+void the_level_of_thread_support_is_heeded() {
+  MPI_Init(nullptr, nullptr);
+  require(Ranks::solo(0).threads() == 1 && multigrid_works(Ranks::solo()));
+  require(std::async(std::launch::async, [] { return throws<Error>([] { multigrid_works(Ranks::solo()); }); }).get());
+}
+
+void a_forked_child_leaves_mpi_running() {
+  const Signal expected = filtered({lattice, Ranks({.threads = 2})}, Solver::chebyshev);
+  const pid_t child = fork();
+  if (child == 0) std::exit(largest(filtered(lattice, Solver::chebyshev) - expected) < 1e-4 ? 0 : 1);
+  int status = -1;
+  waitpid(child, &status, 0);
+  require(status == 0 && multigrid_works(Ranks()));
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -186,5 +203,7 @@ int main(int argc, char** argv) {
                    {"launcher", under_a_launcher_the_default_is_the_world},
                    {"late_runtime", a_runtime_after_the_first_call_ends_nothing},
                    {"asks_rank", a_program_may_ask_for_its_rank_after_the_first_call},
+                   {"one_thread", the_level_of_thread_support_is_heeded},
+                   {"fork", a_forked_child_leaves_mpi_running},
                    {"ended", after_mpi_has_ended_only_petsc_is_lost}});
 }

@@ -4,12 +4,23 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
+
+#include <selvage/ranks.hpp>
 
 /// How a program ends with one message, however many ranks it has. It is not promised.
 namespace selvage {
 
 /// This process's rank, if mpirun or srun started it. It is known before MPI starts.
 std::optional<int> rank_under_launcher();
+
+/// Whether the root rank surely has the same arguments, and so does and says whatever needs no other rank.
+bool root_answers_for_this_rank();
+
+/// The ranks of `world` that were given the same arguments, for the same files. A script may give each rank a command
+/// of its own. `input` and `output` may be empty. Throws InputError on all if two commands have one output. Collective.
+Ranks ranks_with_same_command(const Ranks& world, const std::vector<std::string>& arguments, const std::string& input,
+                              const std::string& output);
 
 /// How a piece of work ended: the exit status, and the line that explains it if that is not zero.
 struct Outcome {
