@@ -172,14 +172,6 @@ TemporaryFile::TemporaryFile(const path& file, bool shared) : file_(file) {
   if (earlier) inherit_status(descriptor_, *earlier);
 }
 
-TemporaryFile::TemporaryFile(path file, path name)
-    : file_(std::move(file)),
-      name_(std::move(name)),
-      descriptor_(open(name_.c_str(), O_RDWR | O_CLOEXEC)),
-      named_(true) {
-  if (descriptor_ < 0) refuse(file_, because_of_errno("cannot write: every rank must see the same folder"));
-}
-
 TemporaryFile::~TemporaryFile() {
   if (named_) unlink(name_.c_str());
 }

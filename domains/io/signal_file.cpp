@@ -39,12 +39,17 @@ void write_npy_table(const std::filesystem::path& file, const Table& table) {
   const Signal& values = table.values;
   detail::NpyHeader header{.shape = {static_cast<std::size_t>(values.rows())}};
   if (values.cols() != 1) header.shape.push_back(values.cols());
+  constexpr std::size_t piece = std::size_t{1} << 20;
+  detail::TemporaryFile out(file);
   std::string bytes = detail::format_npy_header(header);
-  bytes.reserve(bytes.size() + header.item_size * values.size());
   for (const double value : std::span(values.data(), values.size())) {
     detail::append_number(bytes, value, detail::NumberType::float64, header.order);
+    if (bytes.size() < piece) continue;
+    out.append(bytes);
+    bytes.clear();
   }
-  detail::write_file(file, bytes);
+  out.append(bytes);
+  out.publish();
 }
 
 detail::Phrases lost_in_npy_table(const std::filesystem::path& /*file*/, const Table& table) {

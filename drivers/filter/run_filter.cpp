@@ -183,11 +183,16 @@ struct Filtering {
 }  // namespace
 
 Blurs heat_steps(const LaplaceOperator& laplacian, const Job& job) {
-  const auto make = [laplacian, &job](double sigma) {
-    HeatOptions options = job.heat;
-    options.sigma = sigma;
-    options.progress = job.progress;
-    return std::make_unique<HeatStep>(laplacian, options);
+  // The last one is kept, so that another filter of the same width shares its solver.
+  const auto last = std::make_shared<std::optional<std::pair<double, HeatStep>>>();
+  const auto make = [laplacian, last, &job](double sigma) {
+    if (!*last || (*last)->first != sigma) {
+      HeatOptions options = job.heat;
+      options.sigma = sigma;
+      options.progress = [&job](double done) { job.progress ? job.progress(done) : void(); };
+      last->emplace(sigma, HeatStep(laplacian, options));
+    }
+    return std::make_unique<HeatStep>((*last)->second);
   };
   return {.make = make, .laplacian = [laplacian] { return laplacian; }};
 }

@@ -46,8 +46,9 @@ Signal moves_for(const LaplaceOperator& laplacian, const Signal& masses, const S
   const HeatStep heat(laplacian,
                       {.sigma = hold_in_sigmas * sigma, .solver = job.heat.solver, .repeatable = job.heat.repeatable});
   const double time = std::pow(hold_in_sigmas * sigma, 2) / 2;
-  Signal moves = solve_heat_system(heat, change.isFinite().select(change, 0).colwise() * (time * masses.col(0)));
-  moves -= solve_heat_system(heat, moves.colwise() * masses.col(0));
+  const ExactHeat exact(heat);
+  Signal moves = exact.solve(change.isFinite().select(change, 0).colwise() * (time * masses.col(0)));
+  moves -= exact.solve(moves.colwise() * masses.col(0));
   job.note_solver(heat);
   return moves;
 }

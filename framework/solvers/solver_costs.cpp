@@ -52,7 +52,12 @@ SolverCosts::SolverCosts(const Rows& rows, const Spectrum& spectrum, double tole
   if (rows.part_starts.back() <= PETSC_MAX_INT || costs_.empty()) {
     const double cycles = 2 + 1.5 * std::log(1 / tolerance);
     const double cycle = (40 * n + 2 * entries) / std::pow(threads, 0.7) + 30 * exchange;
-    costs_.push_back({Solver::multigrid, 1e7 + 2000 * n + 200 * entries + 20 * squared_entries, cycles * cycle});
+#ifdef PETSC_HAVE_HYPRE
+    const double coarsening = 600 * n + 150 * entries + std::min(2 * squared_entries, 1000 * entries);
+#else
+    const double coarsening = 2000 * n + 200 * entries + 20 * squared_entries;
+#endif
+    costs_.push_back({Solver::multigrid, 1e7 + coarsening, cycles * cycle});
   }
   // PETSc's direct solver is the last resort. It would not refuse an indefinite matrix, which negative weights may
   // give.

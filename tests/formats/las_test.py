@@ -96,6 +96,7 @@ class Laz(LasCase):
                 ("damaged, cut off or miscounted", start + 8 + 39 + 4, b"\xff" * 8),
                 ("memory", 247, struct.pack("<Q", 2**40)),
                 ("does not fit point format", 105, b"\x50"),
+                ("version 0 of the compression", start - 2, bytes(2)),
             ]:
                 self.store("bad.laz", whole[:at] + new + whole[at + len(new) :])
                 self.refuse("info bad.laz", cause)

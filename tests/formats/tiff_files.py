@@ -2,8 +2,6 @@
 
 import io
 
-from peers import peer
-
 
 def ome(pixels, inside="<TiffData/>"):
     return (
@@ -24,9 +22,12 @@ def gdal(scales=(), offsets=(), no_data=None):
 
 
 def seeds() -> dict[str, list[bytes]]:
+    import numpy
+    import tifffile
+
     def written(shape, **options):
         file = io.BytesIO()
-        peer("tifffile").imwrite(file, peer("numpy").ones(shape, "u2"), **options)
+        tifffile.imwrite(file, numpy.ones(shape, "u2"), **options)
         return file.getvalue()
 
     planes = '<TiffData IFD="1"><UUID FileName="a.tif">urn:uuid:0</UUID></TiffData><TiffData IFD="0" FirstC="1"/>'

@@ -115,8 +115,13 @@ class LazDecoder {
     bool fits = description.size() >= usual.size() &&
                 description.substr(laz::item_count, 2) == usual.substr(laz::item_count, 2);
     // An item has a type, a size and a version.
-    for (std::size_t at = laz::items; fits && at < usual.size(); at += 6)
+    for (std::size_t at = laz::items; fits && at < usual.size(); at += 6) {
       fits = description.substr(at, 4) == usual.substr(at, 4);
+      // After any other version, LASzip frees readers that it has not made.
+      const std::size_t version = las::get_size(description, at + 4, uint16), oldest = points.format >= 6 ? 3 : 1;
+      if (fits && version != oldest && version != oldest + 1)
+        refuse(file, fmt::format("version {} of the compression is not known", version));
+    }
     compressor_ = fits ? las::get_size(description, laz::compressor, uint16) : 0;
     if (points.format >= 6 ? compressor_ != layered : compressor_ != pointwise && compressor_ != chunked)
       refuse(file, fmt::format("the description of the compression does not fit point format {}", points.format));

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include <selvage/detail/image_slabs.hpp>
+#include <selvage/detail/shared_file.hpp>
 #include <selvage/error.hpp>
 
 #include "slab_encoder.hpp"
@@ -20,6 +21,7 @@ class ImageWriter::Work {
       in_place_ = !container_.save && !container_.gzip && !is_stream(file_);
     });
     if (ranks_) broadcast_bytes(std::as_writable_bytes(std::span(&in_place_, 1)), 0, ranks_->all());
+    if (in_place_ && parts() > 1) in_place_ = all_ranks_can_write(file_, *ranks_);
   }
 
   void write(Index frame, const BlockRange& layers, const Signal& values) {
@@ -39,12 +41,11 @@ class ImageWriter::Work {
         throw Error(fmt::format("{}: cannot finish after {} of {} frames, or twice", file_.string(), frames_written_,
                                 container_.header.frames));
       }
-      if (temporary_ && rank() != 0) temporary_->flush();
     });
     note_stored_values();
     together([&] {
-      if (rank() != 0) return;
-      in_place_ ? temporary_->publish() : write_gathered();
+      if (temporary_) temporary_->publish();
+      if (rank() == 0 && !in_place_) write_gathered();
     });
     end();
     return rank() == 0 ? container_.lost : std::vector<std::string>{};
@@ -98,19 +99,10 @@ class ImageWriter::Work {
 
   /// A shared temporary file has a name, which a kill would leave behind, so it is made as late as can be.
   void open_temporary_file() {
-    std::string name;
     together([&] {
-      if (rank() != 0) return;
-      temporary_.emplace(file_, parts() > 1);
-      temporary_->append(container_.prefix);
-      temporary_->resize(container_.layout.end);
-      if (parts() > 1) temporary_->flush();
-      name = temporary_->name();
-    });
-    if (parts() == 1) return;
-    broadcast(name, 0, ranks_->all());
-    together([&] {
-      if (rank() != 0 && writes()) temporary_.emplace(file_, std::filesystem::path(name));
+      if (!writes()) return;
+      temporary_.emplace(file_, container_.prefix, container_.layout.end,
+                         parts() > 1 ? Ranks({.comm = ranks_->across_parts(), .threads = 1}) : Ranks::solo());
     });
   }
 
@@ -177,7 +169,7 @@ class ImageWriter::Work {
   ImageContainer container_;
   /// Whether the ranks write straight into the temporary file. If not, the root rank gathers all the stored numbers.
   bool in_place_ = false;
-  std::optional<TemporaryFile> temporary_;
+  std::optional<SharedFile> temporary_;
   std::string gathered_;
   StoreCounts counts_;
   Index frames_written_ = 0;

@@ -18,9 +18,9 @@ constexpr std::size_t most_drawn = 64;
 void require_room(const DistributedSignal& signal, Index samples, const Call& call) {
   const double memory = memory_per_rank(call.world.all());
   on_root(call.world, [&] {
-    // The result is held twice as numbers, and then as the file's bytes, which grow by doubling if they are text.
+    // The result is held twice as doubles, and once as floats. Text adds the file's bytes, which grow by doubling.
     const double entries = double(signal.elements) * double(samples);
-    const double bytes = entries * (call.out.empty() || lower_extension(call.out) == ".npy" ? 32 : 80);
+    const double bytes = entries * (call.out.empty() || lower_extension(call.out) == ".npy" ? 20 : 80);
     if (bytes < memory) return;
     throw InputError(fmt::format(
         "the histograms of {} {} over {} samples are {:.1f} GB, and making them needs {:.1f} GB of the {:.1f} GB here: "
@@ -88,7 +88,7 @@ Histograms make_histograms(std::span<const Index> at, bool local, DistributedSig
     };
     with_range(settings, part.signal.cols(), &part.signal, *signal.ranks, count);
   }
-  if (at.empty()) result.densities = signal.gather(result.densities);
+  if (at.empty()) result.densities = signal.gather(std::move(result.densities));
   call.job.note_solver(*blur);
   call.job.samples = result.samples.rows();
   return result;

@@ -31,7 +31,7 @@ class DistributedSignal {
   /// A column for each of these elements, with one in its row and zero in the others.
   virtual Signal impulses(std::span<const Index> at) const = 0;
   /// On the root rank, a row for each element. Where several have one row, an `amount` is divided among them.
-  virtual Signal gather(const Signal& own, bool amount = false) const = 0;
+  virtual Signal gather(Signal own, bool amount = false) const = 0;
 
   /// On the root rank alone.
   virtual std::shared_ptr<const ScalarOutput> scalars() const = 0;

@@ -136,8 +136,9 @@ class PartitionedSignal : public DistributedSignal {
     return partition_->scatter(whole);
   }
 
-  Signal gather(const Signal& own, bool amount) const override {
+  Signal gather(Signal own, bool amount) const override {
     Signal whole = partition_->gather(own);
+    own = Signal();
     return inputs_ ? by_element(std::move(whole), amount) : whole;
   }
 

@@ -113,8 +113,7 @@ Ranks take_ranks(Call& call, const Load& load) {
   Ranks ranks = parts == world.parts() && threads == world.threads()
                     ? world
                     : Ranks({.comm = world.all(), .parts = parts, .threads = threads});
-  // The load is an estimate, so only what is plainly too large is refused.
-  require_memory(double(load.elements) * load.bytes_per_element / parts / 2,
+  require_memory(double(load.elements) * load.bytes_per_element / parts,
                  fmt::format("filtering {} elements", load.elements),
                  "share them among machines with mpirun and --domain-parts, or cut the input into pieces", memory);
   call.result.ranks = ranks.size();

@@ -5,6 +5,7 @@
 
 #include <selvage/detail/grid_filter.hpp>
 #include <selvage/detail/quantile.hpp>
+#include <selvage/detail/redistribution.hpp>
 
 #include "tile.hpp"
 
@@ -35,24 +36,23 @@ std::vector<GridNoise> find_noise(const Slab& slab, const Signal& signal, const 
   return noises;
 }
 
-/// The tiles of a slab, in turn.
+/// Each rank takes a tile at a time. It fetches the tile from the slabs of its sample group, and sends back the result.
 class TiledDenoiser {
  public:
   TiledDenoiser(const Slab& slab, const Signal& signal, std::span<const GridNoise> noises,
                 const GridDenoising& settings)
-      : slab_(slab), signal_(signal), noises_(noises), settings_(settings), last_(slab.grid.dimension() - 1) {
-    const bool volume = last_ == 2, joint = signal.cols() <= most_joint_channels;
+      : slab_(slab), signal_(signal), noises_(noises), settings_(settings) {
+    const bool volume = slab.grid.dimension() == 3, joint = signal.cols() <= most_joint_channels;
     side_ = volume ? (joint ? 112 : 48) : (joint ? 640 : 256);
     margin_ = volume ? 4 : 16;
-    if (slab.ranks.parts() > 1) ghosts_ = slab.ghosts(signal, side_ + margin_);
+    starts_ = offsets(signal.rows(), slab.ranks.across_parts());
     if (settings.guide != nullptr) {
       // A tenth of the guide's span counts for as much as a deviation of the signal.
       guide_ = settings.guide->rowwise().mean() / GridStatistics(slab, *settings.guide).guide_sigma_range();
-      guide_ghosts_ = slab.ghosts(guide_, side_ + margin_);
     }
   }
 
-  /// Those that meet the slab, and that are this sample group's.
+  /// This rank's. All ranks get as many, so the last may be empty.
   std::vector<Ranges> tiles() const {
     const auto& size = slab_.grid.size;
     Extent counts{};
@@ -61,30 +61,41 @@ class TiledDenoiser {
     Index number = 0;
     for_each_place(counts, [&](const Extent& place) {
       const auto along = [&](int axis) -> IndexRange { return BlockRange(size[axis], place[axis], counts[axis]); };
-      if (within_slab(along(last_)).size() > 0 && number++ % slab_.ranks.groups() == slab_.ranks.group())
-        own.push_back({along(0), along(1), along(2)});
+      if (number++ % slab_.ranks.size() == slab_.ranks.rank()) own.push_back({along(0), along(1), along(2)});
     });
+    own.resize((number + slab_.ranks.size() - 1) / slab_.ranks.size());
     return own;
   }
 
-  /// Writes the tile's part of `removed`, in units(), and adds to the summary.
-  void run(Ranges core, const std::function<void(double)>& progress, DenoisedGrid::Floats& removed,
+  /// Writes the tiles' part of `removed`, in units(), and adds to the summary. Collective.
+  void run(const Ranges& core, const std::function<void(double)>& progress, DenoisedGrid::Floats& removed,
            DenoisedGrid& found) {
     const GridTile tile = read(core, progress);
-    const TileResult result = noises_.size() == 1 ? denoise_jointly(tile, noises_[0], settings_)
-                                                  : denoise_by_components(tile, noises_, settings_);
+    TileResult result;
+    slab_.ranks.together([&] {
+      if (core[0].size() == 0) return;
+      result = noises_.size() == 1 ? denoise_jointly(tile, noises_[0], settings_)
+                                   : denoise_by_components(tile, noises_, settings_);
+    });
     if (result.rician) found.kinds = {"Rician"};
-    core[last_] = within_slab(core[last_]);
-    for_each_place({int(core[0].size()), int(core[1].size()), int(core[2].size())}, [&](const Extent& within) {
+
+    const Extent size{int(core[0].size()), int(core[1].size()), int(core[2].size())};
+    const Index count = Index{size[0]} * size[1] * size[2];
+    DenoisedGrid::Floats changes(count, signal_.cols()), deviations(count, settings_.maps_noise ? signal_.cols() : 0);
+    std::vector<int> owners;
+    std::vector<Index> rows;
+    for_each_place(size, [&](const Extent& within) {
       std::array<Index, 3> place{};
       Extent in_tile{};
       for (int axis = 0; axis < 3; ++axis)
         in_tile[axis] = int((place[axis] = core[axis].begin + within[axis]) - tile.corner[axis]);
-      const Index row = row_of(place);
+      const Index k = std::ssize(rows);
+      owners.push_back(owner_of(row_of(place), starts_));
+      rows.push_back(row_of(place) - starts_[owners[k]]);
       const int x = tile.values.number(in_tile);
       for (int c = 0; c < tile.values.channels(); ++c) {
-        removed(row, c) = result.removed[x][c];
-        if (settings_.maps_noise) found.deviations(row, c) = float(tile.units[c] * result.deviations[x][c]);
+        changes(k, c) = result.removed[x][c];
+        if (settings_.maps_noise) deviations(k, c) = float(tile.units[c] * result.deviations[x][c]);
         if (const float deviation = result.deviations[x][c];
             noises_.size() > 1 && deviation > 0 && c == x % tile.values.channels()) {
           log_sum_ += std::log(tile.units[c] * deviation);
@@ -94,6 +105,11 @@ class TiledDenoiser {
         found.held_back += result.held_back[x][c];
       }
     });
+    result = {};
+    const Redistribution back(owners, slab_.ranks.across_parts());
+    rows = back.forward(rows);
+    removed(rows, Eigen::all) = back.forward(changes);
+    if (settings_.maps_noise) found.deviations(rows, Eigen::all) = back.forward(deviations);
   }
 
   /// With many channels, the tiles measure the noise better than its first estimate does. This is the geometric mean
@@ -113,13 +129,12 @@ class TiledDenoiser {
   }
 
  private:
-  IndexRange within_slab(const IndexRange& layers) const {
-    return {std::max(layers.begin, slab_.layers.begin), std::min(layers.end, slab_.layers.end)};
+  /// In the whole grid.
+  Index row_of(const std::array<Index, 3>& place) const {
+    return place[0] + slab_.grid.size[0] * (place[1] + slab_.grid.size[1] * place[2]);
   }
 
-  /// The ghosts' rows follow the slab's own.
-  Index row_of(const std::array<Index, 3>& place) const { return slab_.row_of(place, side_ + margin_); }
-
+  /// Collective across the parts.
   GridTile read(const Ranges& core, const std::function<void(double)>& progress) const {
     GridTile tile{.values = {},
                   .offsets = {},
@@ -128,7 +143,7 @@ class TiledDenoiser {
                   .threads = slab_.ranks.threads(),
                   .progress = progress};
     Extent size{};
-    for (int axis = 0; axis < 3; ++axis) {
+    for (int axis = 0; axis < 3 && core[0].size() > 0; ++axis) {
       tile.corner[axis] = std::max<Index>(core[axis].begin - margin_, 0);
       size[axis] = int(std::min(core[axis].end + margin_, slab_.grid.size[axis]) - tile.corner[axis]);
     }
@@ -136,30 +151,36 @@ class TiledDenoiser {
     for_each_place(size, [&](const Extent& place) {
       rows.push_back(row_of({tile.corner[0] + place[0], tile.corner[1] + place[1], tile.corner[2] + place[2]}));
     });
-    tile.values = scaled(size, rows, signal_, ghosts_, tile.units, tile.offsets);
+    std::optional<RowLookup> lookup;
+    if (slab_.ranks.parts() > 1) lookup.emplace(rows, starts_, slab_.ranks.across_parts());
+    const auto fetch = [&](const Signal& own, const Eigen::ArrayXd& divisors, Eigen::ArrayXd& medians) {
+      return lookup ? scaled(size, (*lookup)(own), divisors, medians)
+                    : scaled(size, own(rows, Eigen::all), divisors, medians);
+    };
+    tile.values = fetch(signal_, tile.units, tile.offsets);
     if (Eigen::ArrayXd unused; settings_.guide != nullptr) {
-      tile.guide = scaled(size, rows, guide_, guide_ghosts_, Eigen::ArrayXd::Ones(1), unused);
-      inpaint(tile.guide);
+      tile.guide = fetch(guide_, Eigen::ArrayXd::Ones(1), unused);
+      if (!rows.empty()) inpaint(tile.guide);
     }
     return tile;
   }
 
   /// The rows less their medians, which become the `offsets`, over the units.
-  static FloatGrid scaled(const Extent& size, std::span<const Index> rows, const Signal& own, const Signal& ghosts,
-                          const Eigen::ArrayXd& units, Eigen::ArrayXd& offsets) {
-    const auto at = [&](Index row, Index c) { return row < own.rows() ? own(row, c) : ghosts(row - own.rows(), c); };
-    offsets.setZero(own.cols());
-    for (Index c = 0; c < own.cols(); ++c) {
+  static FloatGrid scaled(const Extent& size, const Signal& rows, const Eigen::ArrayXd& units,
+                          Eigen::ArrayXd& offsets) {
+    if (rows.rows() == 0) return {};
+    offsets.setZero(rows.cols());
+    for (Index c = 0; c < rows.cols(); ++c) {
       std::vector<double> some;
-      for (std::size_t k = 0; k < rows.size(); k += some.empty() ? 1 : 97) {
-        if (std::isfinite(at(rows[k], c))) some.push_back(at(rows[k], c));
+      for (Index k = 0; k < rows.rows(); k += some.empty() ? 1 : 97) {
+        if (std::isfinite(rows(k, c))) some.push_back(rows(k, c));
       }
       if (!some.empty()) offsets[c] = quantile_of(std::move(some), 0.5);
     }
-    FloatGrid values(size, int(own.cols()));
+    FloatGrid values(size, int(rows.cols()));
     for (int x = 0; x < values.elements(); ++x) {
       for (int c = 0; c < values.channels(); ++c) {
-        const double value = (at(rows[x], c) - offsets[c]) / units[c];
+        const double value = (rows(x, c) - offsets[c]) / units[c];
         values[x][c] = std::abs(value) < 2e6 ? float(value) : NAN;
       }
     }
@@ -170,10 +191,10 @@ class TiledDenoiser {
   const Signal& signal_;
   std::span<const GridNoise> noises_;
   const GridDenoising& settings_;
-  /// The axis along which the grid is split into slabs.
-  int last_;
   Index side_ = 0, margin_ = 0;
-  Signal ghosts_, guide_, guide_ghosts_;
+  /// The first row of each part, and then the number of all rows.
+  std::vector<Index> starts_;
+  Signal guide_;
   double log_sum_ = 0, log_count_ = 0;
 };
 
@@ -200,16 +221,14 @@ DenoisedGrid denoise_tiles(const Slab& slab, Signal& signal, const GridDenoising
 
   TiledDenoiser denoiser(slab, signal, noises, settings);
   DenoisedGrid::Floats removed;
-  ranks.together([&] {
-    removed.setZero(signal.rows(), signal.cols());
-    const std::vector<Ranges> tiles = denoiser.tiles();
-    for (std::size_t k = 0; k < tiles.size(); ++k) {
-      const auto progress = [&](double done) {
-        if (job.progress) job.progress((double(k) + done) / double(tiles.size()));
-      };
-      denoiser.run(tiles[k], progress, removed, found);
-    }
-  });
+  ranks.together([&] { removed.setZero(signal.rows(), signal.cols()); });
+  const std::vector<Ranges> tiles = denoiser.tiles();
+  for (std::size_t k = 0; k < tiles.size(); ++k) {
+    const auto progress = [&](double done) {
+      if (job.progress) job.progress((double(k) + done) / double(tiles.size()));
+    };
+    denoiser.run(tiles[k], progress, removed, found);
+  }
   for (DenoisedGrid::Floats* each : {&removed, &found.deviations})
     all_reduce_sum({each->data(), std::size_t(each->size())}, ranks.across_groups());
 

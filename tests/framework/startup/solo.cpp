@@ -86,7 +86,7 @@ void only_a_petsc_solver_starts_mpi() {
   const Partition partition(lattice.laplacian(), two);
   const Signal own = filtered(partition.laplacian(), Solver::chebyshev, partition.scatter(signal));
   require(largest(partition.gather(own) - filtered(lattice, Solver::factorisation)) < 1e-4);
-  require(largest(detail::solve_heat_system(heat, signal) - blur(heat, signal)) < 1e-3);
+  require(largest(detail::ExactHeat(heat).solve(signal) - blur(heat, signal)) < 1e-3);
   Signal sums = signal;
   detail::SharedRows(two, lattice.size(), {}).sum(sums);
   require(largest(sums - signal) == 0);

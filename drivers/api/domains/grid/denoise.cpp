@@ -42,7 +42,7 @@ class ImageCall {
     keep_within_type();
     fill_ = inputs_.take_fill(call);
     const Index columns = (header().frames + runs_ - 1) / runs_ * header().channels;
-    slab_.emplace(inputs_.grid(), take_ranks(call, {inputs_.grid().elements(), 20.0 * double(columns)}));
+    slab_.emplace(inputs_.grid(), take_ranks(call, {inputs_.grid().elements(), 13.0 * double(columns), false}));
     open_outputs();
     on_root(call.world, [&] { call.refuse_unused(inputs_.grid().dimension() == 2 ? "an image" : "a volume"); });
   }

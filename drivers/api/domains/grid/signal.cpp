@@ -147,7 +147,7 @@ class GridSignal : public DistributedSignal {
     return own;
   }
 
-  Signal gather(const Signal& own, bool /*amount*/) const override { return gather_slabs(*slab_, own); }
+  Signal gather(Signal own, bool /*amount*/) const override { return gather_slabs(*slab_, own); }
 
   std::shared_ptr<const ScalarOutput> scalars() const override {
     return std::make_shared<GridScalars>(written_grid(), inputs_.source());

@@ -4,8 +4,19 @@
 
 namespace selvage::detail {
 
-/// The u with (A + tL) u = right, for this part's rows, to 1e-7 by iterative refinement. The heat step must have
-/// one step. Collective. Throws Error if it does not converge.
-Signal solve_heat_system(const HeatStep& heat, const Signal& right);
+class IterativeRefinement;
+
+/// Solves a heat step's system to 1e-7, by iterative refinement. The heat step must have one step.
+class ExactHeat {
+ public:
+  explicit ExactHeat(HeatStep heat);
+
+  /// The u with (A + tL) u = right, for this part's rows. Collective. Throws Error if it does not converge.
+  Signal solve(const Signal& right) const;
+
+ private:
+  HeatStep heat_;
+  std::shared_ptr<IterativeRefinement> refinement_;
+};
 
 }  // namespace selvage::detail

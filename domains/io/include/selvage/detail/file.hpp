@@ -70,8 +70,6 @@ class InputFile {
 class TemporaryFile {
  public:
   explicit TemporaryFile(const std::filesystem::path& file, bool shared = false);
-  /// Opens the shared temporary file `name`, which another process has made and will publish.
-  TemporaryFile(std::filesystem::path file, std::filesystem::path name);
   ~TemporaryFile();
 
   const std::filesystem::path& name() const { return name_; }
@@ -81,7 +79,7 @@ class TemporaryFile {
   void write(std::size_t offset, std::string_view bytes);
   void read(std::size_t offset, std::span<char> bytes) const;
 
-  /// Each process that opened a shared file must call this before the file is published.
+  /// Makes what has been written visible to other machines.
   void flush();
   void publish();
 
