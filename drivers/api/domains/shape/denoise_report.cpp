@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>
 
 namespace selvage::detail {
@@ -45,23 +46,32 @@ void take_denoise_outputs(Call& call, bool has_noise_map) {
   }
 }
 
-std::string report_change(Call& call, const Points& before, const Points& after, std::string_view elements) {
-  const Eigen::ArrayXd lengths = (after - before).rowwise().norm();
-  const auto known = lengths.isFinite();
-  const double farthest = lengths.size() > 0 ? known.select(lengths, 0).maxCoeff() : 0;
-  const double rms = farthest > 0 ? std::sqrt(known.select(lengths.square(), 0).sum() / double(known.count())) : 0;
+std::string report_change(Call& call, const Points& before, const Points& after, std::string_view elements,
+                          MPI_Comm comm) {
+  double farthest = 0, squares = 0, known = 0;
+  for (Index r = 0; r < before.rows(); ++r) {
+    const double square = (after.row(r) - before.row(r)).squaredNorm();
+    if (!std::isfinite(square)) continue;
+    farthest = std::max(farthest, square);
+    squares += square;
+    ++known;
+  }
+  farthest = std::sqrt(reduced(farthest, MPI_MAX, comm));
+  const double rms = farthest > 0 ? std::sqrt(reduced(squares, MPI_SUM, comm) / reduced(known, MPI_SUM, comm)) : 0;
   call.result.measures.set("change.rms", rms);
   call.result.measures.set("change.max", farthest);
   if (farthest == 0) return "nothing moved";
   return fmt::format("{} moved {:.3g} rms and {:.3g} at most", elements, rms, farthest);
 }
 
-void warn_of_coarse_coordinates(Call& call, const Points& points, double noise, double spacing) {
+void warn_of_coarse_coordinates(Call& call, const Points& points, double noise, double spacing, MPI_Comm comm) {
   const auto finite = points.array().isFinite();
-  const double largest = finite.select(points.array().abs(), 0).maxCoeff();
+  const double largest =
+      reduced(points.rows() > 0 ? finite.select(points.array().abs(), 0).maxCoeff() : 0, MPI_MAX, comm);
   const double step = std::ldexp(1.0, std::ilogb(std::max(largest, 1e-300)) - 23);
   if (step < std::min(noise > 0 ? noise / 4 : HUGE_VAL, spacing / 50) || step < spacing / 1000) return;
-  if (!(points.cast<float>().cast<double>().array() == points.array() || !finite).all()) return;
+  const bool are_floats = (points.cast<float>().cast<double>().array() == points.array() || !finite).all();
+  if (reduced(are_floats ? 1 : 0, MPI_MIN, comm) == 0) return;
   call.warn(fmt::format(
       "the coordinates are 32-bit numbers, which this far from the origin are {:.2g} apart, so their rounding is too "
       "coarse "
