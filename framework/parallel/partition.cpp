@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 #include <petscmat.h>
 #include <numeric>
+#include <utility>
 
+#include <selvage/detail/distributed_partition.hpp>
 #include <selvage/detail/scatter_gather.hpp>
 #include <selvage/error.hpp>
 
@@ -40,6 +42,13 @@ struct PartitionedDomain {
 
 }  // namespace
 
+LaplaceOperator detail::in_solver_order(const Laplacian& own, const Ranks& ranks, std::vector<int>& order) {
+  const auto rows = std::make_shared<Rows>(own, ranks);
+  order = rows->element;
+  std::iota(rows->element.begin(), rows->element.end(), 0);
+  return operator_with(rows);
+}
+
 Partition::Partition(Laplacian whole, const Ranks& ranks) : laplacian_(scatter_laplacian(std::move(whole), ranks)) {}
 
 LaplaceOperator Partition::scatter_laplacian(Laplacian whole, const Ranks& ranks) {
@@ -74,21 +83,19 @@ LaplaceOperator Partition::scatter_laplacian(Laplacian whole, const Ranks& ranks
     return Eigen::ArrayXd::Map(own.data(), std::ssize(own));
   };
   const auto edges_of = [&](int part) { return std::move(ranks.parts() > 1 ? sorted.edges[part] : whole.edges); };
-  const auto rows = ranks.size() == 1
-                        ? std::make_shared<detail::Rows>(whole, ranks)
-                        : std::make_shared<detail::Rows>(
-                              Laplacian{scatter_column(whole.masses), detail::scatter_from_root(ranks, edges_of),
-                                        scatter_column(whole.absorption)},
-                              ranks);
+  if (ranks.size() > 1) {
+    whole = {scatter_column(whole.masses), detail::scatter_from_root(ranks, edges_of),
+             scatter_column(whole.absorption)};
+  }
+  std::vector<int> own_order;
+  LaplaceOperator own = detail::in_solver_order(whole, ranks, own_order);
 
-  // Each part has reordered its rows for locality. Signals are scattered in that order, so the solvers need not permute
-  // them.
+  // Signals are scattered in the order of each part's rows.
   order_.reserve(sorted.order.size());
-  detail::gather_to_root<int>(ranks, rows->element, [&](int part, std::span<const int> elements) {
+  detail::gather_to_root<int>(ranks, own_order, [&](int part, std::span<const int> elements) {
     for (const int x : elements) order_.push_back(sorted.order[sorted.starts[part] + x]);
   });
-  std::iota(rows->element.begin(), rows->element.end(), 0);
-  return detail::operator_with(rows);
+  return own;
 }
 
 std::span<const int> Partition::elements(int part) const {

@@ -27,9 +27,8 @@ void for_each_normal_use(const Faces& faces, const StoredNormals& stored, Visit 
 
 }  // namespace
 
-Points refreshed_normals(const Mesh& mesh, const StoredNormals& stored, Points normals) {
-  const MeshSource& source = *mesh.source;
-  const Points before = face_normals({source.vertices, mesh.faces});
+Points refreshed_normals(const Mesh& mesh, const Points& original, const StoredNormals& stored, Points normals) {
+  const Points before = face_normals({original, mesh.faces});
   const Points weighted = area_normals(mesh);
   Points after = weighted;
   for (auto row : after.rowwise()) row.normalize();

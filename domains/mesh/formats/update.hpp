@@ -20,8 +20,16 @@ std::string update_source(const Mesh& mesh);
 void update_positions(TextPatch& patch, const Mesh& mesh);
 void update_attributes(TextPatch& patch, const Mesh& mesh);
 
-/// The stored `normals` after the vertices' move from where the source has them. One whose faces did not turn is as it
+/// The stored `normals` after the vertices' move from `original`. One whose faces did not turn is as it
 /// was; any other is the mean of its faces by area, on the side that it pointed to.
-Points refreshed_normals(const Mesh& mesh, const StoredNormals& stored, Points normals);
+Points refreshed_normals(const Mesh& mesh, const Points& original, const StoredNormals& stored, Points normals);
+
+/// The same, from where the mesh's source has them.
+inline Points refreshed_normals(const Mesh& mesh, const StoredNormals& stored, Points normals) {
+  return refreshed_normals(mesh, mesh.source->vertices, stored, std::move(normals));
+}
+
+/// The files that the source names, which are found from its folder and will not be from the output's.
+void add_broken_links(const MeshSource& source, const std::filesystem::path& out, Phrases& lost);
 
 }  // namespace selvage::detail

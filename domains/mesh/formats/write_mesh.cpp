@@ -72,19 +72,6 @@ bool has_unused_vertices(const Mesh& mesh) {
   return std::find(unused.begin(), unused.end(), true) != unused.end();
 }
 
-/// The files that the source names, which are found from its folder and will not be from the output's.
-void add_broken_links(const MeshSource& source, const std::filesystem::path& out, Phrases& lost) {
-  for (const auto* names : {&source.material_files, &source.texture_files}) {
-    for (std::string name : *names) {
-      std::ranges::replace(name, '\\', '/');
-      std::error_code ignored;
-      const auto is_beside = [&](const auto& file) { return is_regular_file(file.parent_path() / name, ignored); };
-      if (is_beside(source.file) && !is_beside(out) && out.has_extension())
-        add_phrase(lost, fmt::format("its link to {} (copy that file to the output's folder)", name));
-    }
-  }
-}
-
 Phrases lost_in_any_mesh(const std::filesystem::path& file, const Mesh& mesh) {
   const MeshCodec* codec = output_codec(file, mesh);
   const Format* format = format_named_by(file, "mesh");
@@ -115,6 +102,18 @@ Phrases lost_in_any_mesh(const std::filesystem::path& file, const Mesh& mesh) {
 }
 
 }  // namespace
+
+void add_broken_links(const MeshSource& source, const std::filesystem::path& out, Phrases& lost) {
+  for (const auto* names : {&source.material_files, &source.texture_files}) {
+    for (std::string name : *names) {
+      std::ranges::replace(name, '\\', '/');
+      std::error_code ignored;
+      const auto is_beside = [&](const auto& file) { return is_regular_file(file.parent_path() / name, ignored); };
+      if (is_beside(source.file) && !is_beside(out) && out.has_extension())
+        add_phrase(lost, fmt::format("its link to {} (copy that file to the output's folder)", name));
+    }
+  }
+}
 
 Format mesh_format(std::string_view name, std::vector<std::string_view> extensions, const MeshCodec& codec,
                    bool (*has_signature)(std::string_view start)) {

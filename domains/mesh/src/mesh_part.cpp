@@ -3,97 +3,73 @@
 #include <algorithm>
 #include <utility>
 
-#include <selvage/detail/scatter_gather.hpp>
+#include <selvage/detail/distributed_partition.hpp>
 
 namespace selvage::detail {
 namespace {
 
-/// Which parts hold which vertices. A vertex belongs to the first part that uses it.
-struct VertexOwners {
-  VertexOwners() = default;
-  VertexOwners(const Mesh& whole, const Partition& partition, int parts) : used(parts), counts(parts), ghosts(parts) {
-    std::vector<SharedRows::Owner> owner(whole.vertices.rows(), {-1, -1});
-    std::vector<int> last_user(whole.vertices.rows(), -1);
-    for (int part = 0; part < parts; ++part) {
-      for (const int f : partition.elements(part)) {
-        for (const int v : whole.faces[f]) {
-          if (std::exchange(last_user[v], part) != part) used[part].push_back(v);
-          if (owner[v].part < 0) owner[v].part = part;
-        }
-      }
-    }
-    for (int part = 0; part < parts; ++part) {
-      std::vector<int>& list = used[part];
-      const auto foreign =
-          std::stable_partition(list.begin(), list.end(), [&](int v) { return owner[v].part == part; });
-      const auto shared = std::stable_partition(list.begin(), foreign, [&](int v) { return last_user[v] == part; });
-      counts[part] = {shared - list.begin(), foreign - shared};
-      for (auto v = shared; v != foreign; ++v) owner[*v].row = static_cast<int>(v - shared);
-      for (auto v = foreign; v != list.end(); ++v) ghosts[part].push_back(owner[*v]);
-    }
+/// The rows of the faces that this rank owns. Sets `order` to the patch's number for each.
+LaplaceOperator own_face_rows(const Surface& surface, Laplacian graph, std::vector<int>& order) {
+  const Overlap& faces = surface.layout.faces();
+  if (faces.is_whole()) return in_solver_order(graph, surface.ranks, order);
+  std::vector<int> own;
+  for (int f = 0; f < graph.masses.size(); ++f) {
+    if (faces.owns(f)) own.push_back(f);
   }
-
-  /// For each part: its vertices, first those that it has to itself, then those that it owns and shares, then its
-  /// ghosts; how many there are of the first two kinds; and the ghosts' owners.
-  std::vector<std::vector<int>> used;
-  std::vector<std::vector<Index>> counts;
-  std::vector<std::vector<SharedRows::Owner>> ghosts;
-};
-
-/// Each face's number of corners, followed by its corners as indices into `vertices`. `place` is scratch space.
-std::vector<int> pack_faces(const Faces& whole, std::span<const int> faces, const std::vector<int>& vertices,
-                            std::vector<int>& place) {
-  for (std::size_t k = 0; k < vertices.size(); ++k) place[vertices[k]] = static_cast<int>(k);
-  std::vector<int> packed;
-  packed.reserve(4 * faces.size());
-  for (const int f : faces) {
-    packed.push_back(static_cast<int>(whole[f].size()));
-    for (const int v : whole[f]) packed.push_back(place[v]);
-  }
-  return packed;
+  std::vector<Index> numbers(graph.masses.size());
+  for (Index next = offsets(std::ssize(own), faces.comm())[surface.ranks.part()]; const int f : own)
+    numbers[f] = next++;
+  faces.update(numbers);
+  graph.masses = graph.masses(own).eval();
+  std::erase_if(graph.edges, [&](const Edge& edge) { return !faces.owns(edge.a) && !faces.owns(edge.b); });
+  for (Edge& edge : graph.edges) edge = {numbers[edge.a], numbers[edge.b], edge.weight};
+  LaplaceOperator rows = in_solver_order(graph, surface.ranks, order);
+  for (int& f : order) f = own[f];
+  return rows;
 }
 
 }  // namespace
 
-MeshPart::MeshPart(const Mesh& whole, const std::vector<std::uint8_t>& whole_border, const Partition& faces)
-    : ranks_(faces.laplacian().ranks()) {
-  VertexOwners owners;
-  std::vector<int> place;
-  on_root(ranks_, [&] {
-    owners = VertexOwners(whole, faces, ranks_.parts());
-    place.resize(whole.vertices.rows());
-  });
-  vertices_of_ = std::move(owners.used);
+MeshPart::MeshPart(const Surface& surface, const std::vector<std::uint8_t>& patch_border, Laplacian graph)
+    : laplacian_(own_face_rows(surface, std::move(graph), faces_)) {
+  list_vertices(surface);
+  std::vector<int> place(surface.mesh.vertices.rows()), corners;
+  border.resize(vertices_.size());
+  for (int v = 0; v < std::ssize(vertices_); ++v) place[vertices_[v]] = v, border[v] = patch_border[vertices_[v]];
+  mesh.vertices = surface.mesh.vertices(vertices(), Eigen::all);
+  mesh.faces.reserve(std::ssize(faces_), 3 * std::ssize(faces_));
+  for (const int f : faces_) {
+    corners.clear();
+    for (const int v : surface.mesh.faces[f]) corners.push_back(place[v]);
+    mesh.faces.push_back(corners);
+  }
 
-  const std::vector<int> packed = scatter_from_root(
-      ranks_, [&](int part) { return pack_faces(whole.faces, faces.elements(part), vertices_of_[part], place); });
-  mesh.faces.reserve(faces.laplacian().size(), std::ssize(packed) - faces.laplacian().size());
-  for (std::size_t k = 0; k < packed.size(); k += packed[k] + 1)
-    mesh.faces.push_back({&packed[k + 1], std::size_t(packed[k])});
-
-  const std::vector<double> coordinates = scatter_from_root(ranks_, [&](int part) {
-    std::vector<double> values(3 * vertices_of_[part].size());
-    Points::Map(values.data(), std::ssize(vertices_of_[part]), 3) = whole.vertices(vertices_of_[part], Eigen::all);
-    return values;
-  });
-  mesh.vertices = Points::Map(coordinates.data(), std::ssize(coordinates) / 3, 3);
-  border = scatter_from_root(ranks_, [&](int part) {
-    std::vector<std::uint8_t> flags;
-    flags.reserve(vertices_of_[part].size());
-    for (const int v : vertices_of_[part]) flags.push_back(whole_border[v]);
-    return flags;
-  });
-
-  const std::vector<Index> counts = scatter_from_root(ranks_, [&](int part) { return owners.counts[part]; });
-  first_shared = counts[0];
-  shared_.emplace(ranks_, counts[1], scatter_from_root(ranks_, [&](int part) { return owners.ghosts[part]; }));
+  const Overlap& overlap = surface.layout.vertices();
+  for (int& row : place) row -= int(first_shared);
+  overlap.update(place);
+  std::vector<SharedRows::Owner> ghosts;
+  for (const int v : vertices().subspan(first_shared)) {
+    if (!overlap.owns(v)) ghosts.push_back({overlap.owner(v), place[v]});
+  }
+  shared_.emplace(ranks(), std::ssize(vertices_) - first_shared - std::ssize(ghosts), ghosts);
 }
 
-void MeshPart::gather_vertices(Points& whole) const {
-  const std::span own(mesh.vertices.data(), mesh.vertices.size());
-  gather_to_root<double>(ranks_, own, [&](int part, std::span<const double> values) {
-    whole(vertices_of_[part], Eigen::all) = Points::Map(values.data(), std::ssize(values) / 3, 3);
-  });
+// First come those that the part has to itself, then those that it owns and shares, and then its ghosts.
+void MeshPart::list_vertices(const Surface& surface) {
+  std::vector<std::uint8_t> seen(surface.mesh.vertices.rows()), is_shared = seen;
+  for (const int f : surface.layout.faces().ghosts()) {
+    for (const int v : surface.mesh.faces[f]) is_shared[v] = 1;
+  }
+  std::vector<int> others;
+  vertices_.reserve(seen.size());
+  for (const int f : faces_) {
+    for (const int v : surface.mesh.faces[f]) {
+      if (std::exchange(seen[v], 1) == 0) (is_shared[v] != 0 ? others : vertices_).push_back(v);
+    }
+  }
+  first_shared = std::ssize(vertices_);
+  std::stable_partition(others.begin(), others.end(), [&](int v) { return surface.layout.vertices().owns(v); });
+  vertices_.insert(vertices_.end(), others.begin(), others.end());
 }
 
 }  // namespace selvage::detail

@@ -1,15 +1,20 @@
 #include <selvage/detail/surface.hpp>
 
+#include <Eigen/Geometry>
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <numeric>
+#include <utility>
+
+#include "winding.hpp"
 
 namespace selvage::detail {
 namespace {
 
-Mesh bare_copy(const Mesh& mesh) {
+const Mesh& validated(const Mesh& mesh) {
   validate(mesh);
-  return {mesh.vertices, mesh.faces};
+  return mesh;
 }
 
 /// Calls edit(f, corners) on a copy of each face.
@@ -26,10 +31,44 @@ Faces edited(const Faces& faces, const Edit& edit) {
   return result;
 }
 
+struct SeamVertex {
+  std::array<double, 3> position;
+  int number, row = 0;
+};
+
+/// For each, the lowest number that any rank has at the same position. Equal positions meet on one rank, by a hash.
+std::vector<int> lowest_at_each_position(std::vector<SeamVertex> places, MPI_Comm comm) {
+  std::vector<int> destinations;
+  for (const int ranks = size_of(comm); const SeamVertex& place : places) {
+    std::uint64_t hash = 0;
+    for (const double coordinate : place.position) {
+      hash ^= std::bit_cast<std::uint64_t>(coordinate + 0.0);  // The sum makes -0 into 0.
+      hash = (hash ^ hash >> 32) * 0x9e3779b97f4a7c15;
+    }
+    destinations.push_back(int((hash >> 32) % ranks));
+  }
+  const Redistribution exchange(destinations, comm);
+  places = exchange.forward(places);
+  for (int k = 0; k < std::ssize(places); ++k) places[k].row = k;
+  std::ranges::sort(places, {}, [](const SeamVertex& place) { return std::tie(place.position, place.number); });
+  std::vector<int> lowest(places.size());
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    const bool repeats = k > 0 && places[k].position == places[k - 1].position;
+    lowest[places[k].row] = repeats ? lowest[places[k - 1].row] : places[k].number;
+  }
+  return exchange.backward(lowest);
+}
+
 }  // namespace
 
-Surface::Surface(const Mesh& original) : mesh(bare_copy(original)), sides(mesh), welded_to(mesh.vertices.rows()) {
-  weld();
+Surface::Surface(const Mesh& original) : Surface(validated(original), Ranks::solo()) {}
+
+Surface::Surface(const Mesh& share, Ranks all_ranks)
+    : ranks(std::move(all_ranks)),
+      mesh(layout.distribute(share, ranks.across_parts())),
+      sides(mesh),
+      welded_to(share.vertices.rows()) {
+  weld(share);
   orient();
 }
 
@@ -39,62 +78,62 @@ std::vector<std::uint8_t> Surface::border() const {
     const int tail = mesh.faces.corners()[s];
     if (sides.on_border(s) && tail != sides.head[s]) flags[tail] = flags[sides.head[s]] = 1;
   }
+  layout.vertices().update(flags);
   return flags;
+}
+
+double Surface::mean_edge_length(const Points& vertices) const {
+  double total = 0, count = 0;
+  for (Index f = 0; f < mesh.faces.size(); ++f) {
+    if (!layout.faces().owns(f)) continue;
+    for (int last = mesh.faces[f].back(); const int v : mesh.faces[f])
+      total += (vertices.row(v) - vertices.row(std::exchange(last, v))).norm();
+    count += double(mesh.faces[f].size());
+  }
+  return reduced(total, MPI_SUM, ranks.across_parts()) / std::max(1.0, reduced(count, MPI_SUM, ranks.across_parts()));
+}
+
+double Surface::diagonal() const {
+  Eigen::AlignedBox3d box;
+  for (const int v : mesh.faces.corners()) box.extend(mesh.vertices.row(v).transpose());
+  reduce({box.min().data(), 3}, MPI_MIN, ranks.across_parts());
+  reduce({box.max().data(), 3}, MPI_MAX, ranks.across_parts());
+  return box.isEmpty() ? 0 : box.diagonal().norm();
 }
 
 // A seam is stored as two borders, so only border vertices are welded. Others that coincide belong to pieces that
 // merely touch.
-void Surface::weld() {
-  std::iota(welded_to.begin(), welded_to.end(), 0);
+void Surface::weld(const Mesh& share) {
+  std::iota(welded_to.begin(), welded_to.end(), int(layout.first_vertex()));
+  const Overlap& vertices = layout.vertices();
   const std::vector<std::uint8_t> flags = border();
-  std::vector<std::pair<std::array<double, 3>, int>> places;
+  std::vector<SeamVertex> places;
+  std::vector<int> on_border, replacements(flags.size());
   for (int v = 0; v < mesh.vertices.rows(); ++v) {
-    if (flags[v] != 0) places.push_back({{mesh.vertices(v, 0), mesh.vertices(v, 1), mesh.vertices(v, 2)}, v});
+    replacements[v] = int(vertices.number(v));
+    if (flags[v] == 0 || !vertices.owns(v)) continue;
+    on_border.push_back(v);
+    places.push_back({{mesh.vertices(v, 0), mesh.vertices(v, 1), mesh.vertices(v, 2)}, replacements[v]});
   }
-  std::sort(places.begin(), places.end());
-  bool any = false;
-  for (std::size_t k = 1; k < places.size(); ++k) {
-    if (places[k].first != places[k - 1].first) continue;
-    welded_to[places[k].second] = welded_to[places[k - 1].second];
-    any = true;
-  }
-  if (!any) return;
-  mesh.faces = edited(mesh.faces, [&](Index /*f*/, std::vector<int>& corners) {
-    for (int& v : corners) v = welded_to[v];
-  });
+  const std::vector<int> lowest = lowest_at_each_position(std::move(places), vertices.comm());
+  for (std::size_t k = 0; k < lowest.size(); ++k)
+    has_seams_ |= std::exchange(replacements[on_border[k]], lowest[k]) != lowest[k];
+  has_seams_ = vertices.anywhere(has_seams_);
+  if (!has_seams_) return;
+
+  // The faces across a seam are neighbours now, so the patches are made again.
+  layout.to_share(replacements, welded_to);
+  const std::vector<int> welded = layout.look_up(welded_to, share.faces.corners());
+  const auto replace = [&](Index f, std::vector<int>& corners) {
+    std::copy_n(welded.begin() + share.faces.start(f), corners.size(), corners.begin());
+  };
+  mesh = layout.distribute({share.vertices, edited(share.faces, replace)}, ranks.across_parts());
   sides = Sides(mesh);
 }
 
-// Propagates one winding across the edges that have exactly two faces. Each piece keeps the winding that most of its
-// faces had.
 void Surface::orient() {
-  const auto is_pair = [&](Index s) { return !sides.on_border(s) && sides.around[sides.around[s]] == s; };
-  const auto clashes = [&](Index s) { return sides.head[s] == sides.head[sides.around[s]]; };
-  bool any = false;
-  for (Index s = 0; s < sides.size() && !any; ++s) any = clashes(s) && is_pair(s);
-  if (!any) return;
-
-  constexpr std::uint8_t unseen = 2;
-  std::vector<std::uint8_t> turned(mesh.faces.size(), unseen);
-  std::vector<int> piece;
-  for (int first = 0; first < mesh.faces.size(); ++first) {
-    if (turned[first] != unseen) continue;
-    turned[first] = 0;
-    piece.assign(1, first);
-    std::size_t turned_count = 0;
-    for (std::size_t k = 0; k < piece.size(); ++k) {
-      const int f = piece[k];
-      turned_count += turned[f];
-      for (Index s = mesh.faces.start(f); s < mesh.faces.start(f + 1); ++s) {
-        const int other = sides.face[sides.around[s]];
-        if (!is_pair(s) || turned[other] != unseen) continue;
-        turned[other] = clashes(s) ? 1 - turned[f] : turned[f];
-        piece.push_back(other);
-      }
-    }
-    if (2 * turned_count <= piece.size()) continue;
-    for (const int f : piece) turned[f] = 1 - turned[f];
-  }
+  const std::vector<std::uint8_t> turned = faces_to_reverse(*this);
+  if (turned.empty()) return;
   mesh.faces = edited(mesh.faces, [&](Index f, std::vector<int>& corners) {
     if (turned[f] == 0) return;
     std::reverse(corners.begin() + 1, corners.end());

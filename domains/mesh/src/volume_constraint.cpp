@@ -2,7 +2,7 @@
 
 #include <Eigen/Geometry>
 
-#include <selvage/detail/components.hpp>
+#include <selvage/detail/threads.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -29,37 +29,47 @@ double swept_volume(const std::array<int, 3>& corners, const Points& before, con
 void restore_volume(const Surface& surface, const Points& before, Points& after, const Eigen::ArrayXd& weights) {
   const Faces& faces = surface.mesh.faces;
   const Index count = after.rows();
-  Components pieces(count);
+  const Overlap& overlap = surface.layout.vertices();
+  Components joined(count);
   for (Index f = 0; f < faces.size(); ++f) {
-    for (const int v : faces[f].subspan(1)) pieces.join(faces[f][0], v);
+    for (const int v : faces[f].subspan(1)) joined.join(faces[f][0], v);
   }
+  const Pieces pieces(std::move(joined), count, overlap);
   const auto weight = [&](Index v) { return after.row(v) == before.row(v) ? 0 : weights.size() > 0 ? weights[v] : 1; };
 
+  // Of each piece: the volume and its derivative by the offset; and the longest move and the largest weight.
+  enum { swept, slope };
+  enum { farthest, heaviest };
   // Newton's method. One step is enough, unless a piece is thin beside the offset.
-  for (int step = 0, again = 1; step < 4 && again != 0; ++step) {
+  for (int step = 0; step < 4; ++step) {
     Points gradients = Points::Zero(count, 3);
-    // Of each piece: the volume, its derivative by the offset, the longest move, and the largest weight.
-    Eigen::ArrayXd swept = Eigen::ArrayXd::Zero(count), slopes = swept, farthest = swept, heaviest = swept;
+    Signal sums = Signal::Zero(pieces.size(), 2), maxima = sums;
     for (Index f = 0; f < faces.size(); ++f) {
       const auto face = faces[f];
-      for (std::size_t k = 2; k < face.size(); ++k)
-        swept[pieces.first(face[0])] += swept_volume({face[0], face[k - 1], face[k]}, before, after, gradients);
+      for (std::size_t k = 2; k < face.size(); ++k) {
+        const double volume = swept_volume({face[0], face[k - 1], face[k]}, before, after, gradients);
+        if (overlap.owns(face[0])) sums(pieces[face[0]], swept) += volume;
+      }
     }
     for (int v = 0; v < count; ++v) {
-      const int piece = pieces.first(v);
-      slopes[piece] += weight(v) * gradients.row(v).norm();
-      farthest[piece] = std::max(farthest[piece], (after.row(v) - before.row(v)).norm());
-      heaviest[piece] = std::max(heaviest[piece], weight(v));
+      if (!overlap.owns(v)) continue;
+      sums(pieces[v], slope) += weight(v) * gradients.row(v).norm();
+      maxima(pieces[v], farthest) = std::max(maxima(pieces[v], farthest), (after.row(v) - before.row(v)).norm());
+      maxima(pieces[v], heaviest) = std::max(maxima(pieces[v], heaviest), weight(v));
     }
-    again = 0;
-    for (int v = 0; v < count; ++v) {
-      const int piece = pieces.first(v);
-      if (surface.welded_to[v] != v) after.row(v) = after.row(surface.welded_to[v]);
-      if (slopes[piece] == 0 || weight(v) == 0) continue;
-      const double limit = farthest[piece] / heaviest[piece], offset = swept[piece] / slopes[piece];
+    pieces.reduce(sums, MPI_SUM);
+    pieces.reduce(maxima, MPI_MAX);
+    std::atomic<bool> again = false;
+    for_each_index(count, surface.ranks.threads(), [&](Index v) {
+      const int piece = pieces[v];
+      if (!overlap.owns(v) || sums(piece, slope) == 0 || weight(v) == 0) return;
+      const double limit = maxima(piece, farthest) / maxima(piece, heaviest);
+      const double offset = sums(piece, swept) / sums(piece, slope);
       after.row(v) -= weight(v) * std::clamp(offset, -limit, limit) * gradients.row(v).normalized();
-      again |= std::abs(offset) < limit && std::pow(weight(v) * offset, 2) > 1e-3 * gradients.row(v).norm() ? 1 : 0;
-    }
+      if (std::abs(offset) < limit && std::pow(weight(v) * offset, 2) > 1e-3 * gradients.row(v).norm()) again = true;
+    });
+    overlap.update(after);
+    if (!overlap.anywhere(again)) break;
   }
 }
 

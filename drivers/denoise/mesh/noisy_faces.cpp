@@ -1,5 +1,7 @@
 #include "noisy_faces.hpp"
 
+#include <selvage/detail/threads.hpp>
+
 #include "../stages/noisy_regions.hpp"
 #include "stages.hpp"
 
@@ -26,8 +28,8 @@ bool is_like_a_scan(const FaceShape& in_levels) {
 }
 
 /// For each face, the sum of the distances from its normal to its neighbours'.
-std::vector<float> face_bends(const Mesh& mesh, FacePairs pairs) {
-  const Points normals = face_normals(mesh);
+std::vector<float> face_bends(const Surface& surface, FacePairs pairs) {
+  const Points normals = patch_normals(surface);
   std::vector<float> sums(normals.rows());
   for (const auto& [f, g] : pairs) {
     const auto distance = float((normals.row(f) - normals.row(g)).norm());
@@ -38,12 +40,14 @@ std::vector<float> face_bends(const Mesh& mesh, FacePairs pairs) {
 
 /// The estimate is pooled over several edges, so it misses the rim of a scan that is joined to a modelled part. This
 /// adds the faces next to a region that are as large and as rough as its own, and gives them its noise.
-void grow_regions(const Mesh& mesh, FacePairs pairs, std::span<const float> bends, std::vector<std::uint8_t>& noisy,
-                  Signal& noise) {
+void grow_regions(const Surface& surface, FacePairs pairs, std::span<const float> bends,
+                  std::vector<std::uint8_t>& noisy, Signal& noise) {
+  const Mesh& mesh = surface.mesh;
+  const Overlap& faces = surface.layout.faces();
   std::vector<std::array<int, 2>> outside;
   for (const auto& [f, g] : pairs) {
-    if (noisy[f] == 0) outside.push_back({g, f});
-    if (noisy[g] == 0) outside.push_back({f, g});
+    if (noisy[f] == 0 && faces.owns(f)) outside.push_back({g, f});
+    if (noisy[g] == 0 && faces.owns(g)) outside.push_back({f, g});
   }
   // A face's mark is one more than the round in which it was added.
   for (int round = 1; round <= growth_rounds; ++round) {
@@ -57,25 +61,29 @@ void grow_regions(const Mesh& mesh, FacePairs pairs, std::span<const float> bend
       noisy[to] = round + 1;
       noise.row(to) = noise.row(from);
     }
+    faces.update(noisy);
+    faces.update(noise);
   }
 }
 
 }  // namespace
 
-void keep_noisy_regions(const Mesh& mesh, FacePairs pairs, Signal& noise) {
+void keep_noisy_regions(const Surface& surface, FacePairs pairs, Signal& noise) {
+  const Mesh& mesh = surface.mesh;
+  const Overlap& faces = surface.layout.faces();
   std::vector<Evidence> evidence(noise.rows());
-  for (Index f = 0; f < noise.rows(); ++f) {
+  for_each_index(noise.rows(), surface.ranks.threads(), [&](Index f) {
     evidence[f] = {float(noise(f, Stages::probability)), is_like_a_scan(shape_in_levels(mesh, f, noise, f)),
                    float(noise(f, Stages::deviation))};
-  }
+  });
   std::vector<float> known_bends;
   const auto bends = [&]() -> std::span<const float> {
-    if (known_bends.empty()) known_bends = face_bends(mesh, pairs);
+    if (known_bends.empty()) known_bends = face_bends(surface, pairs);
     return known_bends;
   };
-  std::vector<std::uint8_t> noisy = noisy_regions(evidence, pairs, bends);
-  if (std::ranges::any_of(pairs, [&](const auto& pair) { return noisy[pair[0]] != noisy[pair[1]]; }))
-    grow_regions(mesh, pairs, bends(), noisy, noise);
+  std::vector<std::uint8_t> noisy = noisy_regions(evidence, pairs, bends, faces);
+  if (faces.anywhere(std::ranges::any_of(pairs, [&](const auto& pair) { return noisy[pair[0]] != noisy[pair[1]]; })))
+    grow_regions(surface, pairs, bends(), noisy, noise);
 
   // A face with no area has no noise of its own to show. It is noisy if all its corners are in noisy regions.
   std::vector<std::uint8_t> touched(mesh.vertices.rows());
@@ -87,6 +95,7 @@ void keep_noisy_regions(const Mesh& mesh, FacePairs pairs, Signal& noise) {
     if (noisy[f] == 0 && !(std::ranges::all_of(mesh.faces[f], is_touched) && area_normal(mesh, f).isZero(0)))
       noise.row(f) = 0;
   }
+  faces.update(noise);
 }
 
 }  // namespace selvage::detail::mesh_denoising

@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include <selvage/detail/threads.hpp>
 #include <selvage/detail/vertex_faces.hpp>
 #include <selvage/detail/vertex_fit.hpp>
 
@@ -51,6 +52,7 @@ std::vector<std::uint8_t> find_suspects(const Surface& surface) {
     around[tails[s]] += means[heads[s]], around[heads[s]] += means[tails[s]];
   std::vector<std::uint8_t> suspects(points.rows());
   for (Index v = 0; v < points.rows(); ++v) suspects[v] = lengths[v] > suspect_ratio * around[v] ? 1 : 0;
+  surface.layout.vertices().update(suspects);
   return suspects;
 }
 
@@ -143,38 +145,50 @@ struct SpikeTest {
 
 std::vector<Spike> remove_spikes(Surface& surface, const std::vector<std::uint8_t>& fixed) {
   Points& vertices = surface.mesh.vertices;
+  const Overlap& overlap = surface.layout.vertices();
   std::vector<Spike> spikes;
   std::vector<RowVector3d> tips;
   std::vector<std::uint8_t> suspects, settled = fixed;
   std::optional<SpikeTest> test;
   for (int round = 0; round < max_rounds; ++round) {
     suspects = find_suspects(surface);
-    std::vector<std::pair<Spike, RowVector3d>> found;
+    std::vector<int> tested;
     for (int v = 0; v < std::ssize(suspects); ++v) {
-      if (suspects[v] == 0 || settled[v] != 0) continue;
-      if (!test) test.emplace(SpikeTest{surface.mesh, VertexFaces(surface.mesh), surface.border(), suspects});
-      if (const auto spike = (*test)(v)) found.push_back(*spike);
+      if (suspects[v] != 0 && settled[v] == 0 && overlap.owns(v)) tested.push_back(v);
     }
-    for (const auto& [spike, place] : found) {
+    if (!overlap.anywhere(!tested.empty())) break;
+    if (!test) test.emplace(SpikeTest{surface.mesh, VertexFaces(surface.mesh), surface.border(), suspects});
+    std::vector<std::optional<std::pair<Spike, RowVector3d>>> found(tested.size());
+    for_each_index(std::ssize(tested), surface.ranks.threads(), [&](Index k) { found[k] = (*test)(tested[k]); });
+    const std::size_t so_far = spikes.size();
+    for (const auto& each : found) {
+      if (!each) continue;
+      const auto& [spike, place] = *each;
       spikes.push_back(spike);
       tips.emplace_back(vertices.row(spike.vertex));
       vertices.row(spike.vertex) = place;
       settled[spike.vertex] = 1;
     }
-    if (found.empty()) break;
+    if (!overlap.anywhere(spikes.size() > so_far)) break;
+    overlap.update(vertices);
   }
 
   // Now that all are known, each is judged and placed again, without those that were hidden in its ring.
   for (const Spike& spike : spikes) suspects[spike.vertex] = 1;
-  const auto others = double(std::ranges::count(suspects, 1) - std::ssize(spikes));
+  overlap.update(suspects);
+  const Index others =
+      overlap.count(vertices.rows(), [&](Index v) { return suspects[v] != 0 && settled[v] == fixed[v]; });
+  std::vector<RowVector3d> places;
   for (std::size_t k = 0; k < spikes.size(); ++k) {
     const int v = spikes[k].vertex;
-    RowVector3d place = vertices.row(v);
+    const RowVector3d first_place = places.emplace_back(vertices.row(v));
     vertices.row(v) = tips[k];
-    if (const auto again = (*test)(v)) std::tie(spikes[k], place) = *again;
-    vertices.row(v) = place;
-    if (others > max_suspect_share * double(suspects.size())) spikes[k].certain = false;
+    if (const auto again = (*test)(v)) std::tie(spikes[k], places[k]) = *again;
+    vertices.row(v) = first_place;
+    if (double(others) > max_suspect_share * double(surface.layout.vertex_count())) spikes[k].certain = false;
   }
+  for (std::size_t k = 0; k < spikes.size(); ++k) vertices.row(spikes[k].vertex) = places[k];
+  overlap.update(vertices);
   return spikes;
 }
 

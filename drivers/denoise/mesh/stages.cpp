@@ -26,8 +26,12 @@ Observer showing_progress(const Job& job, double from, double to) {
 
 }  // namespace
 
-Stages::Stages(const LaplaceOperator& laplacian, MeshPart& part, double mean_edge_length, Job& job)
-    : graph_(laplacian), part_(part), job_(job), plain_(graph_, {}, job), geometry_(plain_, part, mean_edge_length) {}
+Stages::Stages(MeshPart& part, double mean_edge_length, Job& job)
+    : graph_(part.laplacian()),
+      part_(part),
+      job_(job),
+      plain_(graph_, {}, job),
+      geometry_(plain_, part, mean_edge_length) {}
 
 Signal Stages::estimate() {
   Evaluator evaluator(graph_, noise_weights(), job_);

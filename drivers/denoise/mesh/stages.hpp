@@ -11,8 +11,8 @@ class Stages {
   /// surface, in the mesh's units, and the others are as in NoiseRow.
   enum { deviation, log_correlation, probability };
 
-  /// `laplacian` is the part's share of face_graph, and its weights are changed. `part` and `job` must outlive this.
-  Stages(const LaplaceOperator& laplacian, MeshPart& part, double mean_edge_length, Job& job);
+  /// The part's Laplacian is face_graph, and its weights are changed. `part` and `job` must outlive this.
+  Stages(MeshPart& part, double mean_edge_length, Job& job);
 
   Signal estimate();
 

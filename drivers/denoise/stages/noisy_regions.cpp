@@ -4,8 +4,6 @@
 #include <cmath>
 #include <map>
 
-#include <selvage/detail/components.hpp>
-
 namespace selvage::detail {
 namespace {
 
@@ -26,29 +24,27 @@ constexpr float same_roughness = 2e-5F;
 /// 1.1 / √min_bin_count.
 constexpr double max_variation = 0.55;
 constexpr std::size_t min_bin_count = 20, max_bins = 2000;
+/// A larger region's histogram is made from a sample of about this size.
+constexpr double max_pattern_sample = 1 << 20;
 
+/// The columns of a region's votes: its size, how many are certain, how many of those are plausible too, and the sum of
+/// their deviations.
 struct Votes {
-  void add(const Evidence& element) {
-    ++size;
-    sure += element.probability > certain ? 1 : 0;
-    plausible += element.probability > certain && element.plausible ? 1 : 0;
-    deviation += (element.deviation - deviation) / float(size);
-  }
-
-  int size = 0, sure = 0, plausible = 0;
-  /// The mean.
-  float deviation = 0;
+  enum { size, sure, plausible, deviation, columns };
 };
 
 /// Whether the values repeat, as those of a modelled pattern do and those of noise do not.
 bool is_pattern(std::vector<float> values) {
-  std::ranges::sort(values);
   if (values.size() < min_large_size) {
+    std::ranges::sort(values);
     std::size_t distinct = 1;
     for (std::size_t k = 1; k < values.size(); ++k) distinct += values[k] - values[k - 1] > same_roughness ? 1 : 0;
     return 3 * distinct <= 2 * values.size() + 1;
   }
   const std::size_t tail = values.size() / 20;
+  const auto lowest = values.begin() + std::ptrdiff_t(tail), highest = values.end() - std::ptrdiff_t(tail) - 1;
+  std::nth_element(values.begin(), lowest, values.end());
+  std::nth_element(lowest + 1, highest, values.end());
   const std::span<const float> middle(&values[tail], values.size() - 2 * tail);
   const double width = middle.back() - middle.front();
   if (!(width > 0)) return true;
@@ -60,47 +56,82 @@ bool is_pattern(std::vector<float> values) {
   return variation > max_variation * double(middle.size());
 }
 
+/// For each region, one if it is a pattern. `tested` are this rank's elements of the regions in doubt. The values of a
+/// region that spans several ranks meet on one.
+Signal find_patterns(const Pieces& regions, const Signal& votes, std::span<const int> tested,
+                     std::span<const float> roughness, const Overlap& overlap) {
+  struct Sample {
+    int region;
+    float value;
+  };
+  std::vector<Sample> samples;
+  std::vector<int> destinations;
+  const int rank = rank_in(overlap.comm()), ranks = size_of(overlap.comm());
+  for (const int x : tested) {
+    // Fibonacci hashing, which has no period to beat with that of a pattern.
+    const double lot = double(std::uint64_t(overlap.number(x)) * 0x9e3779b97f4a7c15 >> 32) * 0x1p-32;
+    if (lot * votes(regions[x], Votes::size) > max_pattern_sample) continue;
+    samples.push_back({regions[x], roughness[x]});
+    destinations.push_back(regions[x] < regions.spanning() ? regions[x] % ranks : rank);
+  }
+  std::map<int, std::vector<float>> of_regions;
+  for (const Sample& sample : Redistribution(destinations, overlap.comm()).forward(samples))
+    of_regions[sample.region].push_back(sample.value);
+  Signal patterns = Signal::Zero(regions.size(), 1);
+  for (auto& [region, values] : of_regions) patterns(region, 0) = is_pattern(std::move(values)) ? 1 : 0;
+  regions.reduce(patterns, MPI_MAX);
+  return patterns;
+}
+
 }  // namespace
 
 std::vector<std::uint8_t> noisy_regions(std::span<const Evidence> elements, std::span<const std::array<int, 2>> edges,
-                                        const std::function<std::span<const float>()>& roughness) {
+                                        const std::function<std::span<const float>()>& roughness,
+                                        const Overlap& overlap) {
   const auto count = int(elements.size());
-  Components regions(count);
+  Components joined(count);
   for (const auto& [a, b] : edges) {
-    if (elements[a].probability > possible && elements[b].probability > possible) regions.join(a, b);
+    if (elements[a].probability > possible && elements[b].probability > possible) joined.join(a, b);
   }
-  Votes whole;
-  std::vector<Votes> votes(count);
+  const Pieces regions(std::move(joined), count, overlap);
+  Signal votes = Signal::Zero(regions.size(), Votes::columns);
   for (int x = 0; x < count; ++x) {
-    whole.add(elements[x]);
-    votes[regions.first(x)].add(elements[x]);
+    if (!overlap.owns(x)) continue;
+    const double sure = elements[x].probability > certain ? 1 : 0;
+    votes.row(regions[x]).head<Votes::columns>() +=
+        Eigen::Array4d(1, sure, elements[x].plausible ? sure : 0, elements[x].deviation);
   }
-  const bool mostly_noisy = whole.sure >= std::max(min_noisy_count, noisy_share * count);
-  const auto has_votes = [&](const Votes& region) {
-    return mostly_noisy ? region.sure >= usual_share * region.size
-                        : region.plausible >= std::max<double>(min_large_size, strict_share * region.size);
+  const auto total = [&](int column) { return reduced(votes.col(column).sum(), MPI_SUM, overlap.comm()); };
+  const double size = total(Votes::size);
+  const bool mostly_noisy = total(Votes::sure) >= std::max(min_noisy_count, noisy_share * size);
+  regions.reduce(votes, MPI_SUM);
+  const auto is_large = [&](Index r) { return votes(r, Votes::size) >= min_large_size; };
+  const auto mean_deviation = [&](Index r) { return votes(r, Votes::deviation) / votes(r, Votes::size); };
+  const auto has_votes = [&](Index r) {
+    return mostly_noisy
+               ? votes(r, Votes::sure) >= usual_share * votes(r, Votes::size)
+               : votes(r, Votes::plausible) >= std::max<double>(min_large_size, strict_share * votes(r, Votes::size));
   };
-  float highest = 0;
-  for (const Votes& region : votes) {
-    if (region.size >= min_large_size && has_votes(region)) highest = std::max(highest, region.deviation);
+  double highest = 0;
+  for (Index r = 0; r < regions.size(); ++r) {
+    if (is_large(r) && has_votes(r)) highest = std::max(highest, mean_deviation(r));
   }
+  highest = reduced(highest, MPI_MAX, overlap.comm());
 
   // A scan whose depths come in steps repeats too, so the large regions of a noisy input are spared that test.
   std::vector<std::uint8_t> noisy(count);
-  std::map<int, std::vector<int>> doubtful;
+  std::vector<int> doubtful;
   for (int x = 0; x < count; ++x) {
-    const Votes& region = votes[regions.first(x)];
-    if (!has_votes(region) || (highest > 0 && region.deviation > max_small_ratio * highest)) continue;
+    const int r = regions[x];
+    if (!overlap.owns(x) || !has_votes(r) || (highest > 0 && mean_deviation(r) > max_small_ratio * highest)) continue;
     noisy[x] = 1;
-    if (!mostly_noisy || region.size < min_large_size) doubtful[regions.first(x)].push_back(x);
+    if (!mostly_noisy || !is_large(r)) doubtful.push_back(x);
   }
-  const std::span<const float> all = doubtful.empty() ? std::span<const float>() : roughness();
-  for (const auto& [first, members] : doubtful) {
-    std::vector<float> values(members.size());
-    std::ranges::transform(members, values.begin(), [&](int x) { return all[x]; });
-    if (!is_pattern(std::move(values))) continue;
-    for (const int x : members) noisy[x] = 0;
+  if (overlap.anywhere(!doubtful.empty())) {
+    const Signal patterns = find_patterns(regions, votes, doubtful, roughness(), overlap);
+    for (const int x : doubtful) noisy[x] = patterns(regions[x], 0) > 0 ? 0 : 1;
   }
+  overlap.update(noisy);
   return noisy;
 }
 

@@ -6,6 +6,8 @@
 #include <span>
 #include <vector>
 
+#include <selvage/detail/overlap.hpp>
+
 namespace selvage::detail {
 
 /// What the estimate says of one element.
@@ -24,7 +26,10 @@ struct Evidence {
 ///
 /// `roughness` gives each element a number that noise changes, and that is the same for congruent places. It is called
 /// only if needed. Returns one for each element that is to be filtered, and zero for the others.
+///
+/// On several ranks, each passes the edges at its own elements, and the evidence of its ghosts too. Collective.
 std::vector<std::uint8_t> noisy_regions(std::span<const Evidence> elements, std::span<const std::array<int, 2>> edges,
-                                        const std::function<std::span<const float>()>& roughness);
+                                        const std::function<std::span<const float>()>& roughness,
+                                        const Overlap& overlap = {});
 
 }  // namespace selvage::detail

@@ -193,15 +193,15 @@ TEST_CASE("a face that is turned over is turned back, and a fold that remains is
   folded.vertices(10, 2) = 0.1;
   REQUIRE(count_folds(folded) > 0);
 
-  Mesh untangled = folded;
+  detail::Surface untangled(folded), undone(folded);
   detail::mesh_denoising::untangle(untangled, std::vector<std::uint8_t>(81, 1));
-  CHECK(count_folds(untangled) == 0);
+  CHECK(count_folds(untangled.mesh) == 0);
 
   std::vector<std::array<int, 2>> pairs;
   for (const Edge& edge : face_laplacian(flat).edges) pairs.push_back({int(edge.a), int(edge.b)});
-  CHECK(detail::mesh_denoising::undo_new_folds(folded, flat.vertices, pairs) == 1);
-  CHECK(count_folds(folded) == 0);
-  CHECK(folded.vertices(10, 2) == 0.1);
+  CHECK(detail::mesh_denoising::undo_new_folds(undone, flat.vertices, pairs) == 1);
+  CHECK(count_folds(undone.mesh) == 0);
+  CHECK(undone.mesh.vertices(10, 2) == 0.1);
 }
 
 TEST_CASE_METHOD(Scanned, "a thin rod beside a larger part keeps its volume", "[denoise]") {

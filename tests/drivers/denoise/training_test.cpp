@@ -47,9 +47,8 @@ TEST_CASE("backpropagation gives the slope of the loss, through every layer and 
   const detail::Surface surface(noisy_ball().noisy);
   Model model;
   const auto loss = [&](std::vector<float>* gradient) {
-    const Partition faces(face_graph(surface), Ranks::solo());
-    detail::MeshPart part(surface.mesh, surface.border(), faces);
-    detail::WeightedGraph graph(faces.laplacian());
+    detail::MeshPart part(surface, surface.border(), face_graph(surface));
+    detail::WeightedGraph graph(part.laplacian());
     detail::Job job{.heat = {.solver = Solver::factorisation}};
     Tape tape(graph, model, job);
     TapedGeometry geometry(tape, part, 0.3);

@@ -2,7 +2,9 @@
 
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/mesh_denoiser.hpp>
+#include <selvage/detail/ply_mesh_share.hpp>
 #include <selvage/detail/quantile.hpp>
+#include <selvage/detail/shared_file.hpp>
 
 #include "domains/shape/denoise_report.hpp"
 #include "mesh.hpp"
@@ -24,12 +26,13 @@ std::optional<double> take_stated_noise(Call& call, const MeshDenoiser& denoiser
   return deviation;
 }
 
-/// Reports the noise, with any warnings, and returns the summary's phrase for it.
-std::string report_findings(Call& call, const MeshFindings& findings, const Mesh& input, double spacing) {
+/// Reports the noise, with any warnings, and returns the summary's phrase for it. Collective.
+std::string report_findings(Call& call, const MeshFindings& findings, const Points& input, double spacing,
+                            MPI_Comm comm) {
   const auto& own = call.own<DenoiseOptions>();
   const Eigen::ArrayXd found = (findings.deviations > 0).select(findings.deviations / spacing, NAN);
   const auto percentile = [&](double share) {
-    return quantile({found.data(), std::size_t(found.size())}, share, MPI_COMM_NULL);
+    return quantile({found.data(), std::size_t(found.size())}, share, comm);
   };
   const bool in_edges = own.noise_level && own.noise_level->unit == Quantity::Unit::plain;
   const double noise = in_edges ? own.noise_level->value : percentile(0.5), low = percentile(0.1),
@@ -44,21 +47,48 @@ std::string report_findings(Call& call, const MeshFindings& findings, const Mesh
     call.warn(fmt::format("found no noise{}, and changed nothing{}: if there is some, say how much with --noise",
                           findings.spikes > 0 ? " but stray vertices" : "", findings.spikes > 0 ? " else" : ""));
   }
-  if (findings.held_back > (findings.deviations > 0).count() / 100) {
+  if (double(findings.held_back) > reduced(double((findings.deviations > 0).count()), MPI_SUM, comm) / 100) {
     call.warn(fmt::format("{} vertices were held back, as more smoothing there would remove shape or fold the surface",
                           findings.held_back));
   }
-  warn_of_coarse_coordinates(call, input.vertices, noise * spacing, spacing);
+  warn_of_coarse_coordinates(call, input, noise * spacing, spacing, comm);
 
   std::string phrase = findings.noisy_faces == 0 ? "no noise"
                        : high > 2 * low
                            ? fmt::format("noise of {:.2g} to {:.2g}", low * spacing, high * spacing)
                            : fmt::format("noise of about {:.2g} ({:.2g} edge lengths)", noise * spacing, noise);
-  if (findings.noisy_faces > 0 && findings.noisy_faces < input.faces.size())
+  if (findings.noisy_faces > 0 && findings.noisy_faces < call.result.elements)
     phrase += fmt::format(" on {} of them", findings.noisy_faces);
   if (findings.spikes > 0)
     phrase += fmt::format(", {} stray {} brought back", findings.spikes, findings.spikes > 1 ? "vertices" : "vertex");
   return phrase + ", ";
+}
+
+/// Reads each rank's share, if the files allow it, and no option needs the whole mesh. Collective.
+std::optional<PlyMeshShare> read_in_shares(const Dataset& data, const Call& call, Mesh& share) {
+  const auto& own = call.own<DenoiseOptions>();
+  const bool suits = call.world.size() > 1 && !data.holds<Mesh>() && lower_extension(data.file()) == ".ply" &&
+                     lower_extension(call.out) == ".ply" && !own.residual && !own.noise_map && !call.options.mask &&
+                     !call.options.max_move;
+  if (reduced(suits ? 1 : 0, MPI_MIN, call.world.all()) == 0) return {};
+  std::optional<PlyMeshShare> records = PlyMeshShare::read(data.file(), call.world, share);
+  if (records && all_ranks_can_write(call.out, call.world)) return records;
+  share = {};
+  return {};
+}
+
+/// Gives every sample group the mesh of the first. Collective.
+void copy_to_groups(Mesh& mesh, const Ranks& ranks) {
+  if (ranks.groups() == 1) return;
+  std::vector<int> packed;
+  for (Index f = 0; f < mesh.faces.size(); ++f) {
+    packed.push_back(int(mesh.faces[f].size()));
+    packed.insert(packed.end(), mesh.faces[f].begin(), mesh.faces[f].end());
+  }
+  broadcast(packed, 0, ranks.across_groups());
+  broadcast_rows(mesh.vertices, 0, ranks.across_groups());
+  for (std::size_t k = 0; k < packed.size() && ranks.group() > 0; k += packed[k] + 1)
+    mesh.faces.push_back({&packed[k + 1], std::size_t(packed[k])});
 }
 
 }  // namespace
@@ -67,26 +97,28 @@ void denoise_mesh(const Dataset& data, Call& call) {
   const auto& own = call.own<DenoiseOptions>();
   const Method method = call.resolve(own.method, Method::automatic);
   const bool automatic = method == Method::automatic;
+  on_root(call.world, [&] { take_denoise_outputs(call, automatic); });
+  // This rank's share. Without `records`, the root rank's is the whole mesh.
   Mesh mesh;
+  std::optional<PlyMeshShare> records = automatic ? read_in_shares(data, call, mesh) : std::nullopt;
   Holds holds;
-  struct {
-    Scale scale;
-    Index faces = 0;
-  } whole;
+  Scale scale;
   on_root(call.world, [&] {
-    take_denoise_outputs(call, automatic);
-    mesh = load_surface(data);
+    if (!records) mesh = load_surface(data);
     check_mesh_output(call.out, mesh);
     holds = take_constraints(call, mesh, true, own.holds);
-    whole = {automatic ? Scale() : Scale{mesh.mean_edge_length(), mesh.diagonal()}, mesh.faces.size()};
+    if (!automatic) scale = {mesh.mean_edge_length(), mesh.diagonal()};
   });
-  broadcast_value(whole, call.world.all());
-  call.result.elements = whole.faces;
+  broadcast_value(scale, call.world.all());
+  broadcast(holds.pinned, 0, call.world.all());
+  broadcast_value(holds.fix_boundary, call.world.all());
+  broadcast_value(holds.max_move, call.world.all());
+  const Index faces = call.result.elements = offsets(mesh.faces.size(), call.world.all()).back();
 
   call.enter(Stage::setup);
   call.progress(0);
   const FilterSettings settings =
-      automatic ? FilterSettings{.method = method} : take_paper_settings(call, method, whole.scale);
+      automatic ? FilterSettings{.method = method} : take_paper_settings(call, method, scale);
   const std::optional<FaceLaplacian> weights = automatic ? std::nullopt : std::optional(take_face_laplacian(call));
   const int vertex_iterations = automatic ? 0 : call.resolve(own.vertex_iterations, 20);
   if (automatic) {
@@ -94,8 +126,15 @@ void denoise_mesh(const Dataset& data, Call& call) {
     call.take(own.noise_level);
   }
   take_heat_options(call);
-  const Ranks ranks = take_ranks(call, {whole.faces, 800, !automatic || call.job.heat.solver == Solver::factorisation});
+  const Ranks ranks = take_ranks(call, {faces, 800, !automatic || call.job.heat.solver == Solver::factorisation});
   on_root(call.world, [&] { call.refuse_unused(describe_denoiser(call, settings, "a mesh")); });
+
+  if (records && ranks.groups() > 1) {
+    records.reset();
+    mesh = {};
+    on_root(call.world, [&] { mesh = load_surface(data); });
+  }
+  copy_to_groups(mesh, ranks);
 
   auto denoiser = std::make_unique<MeshDenoiser>(mesh, weights, holds, ranks);
   const double spacing = denoiser->mean_edge_length(), diagonal = denoiser->diagonal();
@@ -106,28 +145,33 @@ void denoise_mesh(const Dataset& data, Call& call) {
   } else {
     denoiser->run_paper(settings, vertex_iterations, call.job);
   }
-  Points result = mesh.vertices;
-  denoiser->apply(result);
+  Points result = denoiser->result(mesh.vertices);
+  const double new_spacing = records ? denoiser->mean_edge_length(result) : 0;
   denoiser.reset();
   call.close_job();
 
-  std::string summary;
-  on_root(call.world, [&] {
-    if (automatic) summary = report_findings(call, findings, mesh, spacing);
-    summary += report_change(call, mesh.vertices, result, "vertices");
-    const double farthest = call.result.measures.number("change.max");
-    if (findings.spikes == 0 &&
-        farthest >
-            std::max(far_share * diagonal, automatic ? far_deviations * findings.deviations.maxCoeff() : spacing / 2))
-      call.warn(fmt::format(
-          "vertices moved by up to {:.3g}, which is {:.0f}% of the diagonal: look at the result, or set --max-move",
-          farthest, 100 * farthest / diagonal));
-    const Points removed = mesh.vertices - result;
-    mesh.vertices = std::move(result);
-    give_denoised(call, mesh, removed, findings.deviations,
-                  [&] { return Points(find_field(mesh, Surface(mesh), "normals", Elements::vertices).values); });
-  });
-  call.summarise(fmt::format("{} faces, {}", whole.faces, summary));
+  MPI_Comm comm = ranks.across_parts();
+  std::string summary = automatic ? report_findings(call, findings, mesh.vertices, spacing, comm) : "";
+  summary += report_change(call, mesh.vertices, result, "vertices", comm);
+  const double farthest = call.result.measures.number("change.max");
+  const double noisiest = reduced(findings.deviations.size() > 0 ? findings.deviations.maxCoeff() : 0, MPI_MAX, comm);
+  if (findings.spikes == 0 &&
+      farthest > std::max(far_share * diagonal, automatic ? far_deviations * noisiest : spacing / 2))
+    call.warn(fmt::format(
+        "vertices moved by up to {:.3g}, which is {:.0f}% of the diagonal: look at the result, or set --max-move",
+        farthest, 100 * farthest / diagonal));
+  if (records) {
+    for (std::string& warning : loss_warnings(call.out, records->write(call.out, mesh, result, new_spacing)))
+      call.warn(std::move(warning));
+  } else {
+    on_root(call.world, [&] {
+      const Points removed = mesh.vertices - result;
+      mesh.vertices = std::move(result);
+      give_denoised(call, mesh, removed, findings.deviations,
+                    [&] { return Points(find_field(mesh, Surface(mesh), "normals", Elements::vertices).values); });
+    });
+  }
+  call.summarise(fmt::format("{} faces, {}", faces, summary));
 }
 
 }  // namespace selvage::detail

@@ -95,6 +95,7 @@ class MeshSignal : public DomainSignal {
       apply_constraints(mesh_.vertices, fixed_, holds_.max_move, moved);
       if (keeps_volume_) {
         restore_volume(surface_, mesh_.vertices, moved);
+        moved = surface_.to_share(moved, moved);
         apply_constraints(mesh_.vertices, fixed_, holds_.max_move, moved);
       }
       signal_.values = moved;

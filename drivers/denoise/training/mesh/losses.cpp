@@ -14,9 +14,8 @@ using namespace detail::mesh_denoising;
 struct MeshOnTape {
   MeshOnTape(const NoisyMesh& made, Model& model)
       : surface(made.noisy),
-        partition(face_graph(surface), Ranks::solo()),
-        part(surface.mesh, constraints(made), partition),
-        graph(partition.laplacian()),
+        part(surface, constraints(made), face_graph(surface)),
+        graph(part.laplacian()),
         tape(graph, model, job),
         geometry(tape, part, surface.mesh.mean_edge_length()),
         shape(tape.element_field(4)),
@@ -46,7 +45,7 @@ struct MeshOnTape {
     const Points areas = area_normals(whole), around = vertex_normals(whole);
     clean.resize(part.mesh.vertices.rows(), 3);
     for (Index row = 0; row < graph.size(); ++row) {
-      const int f = partition.elements(0)[row];
+      const int f = part.faces()[row];
       const double length = geometry.local_length(row);
       const Vector normal = areas.row(f).normalized();
       clean(part.mesh.faces[row], Eigen::all) = whole.vertices(whole.faces[f], Eigen::all);
@@ -61,7 +60,7 @@ struct MeshOnTape {
   void measure_noise(const NoisyMesh& made) {
     double heights = 1e-30, steps = 1e-30, amplitudes = 1e-30;
     for (Index row = 0; row < graph.size(); ++row) {
-      const int f = partition.elements(0)[row];
+      const int f = part.faces()[row];
       const auto face = surface.mesh.faces[f];
       const auto height = [&](int v) {
         return Eigen::RowVector3f::Map(shape->row(row))
@@ -77,7 +76,7 @@ struct MeshOnTape {
     }
     for (Index row = 0; row < graph.size(); ++row) {
       const double level =
-          amplitude(made, partition.elements(0)[row]) * std::sqrt(steps / amplitudes) / geometry.local_length(row);
+          amplitude(made, part.faces()[row]) * std::sqrt(steps / amplitudes) / geometry.local_length(row);
       Eigen::Array3f::Map(noise->row(row)) << float(std::log2(std::clamp(level, min_level, max_level))),
           float(level > 0 ? std::max(0.0, std::log2(heights / steps) / 2) : 0),
           float(level > 0 ? std::min(1.0, level / 0.02) : -1);
@@ -128,7 +127,6 @@ struct MeshOnTape {
   }
 
   detail::Surface surface;
-  Partition partition;
   detail::MeshPart part;
   detail::WeightedGraph graph;
   detail::Job job;

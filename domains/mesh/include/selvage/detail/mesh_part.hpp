@@ -5,22 +5,25 @@
 #include <vector>
 
 #include <selvage/detail/shared_rows.hpp>
-#include <selvage/mesh.hpp>
-#include <selvage/partition.hpp>
+#include <selvage/detail/surface.hpp>
+#include <selvage/laplacian.hpp>
 
 namespace selvage::detail {
 
-/// The faces of this rank's part, in the partition's order, with the vertices that they use.
+/// The faces that this rank owns, in the order in which the solvers sweep them, with the vertices that they use.
 class MeshPart {
  public:
-  /// Scatters the mesh. `whole` and `whole_border`, which is as `border`, are read on the root rank only. Collective.
-  MeshPart(const Mesh& whole, const std::vector<std::uint8_t>& whole_border, const Partition& faces);
+  /// `patch_border` is as `border`, and `graph` is a Laplacian on the faces. Both are of the surface's patch.
+  /// Collective.
+  MeshPart(const Surface& surface, const std::vector<std::uint8_t>& patch_border, Laplacian graph);
 
-  /// Gathers all parts' vertices into their rows of `whole`, on the root rank. Collective.
-  void gather_vertices(Points& whole) const;
-
-  const Ranks& ranks() const { return ranks_; }
+  const LaplaceOperator& laplacian() const { return laplacian_; }
+  const Ranks& ranks() const { return laplacian_.ranks(); }
   const SharedRows& shared() const { return *shared_; }
+
+  /// The patch's number for each of the part's faces, and for each of its vertices.
+  std::span<const int> faces() const { return faces_; }
+  std::span<const int> vertices() const { return vertices_; }
 
   Mesh mesh;
   /// For each vertex: zero inside, one on the border, or `fixed` if it must not move at all.
@@ -30,10 +33,11 @@ class MeshPart {
   Index first_shared = 0;
 
  private:
-  Ranks ranks_;
+  void list_vertices(const Surface& surface);
+
+  std::vector<int> faces_, vertices_;
+  LaplaceOperator laplacian_;
   std::optional<SharedRows> shared_;
-  /// On the root rank: each part's vertices, by their numbers in the whole mesh.
-  std::vector<std::vector<int>> vertices_of_;
 };
 
 }  // namespace selvage::detail

@@ -9,7 +9,7 @@ namespace selvage::detail {
 ///
 /// It offsets the vertices that have moved along their normals, by one distance for each piece, times `weights` if
 /// there are any. No offset is longer than the piece's longest move. The arrays have a row for each vertex of the
-/// original mesh.
+/// surface's patch. Collective.
 void restore_volume(const Surface& surface, const Points& before, Points& after, const Eigen::ArrayXd& weights = {});
 
 }  // namespace selvage::detail

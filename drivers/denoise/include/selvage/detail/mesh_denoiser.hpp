@@ -5,15 +5,15 @@
 #include <selvage/detail/mesh_part.hpp>
 #include <selvage/detail/run_filter.hpp>
 #include <selvage/detail/spikes.hpp>
-#include <selvage/detail/surface.hpp>
 #include <selvage/holds.hpp>
 #include <selvage/mesh_laplacian.hpp>
 
 namespace selvage::detail {
 
-/// What the default method found and did. It is on the root rank.
+/// What the default method found and did. The counts are of the whole mesh.
 struct MeshFindings {
-  /// The noise's deviation along the normal at each vertex, in the mesh's units. Zero where there is none.
+  /// The noise's deviation along the normal at each vertex of this rank's share, in the mesh's units. Zero where there
+  /// is none.
   Eigen::ArrayXd deviations;
   /// The faces that were taken to have noise.
   Index noisy_faces = 0;
@@ -27,9 +27,9 @@ struct MeshFindings {
 /// the ranks. All calls are collective.
 class MeshDenoiser {
  public:
-  /// `weights` are those of the paper's methods, and absent for the default. Only the root rank's mesh and constraints
-  /// are read. Throws InputError if the mesh is invalid or has no faces.
-  MeshDenoiser(const Mesh& mesh, std::optional<FaceLaplacian> weights, const Holds& holds, const Ranks& ranks);
+  /// Each part passes its share of a valid mesh (see MeshLayout), and all ranks the same constraints. `weights` are
+  /// those of the paper's methods, and absent for the default. Throws InputError as fixed_points does.
+  MeshDenoiser(const Mesh& share, std::optional<FaceLaplacian> weights, const Holds& holds, const Ranks& ranks);
 
   /// The default method. It estimates the noise from place to place, filters where there is some, and checks what that
   /// removed. `stated` is a deviation in the mesh's units, which replaces the estimate. `strength` multiplies either.
@@ -38,27 +38,34 @@ class MeshDenoiser {
   /// Section 7 of the paper: one filter of the unit normals, then Sun's vertex update.
   void run_paper(const FilterSettings& settings, int vertex_iterations, Job& job);
 
-  /// Moves the root rank's `vertices`, which must be the input's, to the result, as far as the constraints allow.
-  void apply(Points& vertices) const;
+  /// Where the share's vertices have moved, as far as the constraints allow. `vertices` must be the input's.
+  Points result(const Points& vertices) const;
 
   /// These two leave out the stray vertices that the default method brings back.
   double mean_edge_length() const { return mean_edge_length_; }
   double diagonal() const { return diagonal_; }
+  /// With the share's vertices at the given places.
+  double mean_edge_length(const Points& vertices) const {
+    return surface_.mean_edge_length(surface_.layout.to_patch(vertices));
+  }
 
  private:
-  /// On the root rank: shortens each vertex's move to its share, and mends the folds and the volume.
-  void finish(Points moved, const Eigen::ArrayXd& shares, MeshFindings& findings);
+  /// Takes a row for each face of the part, and returns one for each of the patch.
+  Signal on_patch(const Signal& of_part) const;
+  /// The patch's vertices, where the parts have moved them.
+  Points moved_vertices() const;
+  /// Counts the spikes that are faults, and fixes the others where they were.
+  Index judge_spikes(const Eigen::ArrayXd& deviations);
+  /// Shortens each vertex's move to its share, and mends the folds and the volume. Returns how many went back.
+  Index finish(const Eigen::ArrayXd& shares, const Eigen::ArrayXd& deviations);
 
-  Ranks ranks_;
-  double mean_edge_length_ = 0, diagonal_ = 0, max_move_;
-  std::optional<Partition> partition_;
-  std::optional<MeshPart> part_;
-
-  // On the root rank. The surface has no sides, and in the end its vertices are the result.
-  std::optional<Surface> surface_;
+  /// It has no sides, and in the end its vertices are the result. The lists below are of its elements.
+  Surface surface_;
   std::vector<std::uint8_t> fixed_, border_;
   std::vector<std::array<int, 2>> face_pairs_;
   std::vector<mesh_denoising::Spike> spikes_;
+  std::optional<MeshPart> part_;
+  double mean_edge_length_ = 0, diagonal_ = 0, max_move_;
 };
 
 }  // namespace selvage::detail

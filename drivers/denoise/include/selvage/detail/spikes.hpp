@@ -10,9 +10,9 @@ struct Spike {
   bool certain;
 };
 
-/// Moves stray vertices back among their neighbours, and returns them. A vertex is stray if it lies several edge
-/// lengths from a ring of neighbours that is itself part of an evenly sampled sheet. So the tip of a modelled cone or
-/// pin is none. Those that are `fixed` stay.
+/// Moves stray vertices back among their neighbours, and returns those that this rank owns. A vertex is stray if it
+/// lies several edge lengths from a ring of neighbours that is itself part of an evenly sampled sheet. So the tip of a
+/// modelled cone or pin is none. Those that are `fixed` stay. Collective.
 std::vector<Spike> remove_spikes(Surface& surface, const std::vector<std::uint8_t>& fixed);
 
 }  // namespace selvage::detail::mesh_denoising
