@@ -7,6 +7,8 @@
 #include <numeric>
 #include <utility>
 
+#include <selvage/detail/threads.hpp>
+
 #include "winding.hpp"
 
 namespace selvage::detail {
@@ -66,7 +68,7 @@ Surface::Surface(const Mesh& original) : Surface(validated(original), Ranks::sol
 Surface::Surface(const Mesh& share, Ranks all_ranks)
     : ranks(std::move(all_ranks)),
       mesh(layout.distribute(share, ranks.across_parts())),
-      sides(mesh),
+      sides(mesh, ranks.threads()),
       welded_to(share.vertices.rows()) {
   weld(share);
   orient();
@@ -82,15 +84,30 @@ std::vector<std::uint8_t> Surface::border() const {
   return flags;
 }
 
+// The networks' rounding depends on this length. So the perimeters are summed exactly, as whole multiples of a small
+// share of the longest, and the order of the sum does not matter.
 double Surface::mean_edge_length(const Points& vertices) const {
-  double total = 0, count = 0;
-  for (Index f = 0; f < mesh.faces.size(); ++f) {
-    if (!layout.faces().owns(f)) continue;
+  std::vector<double> perimeters(mesh.faces.size());
+  for_each_index(mesh.faces.size(), ranks.threads(), [&](Index f) {
+    if (!layout.faces().owns(f)) return;
     for (int last = mesh.faces[f].back(); const int v : mesh.faces[f])
-      total += (vertices.row(v) - vertices.row(std::exchange(last, v))).norm();
-    count += double(mesh.faces[f].size());
+      perimeters[f] += (vertices.row(v) - vertices.row(std::exchange(last, v))).norm();
+  });
+  double longest = 0;
+  for (const double perimeter : perimeters) longest = std::max(longest, perimeter);
+  longest = reduced(longest, MPI_MAX, ranks.across_parts());
+  if (longest == 0 || std::isinf(longest)) return longest;
+  // Three digits to the base 2²⁰, and the number of sides.
+  std::array<double, 4> sums{};
+  for (Index f = 0; f < mesh.faces.size(); ++f) {
+    const auto steps = std::int64_t(perimeters[f] / longest * 0x1p60);
+    sums[0] += double(steps >> 40);
+    sums[1] += double(steps >> 20 & 0xfffff);
+    sums[2] += double(steps & 0xfffff);
+    sums[3] += layout.faces().owns(f) ? double(mesh.faces[f].size()) : 0;
   }
-  return reduced(total, MPI_SUM, ranks.across_parts()) / std::max(1.0, reduced(count, MPI_SUM, ranks.across_parts()));
+  reduce(sums, MPI_SUM, ranks.across_parts());
+  return (sums[0] * 0x1p-20 + sums[1] * 0x1p-40 + sums[2] * 0x1p-60) / sums[3] * longest;
 }
 
 double Surface::diagonal() const {
@@ -128,7 +145,7 @@ void Surface::weld(const Mesh& share) {
     std::copy_n(welded.begin() + share.faces.start(f), corners.size(), corners.begin());
   };
   mesh = layout.distribute({share.vertices, edited(share.faces, replace)}, ranks.across_parts());
-  sides = Sides(mesh);
+  sides = Sides(mesh, ranks.threads());
 }
 
 void Surface::orient() {
@@ -139,7 +156,7 @@ void Surface::orient() {
     std::reverse(corners.begin() + 1, corners.end());
     reversed.push_back(static_cast<int>(f));
   });
-  sides = Sides(mesh);
+  sides = Sides(mesh, ranks.threads());
 }
 
 }  // namespace selvage::detail

@@ -42,10 +42,11 @@ void untangle(Surface& surface, const std::vector<std::uint8_t>& free) {
   const Overlap& overlap = surface.layout.vertices();
   const int threads = surface.ranks.threads();
   const VertexFaces faces_at(mesh);
-  Points around(mesh.vertices.rows(), 3);
+  Points areas(mesh.faces.size(), 3), around(mesh.vertices.rows(), 3);
+  for_each_index(areas.rows(), threads, [&](Index f) { areas.row(f) = area_normal(mesh, f); });
   for_each_index(around.rows(), threads, [&](Index v) {
     RowVector3d sum = RowVector3d::Zero();
-    for (const int f : faces_at[v]) sum += area_normal(mesh, f);
+    for (const int f : faces_at[v]) sum += areas.row(f);
     around.row(v) = sum.normalized();
   });
   overlap.update(around);

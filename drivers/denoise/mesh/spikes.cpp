@@ -43,9 +43,11 @@ std::vector<std::uint8_t> find_suspects(const Surface& surface) {
   const Points& points = surface.mesh.vertices;
   const std::span<const int> tails = surface.mesh.faces.corners(), heads = surface.sides.head;
   Eigen::ArrayXd lengths = Eigen::ArrayXd::Zero(points.rows()), counts = lengths, around = lengths;
-  for (std::size_t s = 0; s < tails.size(); ++s) {
-    const double length = (points.row(tails[s]) - points.row(heads[s])).norm();
-    for (const int v : {tails[s], heads[s]}) lengths[v] += length, counts[v] += 1;
+  Eigen::ArrayXd of_sides(tails.size());
+  for_each_index(of_sides.size(), surface.ranks.threads(),
+                 [&](Index s) { of_sides[s] = (points.row(tails[s]) - points.row(heads[s])).norm(); });
+  for (Index s = 0; s < of_sides.size(); ++s) {
+    for (const int v : {tails[s], heads[s]}) lengths[v] += of_sides[s], counts[v] += 1;
   }
   const Eigen::ArrayXd means = lengths / counts;
   for (std::size_t s = 0; s < tails.size(); ++s)

@@ -109,11 +109,15 @@ void Stages::pool(Signal& values) {
   const Field panel = plain_.element_field(lane_count), weights = plain_.edge_field(1);
   auto rows =
       Eigen::Array<float, Eigen::Dynamic, lane_count, Eigen::RowMajor>::Map(panel->row(0), graph_.size(), lane_count);
-  rows.setZero();
-  rows.leftCols(values.cols()) = values.cast<float>();
-  std::fill_n(weights->row(0), weights->rows, 1.0F);
+  const int threads = part_.ranks().threads();
+  for_each_index(graph_.size(), threads, [&](Index f) {
+    rows.row(f).setZero();
+    rows.row(f).head(values.cols()) = values.row(f).cast<float>();
+  });
+  for_each_index(weights->rows, threads, [ones = weights->row(0)](Index k) { ones[k] = 1; });
   plain_.diffuse(panel, weights, check_sigma);
-  values = rows.leftCols(values.cols()).cast<double>();
+  for_each_index(graph_.size(), threads,
+                 [&](Index f) { values.row(f) = rows.row(f).head(values.cols()).cast<double>(); });
 }
 
 }  // namespace selvage::detail::mesh_denoising

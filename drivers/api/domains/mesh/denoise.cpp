@@ -68,8 +68,7 @@ std::string report_findings(Call& call, const MeshFindings& findings, const Poin
 std::optional<PlyMeshShare> read_in_shares(const Dataset& data, const Call& call, Mesh& share) {
   const auto& own = call.own<DenoiseOptions>();
   const bool suits = call.world.size() > 1 && !data.holds<Mesh>() && lower_extension(data.file()) == ".ply" &&
-                     lower_extension(call.out) == ".ply" && !own.residual && !own.noise_map && !call.options.mask &&
-                     !call.options.max_move;
+                     lower_extension(call.out) == ".ply" && !own.residual && !own.noise_map && !call.options.mask;
   if (reduced(suits ? 1 : 0, MPI_MIN, call.world.all()) == 0) return {};
   std::optional<PlyMeshShare> records = PlyMeshShare::read(data.file(), call.world, share);
   if (records && all_ranks_can_write(call.out, call.world)) return records;
@@ -106,7 +105,8 @@ void denoise_mesh(const Dataset& data, Call& call) {
   on_root(call.world, [&] {
     if (!records) mesh = load_surface(data);
     check_mesh_output(call.out, mesh);
-    holds = take_constraints(call, mesh, true, own.holds);
+    const Mesh none;
+    holds = take_constraints(call, records ? none : mesh, true, own.holds);
     if (!automatic) scale = {mesh.mean_edge_length(), mesh.diagonal()};
   });
   broadcast_value(scale, call.world.all());
@@ -129,12 +129,22 @@ void denoise_mesh(const Dataset& data, Call& call) {
   const Ranks ranks = take_ranks(call, {faces, 800, !automatic || call.job.heat.solver == Solver::factorisation});
   on_root(call.world, [&] { call.refuse_unused(describe_denoiser(call, settings, "a mesh")); });
 
-  if (records && ranks.groups() > 1) {
+  const bool in_shares = records.has_value();
+  if (in_shares && ranks.groups() > 1) {
     records.reset();
     mesh = {};
     on_root(call.world, [&] { mesh = load_surface(data); });
   }
   copy_to_groups(mesh, ranks);
+  if (const std::optional<Quantity>& reach = call.options.max_move; reach && in_shares) {
+    // The root rank could not measure the mesh for take_constraints.
+    const Surface surface(mesh, ranks);
+    double max_move = own.holds.max_move;
+    broadcast_value(max_move, call.world.all());
+    const double length = surface.mean_edge_length(surface.mesh.vertices);
+    holds.max_move = std::min(max_move, reach->resolve(length, surface.diagonal()));
+    call.report(reach, length > 0 ? holds.max_move / length : 0);
+  }
 
   auto denoiser = std::make_unique<MeshDenoiser>(mesh, weights, holds, ranks);
   const double spacing = denoiser->mean_edge_length(), diagonal = denoiser->diagonal();

@@ -10,7 +10,7 @@ namespace selvage::detail {
 /// Faces::corners() to the next corner of its face.
 struct Sides {
   /// Throws InputError for 2³¹ corners or more.
-  explicit Sides(const Mesh& mesh);
+  explicit Sides(const Mesh& mesh, int threads = 1);
   Sides() = default;
 
   Index size() const { return std::ssize(face); }
