@@ -224,16 +224,18 @@ std::vector<std::string> PlyMeshShare::write(const std::filesystem::path& file, 
     }
   }
 
-  std::string header = records_->source.bytes.substr(0, records_->header.data_offset);
-  std::size_t vertex_size = vertices.size;
-  for (auto column = columns.rbegin(); column != columns.rend(); ++column) {
-    const PlyProperty& property = properties[column->first];
-    if (column->second.type == property.type) continue;
-    TextScanner text = records_->source.scanner();
+  std::string header;
+  std::size_t vertex_size = vertices.size, done = 0;
+  TextScanner text = records_->source.scanner();
+  for (const auto& [p, column] : columns) {
+    const PlyProperty& property = properties[p];
+    if (column.type == property.type) continue;
+    header.append(records_->source.bytes, done, property.type_offset - done).append(ply_type_name(column.type));
     text.seek(property.type_offset);
-    header.replace(property.type_offset, text.word().size(), ply_type_name(column->second.type));
-    vertex_size += size_of(column->second.type) - size_of(property.type);
+    done = property.type_offset + text.word().size();
+    vertex_size += size_of(column.type) - size_of(property.type);
   }
+  header.append(records_->source.bytes, done, records_->header.data_offset - done);
   std::size_t end = header.size();
   std::vector<std::size_t> starts;
   for (const PlyRun& run : records_->runs) {

@@ -120,9 +120,10 @@ class VertexDirectory {
       const auto first = std::ssize(destinations);
       for (const int v : own.faces[f]) {
         if (!requested.contains(v)) continue;
-        for (const Mention& request : std::ranges::equal_range(requests, v, {}, &Mention::vertex)) {
-          if (std::count(destinations.begin() + first, destinations.end(), request.rank) == 0)
-            destinations.push_back(request.rank), chosen.push_back(f);
+        auto request = std::ranges::lower_bound(requests, v, {}, &Mention::vertex);
+        for (; request != requests.end() && request->vertex == v; ++request) {
+          if (std::count(destinations.begin() + first, destinations.end(), request->rank) == 0)
+            destinations.push_back(request->rank), chosen.push_back(f);
         }
       }
     }

@@ -26,6 +26,7 @@ std::vector<std::array<int, 2>> winding_distances(const Surface& surface, const 
   // A step is a distance, a face and a parity. The starts are merged into the queue in the order of their distances.
   using Step = std::array<int, 3>;
   std::vector<Step> starts;
+  starts.reserve(seeds.size());
   for (const int f : seeds) starts.push_back({distances[f][0] = 0, f, 0});
   do {
     std::ranges::sort(starts, std::greater());
