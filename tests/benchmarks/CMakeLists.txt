@@ -9,3 +9,6 @@ target_link_libraries(selvage_kernels PRIVATE Selvage::mesh PkgConfig::SelvagePE
 add_library(selvage_critical_path MODULE critical_path.cpp)
 selvage_compile_options(selvage_critical_path)
 target_link_libraries(selvage_critical_path PRIVATE MPI::MPI_CXX)
+
+add_executable(selvage_large large_inputs.cpp)
+selvage_compile_options(selvage_large)
