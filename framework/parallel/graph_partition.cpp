@@ -117,7 +117,7 @@ MatPartitioningType best_partitioner() {
 
 }  // namespace
 
-std::vector<int> partition_graph(const Laplacian& laplacian, int parts) {
+std::vector<int> partition_graph(const Laplacian& laplacian, int parts, std::span<const double> work) {
   const PetscScope petsc;
   const LogEvent event("SelvageCut");
   const Index size = laplacian.masses.size();
@@ -127,22 +127,24 @@ std::vector<int> partition_graph(const Laplacian& laplacian, int parts) {
     return part_of;
   }
   std::vector<Index> no_ghosts;
-  const Clusters clusters(list_neighbours(laplacian, 0, no_ghosts),
-                          std::max<Index>(1, size / (parts * clusters_per_part)));
+  Clusters clusters(list_neighbours(laplacian, 0, no_ghosts), std::max<Index>(1, size / (parts * clusters_per_part)));
+  if (!work.empty()) std::ranges::fill(clusters.work, 0);
+  for (std::size_t x = 0; x < work.size(); ++x) clusters.work[clusters.of[x]] += work[x];
 
-  double total = 0;
-  for (const double work : clusters.work) total += work;
+  const double total = std::accumulate(clusters.work.begin(), clusters.work.end(), 0.0);
   if (best_partitioner() == nullptr) {
     // The clusters grew outward from one place, so consecutive ones form bands.
     std::vector<double> before(clusters.work.size());
     std::exclusive_scan(clusters.work.begin(), clusters.work.end(), before.begin(), 0.0);
-    for (Index x = 0; x < size; ++x) part_of[x] = static_cast<int>(before[clusters.of[x]] / total * parts);
+    for (Index x = 0; x < size; ++x)
+      part_of[x] = std::min(static_cast<int>(before[clusters.of[x]] / total * parts), parts - 1);
     return part_of;
   }
 
   std::vector<PetscInt> weights;
   weights.reserve(clusters.work.size());
-  for (const double work : clusters.work) weights.push_back(PetscInt(std::ceil(work * std::min(1.0, 1e8 / total))));
+  for (const double load : clusters.work)
+    weights.push_back(PetscInt(std::ceil(std::max(load, 1.0) * std::min(1.0, 1e8 / total))));
 
   const Matrix graph = cluster_graph(laplacian, clusters);
   Handle<MatPartitioning, MatPartitioningDestroy> partitioner;

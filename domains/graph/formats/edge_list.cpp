@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <algorithm>
 
+#include <selvage/detail/numbered_edges.hpp>
 #include <selvage/detail/table_writer.hpp>
 
 #include "edge_collector.hpp"
@@ -202,6 +203,35 @@ std::optional<std::string> weight_fault(std::string_view word, std::optional<dou
 std::vector<Edge> read_edge_list(const std::filesystem::path& file, const NodeNames& nodes, const WeightsName& weights,
                                  std::vector<std::string>& warnings) {
   return read_edges(file, nodes, nullptr, weights, warnings);
+}
+
+std::optional<EdgeRows> find_edge_rows(const std::filesystem::path& file, const WeightsName& weights,
+                                       std::vector<std::string>& warnings) {
+  const std::string start = InputFile(file).start(1 << 20);
+  if (start.find('\0') != start.npos) return std::nullopt;
+  LineReader lines(file);
+  if (networkx_separator(lines)) return std::nullopt;
+  // One node stands for them all. That suffices unless a title or the header has a number among its first two cells.
+  NodeNames nodes;
+  nodes.add("0");
+  bool in_doubt = false;
+  TableReader reader(std::move(lines), rules_for_nodes([&](const RowCandidate& line) {
+                       if (is_row_of_edges(line, nodes)) return true;
+                       for (const Cell& cell : line.cells.first(std::min<std::size_t>(line.cells.size(), 2)))
+                         in_doubt = in_doubt || is_numeral(cell.text);
+                       return false;
+                     }));
+  if (in_doubt || reader.layout.columns < 2) return std::nullopt;
+  const EdgeColumns columns = find_edge_columns(reader, weights, warnings);
+  while (reader.lines.next() && reader.lines.number() < reader.layout.first_line) continue;
+  const std::string_view text = reader.lines.text();
+  if (reader.lines.number() != reader.layout.first_line || !text.starts_with(start)) return std::nullopt;
+  return EdgeRows{std::size_t(reader.lines.line().data() - text.data()),
+                  reader.layout.separator,
+                  reader.layout.columns,
+                  columns.source,
+                  columns.target,
+                  columns.weight};
 }
 
 Format edge_list_format() {

@@ -9,6 +9,13 @@
 
 namespace selvage {
 
+double detail::EdgeDirections::add(double down, double up) {
+  const bool both = down > 0 && up > 0;
+  ++(both ? both_ways : one_way);
+  unequal += both && std::abs(down - up) > 1e-6 * std::max(down, up) ? 1 : 0;
+  return std::max(down, up);
+}
+
 // A counting sort by the lower node keeps the time nearly linear.
 detail::EdgeDirections detail::merge_edges(EdgeList& graph) {
   std::erase_if(graph.edges, [](const Edge& edge) { return edge.a == edge.b || edge.weight == 0; });
@@ -31,11 +38,7 @@ detail::EdgeDirections detail::merge_edges(EdgeList& graph) {
     std::sort(neighbours.begin() + k, neighbours.begin() + ends[a]);
     for (Index first = k; k < ends[a]; ++k) {
       if (k + 1 < ends[a] && neighbours[k + 1].first == neighbours[k].first) continue;
-      const double down = -neighbours[first].second, up = neighbours[k].second;
-      graph.edges.push_back({a, neighbours[k].first, std::max(down, up)});
-      const bool both = down > 0 && up > 0;
-      ++(both ? directions.both_ways : directions.one_way);
-      directions.unequal += both && std::abs(down - up) > 1e-6 * up ? 1 : 0;
+      graph.edges.push_back({a, neighbours[k].first, directions.add(-neighbours[first].second, neighbours[k].second)});
       first = k + 1;
     }
   }

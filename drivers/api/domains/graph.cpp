@@ -80,6 +80,21 @@ void sort_numbered_nodes(NamedGraph& graph) {
   for (Edge& edge : graph.edges.edges) edge = {place[edge.a], place[edge.b], edge.weight};
 }
 
+/// `attributes` is whether the signal is in the graph's own file.
+void check_values_extension(const std::string& file, bool attributes) {
+  if (!is_signal_file(file) && !(attributes && lower_extension(file) == ".graphml"))
+    refuse(file, fmt::format("the name must end in {}.csv, .tsv, .txt or .npy", attributes ? ".graphml, " : ""));
+}
+
+void check_values_output(GraphFormat format, const Call& call) {
+  if (call.filtered_file().empty()) return;
+  check_values_extension(call.out, format == GraphFormat::graphml && !is_table(call.options.signal));
+  std::error_code ignored;
+  if (format == GraphFormat::edge_list && std::filesystem::equivalent(call.inputs[0], call.out, ignored))
+    refuse(call.out, "OUT gets the values, and would replace the edges");
+  check_writable(call.out);
+}
+
 /// The layout of a result: the node of each row.
 using NodeOrder = std::shared_ptr<const NodeNames>;
 
@@ -107,7 +122,7 @@ class GraphSignal : public DomainSignal {
   GraphSignal(const Dataset& data, Call& call) : in_(call.inputs[0]), format_(graph_format(data, call)) {
     const FilterOptions& options = call.options;
     if (format_ == GraphFormat::matrix) directed_ = (matrix_ = open_matrix(in_))->is_general();
-    if (!call.filtered_file().empty()) check_output(call.out, options.signal);
+    check_values_output(format_, call);
     // The denoiser weighs every node alike.
     const auto kind = call.is("denoise") ? GraphLaplacian::combinatorial
                                          : call.choose<GraphLaplacian>(options.laplacian,
@@ -122,17 +137,10 @@ class GraphSignal : public DomainSignal {
 
     EdgeList graph{signal_.values.rows(), std::move(edges)};
     check_graph(graph);
-    const EdgeDirections directions = merge_edges(graph);
-    if (format_ != GraphFormat::points && is_directed(directions, directed_)) {
-      call.warn(
-          fmt::format("the graph is directed, and was made symmetric: each pair of nodes has the larger of its two "
-                      "weights, which differ for {} of the {} pairs",
-                      directions.one_way + directions.unequal, graph.edges.size()));
-    }
+    warn_of_edges(merge_edges(graph), directed_, call);
     laplacian_ = graph_laplacian(std::move(graph), kind);
     // Half the degree makes sigma count hops, but the usual eigenvalues, from 0 to 2, are for the whole.
     if (kind == GraphLaplacian::random_walk && call.is_spectral()) laplacian_.masses *= 2;
-    if (laplacian_.edges.empty()) call.warn("the graph has no edges, so every node keeps its value");
     representatives_ = connected_elements(laplacian_);
     // The search takes a good share of the run, so the count of nodes stands in where any bound will do.
     const bool measured = (options.fill && !call.is("denoise")) || call.is("enhance") ||
@@ -176,7 +184,7 @@ class GraphSignal : public DomainSignal {
     const bool attributes = values_ && values_ == own_;
     const auto write = [table, attributes, named = named_, nodes = node_order_, source = values_,
                         columns = columns_](const std::string& file) {
-      check_extension(file, attributes);
+      check_values_extension(file, attributes);
       if (is_array_file(file) || !(source || named)) {
         write_signal(file, {table->values});
       } else if (source && !(attributes && is_signal_file(file))) {
@@ -191,20 +199,6 @@ class GraphSignal : public DomainSignal {
   }
 
  private:
-  /// `attributes` is whether the signal is in the graph's own file.
-  static void check_extension(const std::string& file, bool attributes) {
-    if (!is_signal_file(file) && !(attributes && lower_extension(file) == ".graphml"))
-      refuse(file, fmt::format("the name must end in {}.csv, .tsv, .txt or .npy", attributes ? ".graphml, " : ""));
-  }
-
-  void check_output(const std::string& out, const Input& signal) const {
-    check_extension(out, format_ == GraphFormat::graphml && !is_table(signal));
-    std::error_code ignored;
-    if (format_ == GraphFormat::edge_list && std::filesystem::equivalent(in_, out, ignored))
-      refuse(out, "OUT gets the values, and would replace the edges");
-    check_writable(out);
-  }
-
   void take_signal(std::shared_ptr<const NodeColumns> values, ColumnList columns, const Input& input) {
     values_ = std::move(values);
     columns_ = std::move(columns);
@@ -422,6 +416,22 @@ class GraphSignal : public DomainSignal {
 std::unique_ptr<DomainSignal> select_on_graph(const Dataset& data, Call& call) {
   if (data.holds<Table>() && !call.options.knn) throw InputError("a table has no edges: join its rows with --knn K");
   return std::make_unique<GraphSignal>(data, call);
+}
+
+bool is_checked_edge_list(const Dataset& data, const Call& call) {
+  if (graph_format(data, call) != GraphFormat::edge_list) return false;
+  check_values_output(GraphFormat::edge_list, call);
+  return true;
+}
+
+void warn_of_edges(const EdgeDirections& directions, bool declared, Call& call) {
+  const Index pairs = directions.one_way + directions.both_ways;
+  if (pairs == 0) call.warn("the graph has no edges, so every node keeps its value");
+  if (!is_directed(directions, declared)) return;
+  call.warn(
+      fmt::format("the graph is directed, and was made symmetric: each pair of nodes has the larger of its two "
+                  "weights, which differ for {} of the {} pairs",
+                  directions.one_way + directions.unequal, pairs));
 }
 
 }  // namespace selvage::detail

@@ -1,8 +1,10 @@
 #include <Eigen/Cholesky>
+#include <numeric>
+
+#include <selvage/detail/signal_denoiser.hpp>
 
 #include "estimators.hpp"
 #include "lane_diffusion.hpp"
-#include "ordered_tasks.hpp"
 
 namespace selvage::detail::signal_denoising {
 namespace {
@@ -28,39 +30,70 @@ constexpr std::array<DiffusionSchedule, lane_count / 2> diffusion_schedules{{{ne
                                                                              {1000, 0.2F, 2.5F}}};
 
 /// The estimates of one column, as changes. The first is none, and the second takes all values to their mean.
-struct ColumnEstimates {
-  ColumnEstimates(const Observed& input, Index c, Index schedules)
-      : probe(input.probed.col(c) - input.values.col(c)),
-        weight(input.weight.col(c)),
-        changes(Values::Zero(probe.size(), 2 + schedules * diffusion_steps)),
-        probed(changes),
-        schedule_of(2, -1) {
-    const auto to_mean = [&](const ColumnView& values) -> Column {
-      return known_mean((weight > 0).select(values, NAN)) - values;
+class ColumnEstimates {
+ public:
+  ColumnEstimates(const SignalGraph& graph, const Observed& input, Index c, int schedules, bool keeps_probed,
+                  int threads)
+      : graph_(graph),
+        threads_(threads),
+        probe_(input.probed.col(c) - input.values.col(c)),
+        weight_(input.weight.col(c)),
+        changes_(graph.size(), 2 + schedules * diffusion_steps),
+        probed_(graph.size(), keeps_probed ? changes_.cols() : 0) {
+    const auto mean = [&](const Values& all) { return known_mean((weight_ > 0).select(all.col(c), NAN), graph.comm); };
+    const float plain = mean(input.values), probed = mean(input.probed);
+    add(-1, [](Index /*i*/) { return std::pair(0.0F, 0.0F); });
+    add(-1, [&](Index i) { return std::pair(plain - input.values(i, c), probed - input.probed(i, c)); });
+  }
+
+  /// Adds the estimate whose change at row i, and that of its probed copy, are at(i). Returns its risk.
+  template <class At>
+  double add(int schedule, const At& at) {
+    const Index k = std::ssize(schedule_of_);
+    const auto add_rows = [&](Index begin, Index end, Eigen::Array2d& sums) {
+      const auto rows = [&](auto&& column) { return column.segment(begin, end - begin); };
+      Column probed(end - begin);
+      for (Index i = begin; i < end; ++i) std::tie(changes_(i, k), probed[i - begin]) = at(i);
+      if (probed_.cols() > 0) rows(probed_.col(k)) = probed;
+      sums[0] += (rows(changes_.col(k)).square() * rows(weight_)).template cast<double>().sum();
+      sums[1] += freedom_in(rows(probe_), rows(weight_), probed - rows(changes_.col(k)));
     };
-    changes.col(1) = to_mean(input.values.col(c));
-    probed.col(1) = to_mean(input.probed.col(c));
+    const auto sums = sum_over_rows<Eigen::Array2d>(graph_.size(), threads_, graph_.comm, {0, 0}, add_rows);
+    schedule_of_.push_back(schedule);
+    freedom_.push_back(sums[1]);
+    return sums[0] + 2 * sums[1];
   }
 
-  /// Adds the estimate from two lanes, which had the probe subtracted and added. Their mean softens the choice of an
-  /// edge that is in doubt. Returns its risk.
-  double add(const LanePanel& panel, int lane, int schedule) {
-    const Index k = std::ssize(schedule_of);
-    for (Index i = 0; i < probe.size(); ++i) {
-      changes(i, k) = (panel[i][lane] + panel[i][lane + 1]) / 2;
-      probed(i, k) = panel[i][lane + 1];
-    }
-    schedule_of.push_back(schedule);
-    Risk risk;
-    risk.add(changes.col(k), probed.col(k), probe, weight);
-    return risk.gram(0, 0) + 2 * risk.freedom[0];
+  /// Adds the best combination to column c of the result.
+  void add_best(const Observed& input, Index c, Probed& result) const {
+    const Eigen::VectorXf weights = choose(input.counts).cast<float>();
+    const Index count = weights.size() - 1;
+    const auto combine = [&](const Values& changes, Values& target) {
+      parallel_for(graph_.size(), threads_, [&](Index begin, Index end) {
+        Column sum = Column::Zero(end - begin);
+        for (Index k = 0; k < count; ++k) {
+          if (weights[k] != 0) sum += weights[k] * changes.col(k).segment(begin, end - begin);
+        }
+        target.col(c).segment(begin, end - begin) += sum;
+      });
+    };
+    combine(changes_, result.values);
+    if (probed_.cols() == 0) return;
+    combine(probed_, result.probed);
+    add_freedom(input, c, weights[count], result, graph_.comm);
   }
 
+ private:
   /// The weights of the estimates, and last the degrees of freedom that choosing them takes.
   Eigen::VectorXd choose(bool counts) const {
-    const Index count = std::ssize(schedule_of);
-    Risk risk;
-    risk.add(changes.leftCols(count), probed.leftCols(count), probe, weight);
+    const Index count = std::ssize(schedule_of_);
+    const auto lower = sum_over_rows<Eigen::MatrixXd>(
+        graph_.size(), threads_, graph_.comm, Eigen::MatrixXd::Zero(count, count),
+        [&](Index begin, Index end, Eigen::MatrixXd& sum) {
+          add_products(changes_.block(begin, 0, end - begin, count), weight_.segment(begin, end - begin), sum);
+        });
+    const Risk risk{lower.selfadjointView<Eigen::Lower>(), Eigen::VectorXd::Map(freedom_.data(), count),
+                    reduced(freedom_in(probe_, weight_, probe_), MPI_SUM, graph_.comm)};
     // The steps of a nearly linear schedule may also be combined with any signs. That gives filters of higher order, up
     // to Wiener's, which leave a smooth signal less biased (SURE-LET: Blu and Luisier 2007).
     Eigen::MatrixXd choices = Eigen::MatrixXd::Identity(count, count);
@@ -68,7 +101,7 @@ struct ColumnEstimates {
     for (int schedule = 0; schedule < std::ssize(diffusion_schedules); ++schedule) {
       std::vector<Index> steps;
       for (Index k = 0; k < count; ++k) {
-        if (schedule_of[k] == schedule) steps.push_back(k);
+        if (schedule_of_[k] == schedule) steps.push_back(k);
       }
       if (steps.empty() || diffusion_schedules[schedule].edge_cost < (counts ? never : 10)) continue;
       Eigen::MatrixXd gram = risk.gram(steps, steps);
@@ -84,83 +117,105 @@ struct ColumnEstimates {
     return (Eigen::VectorXd(count + 1) << choices * mixture, 1 + fitted.dot(mixture)).finished();
   }
 
-  Column probe, weight;
-  Values changes, probed;
-  std::vector<int> schedule_of;
+  const SignalGraph& graph_;
+  int threads_;
+  Column probe_;
+  ColumnView weight_;
+  /// A column for each estimate. Those that are never reached take no memory.
+  Values changes_, probed_;
+  std::vector<int> schedule_of_;
+  std::vector<double> freedom_;
 };
 
-/// One panel: for each of some columns, each schedule on the values less the probe, and plus it. Returns two columns
-/// for each, which are the changes of those. A further row has the degrees of freedom that the probe does not see.
-Values diffuse_panel(const SignalGraph& graph, const Observed& input, Index first, int schedules, int threads) {
-  const Index size = graph.size(), columns = lane_count / 2 / schedules;
-  const Index used = std::min(columns, input.values.cols() - first);
-  const auto column_of = [&](int lane) { return std::min<Index>(lane / 2 / schedules, used - 1); };
-  LanePanel signal(size), masses(size), variances(size);
-  for (Index i = 0; i < size; ++i) {
-    for (int lane = 0; lane < lane_count; ++lane) {
-      const Index c = first + column_of(lane);
-      signal[i][lane] = lane % 2 == 0 ? 2 * input.values(i, c) - input.probed(i, c) : input.probed(i, c);
-      masses[i][lane] = input.weight(i, c) > 0 ? 1 : 0.02F;
-      variances[i][lane] = input.variance(i, c);
-      // A lone count is many deviations above its mean, but is no edge.
-      const float own = (input.probed(i, c) - input.values(i, c)) / probe_size;
-      if (input.counts) variances[i][lane] += own * own;
-    }
-  }
-  LaneDiffusion diffusion(graph, std::move(signal), std::move(masses), threads);
-  std::vector<ColumnEstimates> estimates;
-  for (Index c = 0; c < used; ++c) estimates.emplace_back(input, first + c, schedules);
+/// One schedule on one column. It takes two lanes, for the values less the probe and plus it.
+struct Trial {
+  Index column;
+  int schedule;
+  ColumnEstimates* estimates;
+};
 
-  Lanes time{}, sensitivity{}, tolerance{};
-  std::array<double, lane_count> least_risk{};
-  for (int lane = 0; lane < lane_count; ++lane) tolerance[lane] = lane / 2 / schedules < used ? 0 : never;
+template <class Row>
+void run_trials(std::span<const Trial> trials, const Observed& input, Index nodes, LaneDiffusion<Row>& diffusion) {
+  constexpr int width = LaneDiffusion<Row>::width;
+  const auto trial_of = [&](int lane) -> const Trial& {
+    return trials[std::min<std::size_t>(lane / 2, trials.size() - 1)];
+  };
+  diffusion.start([&](Index i, Row& signal, Row& mass, Row& variance) {
+    for (int lane = 0; lane < width; ++lane) {
+      const Index c = trial_of(lane).column;
+      signal[lane] = lane % 2 == 0 ? 2 * input.values(i, c) - input.probed(i, c) : input.probed(i, c);
+      mass[lane] = input.weight(i, c) > 0 ? 1 : 0.02F;
+      // A lone count is many deviations above its mean, but is no edge.
+      const float own = input.counts ? (input.probed(i, c) - input.values(i, c)) / probe_size : 0;
+      variance[lane] = input.variance(i, c) + own * own;
+    }
+  });
+
+  Row time{}, sensitivity{}, tolerance{};
+  std::array<double, width> least_risk{};
+  for (int lane = 0; lane < width; ++lane) tolerance[lane] = lane / 2 < std::ssize(trials) ? 0 : never;
   for (int step = 0; step < diffusion_steps && std::ranges::min(tolerance) < never; ++step) {
-    for (int lane = 0; lane < lane_count; ++lane) {
-      const DiffusionSchedule& schedule = diffusion_schedules[lane / 2 % schedules];
+    for (int lane = 0; lane < width; ++lane) {
+      const DiffusionSchedule& schedule = diffusion_schedules[trial_of(lane).schedule];
       time[lane] = step == 0 ? schedule.first_time : time[lane] * schedule.growth;
       // A long step damps most of its residual.
       if (tolerance[lane] < never) tolerance[lane] = 0.003F * std::pow(std::max(time[lane], 1.0F), 0.4F);
       // At first the noise would pass for edges, so only a far larger step counts as one.
       sensitivity[lane] = 1 / (schedule.edge_cost * (step == 0 ? 100.0F : 1.0F));
     }
-    diffusion.reweight(time, sensitivity, variances);
+    diffusion.reweight(time, sensitivity);
     diffusion.solve(tolerance);
-    for (int lane = 0; lane < lane_count; lane += 2) {
+    for (int lane = 0; lane < width; lane += 2) {
       if (tolerance[lane] == never) continue;
-      const double risk = estimates[column_of(lane)].add(diffusion.change(), lane, lane / 2 % schedules);
+      // The mean of the two lanes softens the choice of an edge that is in doubt.
+      const double risk = trial_of(lane).estimates->add(trial_of(lane).schedule, [&](Index i) {
+        const Row& change = diffusion.change(i);
+        return std::pair((change[lane] + change[lane + 1]) / 2, change[lane + 1]);
+      });
       least_risk[lane] = std::min(least_risk[lane], risk);
       // The later steps are the costly ones, and are left out once the risk clearly grows.
-      if (step >= 3 && risk > least_risk[lane] + 0.005 * double(size) + 10)
+      if (step >= 3 && risk > least_risk[lane] + 0.005 * double(nodes) + 10)
         tolerance[lane] = tolerance[lane + 1] = never;
     }
   }
+}
 
-  Values result = Values::Zero(size + 1, 2 * columns);
-  for (Index c = 0; c < used; ++c) {
-    const Eigen::VectorXf weights = estimates[c].choose(input.counts).cast<float>();
-    const Index count = weights.size() - 1;
-    result.col(2 * c) << (estimates[c].changes.leftCols(count).matrix() * weights.head(count)).array(), weights[count];
-    result.col(2 * c + 1).head(size) = estimates[c].probed.leftCols(count).matrix() * weights.head(count);
-  }
-  return result;
+/// A task has the columns that fill a panel, or one column that takes several panels in turn.
+template <class Row>
+void diffuse_in_panels(const SignalGraph& graph, const Observed& input, int schedules, Probed& result) {
+  constexpr Index at_once = LaneDiffusion<Row>::width / 2;
+  const Index columns = input.values.cols(), each = std::max<Index>(at_once / schedules, 1);
+  // A panel takes as long as its slowest lane, so schedules of like reach go together.
+  std::vector<int> order(schedules);
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [](int k) {
+    return diffusion_schedules[k].first_time * std::pow(diffusion_schedules[k].growth, diffusion_steps - 1);
+  });
+  for_each_task(graph, (columns + each - 1) / each, [&](Index task, int threads) {
+    const Index first = task * each, used = std::min(each, columns - first);
+    std::vector<ColumnEstimates> estimates;
+    estimates.reserve(used);
+    std::vector<Trial> trials;
+    for (Index c = first; c < first + used; ++c) {
+      estimates.emplace_back(graph, input, c, schedules, result.probed.cols() > 0, threads);
+      for (const int schedule : order) trials.push_back({c, schedule, &estimates.back()});
+    }
+    LaneDiffusion<Row> diffusion(graph, threads);
+    for (Index k = 0; k < std::ssize(trials); k += at_once)
+      run_trials(std::span(trials).subspan(k, std::min(Index{at_once}, std::ssize(trials) - k)), input, graph.nodes,
+                 diffusion);
+    for (Index k = 0; k < used; ++k) estimates[k].add_best(input, first + k, result);
+  });
 }
 
 }  // namespace
 
-Probed diffuse_columns(const SignalGraph& graph, const Observed& input, const Ranks& ranks) {
-  const Index size = graph.size(), columns = input.values.cols();
-  const int schedules = columns < wide || size * columns < 300'000 ? 8 : size * columns < 1'500'000 ? 4 : 2;
-  const Index each = lane_count / 2 / schedules;
-  Probed result = input;
-  run_in_order((columns + each - 1) / each, size + 1, 2 * each, ranks,
-               [&](Index panel, int threads) { return diffuse_panel(graph, input, panel * each, schedules, threads); },
-               [&](Index panel, const auto& changes) {
-                 for (Index k = 0, c = panel * each; k < each && c < columns; ++k, ++c) {
-                   result.values.col(c) += changes.col(2 * k).head(size);
-                   result.probed.col(c) += changes.col(2 * k + 1).head(size);
-                   add_freedom(input, c, changes(size, 2 * k), result);
-                 }
-               });
+Probed diffuse_columns(const SignalGraph& graph, const Observed& input, Index all_columns, bool to_be_mixed) {
+  const Index cells = graph.nodes * all_columns;
+  const int schedules = all_columns < wide_table || cells < 300'000 ? 8 : cells < 1'500'000 ? 4 : 2;
+  Probed result{input.values, to_be_mixed ? input.probed : Values()};
+  takes_four_lanes(graph) ? diffuse_in_panels<FourLanes>(graph, input, schedules, result)
+                          : diffuse_in_panels<Lanes>(graph, input, schedules, result);
   return result;
 }
 

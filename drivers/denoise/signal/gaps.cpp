@@ -1,11 +1,11 @@
 #include "gaps.hpp"
 
 #include <Eigen/Cholesky>
+#include <utility>
 
 #include <selvage/detail/components.hpp>
 
 #include "low_rank.hpp"
-#include "ordered_tasks.hpp"
 #include "residuals.hpp"
 
 namespace selvage::detail::signal_denoising {
@@ -30,10 +30,18 @@ Values second_differences(const Values& values) {
   return result;
 }
 
+/// For each node, the row of the one whose number is higher by `shift`, counting round the end.
+ValuesByRows shifted_rows(const SignalGraph& graph, const Values& values, Index shift) {
+  std::vector<Index> wanted(graph.size());
+  for (Index i = 0; i < graph.size(); ++i) wanted[i] = (graph.numbers[i] + shift) % graph.nodes;
+  const ValuesByRows block = graph.to_block<ValuesByRows>(values);
+  return RowLookup(wanted, offsets(block.rows(), graph.comm), graph.comm)(block);
+}
+
 }  // namespace
 
-GapFiller::GapFiller(const SignalGraph& graph, const Values& values, bool series, Ranks ranks)
-    : graph_(graph), series_(series), ranks_(std::move(ranks)), scales_(Column::Ones(values.cols())) {
+GapFiller::GapFiller(const SignalGraph& graph, const Values& values, bool series)
+    : graph_(graph), series_(series), scales_(Column::Ones(values.cols())) {
   constexpr std::array<float, 3> harmonic{0, 1, 0}, wide_reach{0.03F, 1, 0}, short_reach{1, 1, 0}, alone{1, 0, 0};
   constexpr std::array<float, 3> linear{1e-5F, 1, 0}, returning{0.02F, 1, 0}, cubic{0.02F, 1, 3};
   fields_ = {{harmonic}, {{0, 0.1F, 1}}, {short_reach}};
@@ -46,58 +54,58 @@ GapFiller::GapFiller(const SignalGraph& graph, const Values& values, bool series
     filled.reshaped()(gaps) = predict(values, gaps).col(0);
     Values rough = residuals(graph, filled);
     rough = (rough + values).isFinite().select(rough, NAN);
-    for (Index c = 0; c < values.cols(); ++c) scales_[c] = std::max(root_mean_square(rough.col(c)), 1e-20F);
-    const LeadingComponents leading(rough.isFinite().select(rough, 0).rowwise() / scales_.transpose());
+    for (Index c = 0; c < values.cols(); ++c) scales_[c] = std::max(root_mean_square(rough.col(c), graph.comm), 1e-20F);
+    const LeadingComponents leading(graph, rough.isFinite().select(rough, 0).rowwise() / scales_.transpose());
     axes_ = leading.axes * (1 - 1 / leading.strengths.min(1e3F)).sqrt().matrix().asDiagonal();
     if (axes_.cols() > 0) fields_.insert(fields_.end(), {{harmonic, alone, true}, {alone, alone, true}});
   }
   fit_weights(values);
 }
 
-Column GapFiller::multiply(const MarkovField& field, const Values& values, const Cells& gaps) const {
+Column GapFiller::multiply(const MarkovField& field, const Values& values, const Cells& gaps, int threads) const {
   Values storage;
-  if (field.by_components) storage = values.matrix() - values.matrix() * axes_ * axes_.transpose();
+  if (field.by_components) storage = values - times(times(values, axes_, threads), axes_.transpose(), threads);
   if (field.along_time[1] > 0) {
     storage = second_differences(values);
     if (field.along_time[2] > 0) storage += field.along_time[2] * second_differences(storage);
     storage += field.along_time[0] * values;
   }
-  const Values& across = storage.size() > 0 ? storage : values;
-  Column result(gaps.size());
-  Index first = 0;
-  const auto laplacian = [&](Index node, const auto& value) {
-    const float own = value(node);
+  const Ghosted across(graph_, storage.size() > 0 ? storage : values);
+  const auto laplacian = [&](const Ghosted& of, Index cell) {
+    const Index node = cell % graph_.size(), c = cell / graph_.size();
+    const float own = of(node, c);
     float sum = 0;
-    graph_.for_neighbours(node, [&](int j, float weight) { sum += weight * (own - value(j)); });
+    graph_.for_neighbours(node, [&](int j, float weight) { sum += weight * (own - of(j, c)); });
     return sum;
   };
-  const auto value = [&](Index node) { return across(first + node); };
-  // The Laplacian of the present column, where its square is needed.
-  Column once(field.along_graph[2] > 0 ? graph_.size() : 0);
-  for (Index k = 0; k < result.size(); ++k) {
-    if (k == 0 || gaps[k] >= first + graph_.size()) {
-      first = gaps[k] - gaps[k] % graph_.size();
-      for (Index node = 0; node < once.size(); ++node) once[node] = laplacian(node, value);
-    }
-    const Index node = gaps[k] - first;
-    result[k] = field.along_graph[0] * value(node);
-    if (field.along_graph[1] > 0) result[k] += field.along_graph[1] * laplacian(node, value);
-    if (once.size() > 0) result[k] += field.along_graph[2] * laplacian(node, once);
-  }
+  // The Laplacian, where its square is needed.
+  Values first(values.rows(), field.along_graph[2] > 0 ? values.cols() : 0);
+  for_each_index(first.size(), threads, [&](Index cell) { first(cell) = laplacian(across, cell); });
+  const Ghosted once(graph_, first);
+  Column result(gaps.size());
+  for_each_index(result.size(), threads, [&](Index k) {
+    result[k] = field.along_graph[0] * (storage.size() > 0 ? storage : values)(gaps[k]);
+    if (field.along_graph[1] > 0) result[k] += field.along_graph[1] * laplacian(across, gaps[k]);
+    if (field.along_graph[2] > 0) result[k] += field.along_graph[2] * laplacian(once, gaps[k]);
+  });
   return result;
 }
 
 // By conjugate gradients.
-Column GapFiller::conditional_mean(const MarkovField& field, const Values& anomalies, const Cells& gaps) const {
-  const auto dot = [](const Column& a, const Column& b) { return (a.cast<double>() * b.cast<double>()).sum(); };
-  Column residual = -multiply(field, anomalies, gaps), direction = residual, mean = Column::Zero(residual.size());
+Column GapFiller::conditional_mean(const MarkovField& field, const Values& anomalies, const Cells& gaps,
+                                   int threads) const {
+  const auto dot = [&](const Column& a, const Column& b) {
+    return reduced((a.cast<double>() * b.cast<double>()).sum(), MPI_SUM, graph_.comm);
+  };
+  Column residual = -multiply(field, anomalies, gaps, threads), direction = residual,
+         mean = Column::Zero(residual.size());
   Values spread = Values::Zero(anomalies.rows(), anomalies.cols());
   double squares = dot(residual, residual);
   const double allowed = 1e-8 * squares;
   for (int iteration = 0; iteration < 1000 && squares > allowed; ++iteration) {
     check_stop();
     spread.reshaped()(gaps) = direction;
-    const Column product = multiply(field, spread, gaps);
+    const Column product = multiply(field, spread, gaps, threads);
     const double curvature = dot(direction, product), before = squares;
     if (!(curvature > 0)) break;
     mean += float(squares / curvature) * direction;
@@ -110,15 +118,12 @@ Column GapFiller::conditional_mean(const MarkovField& field, const Values& anoma
 
 // Each column's mean, or in a series each node's. A node with no value there takes the harmonic mean of the others'.
 Values GapFiller::baseline(const Values& values) const {
-  Column means(series_ ? values.rows() : values.cols());
-  for (Index k = 0; k < means.size(); ++k) {
-    const Column line = series_ ? Column(values.row(k)) : Column(values.col(k));
-    means[k] = series_ && !line.isFinite().any() ? NAN : known_mean(line);
-  }
-  if (!series_) return means.transpose().replicate(values.rows(), 1);
+  if (!series_) return known_means(values, graph_.comm).transpose().replicate(values.rows(), 1);
+  Column means = values.isFinite().rowwise().any().select(known_means(values.transpose(), MPI_COMM_NULL), NAN);
   const Cells empty = gaps_in(means);
-  const float overall = known_mean(means);
-  means(empty) = overall + conditional_mean({{0, 1, 0}}, means.isFinite().select(means - overall, 0), empty);
+  const float overall = known_mean(means, graph_.comm);
+  means(empty) =
+      overall + conditional_mean({{0, 1, 0}}, means.isFinite().select(means - overall, 0), empty, graph_.threads);
   return means.replicate(1, values.cols());
 }
 
@@ -126,10 +131,9 @@ Values GapFiller::predict(const Values& values, const Cells& gaps) const {
   const Values base = baseline(values),
                anomalies = values.isFinite().select(values - base, 0).rowwise() / scales_.transpose();
   Values predictions(gaps.size(), fields_.size());
-  run_in_order(
-      predictions.cols(), predictions.rows(), 1, ranks_,
-      [&](Index k, int /*threads*/) { return conditional_mean(fields_[k], anomalies, gaps); },
-      [&](Index k, const auto& mean) { predictions.col(k) = mean; });
+  for_each_task(graph_, predictions.cols(), [&](Index k, int threads) {
+    predictions.col(k) = conditional_mean(fields_[k], anomalies, gaps, threads);
+  });
   for (Index k = 0; k < predictions.rows(); ++k)
     predictions.row(k) = predictions.row(k) * scales_[gaps[k] / values.rows()] + base(gaps[k]);
   return predictions;
@@ -153,16 +157,17 @@ void GapFiller::fit_weights(const Values& values) {
   const Index rows = values.rows(), columns = values.cols(), count = std::ssize(fields_);
   std::vector<Eigen::MatrixXd> errors(gap_kinds, Eigen::MatrixXd::Zero(count, count));
   Eigen::ArrayXd tried = Eigen::ArrayXd::Zero(gap_kinds);
-  const Index known = values.isFinite().count();
-  for (Index fold = 1; fold <= 8 && tried.sum() < 10'000; ++fold) {
+  const Index known = total(values.isFinite().count(), graph_.comm);
+  for (Index fold = 1; fold <= 8 && reduced(tried.sum(), MPI_SUM, graph_.comm) < 10'000; ++fold) {
     // The gaps, moved along. Where they are most of the values, only some are; where they are few, single ones join.
-    const Index down = rows * (2 * fold + 1) / 19, along = columns * (fold * 7 % 17) / 17;
-    const Values chance = random_normal(rows, columns, unsigned(fold));
-    const float thinned = 4 * known < 3 * values.size() && !series_ ? 0.8F : -9;
+    const ValuesByRows down = shifted_rows(graph_, values, graph_.nodes * (2 * fold + 1) / 19);
+    const Index along = columns * (fold * 7 % 17) / 17;
+    const Values chance = random_normal(graph_, columns, unsigned(fold));
+    const float thinned = 4 * known < 3 * graph_.nodes * columns && !series_ ? 0.8F : -9;
     Values hidden = values;
     for (Index c = 0; c < columns; ++c) {
       for (Index i = 0; i < rows; ++i) {
-        const bool moved = std::isnan(values((i + down) % rows, (c + along) % columns));
+        const bool moved = std::isnan(down(i, (c + along) % columns));
         if (chance(i, c) > 2 || (moved && chance(i, c) > thinned)) hidden(i, c) = NAN;
       }
     }
@@ -179,7 +184,9 @@ void GapFiller::fit_weights(const Values& values) {
   }
   // Least squares with weights that sum to one, drawn towards the best single field where there are few trials.
   weights_.setZero(count, gap_kinds);
+  tried = summed(tried, graph_.comm);
   for (int kind = 0; kind < gap_kinds; ++kind) {
+    errors[kind] = summed(errors[kind], graph_.comm);
     Index best = 0;
     const double least = errors[kind].diagonal().minCoeff(&best);
     weights_(tried[kind] > 0 ? best : series_ && kind > 1 ? 1 : 0, kind) = 1;
@@ -198,20 +205,27 @@ Values GapFiller::fill(const Values& values) const {
   const std::vector<int> kind = kinds(values, gaps);
   Values filled = values;
   for (Index k = 0; k < predictions.rows(); ++k)
-    filled(gaps[k]) = predictions.row(k).matrix().dot(weights_.col(kind[k]));
+    filled(gaps[k]) = float(predictions.row(k).matrix().cast<double>().dot(weights_.col(kind[k]).cast<double>()));
   return filled;
 }
 
+// Each part joins its own components. Then the parts tell each other what those know, until none learns more.
 Eigen::ArrayXX<bool> can_be_filled(const SignalGraph& graph, const Values& values, bool series) {
-  Components components(graph.size());
-  for (int i = 0; i < graph.size(); ++i)
-    graph.for_neighbours(i, [&](int j, float /*weight*/) { components.join(i, j); });
-  Eigen::ArrayXX<bool> known = values.isFinite();
-  if (series) known = known.rowwise().any().replicate(1, values.cols()).eval();
-  for (int i = 0; i < graph.size(); ++i)
-    known.row(components.first(i)) = known.row(components.first(i)) || known.row(i);
-  for (int i = 0; i < graph.size(); ++i) known.row(i) = known.row(components.first(i));
-  return known;
+  const auto size = int(graph.size());
+  Components components(size + graph.ghosts());
+  for (int i = 0; i < size; ++i) graph.for_neighbours(i, [&](int j, float /*weight*/) { components.join(i, j); });
+  Eigen::ArrayXXi known = values.isFinite().cast<int>();
+  if (series) known = values.isFinite().rowwise().any().cast<int>();
+  const auto learn = [&](int i, const auto& row) {
+    known.row(components.first(i)) = known.row(components.first(i)).max(row);
+  };
+  for (Index before = -1, now = 0; now > before; before = std::exchange(now, total((known > 0).count(), graph.comm))) {
+    const auto ghosts = graph.ghost_rows(known);
+    for (int k = 0; k < ghosts.rows(); ++k) learn(size + k, ghosts.row(k));
+    for (int i = 0; i < size; ++i) learn(i, known.row(i));
+    for (int i = 0; i < size; ++i) known.row(i) = known.row(components.first(i));
+  }
+  return known.replicate(1, series ? values.cols() : 1) > 0;
 }
 
 }  // namespace selvage::detail::signal_denoising

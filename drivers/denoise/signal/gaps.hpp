@@ -12,8 +12,8 @@ namespace selvage::detail::signal_denoising {
 /// and predicting those (stacking: Breiman 1996).
 class GapFiller {
  public:
-  /// The graph must outlive it. Collective, and so is fill().
-  GapFiller(const SignalGraph& graph, const Values& values, bool series, Ranks ranks);
+  /// The graph must outlive it.
+  GapFiller(const SignalGraph& graph, const Values& values, bool series);
 
   /// The values must have the same gaps as those that it was made for.
   Values fill(const Values& values) const;
@@ -29,9 +29,9 @@ class GapFiller {
 
   /// A column for each field, with its values for the gaps.
   Values predict(const Values& values, const Cells& gaps) const;
-  Column conditional_mean(const MarkovField& field, const Values& anomalies, const Cells& gaps) const;
+  Column conditional_mean(const MarkovField& field, const Values& anomalies, const Cells& gaps, int threads) const;
   /// A field's precision times the values, at the gaps.
-  Column multiply(const MarkovField& field, const Values& values, const Cells& gaps) const;
+  Column multiply(const MarkovField& field, const Values& values, const Cells& gaps, int threads) const;
   Values baseline(const Values& values) const;
   /// For each gap, by how far it lies from a known value in time, which column of the weights it takes.
   std::vector<int> kinds(const Values& values, const Cells& gaps) const;
@@ -39,7 +39,6 @@ class GapFiller {
 
   const SignalGraph& graph_;
   bool series_;
-  Ranks ranks_;
   std::vector<MarkovField> fields_;
   /// Of the columns, and their principal axes, scaled so that the precision is I − axes·axesᵀ.
   Column scales_;

@@ -2,87 +2,72 @@
 
 #include <numbers>
 
-#include <selvage/detail/quantile.hpp>
-#include <selvage/detail/threads.hpp>
-
 namespace selvage::detail::signal_denoising {
 namespace {
 
 /// The residuals of a Gaussian field whose precision is the Laplacian: a random walk, on a path.
 Values random_walk_residuals(const SignalGraph& graph, Index columns) {
-  const Values steps = random_normal(std::ssize(graph.weights), columns, 2);
-  Values sums = Values::Zero(graph.size(), columns);
-  Column squares = Column::Zero(graph.size()), degrees = squares;
-  for (Index i = 0; i < graph.size(); ++i) {
-    for (Index k = graph.starts[i]; k < graph.starts[i + 1]; ++k) {
-      sums.row(i) += std::sqrt(graph.weights[k]) * steps.row(k);
-      sums.row(graph.neighbours[k]) -= std::sqrt(graph.weights[k]) * steps.row(k);
-      degrees[i] += graph.weights[k];
-      squares[i] += graph.weights[k] * graph.weights[k];
-    }
-  }
-  return sums.colwise() / (degrees.square() + squares).sqrt();
-}
-
-}  // namespace
-
-Values residuals(const SignalGraph& graph, const Values& values, int threads) {
-  Values result(values.rows(), values.cols());
-  for_each_index(values.size(), threads, [&](Index cell) {
-    const Index i = cell % values.rows(), c = cell / values.rows();
+  Values result(graph.size(), columns);
+  for_each_index(result.size(), graph.threads, [&](Index cell) {
+    const Index i = cell % graph.size(), c = cell / graph.size(), own = graph.numbers[i];
     float sum = 0, degree = 0, squares = 0;
     graph.for_neighbours(i, [&](int j, float weight) {
-      if (std::isnan(values(j, c))) return;
-      sum += weight * (values(i, c) - values(j, c));
+      const Index other = graph.numbers[j];
+      const float step = normal_from(random_bits(std::min(own, other), c << 32 | std::max(own, other), 2));
+      sum += std::copysign(std::sqrt(weight), float(own - other)) * step;
       degree += weight;
       squares += weight * weight;
     });
-    result(i, c) = degree > 0 ? sum / std::sqrt(degree * degree + squares) : NAN;
+    result(cell) = sum / std::sqrt(degree * degree + squares);
   });
   return result;
 }
 
-// From the median, and then by sigma clipping, which has less variance.
-float robust_deviation(const Eigen::Ref<const Values>& values) {
-  constexpr float median_of_normal = 0.6745F, clip = 2.8F, clipped_deviation = 0.9775F;
-  std::vector<float> sizes;
-  for (const auto& column : values.colwise()) {
-    for (const float value : column) {
-      if (!std::isnan(value)) sizes.push_back(std::abs(value));
-    }
-  }
-  if (sizes.empty()) return 0;
-  float deviation = quantile_of(std::span(sizes), 0.5) / median_of_normal;
-  const auto all = Column::Map(sizes.data(), std::ssize(sizes));
-  for (int pass = 0; pass < 2 && deviation > 0; ++pass) {
-    const auto kept = all <= clip * deviation;
-    deviation =
-        float(std::sqrt(kept.select(all, 0).cast<double>().square().sum() / double(kept.count()))) / clipped_deviation;
-  }
-  return deviation;
+}  // namespace
+
+Values residuals(const SignalGraph& graph, const Values& values) {
+  const Ghosted all(graph, values);
+  Values result(values.rows(), values.cols());
+  for_each_index(values.size(), graph.threads, [&](Index cell) {
+    const Index i = cell % values.rows(), c = cell / values.rows();
+    float sum = 0, degree = 0, squares = 0;
+    graph.for_neighbours(i, [&](int j, float weight) {
+      const float other = all(j, c);
+      if (std::isnan(other)) return;
+      sum += weight * (values(cell) - other);
+      degree += weight;
+      squares += weight * weight;
+    });
+    result(cell) = degree > 0 ? sum / std::sqrt(degree * degree + squares) : NAN;
+  });
+  return result;
 }
 
 float edge_deviation(const SignalGraph& graph, const ColumnView& values) {
+  const Ghosted all(graph, values);
   std::vector<float> differences;
-  for (const Index i : spread_sample(graph.size(), 50'000)) {
+  for (Index i = 0; i < graph.size(); ++i) {
+    if (graph.nodes > 50'000 && !graph.is_sampled(i, 50'000)) continue;
     graph.for_neighbours(i, [&](int j, float /*weight*/) {
-      if (j < i) differences.push_back(values[i] - values[j]);
+      if (graph.numbers[j] < graph.numbers[i]) differences.push_back(values[i] - all(j));
     });
   }
-  return robust_deviation(Column::Map(differences.data(), std::ssize(differences))) / std::numbers::sqrt2_v<float>;
+  return robust_deviation(Column::Map(differences.data(), std::ssize(differences)), graph.comm) /
+         std::numbers::sqrt2_v<float>;
 }
 
 // Taking residuals again leaves higher frequencies. The share of the variance that survives is compared with that of
 // simulated white noise and of a simulated random walk, and the data are taken for a sum of the two. Where they are
 // smoother than the walk, the noise may still show at yet higher frequencies.
 float white_share(const SignalGraph& graph, const Values& scaled_residuals) {
-  Values data = scaled_residuals(Eigen::all, spread_sample(scaled_residuals.cols(), 200'000 / graph.size() + 1));
-  const auto known = double(data.isFinite().count());
-  const Index copies = 50'000 / data.size() + 1;
+  Values data =
+      scaled_residuals(Eigen::all, spread_sample(scaled_residuals.cols(), enough_for_whiteness / graph.nodes + 1));
+  const auto known = double(total(data.isFinite().count(), graph.comm));
+  const Index copies = 50'000 / (graph.nodes * data.cols()) + 1;
   const Values gaps = (data * 0).replicate(1, copies);
-  Values white = residuals(graph, random_normal(gaps.rows(), gaps.cols(), 3) + gaps);
+  Values white = residuals(graph, random_normal(graph, gaps.cols(), 3) + gaps);
   Values walk = random_walk_residuals(graph, gaps.cols()) + gaps;
-  const auto variance = [](const Values& values) { return std::pow(double(robust_deviation(values)), 2); };
+  const auto variance = [&](const Values& values) { return std::pow(double(robust_deviation(values, graph.comm)), 2); };
   const auto surviving = [&](Values& values) {
     const double before = variance(values);
     values = residuals(graph, values);

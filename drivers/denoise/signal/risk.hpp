@@ -32,14 +32,19 @@ struct Observed : Probed {
   bool counts = false;
 };
 
+/// What a probe shows of the degrees of freedom, over some rows: the sum of probe × weight × `response`, over the
+/// square of probe_size. The response is the probed copy of an estimate, less the estimate.
+template <class Probe, class Weight, class Response>
+double freedom_in(const Probe& probe, const Weight& weight, const Response& response) {
+  return snapped(probe * weight / (probe_size * probe_size) * response, 0x1p-24).sum();
+}
+
+/// Adds the products of some estimates' changes, a column for each, to the lower triangle of `gram`.
+void add_products(const ValuesView& changes, const ColumnView& weight, Eigen::Ref<Eigen::MatrixXd> gram);
+
 /// SURE for any weighted sum of some estimates' changes. With weights w it is wᵀ·gram·w + 2 wᵀ·freedom, but for a
 /// constant.
 struct Risk {
-  /// `changes` has a column for each estimate: its difference from the input. `probed` is the same for the probed
-  /// copies.
-  void add(const Eigen::Ref<const Values>& changes, const Eigen::Ref<const Values>& probed, const ColumnView& probe,
-           const ColumnView& weight);
-
   /// Weights that are not negative and sum to one, of least risk. A mixture must gain a little over its members to be
   /// chosen, as in Q-aggregation (Dai, Rigollet and Zhang 2012).
   Eigen::VectorXd best_mixture() const;
@@ -53,9 +58,10 @@ struct Risk {
 
 /// Charges one column of an estimate with degrees of freedom that the probe does not see, such as those of parameters
 /// that were fitted to the unprobed values.
-void add_freedom(const Observed& input, Index column, double amount, Probed& estimate);
+void add_freedom(const Observed& input, Index column, double amount, Probed& estimate, MPI_Comm comm);
 
 /// The best mixture of the estimates and the input. Columns share their weights in groups that hold enough values.
-Probed mix(const Observed& input, const std::vector<Probed>& estimates);
+/// The graph's nodes are the rows, or if `by_node` the columns.
+Probed mix(const SignalGraph& graph, const Observed& input, const std::vector<Probed>& estimates, bool by_node);
 
 }  // namespace selvage::detail::signal_denoising

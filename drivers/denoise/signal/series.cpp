@@ -1,102 +1,77 @@
 // Applies the filters along time to small groups of nodes that move together.
 
+#include <mutex>
+
 #include "estimators.hpp"
-#include "ordered_tasks.hpp"
+#include "node_groups.hpp"
 #include "time_filters.hpp"
 
 namespace selvage::detail::signal_denoising {
 namespace {
 
-using NodeGroup = std::vector<int>;
-
-/// Groups of up to `size` nodes that cover each node, most of them several times. A group is one node and those near it
-/// in the graph whose changes in time are most like its own.
-std::vector<NodeGroup> similar_nodes(const SignalGraph& graph, const Values& series, std::size_t size) {
-  constexpr std::size_t searched = 24;
-  const Values smooth = smoothed_in_time(series, 4);
-  Eigen::MatrixXf changes = smooth.bottomRows(series.rows() - 1) - smooth.topRows(series.rows() - 1);
-  for (auto column : changes.colwise()) column.normalize();
-  std::vector<NodeGroup> groups;
-  std::vector<int> covered(graph.size());
-  for (int node = 0; node < graph.size(); ++node) {
-    if (covered[node] >= (series.size() < 1'000'000 ? 8 : 2)) continue;
-    NodeGroup near{node};
-    for (std::size_t next = 0; next < near.size() && near.size() < searched; ++next) {
-      const Index first = graph.starts[near[next]];
-      for (Index k = first; k < graph.starts[near[next] + 1] && near.size() < 2 * searched; ++k) {
-        if (std::ranges::count(near, graph.neighbours[k]) == 0) near.push_back(graph.neighbours[k]);
-      }
-    }
-    std::vector<std::pair<float, int>> ranked;
-    for (const int other : near)
-      ranked.emplace_back(other == node ? -2 : -std::abs(changes.col(node).dot(changes.col(other))), other);
-    std::ranges::sort(ranked);
-    NodeGroup& group = groups.emplace_back();
-    for (std::size_t k = 0; k < std::min(size, ranked.size()); ++k) ++covered[group.emplace_back(ranked[k].second)];
-  }
-  return groups;
-}
-
-/// Averages what filter(group, which) makes of each group, for the values and for their probed copy. It returns `count`
-/// estimates side by side.
+/// Averages what filter(group, which) makes of each group of `white`, which has guests, for the values and for their
+/// probed copy. It returns `count` estimates side by side. The sums are of rounded changes, so that their order does
+/// not matter.
 template <class Filter>
-std::vector<Probed> over_groups(const std::vector<NodeGroup>& groups, Index size, Index count, const Values& shape,
-                                const Ranks& ranks, const Filter& filter) {
-  const Values zero = Values::Zero(shape.rows(), shape.cols());
-  std::vector<Probed> sums(count, {zero, zero});
-  Column covered = Column::Zero(shape.cols());
-  const auto members = [&](Index task) {
-    return NodeGroup(groups[task].begin(), groups[task].begin() + std::min(size, std::ssize(groups[task])));
-  };
-  const auto work = [&](Index task, int /*threads*/) {
-    const NodeGroup group = members(task);
-    Values both = Values::Zero(shape.rows(), 2 * count * size);
-    both.leftCols(2 * count * std::ssize(group)) << filter(group, &Probed::values), filter(group, &Probed::probed);
-    return both;
-  };
-  run_in_order(std::ssize(groups), shape.rows(), 2 * count * size, ranks, work, [&](Index task, const auto& both) {
-    const NodeGroup group = members(task);
-    Index column = 0;
-    for (const auto which : {&Probed::values, &Probed::probed}) {
-      for (Probed& sum : sums) {
-        for (const int node : group) (sum.*which).col(node) += both.col(column++);
+std::vector<Probed> over_groups(const NodeGroups& near, int threads, Index count, const Probed& white,
+                                const Filter& filter) {
+  std::vector<Probed> sums(count);
+  for (const auto which : {&Probed::values, &Probed::probed}) {
+    const Values& input = white.*which;
+    for (Probed& sum : sums) (sum.*which).setZero(input.rows(), input.cols());
+    std::mutex adding;
+    std::atomic<std::size_t> next = 0;
+    on_threads(threads, [&](int /*thread*/) {
+      for (std::size_t task = next++; task < near.groups.size(); task = next++) {
+        check_stop();
+        const NodeGroup& group = near.groups[task];
+        const Values estimates = filter(group, which);
+        const std::scoped_lock lock(adding);
+        Index column = 0;
+        for (Probed& sum : sums) {
+          for (const int node : group)
+            (sum.*which).col(node) +=
+                snapped(estimates.col(column++) - input.col(node), 0x1p-14).template cast<float>();
+        }
       }
+    });
+    for (Probed& sum : sums) {
+      near.return_guests(sum.*which);
+      sum.*which = input.leftCols(near.coverage.cols()) + (sum.*which).rowwise() / near.coverage.row(0);
     }
-    for (const int node : group) ++covered[node];
-  });
-  for (Probed& sum : sums)
-    sum = sum.map([&](const Values& all) -> Values { return all.rowwise() / covered.transpose(); });
+  }
   return sums;
 }
 
 }  // namespace
 
-Probed denoise_series(const SignalGraph& graph, const Observed& by_node, std::vector<Probed> others,
-                      const Ranks& ranks) {
+Probed denoise_series(const SignalGraph& graph, const Observed& by_node, std::vector<Probed> others) {
   constexpr Index group_size = 7;
-  const Index steps = by_node.values.rows();
-  const Eigen::Array<float, 1, Eigen::Dynamic> levels = by_node.variance.colwise().mean().sqrt();
+  const SignalGraph time = SignalGraph::path(by_node.values.rows(), graph.threads);
+  const Eigen::Array<float, 1, Eigen::Dynamic> levels = roots(known_means(by_node.variance, MPI_COMM_NULL)).transpose();
   const auto whiten = [&](const Values& values) -> Values { return values.rowwise() / levels; };
   const auto add = [&](const std::vector<Probed>& estimates) {
     for (const Probed& each : estimates)
       others.push_back(each.map([&](const Values& values) -> Values { return values.rowwise() * levels; }));
   };
-  const Probed white = by_node.map(whiten);
-  const std::vector<NodeGroup> groups = similar_nodes(graph, white.values, group_size);
+  Probed white = by_node.map(whiten);
+  const NodeGroups near(graph, white.values, group_size);
 
-  others.push_back(diffuse_columns(SignalGraph::path(steps), by_node, ranks));
+  others.push_back(diffuse_columns(time, by_node, graph.nodes));
   add({white.map(threshold_cosines)});
-  add(over_groups(groups, group_size, 2, white.values, ranks, [&](const NodeGroup& group, Values Probed::*which) {
+  for (Values* each : {&white.values, &white.probed}) near.add_guests(*each);
+  add(over_groups(near, graph.threads, 2, white, [&](const NodeGroup& group, Values Probed::*which) {
     return filter_components((white.*which)(Eigen::all, group));
   }));
-  others = {mix(by_node, others)};
-  if (steps < 100) return others[0];
+  others = {mix(graph, by_node, others, true)};
+  if (time.nodes < 100) return others[0];
 
-  const Probed pilot = others[0].map(whiten);
-  add(over_groups(groups, group_size, 1, white.values, ranks, [&](const NodeGroup& group, Values Probed::*which) {
+  Probed pilot = others[0].map(whiten);
+  for (Values* each : {&pilot.values, &pilot.probed}) near.add_guests(*each);
+  add(over_groups(near, graph.threads, 1, white, [&](const NodeGroup& group, Values Probed::*which) {
     return filter_patches((white.*which)(Eigen::all, group), (pilot.*which)(Eigen::all, group));
   }));
-  return mix(by_node, others);
+  return mix(graph, by_node, others, true);
 }
 
 }  // namespace selvage::detail::signal_denoising

@@ -2,52 +2,53 @@
 
 #include <numbers>
 #include <numeric>
-#include <random>
-
-#include <selvage/detail/quantile.hpp>
 
 namespace selvage::detail::signal_denoising {
 
-SignalGraph::SignalGraph(const Laplacian& laplacian, std::span<const int> order) : starts(order.size() + 2) {
-  std::vector<int> node_of(laplacian.masses.size(), -1);
-  for (int node = 0; node < std::ssize(order); ++node) node_of[order[node]] = node;
-  const auto for_each_end = [&](const auto& use) {
-    for (const Edge& edge : laplacian.edges) {
-      const int a = node_of[edge.a], b = node_of[edge.b];
-      if (!(edge.weight > 0) || a == b || std::min(a, b) < 0) continue;
-      use(a, b, edge.weight);
-      use(b, a, edge.weight);
-    }
-  };
-  std::vector<double> degrees(order.size());
-  for_each_end([&](int a, int /*b*/, double weight) {
-    ++starts[a + 2];
-    degrees[a] += weight;
+// All weights are scaled alike, which keeps a mesh's linear precision, but for those of a node whose degree is far from
+// the usual one. That keeps the heat step well conditioned.
+SignalGraph::SignalGraph(AdjacencyLists lists, const Ranks& ranks)
+    : GraphPart(lists, ranks), weights(neighbours.size()), threads(ranks.threads()) {
+  std::vector<double> degrees(size() + ghosts());
+  for_each_index(size(), threads, [&](Index i) {
+    degrees[i] = std::accumulate(lists.weights.begin() + starts[i], lists.weights.begin() + starts[i + 1], 0.0);
   });
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  neighbours.resize(starts.back());
-  weights.resize(starts.back());
-
-  // All weights are scaled alike, which keeps a mesh's linear precision, but for those of a node whose degree is far
-  // from the usual one. That keeps the heat step well conditioned.
   std::vector<double> joined = degrees;
   std::erase(joined, 0.0);
-  const double usual = joined.empty() ? 1 : quantile_of(std::move(joined), 0.5);
+  const double usual = exact_quantile(joined, 0.5, comm);
   for (double& degree : degrees) degree = std::sqrt(std::clamp(usual, degree / 4, degree * 4) / 2);
-  for_each_end([&](int a, int b, double weight) {
-    const Index k = starts[a + 1]++;
-    neighbours[k] = b;
-    weights[k] = float(weight / (degrees[a] * degrees[b]));
+  update_ghosts(degrees.data());
+  for_each_index(size(), threads, [&](Index i) {
+    for (Index k = starts[i]; k < starts[i + 1]; ++k)
+      weights[k] = float(lists.weights[k] / (degrees[i] * degrees[neighbours[k]]));
   });
-  starts.pop_back();
+  lists.weights = std::vector<double>();
 }
 
-SignalGraph SignalGraph::path(Index nodes) {
-  Laplacian steps{Eigen::ArrayXd::Ones(nodes), {}};
-  for (Index node = 1; node < nodes; ++node) steps.edges.push_back({node - 1, node, 1});
-  std::vector<int> order(nodes);
-  std::iota(order.begin(), order.end(), 0);
-  return {steps, order};
+SignalGraph SignalGraph::path(Index length, int threads) {
+  SignalGraph path;
+  path.nodes = length;
+  path.threads = threads;
+  for (int step = 0; step < length; ++step) {
+    if (step > 0) path.neighbours.push_back(step - 1);
+    if (step + 1 < length) path.neighbours.push_back(step + 1);
+    path.starts.push_back(std::ssize(path.neighbours));
+    path.numbers.push_back(step);
+  }
+  path.weights.assign(path.neighbours.size(), 1);
+  return path;
+}
+
+void for_each_task(const SignalGraph& graph, Index tasks, const std::function<void(Index, int)>& work) {
+  const bool side_by_side = size_of(graph.comm) == 1 && graph.size() < 20'000;
+  const int teams = side_by_side && tasks > 1 ? graph.threads : 1;
+  std::atomic<Index> next = 0;
+  on_threads(teams, [&](int /*thread*/) {
+    for (Index task = next++; task < tasks; task = next++) {
+      check_stop();
+      work(task, graph.threads / teams);
+    }
+  });
 }
 
 Values smoothed_in_time(Values series, int passes) {
@@ -59,22 +60,22 @@ Values smoothed_in_time(Values series, int passes) {
   return series;
 }
 
-Values random_signs(Index rows, Index columns, unsigned seed) {
-  std::mt19937 bits(seed);
-  Values signs(rows, columns);
-  for (float& sign : signs.reshaped()) sign = bits() % 2 == 0 ? 1 : -1;
-  return signs;
+// Box and Muller's method.
+float normal_from(std::uint64_t bits) {
+  const auto uniform = [](std::uint64_t some) { return (float(some & 0x7fffff) + 0.5F) / float(1 << 23); };
+  return std::sqrt(-2 * std::log(uniform(bits))) * std::cos(2 * std::numbers::pi_v<float> * uniform(bits >> 32));
 }
 
-// Box and Muller's method, since the standard library's differs from one implementation to another.
-Values random_normal(Index rows, Index columns, unsigned seed) {
-  std::mt19937 bits(seed);
-  const auto uniform = [&] { return (float(bits() >> 9) + 0.5F) / float(1 << 23); };
-  Values values(rows, columns);
-  for (float& value : values.reshaped()) {
-    value = std::sqrt(-2 * std::log(uniform()));
-    value *= std::cos(2 * std::numbers::pi_v<float> * uniform());
-  }
+Values random_signs(const SignalGraph& graph, Index columns, unsigned seed) {
+  return Values::NullaryExpr(graph.size(), columns,
+                             [&](Index i, Index c) { return float(random_bits(graph.numbers[i], c, seed) & 2) - 1; });
+}
+
+Values random_normal(const SignalGraph& graph, Index columns, unsigned seed) {
+  Values values(graph.size(), columns);
+  for_each_index(graph.size(), graph.threads, [&](Index i) {
+    for (Index c = 0; c < columns; ++c) values(i, c) = normal_from(random_bits(graph.numbers[i], c, seed));
+  });
   return values;
 }
 

@@ -63,29 +63,33 @@ Signal poisson_counts(const Signal& means) {
 
 }  // namespace
 
-TEST_CASE("each lane of the diffusion solves its own weighted heat step", "[signal]") {
+TEMPLATE_TEST_CASE("each lane of the diffusion solves its own weighted heat step", "[signal]", Lanes, FourLanes) {
+  constexpr int width = LaneDiffusion<TestType>::width;
   const testing::UseInstructionSet set(GENERATE(InstructionSet::baseline, instruction_set()));
-  const Sensors sensors(60);
-  std::vector<int> order(60);
-  std::iota(order.begin(), order.end(), 0);
-  const SignalGraph graph(sensors.laplacian, order);
-  const Signal values = white_noise(60, lane_count);
-  LanePanel signal(60), masses(60), variances(60);
-  Lanes time, sensitivity, tolerance;
-  for (int lane = 0; lane < lane_count; ++lane) {
+  EdgeBatches edges(1);
+  for (const Edge& edge : Sensors(60).laplacian.edges) edges[0].push_back({int(edge.a), int(edge.b), edge.weight});
+  AdjacencyLists lists(edges, 60, Ranks::solo());
+  lists.merge_repeats([](std::span<const double> weights) { return std::abs(weights[0]); });
+  const SignalGraph graph(lists, Ranks::solo());
+  const Signal values = white_noise(60, width);
+  const auto mass_at = [](Index i) { return i % 4 == 0 ? 0.5F : 1; };
+  TestType time, sensitivity, tolerance;
+  for (int lane = 0; lane < width; ++lane) {
     std::tie(time[lane], sensitivity[lane], tolerance[lane]) =
         std::tuple(float(1 + lane * lane), float(lane % 3), 1e-6F);
-    for (Index i = 0; i < 60; ++i)
-      std::tie(signal[i][lane], masses[i][lane], variances[i][lane]) =
-          std::tuple(float(values(i, lane)), i % 4 == 0 ? 0.5F : 1, 2.0F);
   }
-  LaneDiffusion diffusion(graph, signal, masses, 1);
-  diffusion.reweight(time, sensitivity, variances);
+  LaneDiffusion<TestType> diffusion(graph, 1);
+  diffusion.start([&](Index i, TestType& signal, TestType& mass, TestType& variance) {
+    std::ranges::copy(values.row(i), signal.begin());
+    mass.fill(mass_at(i));
+    variance.fill(2);
+  });
+  diffusion.reweight(time, sensitivity);
   diffusion.solve(tolerance);
-  for (int lane = 0; lane < lane_count; ++lane) {
+  for (int lane = 0; lane < width; ++lane) {
     Laplacian plain{Eigen::ArrayXd(60), {}};
     for (Index i = 0; i < 60; ++i) {
-      plain.masses[i] = masses[i][lane];
+      plain.masses[i] = mass_at(i);
       graph.for_neighbours(i, [&](int j, float weight) {
         const double q = sensitivity[lane] * std::pow(values(i, lane) - values(j, lane), 2) / 2;
         if (j < i) plain.edges.push_back({i, j, weight * time[lane] / ((1 + time[lane] * q) * (1 + 2 * q))});
@@ -93,7 +97,7 @@ TEST_CASE("each lane of the diffusion solves its own weighted heat step", "[sign
     }
     const Signal expected = testing::dense_heat(plain, std::sqrt(2)).lazyProduct(values.col(lane).matrix());
     const Signal found =
-        Signal::NullaryExpr(60, 1, [&](Index i, Index) { return values(i, lane) + diffusion.change()[i][lane]; });
+        Signal::NullaryExpr(60, 1, [&](Index i, Index) { return values(i, lane) + diffusion.change(i)[lane]; });
     CHECK(largest(found - expected) < 1e-3);
   }
 }
@@ -182,7 +186,9 @@ TEST_CASE("the denoised signal is the same on any ranks and threads", "[signal][
   const Sensors sensors(210);
   const Signal noisy = with_gaps(with_noise(sensors.series(110), 0.5));
   const Signal alone = sensors.denoised(noisy, {.fill = true}, Ranks::solo()).values;
-  CHECK(largest(sensors.denoised(noisy, {.fill = true}, Ranks({.threads = 2})).values - alone) == 0);
+  const Ranks ranks({.threads = 2});
+  const Signal shared = sensors.denoised(noisy, {.fill = true}, ranks).values;
+  if (ranks.rank() == 0) CHECK(largest(shared - alone) == 0);
 }
 
 }  // namespace selvage::detail::signal_denoising

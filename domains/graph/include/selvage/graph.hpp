@@ -49,6 +49,9 @@ struct EdgeDirections {
   /// Whether the list itself shows that the graph is directed. Each edge of an undirected one is listed once, or else
   /// each is listed both ways.
   bool are_mixed() const { return unequal > 0 || (one_way > 0 && both_ways > 0); }
+  /// Counts a pair with these largest weights in its two directions, and returns the larger. A direction that is not
+  /// listed has one that is not positive.
+  double add(double down, double up);
 
   /// `unequal` counts those among `both_ways` whose two weights differ.
   Index one_way = 0, both_ways = 0, unequal = 0;

@@ -2,12 +2,16 @@
 
 #include <optional>
 
+#include <selvage/detail/adjacency_lists.hpp>
 #include <selvage/detail/job.hpp>
 
 namespace selvage::detail {
 
 /// Among fewer values, noise cannot be told from detail, and none is looked for.
 inline constexpr Index fewest_for_noise = 100;
+
+/// A table with this many columns is wide: they are then taken to have something in common, and may be a series.
+inline constexpr Index wide_table = 8;
 
 struct SignalDenoising {
   /// Multiplies the noise's deviation.
@@ -34,11 +38,17 @@ struct DenoisedSignal {
   Index wild = 0;
 };
 
-/// Removes noise from values on any domain, a row for each element. A value that is not finite is a gap: it has no
-/// weight, and stays as it is unless it can be filled and the settings ask for that. Only the Laplacian's positive
-/// weights count, and not its masses, since each value is one measurement.
+/// Removes noise from values on a graph. A value that is not finite is a gap: it has no weight, and stays as it is
+/// unless it can be filled and the settings ask for that.
 ///
-/// Collective. Every rank passes the same input and gets the same result, which does not depend on ranks or threads.
+/// Collective. Each rank passes the rows of its block of the nodes, and gets those rows of the result. That does not
+/// depend on ranks or threads, but for rounding. The lists' repeats must have been merged.
+DenoisedSignal denoise_signal(AdjacencyLists lists, const Signal& values, const SignalDenoising& settings,
+                              const Ranks& ranks, const Job& job);
+
+/// The same for any domain that the root rank holds, a row for each element. That rank gets all rows of the result, and
+/// the others none. Only the Laplacian's positive weights count, and not its masses, since each value is one
+/// measurement.
 DenoisedSignal denoise_signal(Laplacian laplacian, const Signal& values, const SignalDenoising& settings,
                               const Ranks& ranks, const Job& job);
 

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <selvage/detail/adjacency_lists.hpp>
+#include <selvage/detail/call.hpp>
+
+namespace selvage::detail {
+
+/// What one rank has read of an edge list and of its values.
+struct GraphShare {
+  Index nodes;
+  /// The rows of this rank's BlockRange of the nodes.
+  Signal values;
+  EdgeBatches edges;
+};
+
+/// For a plain edge list of numbered nodes, with values in a .npy file and no mask. It takes the options that
+/// select_on_graph would. For any other input it takes none, and returns nothing on all ranks. Collective.
+std::optional<GraphShare> read_graph_share(const Dataset& data, Call& call);
+
+/// Joins the ranks' edges into a simple graph, with the warnings of select_on_graph. Collective.
+AdjacencyLists join_graph_shares(EdgeBatches edges, Index nodes, Call& call, const Ranks& ranks);
+
+}  // namespace selvage::detail
