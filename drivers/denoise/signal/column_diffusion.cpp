@@ -151,6 +151,7 @@ void run_trials(std::span<const Trial> trials, const Observed& input, Index node
     }
   });
 
+  const double clear_rise = std::min(0.005 * double(nodes), std::sqrt(double(nodes))) + 10;
   Row time{}, sensitivity{}, tolerance{};
   std::array<double, width> least_risk{};
   for (int lane = 0; lane < width; ++lane) tolerance[lane] = lane / 2 < std::ssize(trials) ? 0 : never;
@@ -174,7 +175,7 @@ void run_trials(std::span<const Trial> trials, const Observed& input, Index node
       });
       least_risk[lane] = std::min(least_risk[lane], risk);
       // The later steps are the costly ones, and are left out once the risk clearly grows.
-      if (step >= 3 && risk > least_risk[lane] + 0.005 * double(nodes) + 10)
+      if (step >= 3 && risk > least_risk[lane] + clear_rise)
         tolerance[lane] = tolerance[lane + 1] = never;
     }
   }

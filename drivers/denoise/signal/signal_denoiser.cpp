@@ -1,5 +1,7 @@
 #include <selvage/detail/signal_denoiser.hpp>
 
+#include <selvage/detail/memory.hpp>
+
 #include "estimators.hpp"
 #include "gaps.hpp"
 #include "noise_levels.hpp"
@@ -126,6 +128,7 @@ DenoisedSignal denoise_tame_values(AdjacencyLists lists, const Signal& values, c
   const Index columns = values.cols();
   if (total(values.isFinite().count(), ranks.all()) == 0) return {values, Signal::Zero(values.rows(), columns)};
   const SignalGraph graph(std::move(lists), ranks);
+  release_heap_holes();
   const Index rows = graph.size();
   DenoisedSignal result;
 
