@@ -175,8 +175,7 @@ void run_trials(std::span<const Trial> trials, const Observed& input, Index node
       });
       least_risk[lane] = std::min(least_risk[lane], risk);
       // The later steps are the costly ones, and are left out once the risk clearly grows.
-      if (step >= 3 && risk > least_risk[lane] + clear_rise)
-        tolerance[lane] = tolerance[lane + 1] = never;
+      if (step >= 3 && risk > least_risk[lane] + clear_rise) tolerance[lane] = tolerance[lane + 1] = never;
     }
   }
 }

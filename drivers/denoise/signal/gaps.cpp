@@ -71,22 +71,26 @@ Column GapFiller::multiply(const MarkovField& field, const Values& values, const
     storage += field.along_time[0] * values;
   }
   const Ghosted across(graph_, storage.size() > 0 ? storage : values);
-  const auto laplacian = [&](const Ghosted& of, Index cell) {
-    const Index node = cell % graph_.size(), c = cell / graph_.size();
-    const float own = of(node, c);
+  const auto laplacian = [&](const Ghosted& of, Index node, Index c) {
     float sum = 0;
-    graph_.for_neighbours(node, [&](int j, float weight) { sum += weight * (own - of(j, c)); });
+    of.for_neighbours(node, c, [&, own = of(node, c)](float other, float weight) { sum += weight * (own - other); });
     return sum;
   };
   // The Laplacian, where its square is needed.
   Values first(values.rows(), field.along_graph[2] > 0 ? values.cols() : 0);
-  for_each_index(first.size(), threads, [&](Index cell) { first(cell) = laplacian(across, cell); });
+  for (Index c = 0; c < first.cols(); ++c)
+    for_each_index(first.rows(), threads, [&](Index node) { first(node, c) = laplacian(across, node, c); });
   const Ghosted once(graph_, first);
   Column result(gaps.size());
-  for_each_index(result.size(), threads, [&](Index k) {
-    result[k] = field.along_graph[0] * (storage.size() > 0 ? storage : values)(gaps[k]);
-    if (field.along_graph[1] > 0) result[k] += field.along_graph[1] * laplacian(across, gaps[k]);
-    if (field.along_graph[2] > 0) result[k] += field.along_graph[2] * laplacian(once, gaps[k]);
+  parallel_for(result.size(), threads, [&](Index begin, Index end) {
+    for (Index k = begin, c = gaps[k] / values.rows(); k < end; ++k) {
+      while (gaps[k] >= (c + 1) * values.rows()) ++c;
+      const Index node = gaps[k] - c * values.rows();
+      result[k] = field.along_graph[0] * across(node, c);
+      if (field.along_graph[1] > 0)
+        result[k] += field.along_graph[1] * (first.cols() > 0 ? first(node, c) : laplacian(across, node, c));
+      if (first.cols() > 0) result[k] += field.along_graph[2] * laplacian(once, node, c);
+    }
   });
   return result;
 }

@@ -31,8 +31,7 @@ Values residuals(const SignalGraph& graph, const Values& values) {
   for_each_index(values.size(), graph.threads, [&](Index cell) {
     const Index i = cell % values.rows(), c = cell / values.rows();
     float sum = 0, degree = 0, squares = 0;
-    graph.for_neighbours(i, [&](int j, float weight) {
-      const float other = all(j, c);
+    all.for_neighbours(i, c, [&](float other, float weight) {
       if (std::isnan(other)) return;
       sum += weight * (values(cell) - other);
       degree += weight;

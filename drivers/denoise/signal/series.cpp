@@ -58,7 +58,13 @@ Probed denoise_series(const SignalGraph& graph, const Observed& by_node, std::ve
   const NodeGroups near(graph, white.values, group_size);
 
   others.push_back(diffuse_columns(time, by_node, graph.nodes));
-  add({white.map(threshold_cosines)});
+  add({white.map([&](Values series) {
+    on_threads(graph.threads, [&](int thread) {
+      const BlockRange own(series.cols(), thread, graph.threads);
+      series.middleCols(own.begin, own.size()) = threshold_cosines(series.middleCols(own.begin, own.size()));
+    });
+    return series;
+  })});
   for (Values* each : {&white.values, &white.probed}) near.add_guests(*each);
   add(over_groups(near, graph.threads, 2, white, [&](const NodeGroup& group, Values Probed::*which) {
     return filter_components((white.*which)(Eigen::all, group));

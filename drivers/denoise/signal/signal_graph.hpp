@@ -42,13 +42,22 @@ struct SignalGraph : GraphPart {
 class Ghosted {
  public:
   template <class Table>
-  Ghosted(const SignalGraph& graph, const Table& values) : own_(values), ghosts_(graph.ghost_rows(own_)) {}
+  Ghosted(const SignalGraph& graph, const Table& values)
+      : graph_(graph), own_(values), ghosts_(graph.ghost_rows(own_)) {}
 
   float operator()(Index row, Index c = 0) const {
     return row < own_.rows() ? own_(row, c) : ghosts_(row - own_.rows(), c);
   }
 
+  /// Calls use(the neighbour's value in column c, weight).
+  template <class Use>
+  void for_neighbours(Index row, Index c, const Use& use) const {
+    if (ghosts_.rows() > 0) return graph_.for_neighbours(row, [&](int j, float weight) { use((*this)(j, c), weight); });
+    graph_.for_neighbours(row, [&, own = own_.col(c).data()](int j, float weight) { use(own[j], weight); });
+  }
+
  private:
+  const SignalGraph& graph_;
   ValuesView own_;
   ValuesByRows ghosts_;
 };

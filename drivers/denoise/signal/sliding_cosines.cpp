@@ -15,7 +15,7 @@ class SlidingCosines {
         basis_(length_, length_) {
     const Column middles = Column::LinSpaced(length_, 0.5F, float(length_) - 0.5F) / float(length_);
     for (Index k = 0; k < length_; ++k)
-      basis_.row(k) = (middles * std::numbers::pi_v<float> * float(k)).cos().matrix().normalized();
+      basis_.row(k) = (middles * std::numbers::pi_v<float> * float(k)).cos().eval().matrix().normalized();
     taper_ = (middles * std::numbers::pi_v<float>).sin();
   }
 

@@ -31,15 +31,15 @@ auto summed(const Dense& own, MPI_Comm comm) {
 template <class Sum, class Add>
 Sum sum_over_rows(Index count, int threads, MPI_Comm comm, const Sum& zero, const Add& add) {
   constexpr Index run = 512;
-  const int used = count < 4 * run ? 1 : threads;
-  std::vector<Sum> sums(used, zero);
-  on_threads(used, [&](int thread) {
-    const BlockRange own(count, thread, used);
+  const auto sum_of = [&](IndexRange rows) {
     Sum sum = zero;
-    for (Index begin = own.begin; begin < own.end; begin += run) add(begin, std::min(begin + run, own.end), sum);
-    sums[thread] = std::move(sum);
-  });
-  for (int thread = 1; thread < used; ++thread) sums[0] += sums[thread];
+    for (Index begin = rows.begin; begin < rows.end; begin += run) add(begin, std::min(begin + run, rows.end), sum);
+    return sum;
+  };
+  if (threads == 1 || count < 4 * run) return summed(sum_of({0, count}), comm);
+  std::vector<Sum> sums(threads, zero);
+  on_threads(threads, [&](int thread) { sums[thread] = sum_of(BlockRange(count, thread, threads)); });
+  for (int thread = 1; thread < threads; ++thread) sums[0] += sums[thread];
   return summed(sums[0], comm);
 }
 
