@@ -78,6 +78,7 @@ Probed mix(const SignalGraph& graph, const Observed& input, const std::vector<Pr
   for (Index c = 0; c < columns; ++c)
     members[int((by_node ? graph.numbers[c] : c) * all_groups / all_columns)].push_back(c);
   std::vector<int> groups;
+  groups.reserve(members.size());
   for (const auto& [group, some] : members) groups.push_back(group);
 
   GroupRows terms = GroupRows::Zero(std::ssize(groups), count * (count + 1));
