@@ -160,6 +160,7 @@ class Samples:
         self.table("sensors.csv", "east,north,temperature", ([*p, load] for p, load in zip(places, loads)))
         self.put("coefficients.csv", "eigenvalue,coefficient\n0,12\n")
         self.put("values.npy", npy(loads, (len(loads),)))
+        self.table("numbered.csv", "source,target", edges)
         header = f"%%MatrixMarket matrix coordinate pattern symmetric\n{len(places)} {len(places)} {len(edges)}\n"
         self.put("adjacency.mtx", header + lines([b + 1, a + 1] for a, b in edges))
         body = "".join(f'<node id="n{n}"><data key="d">{load}</data></node>\n' for n, load in enumerate(loads))
