@@ -13,6 +13,7 @@
 #include <selvage/detail/binary_number.hpp>
 #include <selvage/detail/cloud_frame.hpp>
 #include <selvage/detail/formats.hpp>
+#include <selvage/ranks.hpp>
 
 namespace selvage::detail {
 
@@ -28,6 +29,13 @@ struct PointHashes {
   std::uint64_t ordered = 0, unordered = 0;
 };
 
+/// One rank's records of a file, with all that the whole file has before and after the records.
+struct FileShare {
+  std::string head, records, tail;
+  /// As from CloudSource::update.
+  Phrases lost = {};
+};
+
 /// The file that a cloud came from. The calls that take a cloud require a valid one, with the same rows.
 class CloudSource {
  public:
@@ -39,6 +47,10 @@ class CloudSource {
   Phrases write(const std::filesystem::path& file, const Cloud& cloud) const;
   /// The work of write(), for a file with the extension `as`. The message of its InputError does not name the file.
   virtual Phrases update(TemporaryFile& out, const Cloud& cloud, std::string_view as) const = 0;
+  /// The same for a source from read_cloud_share. It throws on all ranks or on none. Collective.
+  virtual FileShare updated_share(const Cloud& /*cloud*/, MPI_Comm /*comm*/) const {
+    throw Error(name + " cannot be written in shares");
+  }
   /// What update() has no place for.
   virtual Phrases lost(const Cloud& /*cloud*/) const { return {}; }
   virtual ScanFacts facts() const { return {}; }
@@ -59,6 +71,10 @@ class CloudSource {
   LocalFrame frame;
   PointHashes hashes;
 };
+
+/// For read_cloud_share. Where that gives nothing, these throw InputError on all ranks. Collective.
+Cloud read_ply_share(const std::filesystem::path& file, const Ranks& ranks);
+Cloud read_las_share(const std::filesystem::path& file, const Ranks& ranks);
 
 /// Gives a cloud the source that it was just read from.
 Cloud with_source(Cloud cloud, std::shared_ptr<CloudSource> source);

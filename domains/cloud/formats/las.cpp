@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <selvage/detail/collectives.hpp>
+
 #include "colours.hpp"
 #include "column_names.hpp"
 #include "las_source.hpp"
@@ -19,13 +21,7 @@ constexpr std::array<std::pair<std::string_view, int>, 6> whole_las_fields{{{"in
                                                                             {"user_data", 255},
                                                                             {"point_source_id", 65535}}};
 
-Cloud read_las(const std::filesystem::path& file) {
-  const auto source = std::make_shared<LasSource>(file, las::read_parts(file));
-  Cloud cloud = source->cloud();
-  source->frame =
-      las_frame(source->variable_records(file), (source->head[las::encoding] & las::wkt_flag) != 0, cloud.points);
-  return with_source(std::move(cloud), source);
-}
+Cloud read_las(const std::filesystem::path& file) { return read_las_share(file, Ranks::solo()); }
 
 /// The cloud with the names and scales of LAS. An attribute of another spelling that its field could not hold keeps its
 /// name, and so becomes extra bytes.
@@ -97,6 +93,21 @@ Format las_format_named(std::string_view name, std::string_view extension) {
 }
 
 }  // namespace
+
+Cloud read_las_share(const std::filesystem::path& file, const Ranks& ranks) {
+  std::shared_ptr<LasSource> source;
+  Cloud cloud;
+  ranks.together([&] {
+    source = std::make_shared<LasSource>(file, las::read_parts(file, ranks.rank(), ranks.size()));
+    cloud = source->cloud();
+  });
+  // The frame follows from the first point and the bounds.
+  Points outline(3, 3);
+  outline << cloud.points.row(0), cloud.points.colwise().minCoeff(), cloud.points.colwise().maxCoeff();
+  source->frame = las_frame(source->variable_records(file), (source->head[las::encoding] & las::wkt_flag) != 0,
+                            all_gather(outline, ranks.all()));
+  return with_source(std::move(cloud), source);
+}
 
 Format las_format() { return las_format_named("LAS", ".las"); }
 Format laz_format() { return needing_laszip(las_format_named("LAZ", ".laz")); }

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <selvage/detail/collectives.hpp>
+
 #include "laz.hpp"
 
 namespace selvage::detail::las {
@@ -29,7 +31,7 @@ bool is_laszip(const Record& record) { return record.user == "laszip encoded" &&
 /// Removes the records that describe the compression or index the points.
 void remove_storage_records(const std::filesystem::path& file, Parts& parts) {
   std::string& head = parts.head;
-  const std::size_t start = head.size() + parts.points.size();
+  const std::size_t start = head.size() + parts.points.size() + parts.left_out;
   // From the back, so that the places and the views of the others hold.
   std::vector<Record> extended = extended_records_of(head, parts.tail, start), plain = records_of(file, head);
   std::ranges::reverse(extended);
@@ -117,7 +119,7 @@ void shift_tail(std::string& head, std::ptrdiff_t shift, std::size_t after) {
   }
 }
 
-Parts read_parts(const std::filesystem::path& file) {
+Parts read_parts(const std::filesystem::path& file, int share, int shares) {
   const InputFile input(file);
   Parts parts{.head = read_head(input), .points = {}, .tail = {}};
   std::string& head = parts.head;
@@ -131,6 +133,8 @@ Parts read_parts(const std::filesystem::path& file) {
   if (head[minor] >= 4) kind.count = get_size(head, long_count, uint64);
   if (kind.count == 0) kind.count = get_size(head, count, uint32);
   if (kind.count == 0) refuse(file, "the file has no points");
+  if (shares > 1 && (parts.was_compressed || kind.count < std::size_t(shares)))
+    refuse(file, "the file cannot be read in shares");
 
   std::size_t end = 0;
   if (parts.was_compressed) {
@@ -140,9 +144,11 @@ Parts read_parts(const std::filesystem::path& file) {
       refuse_byte(file, input.size(),
                   fmt::format("the file is cut off or miscounted: it holds {} of {} points", room, kind.count));
     }
-    parts.points.resize(kind.count * kind.size);
-    input.read(head.size(), parts.points);
-    end = head.size() + parts.points.size();
+    const BlockRange own(Index(kind.count), share, shares);
+    parts.points.resize(own.size() * kind.size);
+    input.read(head.size() + own.begin * kind.size, parts.points);
+    parts.left_out = kind.count * kind.size - parts.points.size();
+    end = head.size() + kind.count * kind.size;
   }
   parts.tail.resize(input.size() - end);
   input.read(end, parts.tail);

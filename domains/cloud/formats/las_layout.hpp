@@ -57,10 +57,13 @@ void shift_tail(std::string& head, std::ptrdiff_t shift, std::size_t after = 0);
 struct Parts {
   std::string head, points, tail;
   bool was_compressed = false, had_index = false;
+  /// The bytes of the points that the head counts, but that belong to other shares.
+  std::size_t left_out = 0;
 };
 
-/// Reads a LAS or a LAZ, and checks the header's version, point format and sizes.
-Parts read_parts(const std::filesystem::path& file);
+/// Reads a LAS or a LAZ, and checks the header's version, point format and sizes. Of a LAS it can read one of several
+/// nearly equal shares of the points, none of which may be empty.
+Parts read_parts(const std::filesystem::path& file, int share = 0, int shares = 1);
 
 /// Compresses the points, and makes the head that of a LAZ. The tail stays as it is.
 void compress(const std::filesystem::path& file, std::string& head, std::string& points);

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <selvage/detail/collectives.hpp>
+
 #include "colours.hpp"
 #include "column_names.hpp"
 
@@ -40,7 +42,10 @@ void declare_las_fields(PointRecords& records, const std::string& head, std::siz
 }  // namespace
 
 LasSource::LasSource(const std::filesystem::path& file, las::Parts parts)
-    : head(std::move(parts.head)), tail(std::move(parts.tail)), had_index_(parts.had_index) {
+    : head(std::move(parts.head)),
+      tail(std::move(parts.tail)),
+      had_index_(parts.had_index),
+      listed_bytes_(parts.points.size() + parts.left_out) {
   const std::size_t format = las::get_size(head, las::format, uint8);
   records.size = las::get_size(head, las::record_size, uint16);
   records.bytes = std::move(parts.points);
@@ -69,12 +74,25 @@ LasSource::LasSource(const std::filesystem::path& file, las::Parts parts)
 
 std::vector<las::Record> LasSource::variable_records(const std::filesystem::path& file) const {
   std::vector<las::Record> all = las::records_of(file, head);
-  std::ranges::copy(las::extended_records_of(head, tail, head.size() + records.bytes.size()), std::back_inserter(all));
+  std::ranges::copy(las::extended_records_of(head, tail, head.size() + listed_bytes_), std::back_inserter(all));
   return all;
 }
 
 Phrases LasSource::update(TemporaryFile& out, const Cloud& cloud, std::string_view as) const {
-  if (!cloud.points.allFinite()) throw InputError("LAS has no place for missing points; write PLY or PCD");
+  FileShare whole = updated_share(cloud, MPI_COMM_NULL);
+  if (as == ".laz") las::compress(out.name(), whole.head, whole.records);
+  out.append(whole.head);
+  out.append(whole.records);
+  out.append(whole.tail);
+  return whole.lost;
+}
+
+FileShare LasSource::updated_share(const Cloud& cloud, MPI_Comm comm) const {
+  const auto on_any_rank = [&](bool holds) { return reduced(holds ? 1 : 0, MPI_MAX, comm) > 0; };
+  const auto bounds_of = [&](const auto& values) {
+    return Eigen::Array2d{reduced(values.minCoeff(), MPI_MIN, comm), reduced(values.maxCoeff(), MPI_MAX, comm)};
+  };
+  if (on_any_rank(!cloud.points.allFinite())) throw InputError("LAS has no place for missing points; write PLY or PCD");
   const std::vector<PointColumn> columns = columns_of(cloud);
   PointRecords fresh = records;
   std::string start = head;
@@ -82,9 +100,10 @@ Phrases LasSource::update(TemporaryFile& out, const Cloud& cloud, std::string_vi
   for (std::size_t k = 0; k < 3; ++k) {
     RecordField& axis = fresh.fields[k];
     const auto& values = columns[k].values;
-    moved = moved || (values != records.load(axis)).any();
-    const auto fits = [&] { return ((values - axis.origin) / axis.scale).abs().maxCoeff() < 0x1p31 - 1; };
-    if (!fits()) axis.origin = std::round(values.minCoeff() / 2 + values.maxCoeff() / 2);
+    moved = moved || on_any_rank((values != records.load(axis)).any());
+    const Eigen::Array2d bounds = bounds_of(values);
+    const auto fits = [&] { return ((bounds - axis.origin) / axis.scale).abs().maxCoeff() < 0x1p31 - 1; };
+    if (!fits()) axis.origin = std::round(bounds[0] / 2 + bounds[1] / 2);
     while (!fits()) axis.scale *= 10;
     las::put(start, las::scale + 8 * k, float64, axis.scale);
     las::put(start, las::origin + 8 * k, float64, axis.origin);
@@ -92,18 +111,19 @@ Phrases LasSource::update(TemporaryFile& out, const Cloud& cloud, std::string_vi
   const std::vector<RecordField> added = fresh.extend(columns);
   fresh.store(columns);
   for (std::size_t k = 0; k < 3 && moved; ++k) {
-    const Eigen::ArrayXd stored = fresh.load(fresh.fields[k]);
-    las::put(start, las::bounds + 16 * k, float64, stored.maxCoeff());
-    las::put(start, las::bounds + 16 * k + 8, float64, stored.minCoeff());
+    const Eigen::Array2d stored = bounds_of(fresh.load(fresh.fields[k]));
+    las::put(start, las::bounds + 16 * k, float64, stored[1]);
+    las::put(start, las::bounds + 16 * k + 8, float64, stored[0]);
   }
-  count_returns(start, fresh);
+  const Index count = offsets(rows, comm).back();
+  // Version 1.4 has a 64-bit count, and may leave the legacy one at zero.
+  if (has_other_rows_ && head[las::minor] >= 4) las::put(start, las::long_count, uint64, count);
+  if (has_other_rows_ && las::get(head, las::count, uint32) > 0) las::put(start, las::count, uint32, count);
+  count_returns(start, fresh, comm);
+  las::shift_tail(start, count * Index(fresh.size) - Index(listed_bytes_));
   Phrases lost;
   if (!added.empty()) describe(start, added, fresh, lost);
-  if (as == ".laz") las::compress(out.name(), start, fresh.bytes);
-  out.append(start);
-  out.append(fresh.bytes);
-  out.append(tail);
-  return lost;
+  return {std::move(start), std::move(fresh.bytes), tail, lost};
 }
 
 Phrases LasSource::lost(const Cloud& /*cloud*/) const {
@@ -128,10 +148,6 @@ std::shared_ptr<const CloudSource> LasSource::with_rows(RowOrigins origins, Phra
   result->records = records.select(origins, blank);
   result->rows = result->records.rows;
   result->has_other_rows_ = true;
-  // Version 1.4 has a 64-bit count, and may leave the legacy one at zero.
-  if (head[las::minor] >= 4) las::put(result->head, las::long_count, uint64, result->rows);
-  if (las::get(head, las::count, uint32) > 0) las::put(result->head, las::count, uint32, result->rows);
-  las::shift_tail(result->head, std::ssize(result->records.bytes) - std::ssize(records.bytes));
   return result;
 }
 
@@ -159,11 +175,12 @@ void LasSource::read_extra_bytes(const std::filesystem::path& file, std::size_t 
   }
 }
 
-void LasSource::count_returns(std::string& start, const PointRecords& fresh) const {
+void LasSource::count_returns(std::string& start, const PointRecords& fresh, MPI_Comm comm) const {
   const Eigen::ArrayXd numbers = fresh.load(*fresh.find("return_number"));
-  if (!has_other_rows_ && (numbers == records.load(*records.find("return_number"))).all()) return;
+  const bool changed = has_other_rows_ || (numbers != records.load(*records.find("return_number"))).any();
+  if (reduced(changed ? 1 : 0, MPI_MAX, comm) == 0) return;
   for (int k = 0; k < 15; ++k) {
-    const Index count = (numbers == k + 1).count();
+    const double count = reduced(double((numbers == k + 1).count()), MPI_SUM, comm);
     if (k < 5 && las::get(head, las::count, uint32) > 0) las::put(start, las::returns + 4 * k, uint32, count);
     if (head[las::minor] >= 4) las::put(start, las::long_returns + 8 * k, uint64, count);
   }
@@ -203,7 +220,7 @@ void LasSource::describe(std::string& start, const std::vector<RecordField>& add
   las::put(start, las::vlrs, uint32, las::get(head, las::vlrs, uint32) + (extra_vlr_ == 0 ? 1 : 0));
   las::put(start, las::data, uint32, start.size());
   las::put(start, las::record_size, uint16, fresh.size);
-  las::shift_tail(start, std::ssize(text) + std::ssize(fresh.bytes) - std::ssize(records.bytes));
+  las::shift_tail(start, std::ssize(text));
 }
 
 }  // namespace selvage::detail

@@ -2,23 +2,49 @@
 #include <algorithm>
 #include <map>
 
+#include <selvage/detail/cloud_shares.hpp>
+#include <selvage/detail/collectives.hpp>
 #include <selvage/detail/line_reader.hpp>
 #include <selvage/detail/table_cells.hpp>
 
 #include "mesh_codec.hpp"
 #include "ply_header.hpp"
+#include "ply_vertex_records.hpp"
 #include "update.hpp"
 #include "vertex_rows.hpp"
 
 namespace selvage::detail {
 namespace {
 
-bool holds_already(const MeshSource& source, const std::array<StoredField, 3>& axes, const Points& values) {
-  for (int axis = 0; axis < 3; ++axis) {
+bool is_true_of_all_shares(bool holds, MPI_Comm comm) { return reduced(holds ? 1 : 0, MPI_MIN, comm) > 0; }
+
+bool holds_already(const MeshSource& source, const std::array<StoredField, 3>& axes, const Points& values,
+                   MPI_Comm comm) {
+  bool same = true;
+  for (int axis = 0; axis < 3 && same; ++axis) {
     const Eigen::ArrayXd stored = source.values(axes[axis]);
-    if (!std::equal(stored.begin(), stored.end(), values.col(axis).begin(), same_number)) return false;
+    same = std::equal(stored.begin(), stored.end(), values.col(axis).begin(), same_number);
   }
-  return true;
+  return is_true_of_all_shares(same, comm);
+}
+
+/// The types become doubles if they would round the points of any share too coarsely.
+void replace_binary_positions(TextPatch& patch, const MeshSource& source, const Points& points, MPI_Comm comm) {
+  const Precision precision(diagonal_of_shares(points, comm), offsets(points.rows(), comm).back());
+  const auto fits = [&](const StoredField& axis) {
+    return (&axis != source.position.data() && axis.type == source.position[0].type) ||
+           precision.fits(axis.type, points);
+  };
+  const bool widen = !is_true_of_all_shares(std::ranges::all_of(source.position, fits), comm);
+  for (int axis = 0; axis < 3; ++axis) {
+    const StoredField& field = source.position[axis];
+    const NumberType type = widen ? NumberType::float64 : field.type;
+    TextScanner header = source.scanner();
+    header.seek(field.type_offset);
+    if (type != field.type)
+      patch.edit_header(field.type_offset, header.word().size(), std::string(ply_type_name(type)));
+    patch.rewrite(field, points.col(axis), {.type = type});
+  }
 }
 
 Attribute normal_attribute(const Cloud& cloud, int axis) {
@@ -33,11 +59,14 @@ Mesh faceless_mesh(const Cloud& cloud, bool with_normals) {
   return mesh;
 }
 
-void replace_normals(TextPatch& patch, const MeshSource& source, const StoredNormals& stored, const Points& normals) {
-  if (holds_already(source, stored.axes, normals)) return;
+void replace_normals(TextPatch& patch, const MeshSource& source, const StoredNormals& stored, const Points& normals,
+                     MPI_Comm comm) {
+  if (holds_already(source, stored.axes, normals, comm)) return;
   // An integer type stores a normal times some factor, such as 127. The stored lengths give it.
-  const bool scale_up = is_integer(stored.axes[0].type) && !(normals.array().abs() > 2).any();
-  const double length = scale_up ? std::max(127.0, source.values(stored.axes).rowwise().norm().maxCoeff()) : 1;
+  const bool scale_up =
+      is_integer(stored.axes[0].type) && is_true_of_all_shares(!(normals.array().abs() > 2).any(), comm);
+  const double length =
+      scale_up ? reduced(std::max(127.0, source.values(stored.axes).rowwise().norm().maxCoeff()), MPI_MAX, comm) : 1;
   for (int axis = 0; axis < 3; ++axis) {
     const StoredField& field = stored.axes[axis];
     const bool as_stored = source.binary || is_integer(field.type);
@@ -114,25 +143,13 @@ class VertexCloudSource : public CloudSource {
   }
 
   Phrases update(TemporaryFile& out, const Cloud& cloud, std::string_view /*as*/) const override {
-    const StoredNormals* stored = normals_per_vertex(*map);
-    const auto adds_to = [&](const MeshCodec& codec) { return map->codec == &codec && adds_normals(cloud); };
-    TextPatch patch(*map);
-    const InsertionPoints after_z = adds_to(off_codec) ? ends_of_coordinates(*map) : InsertionPoints();
-    if (stored != nullptr && cloud.normals.rows() > 0) replace_normals(patch, *map, *stored, cloud.normals);
-    // A CNOFF has normals before colours on its lines, but after them in its keyword.
-    for (int axis = 0; axis < 3 && adds_to(off_codec); ++axis) {
-      patch.extend(after_z, cloud.normals.col(axis), unit_format);
-    }
-    // Each step copies only what it needs, since a cloud may be large.
-    if (!holds_already(*map, map->position, cloud.points))
-      update_positions(patch, {.vertices = cloud.points, .faces = {}, .source = map});
-    update_attributes(patch, {.vertices = {}, .faces = {}, .attributes = cloud.attributes, .source = map});
-    for (int axis = 0; axis < 3 && adds_to(ply_codec); ++axis)
-      update_attributes(patch,
-                        {.vertices = {}, .faces = {}, .attributes = {normal_attribute(cloud, axis)}, .source = map});
-    if (adds_to(off_codec)) declare_off_normals(patch, *map);
-    out.append(patch.apply(adds_to(obj_codec) ? obj_normal_lines(*map, cloud.normals) : ""));
+    out.append(updated(cloud, MPI_COMM_NULL));
     return {};
+  }
+
+  FileShare updated_share(const Cloud& cloud, MPI_Comm comm) const override {
+    const std::string count = std::to_string(offsets(rows, comm).back());
+    return split_ply_share(map->file, updated(cloud, comm), count_as_written.empty() ? count : count_as_written);
   }
 
   Phrases lost(const Cloud& cloud) const override {
@@ -154,7 +171,8 @@ class VertexCloudSource : public CloudSource {
     const Eigen::RowVector3d viewpoint(camera["view_px"], camera["view_py"], camera["view_pz"]);
     if (viewpoint.allFinite() && !viewpoint.isZero(0)) found.viewpoint = viewpoint;
     const double width = camera["viewportx"], height = camera["viewporty"];
-    if (width > 1 && height > 1 && width * height == double(rows)) found.columns = Index(width);
+    if (width > 1 && height > 1 && width * height == double(parse_integer(count_as_written).value_or(rows)))
+      found.columns = Index(width);
     return found;
   }
 
@@ -179,8 +197,33 @@ class VertexCloudSource : public CloudSource {
   }
 
   std::shared_ptr<MeshSource> map = std::make_shared<MeshSource>();
+  /// For a share: the number of vertices in the whole file, as its header spells it.
+  std::string count_as_written;
 
  private:
+  std::string updated(const Cloud& cloud, MPI_Comm comm) const {
+    const StoredNormals* stored = normals_per_vertex(*map);
+    const auto adds_to = [&](const MeshCodec& codec) { return map->codec == &codec && adds_normals(cloud); };
+    TextPatch patch(*map);
+    const InsertionPoints after_z = adds_to(off_codec) ? ends_of_coordinates(*map) : InsertionPoints();
+    if (stored != nullptr && cloud.normals.rows() > 0) replace_normals(patch, *map, *stored, cloud.normals, comm);
+    // A CNOFF has normals before colours on its lines, but after them in its keyword.
+    for (int axis = 0; axis < 3 && adds_to(off_codec); ++axis) {
+      patch.extend(after_z, cloud.normals.col(axis), unit_format);
+    }
+    // Each step copies only what it needs, since a cloud may be large.
+    if (!holds_already(*map, map->position, cloud.points, comm)) {
+      map->binary ? replace_binary_positions(patch, *map, cloud.points, comm)
+                  : update_positions(patch, {.vertices = cloud.points, .faces = {}, .source = map});
+    }
+    update_attributes(patch, {.vertices = {}, .faces = {}, .attributes = cloud.attributes, .source = map});
+    for (int axis = 0; axis < 3 && adds_to(ply_codec); ++axis)
+      update_attributes(patch,
+                        {.vertices = {}, .faces = {}, .attributes = {normal_attribute(cloud, axis)}, .source = map});
+    if (adds_to(off_codec)) declare_off_normals(patch, *map);
+    return patch.apply(adds_to(obj_codec) ? obj_normal_lines(*map, cloud.normals) : "");
+  }
+
   /// Whether update() appends the cloud's normals to the file. An OBJ can gain them only if it has no `vn` lines and no
   /// faces, since either would spoil the pairing of the k-th `vn` with the k-th `v`.
   bool adds_normals(const Cloud& cloud) const {
@@ -274,6 +317,17 @@ Format vertex_cloud_format(std::string_view name, std::string_view extension) {
 }
 
 }  // namespace
+
+Cloud read_ply_share(const std::filesystem::path& file, const Ranks& ranks) {
+  Cloud cloud;
+  ranks.together([&] {
+    PlyVertexShare own(file, ranks.rank(), ranks.size());
+    const auto source = std::make_shared<VertexCloudSource>(file, std::move(own.bytes));
+    source->count_as_written = own.whole_count;
+    cloud = with_source(source->cloud(), source);
+  });
+  return cloud;
+}
 
 Format ply_cloud_format() { return vertex_cloud_format("PLY", ".ply"); }
 Format obj_cloud_format() { return vertex_cloud_format("OBJ", ".obj"); }

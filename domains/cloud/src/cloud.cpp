@@ -4,15 +4,21 @@
 #include <Eigen/Geometry>
 #include <limits>
 
+#include <selvage/detail/cloud_shares.hpp>
+#include <selvage/detail/collectives.hpp>
 #include <selvage/error.hpp>
 
 namespace selvage {
 
-double Cloud::diagonal() const {
+double Cloud::diagonal() const { return detail::diagonal_of_shares(points, MPI_COMM_NULL); }
+
+double detail::diagonal_of_shares(const Points& points, MPI_Comm comm) {
   Eigen::AlignedBox3d box;
   for (const auto point : points.rowwise()) {
     if (point.allFinite()) box.extend(point.transpose());
   }
+  reduce({box.min().data(), 3}, MPI_MIN, comm);
+  reduce({box.max().data(), 3}, MPI_MAX, comm);
   return box.isEmpty() ? 0 : box.diagonal().stableNorm();
 }
 

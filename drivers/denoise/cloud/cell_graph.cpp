@@ -14,6 +14,7 @@ namespace {
 using Eigen::RowVector3d;
 
 constexpr Index max_cell_points = 4096;
+static_assert(share_alignment % max_cell_points == 0, "no cell may lie across two ranks");
 /// A unit of height is at least this share of the first radius, so that a surface with no noise has one too.
 constexpr double least_unit = 0.012;
 

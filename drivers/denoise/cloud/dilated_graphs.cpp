@@ -4,7 +4,7 @@
 
 #include <selvage/detail/threads.hpp>
 
-#include "spatial_order.hpp"
+#include "layout.hpp"
 
 namespace selvage::detail::cloud_denoising {
 namespace {

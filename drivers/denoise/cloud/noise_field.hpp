@@ -1,12 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <functional>
 #include <span>
 
-#include <selvage/ranks.hpp>
-
 #include "patch_statistics.hpp"
+#include "tiles.hpp"
 
 namespace selvage::detail::cloud_denoising {
 
@@ -25,19 +23,23 @@ struct LocalNoise {
   float deviation = 0, least_cell = 0, probability = 0;
 };
 
-/// The noise of points that are in spatial order.
+/// The noise of consecutive points in spatial order.
 struct NoiseField {
-  const LocalNoise& at(Index point) const { return blocks[point / block_size]; }
+  const LocalNoise& at(Index point) const { return blocks[(skipped + point) / block_size]; }
 
   Index block_size = 1;
   std::vector<LocalNoise> blocks;
+  /// The points of the first block that come before these, on other ranks.
+  Index skipped = 0;
 };
 
-/// Is told the share of a stage that is done.
-using StageProgress = std::function<void(double)>;
+/// The noise at each of the points that are looked up, given that of this rank's own. Collective.
+inline NoiseField noise_of(const CloudLookup& points, const NoiseField& own) {
+  return {1, points.values([&](Index p) { return own.at(p); })};
+}
 
-/// The first stage. Every rank passes the points, of which there are at least least_points, and gets the result.
-/// Collective.
+/// The first stage. Each rank passes its share of the points, of which there are at least least_points in all, and gets
+/// their noise. Collective.
 NoiseField estimate_noise_field(const Points& points, const Sensor& sensor, std::span<const float> weights,
                                 const Ranks& ranks, const StageProgress& progress = {});
 

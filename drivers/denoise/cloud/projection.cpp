@@ -1,20 +1,17 @@
 #include "projection.hpp"
 
+#include <numeric>
 #include <utility>
-
-#include <selvage/detail/collectives.hpp>
-#include <selvage/detail/threads.hpp>
 
 #include "../stages/residual_check.hpp"
 #include "filter_network.hpp"
-#include "spatial_order.hpp"
 
 namespace selvage::detail::cloud_denoising {
 namespace {
 
 using Members = std::span<const PointLinks::Member>;
 
-constexpr Index cells_per_tile = Index(1) << 17, cells_per_halo_block = 64;
+constexpr TileSizes cell_tiles{Index(1) << 17, 64};
 /// The check pools over blocks of nodes. Points are projected a few such blocks at a time.
 constexpr Index nodes_per_check = 128, points_at_a_time = Index(1) << 15;
 /// No point moves farther than this many deviations.
@@ -78,15 +75,18 @@ void project_blocks(const CellCloud& input, const CellGraph& graph, const Filter
   });
 }
 
+/// Projects the points of the tile's own cells. `input` has the tile's elements as its cells.
 void project_tile(const CellCloud& input, const HaloTile& tile, std::span<const float> weights, int threads,
                   std::vector<Projection>& results) {
-  const CellGraph graph(input, tile.elements, threads);
+  std::vector<int> cells(tile.elements.size());
+  std::iota(cells.begin(), cells.end(), 0);
+  const CellGraph graph(input, cells, threads);
   Evaluator evaluator(weights, threads);
   const FilterNetwork network(evaluator, graph);
   std::vector<PointLinks::Member> members;
   std::vector<Index> ends;
   for (int node = 0, in_block = 0; node < graph.size(); ++node) {
-    if (const int cell = graph.cells[node]; cell >= tile.begin && cell < tile.end) {
+    if (const int cell = graph.cells[node]; tile.owns(cell)) {
       for (int point = input.starts[cell]; point < input.starts[cell + 1]; ++point) members.push_back({point, node});
       ++in_block;
     }
@@ -105,19 +105,35 @@ void project_tile(const CellCloud& input, const HaloTile& tile, std::span<const 
 
 std::vector<Projection> project_points(const CellCloud& input, std::span<const float> weights, const Ranks& ranks,
                                        const StageProgress& progress) {
-  const Index cells = std::ssize(input.starts) - 1;
-  std::vector<int> centres = one_in_each_block(cells, cells_per_halo_block);
-  for (int& centre : centres) centre = input.starts[centre];
-  const HaloTiling tiling(cells, cells_per_tile, cells_per_halo_block, input.points(centres, Eigen::all),
-                          ranks.threads());
+  const CloudLayout of_points(input.points.rows(), ranks), of_cells(std::ssize(input.starts) - 1, ranks);
+  const auto points_in = [&](Index cell) {
+    return IndexRange{of_points.own.begin + input.starts[cell], of_points.own.begin + input.starts[cell + 1]};
+  };
   std::vector<Projection> results(input.points.rows());
-  ranks.together([&] {
-    for (Index t = ranks.rank(); t < tiling.size(); t += ranks.size()) {
-      project_tile(input, tiling[t], weights, ranks.threads(), results);
-      if (progress) progress(double(t + 1) / double(tiling.size()));
+  const auto project = [&](const HaloTile& tile) {
+    std::vector<Index> numbers;
+    std::vector<int> starts{0};
+    for (const IndexRange cell : CloudLookup(of_cells, tile.elements).values(points_in)) {
+      for (Index p = cell.begin; p < cell.end; ++p) numbers.push_back(p);
+      starts.push_back(int(numbers.size()));
     }
-  });
-  all_reduce_sum({results[0].move.data(), results.size() * sizeof(Projection) / sizeof(float)}, ranks.all());
+    std::vector<Projection> found(numbers.size());
+    {
+      const CloudLookup lookup(of_points, numbers);
+      const Points points = lookup.rows(input.points);
+      const NoiseField noise = noise_of(lookup, input.noise);
+      ranks.together([&] {
+        if (numbers.empty()) return;
+        project_tile({points, noise, starts, input.sensor, input.skeleton}, tile, weights, ranks.threads(), found);
+      });
+    }
+    const int first = starts[tile.own.begin];
+    CloudLookup(of_points, std::span(numbers).subspan(first, starts[tile.own.end] - first))
+        .deliver([&](Index k) { return found[first + k]; }, [&](Index p, const Projection& own) { results[p] = own; });
+  };
+  std::vector<int> centres = of_cells.sample(cell_tiles.block);
+  for (int& centre : centres) centre = input.starts[centre];
+  for_each_tile(of_cells, cell_tiles, input.points(centres, Eigen::all), project, progress);
   return results;
 }
 

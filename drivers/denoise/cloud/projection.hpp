@@ -13,7 +13,7 @@ struct Projection {
   float share = 0;
 };
 
-/// The second and third stages. Every rank passes the input, and gets the result. Collective.
+/// The second and third stages. Each rank passes its share of the points, and gets their results. Collective.
 std::vector<Projection> project_points(const CellCloud& input, std::span<const float> weights, const Ranks& ranks,
                                        const StageProgress& progress = {});
 

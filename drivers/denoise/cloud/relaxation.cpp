@@ -3,22 +3,20 @@
 #include <numbers>
 
 #include <selvage/detail/quantile.hpp>
-#include <selvage/detail/threads.hpp>
-
-#include "spatial_order.hpp"
 
 namespace selvage::detail::cloud_denoising {
 namespace {
 
-constexpr Index relaxation_tile = Index(1) << 18, relaxation_halo_block = 256;
+using Slides = Eigen::Matrix<float, Eigen::Dynamic, 3, Eigen::RowMajor>;
+
+constexpr TileSizes relaxation_tiles{Index(1) << 18, 256};
 constexpr int repelling_neighbours = 10, repelling_steps = 6;
 /// No point moves farther along the surface than this many deviations.
 constexpr float farthest_slide = 1.5F;
 
 // Round a random point, the weighted sum of the offsets to the others is as large as chance makes it. Where the points
 // were even, it is smaller, unless the noise is wider than the patch.
-bool were_evenly_spaced(const Points& places, std::span<const int> numbers, const NoiseField& noise,
-                        std::span<const Projection> found, int threads) {
+bool were_evenly_spaced(const Points& places, const NoiseField& noise, std::span<const Projection> found, int threads) {
   constexpr int patch = 96, samples = 400, least_count = 2000;
   /// Of the ratio of the two. For random points it is ln 2.
   constexpr float most_imbalance = 0.48F;
@@ -29,7 +27,7 @@ bool were_evenly_spaced(const Points& places, std::span<const int> numbers, cons
   const Nearest nearest = nearest_to(places(centres, Eigen::all), places, patch + 1, threads);
   std::vector<float> imbalances, levels, gaps, line_gaps;
   for (Index c = 0; c < std::ssize(centres); ++c) {
-    const int p = numbers[centres[c]];
+    const int p = centres[c];
     const Points offsets = places(nearest.row(c), Eigen::all).rowwise() - places.row(centres[c]);
     const double reach = offsets.row(patch).squaredNorm(), spacing = std::sqrt(std::numbers::pi * reach / patch);
     const Eigen::RowVector3d normal = found[p].normal.cast<double>();
@@ -53,12 +51,8 @@ bool were_evenly_spaced(const Points& places, std::span<const int> numbers, cons
 }
 
 /// Points that are closer than their spacing push each other apart, as soft discs do.
-void relax_tile(const Points& places, const NoiseField& noise, const HaloTile& tile, int threads,
-                std::vector<Projection>& found) {
-  using Slides = Eigen::Matrix<float, Eigen::Dynamic, 3, Eigen::RowMajor>;
-  Points some = places(tile.elements, Eigen::all);
-  if (!were_evenly_spaced(some, tile.elements, noise, found, threads)) return;
-  const Representatives own(std::move(some), Eigen::RowVector3d::Zero(), repelling_neighbours, threads);
+Slides slides_in_tile(Points places, const NoiseField& noise, std::span<const Projection> found, int threads) {
+  const Representatives own(std::move(places), Eigen::RowVector3d::Zero(), repelling_neighbours, threads);
   const auto offset = [&](Index i, int j) -> Eigen::RowVector3f {
     return (own.points.row(i) - own.points.row(j)).cast<float>();
   };
@@ -71,31 +65,42 @@ void relax_tile(const Points& places, const NoiseField& noise, const HaloTile& t
   Slides slides = Slides::Zero(own.size(), 3), next(own.size(), 3);
   for (int step = 0; step < repelling_steps; ++step, slides.swap(next)) {
     for_each_index(own.size(), threads, [&](Index i) {
-      const int p = tile.elements[i];
       Eigen::RowVector3f slide = slides.row(i);
       for (const int j : own.nearest.row(i)) {
         const Eigen::RowVector3f apart = offset(i, j) + slides.row(i) - slides.row(j);
         const float distance = apart.norm() + 1e-20F;
         slide += 0.45F * std::max(0.0F, 1.05F * std::min(spacings[i], spacings[j]) - distance) * (apart / distance);
       }
-      slide -= slide.dot(found[p].normal) * found[p].normal;
+      slide -= slide.dot(found[i].normal) * found[i].normal;
       const float reach =
-          found[p].outlier_logit > 0 ? 0 : farthest_slide * noise.at(p).deviation * noise.at(p).certainty();
+          found[i].outlier_logit > 0 ? 0 : farthest_slide * noise.at(i).deviation * noise.at(i).certainty();
       next.row(i) = std::isnormal(slide.norm()) ? (slide * std::min(1.0F, reach / slide.norm())).eval()
                                                 : Eigen::RowVector3f::Zero();
     });
   }
-  for (Index i = 0; i < own.size(); ++i) {
-    if (const int p = tile.elements[i]; p >= tile.begin && p < tile.end) found[p].move += slides.row(i);
-  }
+  return slides;
 }
 
 }  // namespace
 
-void relax_along_surface(const Points& places, const NoiseField& noise, int threads, std::vector<Projection>& found) {
-  const HaloTiling tiling(places.rows(), relaxation_tile, relaxation_halo_block,
-                          places(one_in_each_block(places.rows(), relaxation_halo_block), Eigen::all), threads);
-  for (Index t = 0; t < tiling.size(); ++t) relax_tile(places, noise, tiling[t], threads, found);
+void relax_along_surface(const Points& places, const CloudLayout& layout, const NoiseField& noise,
+                         std::vector<Projection>& found) {
+  const int threads = layout.ranks.threads();
+  const auto relax = [&](const HaloTile& tile) {
+    const CloudLookup lookup(layout, tile.elements);
+    Points some = lookup.rows(places);
+    const NoiseField their_noise = noise_of(lookup, noise);
+    const std::vector<Projection> theirs = lookup.values([&](Index p) { return found[p]; });
+    Slides slides;
+    layout.ranks.together([&] {
+      if (were_evenly_spaced(some, their_noise, theirs, threads))
+        slides = slides_in_tile(std::move(some), their_noise, theirs, threads);
+    });
+    CloudLookup(layout, slides.rows() > 0 ? tile.own_elements() : std::span<const Index>())
+        .deliver([&](Index k) -> Eigen::RowVector3f { return slides.row(tile.own.begin + k); },
+                 [&](Index p, const Eigen::RowVector3f& slide) { found[p].move += slide; });
+  };
+  for_each_tile(layout, relaxation_tiles, places(layout.sample(relaxation_tiles.block), Eigen::all), relax);
 }
 
 }  // namespace selvage::detail::cloud_denoising

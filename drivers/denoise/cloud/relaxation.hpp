@@ -8,7 +8,8 @@ namespace selvage::detail::cloud_denoising {
 /// their density still varies less over wide patches than that of random points does. They are then spaced evenly
 /// again, each by no more than about the noise's deviation. Any other points stay where they are.
 ///
-/// `places` are the points once they have moved. The further moves are added to `found`.
-void relax_along_surface(const Points& places, const NoiseField& noise, int threads, std::vector<Projection>& found);
+/// `places` are this rank's points once they have moved. The further moves are added to `found`. Collective.
+void relax_along_surface(const Points& places, const CloudLayout& layout, const NoiseField& noise,
+                         std::vector<Projection>& found);
 
 }  // namespace selvage::detail::cloud_denoising

@@ -4,9 +4,6 @@
 
 #include <selvage/detail/quantile.hpp>
 #include <selvage/detail/representatives.hpp>
-#include <selvage/detail/threads.hpp>
-
-#include "spatial_order.hpp"
 
 namespace selvage::detail::cloud_denoising {
 namespace {
@@ -35,8 +32,8 @@ struct Surroundings {
   bool is_line = false, along_rays = false;
 };
 
-std::vector<int> strays_in_tile(const Points& points, const Eigen::ArrayXd& deviations, const Sensor& sensor,
-                                int threads) {
+std::vector<std::uint8_t> strays_in_tile(const Points& points, const NoiseField& noise, const Sensor& sensor,
+                                         int threads) {
   // A sensor's points thin out with range.
   const auto range = [&](Index p) { return sensor ? (points.row(p) - *sensor).norm() + 1e-12 : 1; };
   // Only points of wide blocks can be sparse. A sample of the rest gives the usual radius.
@@ -81,7 +78,7 @@ std::vector<int> strays_in_tile(const Points& points, const Eigen::ArrayXd& devi
       ++sparse;
     }
     const bool is_alone = 3 * sparse < stray_neighbours && radii[k] > 1.3 * sparse_ratio * usual;
-    const bool is_beyond_noise = shapes[k].radius > noise_ratio * deviations[asked[k]];
+    const bool is_beyond_noise = shapes[k].radius > noise_ratio * noise.at(asked[k]).deviation;
     const bool fills_volume = thickness > 0.37 * sparse || (is_alone && shapes[k].thickness > 0.15);
     const bool is_flying = sensor && !shapes[k].is_line && shapes[k].along_rays;
     // A surface that a sensor grazes is sparse, and thick where its depths come in steps.
@@ -89,31 +86,33 @@ std::vector<int> strays_in_tile(const Points& points, const Eigen::ArrayXd& devi
     is_stray[asked[k]] = is_beyond_noise && (is_flying || (fills_volume && !may_be_grazed));
   }
   // Strays near a surface have neighbours of both kinds.
-  std::vector<int> strays;
+  std::vector<std::uint8_t> strays(points.rows());
   for (Index k = sampled; k < std::ssize(asked); ++k) {
     const auto company = std::ranges::count_if(nearest.row(k), [&](int other) { return is_stray[other]; });
-    if (is_stray[asked[k]] || (shapes[k].radius > noise_ratio * deviations[asked[k]] && company >= 2))
-      strays.push_back(asked[k]);
+    if (is_stray[asked[k]] || (shapes[k].radius > noise_ratio * noise.at(asked[k]).deviation && company >= 2))
+      strays[asked[k]] = 1;
   }
   return strays;
 }
 
 }  // namespace
 
-std::vector<int> find_strays(const Points& points, const NoiseField& noise, const Sensor& sensor, int threads) {
-  constexpr Index tile_size = Index(1) << 19, halo_block = 1024;
-  const HaloTiling tiling(points.rows(), tile_size, halo_block,
-                          points(one_in_each_block(points.rows(), halo_block), Eigen::all), threads);
-  std::vector<int> strays;
-  for (Index t = 0; t < tiling.size(); ++t) {
-    const HaloTile tile = tiling[t];
-    const auto deviation = [&](Index k) { return noise.at(tile.elements[k]).deviation; };
-    for (const int k :
-         strays_in_tile(points(tile.elements, Eigen::all),
-                        Eigen::ArrayXd::NullaryExpr(std::ssize(tile.elements), deviation), sensor, threads)) {
-      if (tile.elements[k] >= tile.begin && tile.elements[k] < tile.end) strays.push_back(tile.elements[k]);
-    }
-  }
+std::vector<std::uint8_t> find_strays(const Points& points, const CloudLayout& layout, const NoiseField& noise,
+                                      const Sensor& sensor) {
+  constexpr TileSizes sizes{Index(1) << 19, 1024};
+  std::vector<std::uint8_t> strays(points.rows());
+  for_each_tile(layout, sizes, points(layout.sample(sizes.block), Eigen::all), [&](const HaloTile& tile) {
+    const CloudLookup lookup(layout, tile.elements);
+    const Points some = lookup.rows(points);
+    const NoiseField their_noise = noise_of(lookup, noise);
+    std::vector<std::uint8_t> found;
+    layout.ranks.together([&] {
+      if (some.rows() > 0) found = strays_in_tile(some, their_noise, sensor, layout.ranks.threads());
+    });
+    CloudLookup(layout, tile.own_elements())
+        .deliver([&](Index k) { return found[tile.own.begin + k]; },
+                 [&](Index p, std::uint8_t own) { strays[p] = own; });
+  });
   return strays;
 }
 

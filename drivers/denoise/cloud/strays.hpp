@@ -8,7 +8,8 @@ namespace selvage::detail::cloud_denoising {
 /// sparser than the cloud and its noise, and either fill a volume, or hang in a sheet along the sensor's rays, as
 /// flying pixels do. A sparse surface and a wire are neither.
 ///
-/// Returns their numbers among the points, which are in spatial order.
-std::vector<int> find_strays(const Points& points, const NoiseField& noise, const Sensor& sensor, int threads);
+/// Each rank passes its share of the points, in spatial order, and gets a one for each stray among them. Collective.
+std::vector<std::uint8_t> find_strays(const Points& points, const CloudLayout& layout, const NoiseField& noise,
+                                      const Sensor& sensor);
 
 }  // namespace selvage::detail::cloud_denoising

@@ -9,7 +9,9 @@
 #include <selvage/detail/representatives.hpp>
 #include <selvage/detail/sensor.hpp>
 
+#include "drivers/denoise/cloud/ordered_points.hpp"
 #include "drivers/denoise/cloud/spatial_order.hpp"
+#include "drivers/denoise/cloud/tiles.hpp"
 #include "drivers/denoise/training/cloud/simulated_cloud.hpp"
 #include "settings.hpp"
 
@@ -63,19 +65,37 @@ TEST_CASE("each block in spatial order is compact, and the order follows from th
   }
 }
 
-TEST_CASE("tiles cover each element once, and their halos hold its neighbours", "[clouds]") {
-  const Points points = OrderedPoints(noisy_plane(9000, 0), all_rows_of(noisy_plane(9000, 0)), 1).points;
-  const HaloTiling tiling(points.rows(), 2048, 64, points(one_in_each_block(points.rows(), 64), Eigen::all), 1);
+TEST_CASE("the order of points that ranks share, and repeat, is that of one rank", "[mpi][clouds]") {
+  // A lattice has ties along every axis. Each rank has all of it, in an order of its own.
+  const Ranks ranks = default_ranks();
+  const Points points = noisy_plane(30'000, 0.2).array().round();
+  std::vector<int> rows = all_rows_of(points);
+  std::ranges::rotate(rows, rows.begin() + ranks.rank());
+  const OrderedPoints shared(points, rows, ranks), alone(points, rows, Ranks::solo());
+  CHECK(alone.points.rows() < points.rows());
+  CHECK(shared.point_of == alone.point_of);
+  CHECK(shared.points == alone.points.middleRows(shared.layout.own.begin, shared.layout.own.size()));
+  CHECK(shared.points.rows() < alone.points.rows() / ranks.size() + share_alignment);
+}
+
+TEST_CASE("tiles cover each element once, and their halos hold its neighbours", "[mpi][clouds]") {
+  const Points plane = noisy_plane(9000, 0);
+  const OrderedPoints ordered(plane, all_rows_of(plane), default_ranks());
+  const CloudLayout& layout = ordered.layout;
+  const Points points = layout.gather_sample(ordered.points, 1);
   const Nearest nearest = nearest_to(points, points, 30);
-  Index next = 0, absent = 0;
-  for (Index t = 0; t < tiling.size(); ++t) {
-    const HaloTile tile = tiling[t];
-    CHECK(std::exchange(next, tile.end) == tile.begin);
+  std::vector<double> visits(points.rows());
+  Index absent = 0;
+  for_each_tile(layout, {2048, 64}, ordered.points(layout.sample(64), Eigen::all), [&](const HaloTile& tile) {
     CHECK(std::ssize(tile.elements) < points.rows());
-    for (const int other : nearest.middleRows(tile.begin, tile.end - tile.begin).reshaped())
-      absent += std::ranges::binary_search(tile.elements, other) ? 0 : 1;
-  }
-  CHECK(next == points.rows());
+    CHECK(CloudLookup(layout, tile.elements).rows(ordered.points) == points(tile.elements, Eigen::all));
+    for (const Index own : tile.own_elements()) {
+      ++visits[own];
+      for (const int other : nearest.row(own)) absent += std::ranges::binary_search(tile.elements, other) ? 0 : 1;
+    }
+  });
+  reduce(visits, MPI_SUM, layout.ranks.all());
+  CHECK(std::ranges::count(visits, 1) == points.rows());
   CHECK(absent == 0);
 }
 

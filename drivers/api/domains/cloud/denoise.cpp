@@ -5,10 +5,13 @@
 #include <utility>
 
 #include <selvage/detail/cloud_normal_filter.hpp>
+#include <selvage/detail/cloud_shares.hpp>
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/quantile.hpp>
+#include <selvage/detail/shared_file.hpp>
 
 #include "domains/shape/denoise_report.hpp"
+#include "mask.hpp"
 #include "scan.hpp"
 
 namespace selvage::detail {
@@ -16,32 +19,51 @@ namespace {
 
 enum class OutlierRule { keep, mark, remove };
 
-/// One call of denoise() on a cloud. The root rank holds the data.
+/// Whether the call goes from a file to another of its format, and no option needs all the rows in one place.
+bool suits_shares(const Dataset& data, const Call& call) {
+  const auto& own = call.own<DenoiseOptions>();
+  const FilterOptions& options = call.options;
+  const auto is_stored = [](const Input& field) { return !field || (field.name() != "normals" && !is_table(field)); };
+  return !data.holds<Cloud>() && !call.out.empty() && lower_extension(call.out) == lower_extension(data.file()) &&
+         own.method.value_or(Method::automatic) == Method::automatic && !own.residual && !own.noise_map &&
+         !options.skeleton && !options.pin && own.holds.pinned.empty() && !options.max_move && is_stored(own.by) &&
+         is_stored(Mask(options.mask).field());
+}
+
+/// One call of denoise() on a cloud. Either each rank holds a share of the rows, or the root rank holds them all. All
+/// ranks share the work in both cases.
 class CloudCall {
  public:
   CloudCall(const Dataset& data, Call& call);
 
-  /// Both are collective.
+  /// All are collective.
   void run_automatic();
   void run_paper(Method method);
-
-  /// On the root rank. Reports, and writes the outputs. Returns the summary.
+  /// Reports, and writes the outputs. Returns the summary on the root rank.
   std::string finish();
 
  private:
+  /// Reads each rank's share, if that is possible. Collective.
+  bool read_share(const Dataset& data);
+  /// Runs `work` on the ranks that hold rows, and throws its error on all. Collective.
+  void on_holders(const std::function<void()>& work) const;
+  Index sum_over_holders(Index count) const { return offsets(count, holders_.all()).back(); }
   /// Takes the options that every method shares, and refuses those that are left. Collective.
   Ranks start(const FilterSettings& settings);
   /// After the fields that may name a coordinate have been read.
   void use_local_frame();
-  void report_noise(bool along_rays);
+  void report_noise(const CloudDenoising& settings);
   void apply_outlier_rule(Points& removed);
   void drop_rows(Points& removed);
+  void give_result();
 
   Call& call_;
   const DenoiseOptions& own_;
   const bool moves_;
   Orientation orientation_;
   OutlierRule outlier_rule_ = OutlierRule::keep;
+  /// All ranks, or this one alone if the root rank holds all rows.
+  Ranks holders_ = Ranks::solo();
   Cloud cloud_;
   /// From use_local_frame() until finish(), the cloud's points are in this frame.
   LocalFrame frame_;
@@ -65,7 +87,10 @@ CloudCall::CloudCall(const Dataset& data, Call& call)
     if (!call.out.empty()) check_cloud_output(call.out);
     take_denoise_outputs(call, automatic);
     if (data.holds<Table>()) refuse_domain(data, call);
-    cloud_ = load(data, read_cloud);
+  });
+  const bool has_share = read_share(data);
+  on_holders([&] {
+    if (!has_share) cloud_ = load(data, read_cloud);
     validate(cloud_);
     if (is_signal_file(data.file()) && !is_cloud_file(data.file()))
       call.warn(call.inputs[0] + ": no columns are named x, y and z, so the first three were taken for them");
@@ -76,10 +101,25 @@ CloudCall::CloudCall(const Dataset& data, Call& call)
     // A bad pin is refused before the work.
     fixed_points(holds_, cloud_.points.rows(), nullptr);
   });
-  call.result.elements = cloud_.points.rows();
-  broadcast_value(call.result.elements, call.world.all());
+  call.result.elements = offsets(cloud_.points.rows(), call.world.all()).back();
   call.enter(Stage::setup);
   call.progress(0);
+}
+
+bool CloudCall::read_share(const Dataset& data) {
+  const Ranks& world = call_.world;
+  if (world.size() == 1 || reduced(suits_shares(data, call_) ? 1 : 0, MPI_MIN, world.all()) == 0) return false;
+  std::optional<Cloud> share =
+      all_ranks_can_write(call_.out, world) ? read_cloud_share(data.file(), world) : std::nullopt;
+  if (!share) return false;
+  cloud_ = *std::move(share);
+  holders_ = world;
+  return true;
+}
+
+void CloudCall::on_holders(const std::function<void()>& work) const {
+  if (holders_.size() == 1) return on_root(call_.world, work);
+  holders_.together([&] { without_deadlock(holders_, work); });
 }
 
 void CloudCall::use_local_frame() {
@@ -91,7 +131,9 @@ void CloudCall::use_local_frame() {
 
 Ranks CloudCall::start(const FilterSettings& settings) {
   take_heat_options(call_);
-  Ranks ranks = take_ranks(call_, {call_.result.elements, settings.method == Method::automatic ? 200.0 : 400.0});
+  const bool automatic = settings.method == Method::automatic;
+  Ranks ranks = take_ranks(call_, {call_.result.elements, automatic ? 150.0 : 400.0, !automatic});
+  holders_ = holders_.size() > 1 ? ranks : Ranks::solo(ranks.threads());
   on_root(call_.world, [&] {
     call_.refuse_unused(describe_denoiser(call_, settings, moves_ ? "a cloud" : "a cloud's normals"));
     skeleton_ = find_skeleton(call_, cloud_.points, frame_);
@@ -103,30 +145,30 @@ void CloudCall::run_automatic() {
   CloudDenoising settings{.strength = call_.use(own_.strength)};
   outlier_rule_ = call_.choose<OutlierRule>(own_.outliers, {"keep", "mark", "remove"});
   std::vector<std::uint8_t> called_noise;
-  on_root(call_.world, [&] {
+  on_holders([&] {
     const std::optional<Quantity>& level = call_.take(own_.noise_level);
-    called_noise = take_classes(call_, cloud_, facts_, settings);
+    called_noise = take_classes(call_, cloud_, facts_, settings, holders_);
     use_local_frame();
-    if (level) settings.noise = level->resolve(1, cloud_.diagonal());
+    if (level) settings.noise = level->resolve(1, diagonal_of_shares(cloud_.points, holders_.all()));
   });
   if (own_.solver || own_.heat_steps)
     call_.warn("--solver and --heat-steps change nothing: this method takes no heat step");
   const Ranks ranks = start({.method = Method::automatic});
-  on_root(call_.world, [&] {
+  on_holders([&] {
     settings.skeleton = skeleton_;
-    settings.sensor = sensor_of(cloud_, facts_, orientation_.viewpoint());
-    if (facts_.is_survey && !settings.noise) settings.most_noise = most_noise_in_survey(cloud_);
-    orientation_.heed_scan(cloud_, facts_, settings.sensor);
+    settings.sensor = sensor_of(cloud_, facts_, orientation_.viewpoint(), holders_);
+    if (facts_.is_survey && !settings.noise) settings.most_noise = most_noise_in_survey(cloud_, holders_);
+    orientation_.heed_scan(cloud_, facts_, settings.sensor, holders_);
     settings.orients = !orientation_.is_complete() && (had_normals_ || !own_.no_normals || own_.residual);
   });
   call_.enter(Stage::filter);
   found_ = denoise_points(cloud_.points, settings, ranks, call_.job);
-  on_root(call_.world, [&] {
+  on_holders([&] {
     for (std::size_t r = 0; r < called_noise.size(); ++r) found_.outliers[r] |= called_noise[r];
     const Points sensor = settings.sensor ? frame_.to_file(*settings.sensor) : Points();
     call_.result.measures.set("sensor",
                               settings.sensor ? Record::Entry(std::vector(sensor.data(), sensor.data() + 3)) : nullptr);
-    report_noise(settings.sensor.has_value());
+    report_noise(settings);
   });
 }
 
@@ -160,22 +202,23 @@ void CloudCall::run_paper(Method method) {
   });
 }
 
-void CloudCall::report_noise(bool along_rays) {
-  const Index noisy = (found_.deviations > 0).count(), present = (found_.deviations >= 0).count();
+void CloudCall::report_noise(const CloudDenoising& settings) {
+  const std::vector<Index> noisy_before = offsets((found_.deviations > 0).count(), holders_.all());
+  const Index noisy = noisy_before.back(), present = sum_over_holders((found_.deviations >= 0).count());
   std::vector<double> some;
-  for (Index r = 0, seen = 0; r < found_.deviations.size(); ++r) {
+  for (Index r = 0, seen = noisy_before[holders_.rank()]; r < found_.deviations.size(); ++r) {
     if (found_.deviations[r] > 0 && seen++ % (noisy / 100'000 + 1) == 0) some.push_back(found_.deviations[r]);
   }
-  const auto percentile = [&](double share) { return some.empty() ? 0 : quantile(some, share, MPI_COMM_NULL); };
+  const auto percentile = [&](double share) { return quantile(some, share, holders_.all()); };
   const double low = percentile(0.1), noise = percentile(0.5), high = percentile(0.9);
-  call_.report(own_.noise_level, own_.noise_level ? own_.noise_level->resolve(1, cloud_.diagonal()) : noise);
+  call_.report(own_.noise_level, settings.noise.value_or(noise));
   call_.result.measures.set("noisy_points", noisy);
   call_.result.measures.set("held_back", found_.held_back);
 
   std::string phrase = noisy == 0       ? "no noise"
                        : high > 2 * low ? fmt::format("noise of {:.2g} to {:.2g} {}", low, high, frame_.unit())
                                         : fmt::format("noise of about {:.2g} {}", noise, frame_.unit());
-  if (noisy > 0 && along_rays) phrase += " along the rays";
+  if (noisy > 0 && settings.sensor) phrase += " along the rays";
   if (noisy > 0 && noisy < present * 99 / 100) phrase += fmt::format(" on {} of them", noisy);
   phrases_.push_back(phrase);
   if (moves_ && found_.held_back > noisy / 100)
@@ -189,7 +232,7 @@ void CloudCall::report_noise(bool along_rays) {
 
 void CloudCall::apply_outlier_rule(Points& removed) {
   if (found_.outliers.empty()) return;
-  const Index count = std::ranges::count(found_.outliers, 1);
+  const Index count = sum_over_holders(std::ranges::count(found_.outliers, 1));
   call_.result.measures.set("outliers", count);
   if (count > 0) {
     const std::array outcomes{"kept", "marked", "removed"};
@@ -222,21 +265,23 @@ void CloudCall::drop_rows(Points& removed) {
       ++missing;
     }
   }
+  missing = sum_over_holders(missing);
   if (missing > 0) phrases_.push_back(fmt::format("{} missing dropped", missing));
-  if (std::ssize(kept) == cloud_.points.rows()) return;
-  if (kept.empty()) throw InputError(call_.inputs[0] + ": no point would be left");
+  const Index left = sum_over_holders(std::ssize(kept));
+  if (left == call_.result.elements) return;
+  if (left == 0) throw InputError(call_.inputs[0] + ": no point would be left");
   Losses lost;
-  cloud_ = select_rows(cloud_, kept, lost);
+  cloud_ = kept.empty() ? Cloud() : select_rows(cloud_, kept, lost);
   if (!call_.out.empty() && lower_extension(call_.out) == source_extension(cloud_))
     std::ranges::copy(loss_warnings(call_.out, lost), std::back_inserter(call_.result.warnings));
   if (removed.rows() > 0) removed = removed(kept, Eigen::all).eval();
   if (found_.deviations.size() > 0) found_.deviations = found_.deviations(kept).eval();
 }
 
-std::string CloudCall::finish() {
+void CloudCall::give_result() {
   apply_constraints(cloud_.points, fixed_points(holds_, cloud_.points.rows(), nullptr), moves_ ? holds_.max_move : 0,
                     found_.points);
-  const std::string change = report_change(call_, cloud_.points, found_.points, "points");
+  const std::string change = report_change(call_, cloud_.points, found_.points, "points", holders_.all());
   Points removed = own_.residual ? Points(cloud_.points - found_.points) : Points();
   cloud_.points = std::move(found_.points);
   cloud_.normals = std::move(found_.normals);
@@ -251,8 +296,17 @@ std::string CloudCall::finish() {
   // Normals that the file has already would go stale, so they are still replaced.
   Points normals = own_.residual ? cloud_.normals : Points();
   if (own_.no_normals && !had_normals_) cloud_.normals = Points();
+  if (holders_.size() > 1) {
+    for (std::string& warning : loss_warnings(call_.out, write_cloud_shares(call_.out, cloud_, holders_)))
+      call_.warn(std::move(warning));
+    return;
+  }
   give_skeleton(call_, skeleton_, frame_);
   give_denoised(call_, std::move(cloud_), removed, found_.deviations, [&] { return std::move(normals); });
+}
+
+std::string CloudCall::finish() {
+  on_holders([&] { give_result(); });
   return fmt::to_string(fmt::join(phrases_, ", "));
 }
 
@@ -263,8 +317,7 @@ void denoise_cloud(const Dataset& data, Call& call) {
   CloudCall steps(data, call);
   method == Method::automatic ? steps.run_automatic() : steps.run_paper(method);
   call.close_job(method != Method::automatic);
-  std::string summary;
-  on_root(call.world, [&] { summary = steps.finish(); });
+  const std::string summary = steps.finish();
   call.summarise(fmt::format("{} points, {}", call.result.elements, summary));
 }
 

@@ -4,7 +4,7 @@
 
 #include "drivers/denoise/cloud/filter_network.hpp"
 #include "drivers/denoise/cloud/noise_network.hpp"
-#include "drivers/denoise/cloud/spatial_order.hpp"
+#include "drivers/denoise/cloud/ordered_points.hpp"
 
 namespace selvage::training {
 namespace {
@@ -22,7 +22,7 @@ struct OrderedCloud {
     for (Index k = 0; k < all.rows(); ++k) all.row(k) = made.samples[k].noisy;
     std::vector<int> rows(all.rows());
     std::iota(rows.begin(), rows.end(), 0);
-    cloud::OrderedPoints ordered(all, rows, 1);
+    cloud::OrderedPoints ordered(all, rows, Ranks::solo());
     points = std::move(ordered.points);
     samples.resize(points.rows());
     for (const int row : rows) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mpi.h>
 #include <vector>
 
 #include <selvage/signal.hpp>
@@ -56,7 +57,8 @@ Points local_normals(const Representatives& reps);
 Eigen::RowVector3d facing(const Eigen::RowVector3d& normal, const Eigen::RowVector3d& direction);
 
 /// Flips `normals`, which should vary smoothly but for their signs, so that they agree along a spanning tree of each
-/// connected piece, and point mostly away from its centre.
-void orient(const Representatives& reps, Points& normals);
+/// connected piece, and point mostly away from its centre. All ranks pass the same arguments, share the search for the
+/// tree, and get the same result. Collective.
+void orient(const Representatives& reps, Points& normals, int threads = 1, MPI_Comm comm = MPI_COMM_NULL);
 
 }  // namespace selvage::detail

@@ -28,23 +28,25 @@ struct CloudDenoising {
   bool orients = true;
 };
 
-/// Each array has a row for each of the cloud's. A missing point stays, and gets NaN for its normal and deviation.
+/// Each array has a row for each of this rank's. A missing point stays, and gets NaN for its normal and deviation.
 struct DenoisedCloud {
   Points points, normals;
   /// The noise's: along the ray if there is a sensor, and otherwise across the surface. It is zero where none was
   /// found.
   Eigen::ArrayXd deviations;
   std::vector<std::uint8_t> outliers;
-  /// The points whose moves the check shortened by a tenth or more.
+  /// The points, on all ranks, whose moves the check shortened by a tenth or more.
   Index held_back = 0;
 };
 
-/// Estimates the noise, filters, and checks what was removed. Only the root rank's arguments are read, and only it gets
-/// the result. The ranks share a large cloud's tiles. Throws InputError for a strength out of range. Collective.
+/// Estimates the noise, filters, and checks what was removed. Each rank passes any of the cloud's rows, or none, with
+/// their settings, and gets their results. Settings that do not go by row must be the root rank's on each rank that has
+/// rows. The work is shared out however the rows are. Throws InputError for a strength out of range. Collective.
 DenoisedCloud denoise_points(const Points& points, const CloudDenoising& settings, const Ranks& ranks, Job& job);
 
 /// The first stage alone: the median of the deviations that denoise_points would find, or zero if it finds no noise.
-/// NaN if there are too few points to tell.
-double typical_noise(const Points& points, const std::optional<Eigen::RowVector3d>& sensor);
+/// NaN if there are too few points to tell. Collective, likewise.
+double typical_noise(const Points& points, const std::optional<Eigen::RowVector3d>& sensor,
+                     const Ranks& ranks = Ranks::solo(0));
 
 }  // namespace selvage::detail
