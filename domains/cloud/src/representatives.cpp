@@ -1,59 +1,14 @@
 #include <selvage/detail/representatives.hpp>
 
 #include <algorithm>
-#include <nanoflann.hpp>
 #include <numbers>
 #include <span>
 
 #include <selvage/detail/quantile.hpp>
-#include <selvage/detail/threads.hpp>
 
 #include "median_split.hpp"
 
 namespace selvage::detail {
-namespace {
-
-/// Ends the search once all that it has found are at distance zero. Otherwise each of many equal points would visit all
-/// the others.
-struct NearestSet : nanoflann::KNNResultSet<double, Index, Index> {
-  using KNNResultSet::KNNResultSet;
-  bool addPoint(double squared_distance, Index point) {
-    KNNResultSet::addPoint(squared_distance, point);
-    return worstDist() > 0;
-  }
-};
-
-Nearest search(const Points& queries, const Points& points, int count, bool skip_self, int threads) {
-  const Index found = std::min<Index>(count + (skip_self ? 1 : 0), points.rows());
-  Nearest nearest(queries.rows(), std::max<Index>(found - (skip_self ? 1 : 0), 0));
-  if (nearest.size() == 0) return nearest;
-  const nanoflann::KDTreeEigenMatrixAdaptor<Points, 3, nanoflann::metric_L2_Simple> tree(3, std::cref(points), 16);
-#if NANOFLANN_VERSION >= 0x150
-  const auto* index = tree.index_;
-#else
-  const auto* index = tree.index;
-#endif
-  parallel_for(queries.rows(), threads, [&](Index begin, Index end) {
-    std::vector<Index> others(found);
-    std::vector<double> squares(found);
-    for (Index i = begin; i < end; ++i) {
-      NearestSet set(found);
-      set.init(others.data(), squares.data());
-      index->findNeighbors(set, &queries(i, 0), {});
-      // Distances that overflow are not found.
-      std::fill(others.begin() + set.size(), others.end(), set.size() > 0 ? others[set.size() - 1] : 0);
-      const Index self = skip_self ? std::find(others.begin(), others.end() - 1, i) - others.begin() : found;
-      for (Index k = 0; k < nearest.cols(); ++k) nearest(i, k) = static_cast<int>(others[k < self ? k : k + 1]);
-    }
-  });
-  return nearest;
-}
-
-}  // namespace
-
-Nearest nearest_to(const Points& queries, const Points& points, int count, int threads) {
-  return search(queries, points, count, false, threads);
-}
 
 Representatives::Representatives(const Points& rows, int neighbours, int threads) : rep_of(rows.rows(), -1) {
   std::vector<PlacedRow> placed;
@@ -91,7 +46,7 @@ Representatives::Representatives(Points ordered, const Eigen::RowVector3d& origi
 }
 
 void Representatives::find_neighbours(int count, int threads) {
-  nearest = search(points, points, count, true, threads);
+  nearest = nearest_others(points, count, threads);
   const Index within = std::min<Index>(nearest.cols(), 8);
   if (within == 0) return;
   const auto radius = [&](Index s) { return (points.row(nearest(s, within - 1)) - points.row(s)).norm(); };

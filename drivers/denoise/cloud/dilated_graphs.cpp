@@ -43,7 +43,7 @@ std::array<NeighbourLists, graph_levels> dilated_graphs(const Points& points, co
     if (level > 0) chosen = one_in_four(chosen, points, masses);
     const Points some = points(chosen, Eigen::all);
     const Index skipped = level == 0 ? 1 : 0, length = level == 0 ? near_neighbours : far_neighbours;
-    const Nearest among = nearest_to(some, some, int(skipped + length), threads);
+    const Nearest among = nearest_in_order(some, some, int(skipped + length), threads);
     Nearest lists(count, length);
     for_each_index(count, threads, [&](Index p) {
       // A point shares the list of the subsample's nearest, which is sought round that of its own block.

@@ -20,7 +20,7 @@ Index thinning_for(const Points& points, const CloudLayout& layout) {
   const Points centres = layout.gather_sample(points, block_count(layout.total(), samples));
   for (Index stride = first_stride; layout.total() / stride >= least_sample; stride *= 4) {
     const Points some = layout.gather_sample(points, stride);
-    const Nearest nearest = nearest_to(centres, some, patch_size);
+    const Nearest nearest = nearest_in_order(centres, some, patch_size);
     Index thin = 0;
     for (const auto patch : nearest.rowwise())
       thin += PatchStatistics(some(patch, Eigen::all)).thickness < surface_thickness ? 1 : 0;

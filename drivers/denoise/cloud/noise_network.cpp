@@ -31,7 +31,7 @@ std::vector<int> central_points(const Points& points) {
 std::vector<PatchStatistics> patches_round(const Points& centres, const Points& points, Index stride, int threads) {
   const Points fewer = stride > 1 ? Points(points(one_in_each_block(points.rows(), stride), Eigen::all)) : Points();
   const Points& some = stride > 1 ? fewer : points;
-  const Nearest nearest = nearest_to(centres, some, patch_size, threads);
+  const Nearest nearest = nearest_in_order(centres, some, patch_size, threads);
   std::vector<PatchStatistics> patches(centres.rows(), PatchStatistics(Patch::Zero()));
   for_each_index(centres.rows(), threads, [&](Index c) {
     patches[c] = PatchStatistics(some(nearest.row(c), Eigen::all).rowwise() - centres.row(c));

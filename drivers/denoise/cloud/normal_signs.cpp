@@ -21,15 +21,15 @@ void orient_along_tree(const Points& places, const CloudLayout& layout, std::spa
   // Each list begins with the point itself.
   const BlockRange own(tree.size(), ranks.rank(), ranks.size());
   tree.nearest.resize(tree.size(), std::min(tree_neighbours + 1, tree.size()));
-  tree.nearest.middleRows(own.begin, own.size()) =
-      nearest_to(tree.points.middleRows(own.begin, own.size()), tree.points, tree_neighbours + 1, ranks.threads());
+  tree.nearest.middleRows(own.begin, own.size()) = nearest_in_order(tree.points.middleRows(own.begin, own.size()),
+                                                                    tree.points, tree_neighbours + 1, ranks.threads());
   all_gather_shares(tree.nearest.data(), tree.size(), tree.nearest.cols() * Index(sizeof(int)), ranks.all());
   orient(tree, normals, ranks.threads(), ranks.all());
   tree.nearest = Nearest();
 
   // If nearly all points are in the tree, the last one before a point is near enough.
   const bool searches = tree.size() < layout.total() * 9 / 10;
-  const Nearest nearest = searches ? nearest_to(places, tree.points, 1, ranks.threads()) : Nearest();
+  const Nearest nearest = searches ? nearest_in_order(places, tree.points, 1, ranks.threads()) : Nearest();
   for_each_index(places.rows(), ranks.threads(), [&](Index p) {
     const auto before = [&] { return sample.own.begin + (std::ranges::upper_bound(chosen, p) - chosen.begin()) - 1; };
     const Index k = searches ? nearest(p) : std::max<Index>(before(), 0);

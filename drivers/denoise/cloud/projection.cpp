@@ -1,5 +1,6 @@
 #include "projection.hpp"
 
+#include <bit>
 #include <numeric>
 #include <utility>
 
@@ -11,11 +12,16 @@ namespace {
 
 using Members = std::span<const PointLinks::Member>;
 
-constexpr TileSizes cell_tiles{Index(1) << 17, 64};
 /// The check pools over blocks of nodes. Points are projected a few such blocks at a time.
 constexpr Index nodes_per_check = 128, points_at_a_time = Index(1) << 15;
 /// No point moves farther than this many deviations.
 constexpr float farthest_move = 6;
+
+/// Where cells have many points, a tile has fewer cells.
+TileSizes cell_tiles(Index cells, Index points) {
+  constexpr Index points_per_tile = Index(1) << 19, fewest = Index(1) << 13, most = Index(1) << 16;
+  return {std::clamp(Index(std::bit_ceil(std::size_t(points_per_tile * cells / points))), fewest, most), 64};
+}
 
 Eigen::RowVector3f node_normal(const Field& planes, Index node) { return Eigen::RowVector3f::Map(planes->row(node)); }
 
@@ -131,9 +137,10 @@ std::vector<Projection> project_points(const CellCloud& input, std::span<const f
     CloudLookup(of_points, std::span(numbers).subspan(first, starts[tile.own.end] - first))
         .deliver([&](Index k) { return found[first + k]; }, [&](Index p, const Projection& own) { results[p] = own; });
   };
-  std::vector<int> centres = of_cells.sample(cell_tiles.block);
+  const TileSizes sizes = cell_tiles(of_cells.total(), of_points.total());
+  std::vector<int> centres = of_cells.sample(sizes.block);
   for (int& centre : centres) centre = input.starts[centre];
-  for_each_tile(of_cells, cell_tiles, input.points(centres, Eigen::all), project, progress);
+  for_each_tile(of_cells, sizes, input.points(centres, Eigen::all), project, progress);
   return results;
 }
 

@@ -24,7 +24,7 @@ bool were_evenly_spaced(const Points& places, const NoiseField& noise, std::span
   constexpr float least_noise = 0.15F, most_gap = 0.72F;
   if (places.rows() < least_count) return false;
   const std::vector<int> centres = one_in_each_block(places.rows(), block_count(places.rows(), samples));
-  const Nearest nearest = nearest_to(places(centres, Eigen::all), places, patch + 1, threads);
+  const Nearest nearest = nearest_in_order(places(centres, Eigen::all), places, patch + 1, threads);
   std::vector<float> imbalances, levels, gaps, line_gaps;
   for (Index c = 0; c < std::ssize(centres); ++c) {
     const int p = centres[c];

@@ -52,7 +52,7 @@ std::vector<std::uint8_t> strays_in_tile(const Points& points, const NoiseField&
     place_of[p] = int(asked.size());
     asked.push_back(p);
   }
-  const Nearest nearest = nearest_to(points(asked, Eigen::all), points, stray_neighbours, threads);
+  const Nearest nearest = nearest_in_order(points(asked, Eigen::all), points, stray_neighbours, threads);
   std::vector<double> radii(asked.size());
   for_each_index(std::ssize(asked), threads, [&](Index k) {
     for (int j = 1; j <= nearest_few; ++j) radii[k] += (points.row(nearest(k, j)) - points.row(asked[k])).norm();

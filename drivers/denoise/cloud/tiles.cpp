@@ -34,7 +34,7 @@ Nearest nearest_blocks(const Points& centres, std::vector<int> blocks, int threa
   Nearest nearest(centres.rows(), std::min<Index>(blocks_round_each, centres.rows()));
   for (int ring = 0; ring < halo_rings; ++ring) {
     if (ring > 0) blocks = ring_round(blocks, nearest);
-    nearest(blocks, Eigen::all) = nearest_to(centres(blocks, Eigen::all), centres, blocks_round_each, threads);
+    nearest(blocks, Eigen::all) = nearest_in_order(centres(blocks, Eigen::all), centres, blocks_round_each, threads);
   }
   return nearest;
 }

@@ -78,6 +78,12 @@ TEST_CASE("the order of points that ranks share, and repeat, is that of one rank
   CHECK(shared.points.rows() < alone.points.rows() / ranks.size() + share_alignment);
 }
 
+TEST_CASE("a tree for each run of ordered points finds what one tree finds", "[clouds]") {
+  const Points plane = noisy_plane(70'000, 0.3), queries = noisy_plane(3000, 9) * 6;
+  const Points points = plane(spatial_order(plane, all_rows_of(plane), 1), Eigen::all);
+  CHECK((nearest_in_order(queries, points, 20, 3) == nearest_to(queries, points, 20)).all());
+}
+
 TEST_CASE("tiles cover each element once, and their halos hold its neighbours", "[mpi][clouds]") {
   const Points plane = noisy_plane(9000, 0);
   const OrderedPoints ordered(plane, all_rows_of(plane), default_ranks());

@@ -16,6 +16,13 @@ using Nearest = Eigen::Array<int, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajo
 /// For each query, the `count` nearest points, or all if there are fewer. All must be finite.
 Nearest nearest_to(const Points& queries, const Points& points, int count, int threads = 1);
 
+/// The same, for points of which any long run is compact. Each run has its own tree, which is built only if a query
+/// reaches it, so that threads and ranks with different queries share the building.
+Nearest nearest_in_order(const Points& queries, const Points& points, int count, int threads = 1);
+
+/// For each point, its nearest other than itself.
+Nearest nearest_others(const Points& points, int count, int threads = 1);
+
 /// A cloud's representative points, `reps` for short: one for each distinct finite position, with its nearest
 /// neighbours. Those that are close in space are close in memory, and their order does not depend on that of the
 /// cloud's rows.
