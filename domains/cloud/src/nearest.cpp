@@ -1,6 +1,7 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <bit>
+#include <limits>
 #include <mutex>
 #include <nanoflann.hpp>
 #include <optional>
@@ -13,17 +14,45 @@ namespace {
 
 constexpr Index most_runs = 16, most_for_one_tree = Index(1) << 16;
 
-/// Ends the search once all that it has found are at distance zero. Otherwise each of many equal points would visit all
-/// the others.
-struct NearestSet : nanoflann::KNNResultSet<double, Index, Index> {
-  using KNNResultSet::KNNResultSet;
+/// The nearest points so far, for nanoflann. Each is a squared distance whose last bits are replaced by the point's
+/// number. So one is put in its place by minima and maxima alone, with no branch to mispredict.
+class NearestSet {
+ public:
+  NearestSet(Index count, Index points)
+      : count_(count), mask_(std::bit_ceil(std::uint64_t(points)) - 1), keys_(count + 1), next_(count + 1) {}
+
+  void clear() { std::fill(keys_.begin() + 1, keys_.end(), HUGE_VAL); }
+  bool full() const { return worstDist() < HUGE_VAL; }
+  double worstDist() const { return keys_[count_]; }
+
+  /// Ends the search once all that it has found are at distance zero. Otherwise each of many equal points would visit
+  /// all the others.
   bool addPoint(double squared_distance, Index point) {
-    KNNResultSet::addPoint(squared_distance, first + point);
-    return worstDist() > 0;
+    const auto bits = std::bit_cast<std::uint64_t>(squared_distance + least);
+    const auto key = std::bit_cast<double>((bits & ~mask_) | std::uint64_t(first + point));
+    for (Index k = 0; k < count_; ++k) next_[k + 1] = std::min(std::max(keys_[k], key), keys_[k + 1]);
+    keys_.swap(next_);
+    return worstDist() > 2 * least;
+  }
+
+  /// The nearest first. Distances that overflow are not found, and the last that was is repeated.
+  void list(std::vector<Index>& points) const {
+    Index last = 0;
+    for (Index k = 0; k < count_; ++k)
+      points[k] = last = keys_[k + 1] < HUGE_VAL ? Index(std::bit_cast<std::uint64_t>(keys_[k + 1]) & mask_) : last;
   }
 
   /// The number of the first point of the tree that is being searched.
   Index first = 0;
+
+ private:
+  /// Keeps the keys from being subnormal.
+  static constexpr double least = std::numeric_limits<double>::min();
+
+  Index count_;
+  std::uint64_t mask_;
+  /// In increasing order, after a zero.
+  std::vector<double> keys_, next_;
 };
 
 /// A k-d tree over consecutive points. The first thread that searches it builds it.
@@ -76,13 +105,11 @@ Nearest search_in_runs(const Points& queries, const Points& points, Index run, i
   for (Index k = 0; k < std::ssize(trees); ++k) trees[k].cover(points, k * run, std::min(run, points.rows() - k * run));
   const auto answer = [&](Index begin, Index end) {
     std::vector<Index> others(found);
-    std::vector<double> squares(found);
+    NearestSet set(found, points.rows());
     for (Index i = begin; i < end; ++i) {
-      NearestSet set(found);
-      set.init(others.data(), squares.data());
+      set.clear();
       search_runs(trees, queries.row(i), set);
-      // Distances that overflow are not found.
-      std::fill(others.begin() + set.size(), others.end(), set.size() > 0 ? others[set.size() - 1] : 0);
+      set.list(others);
       const Index self = skip_self ? std::find(others.begin(), others.end() - 1, i) - others.begin() : found;
       for (Index k = 0; k < nearest.cols(); ++k) nearest(i, k) = static_cast<int>(others[k < self ? k : k + 1]);
     }

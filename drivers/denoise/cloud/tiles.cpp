@@ -16,16 +16,17 @@ std::vector<int> blocks_covering(IndexRange elements, Index block_size) {
   return blocks;
 }
 
-/// The blocks next to the given ones that are not among them. Both lists are in increasing order.
+/// The blocks next to the given ones that are not among them. They are in increasing order.
 std::vector<int> ring_round(const std::vector<int>& blocks, const Nearest& nearest) {
   std::vector<int> ring;
+  std::vector<bool> is_seen(nearest.rows());
+  for (const int block : blocks) is_seen[block] = true;
   for (const int block : blocks) {
     for (const int other : nearest.row(block)) {
-      if (!std::ranges::binary_search(blocks, other)) ring.push_back(other);
+      if (!is_seen[other]) ring.push_back(other), is_seen[other] = true;
     }
   }
   std::ranges::sort(ring);
-  ring.erase(std::unique(ring.begin(), ring.end()), ring.end());
   return ring;
 }
 
