@@ -182,17 +182,18 @@ CellGraph::CellGraph(const CellCloud& input, std::span<const int> chosen, int th
   planes = input_field(size(), 3 * plane_count + ratio_count + plain_count);
   describe_nodes(input, masses, *this, threads);
   if (input.skeleton != nullptr) cut_along(*input.skeleton, *this);
+}
 
-  for (int level = 0; level < graph_levels; ++level) {
-    const Nearest& nearest = graphs[level].nearest;
-    edges[level] = input_field(nearest.size(), 4);
-    for_each_index(size(), threads, [&](Index i) {
-      const double per_radius = 1 / radii(i, level);
-      float* row = edges[level]->row(i * nearest.cols());
-      for (const int other : nearest.row(i))
-        write_edge(centroids.row(other) - centroids.row(i), units[other], per_radius, row), row += 4;
-    });
-  }
+Field CellGraph::edges(int level, int threads) const {
+  const Nearest& nearest = graphs[level].nearest;
+  Field result = input_field(nearest.size(), 4);
+  for_each_index(size(), threads, [&](Index i) {
+    const double per_radius = 1 / radii(i, level);
+    float* row = result->row(i * nearest.cols());
+    for (const int other : nearest.row(i))
+      write_edge(centroids.row(other) - centroids.row(i), units[other], per_radius, row), row += 4;
+  });
+  return result;
 }
 
 PointLinks::PointLinks(const CellCloud& input, const CellGraph& graph, std::span<const Member> members, int threads)

@@ -29,6 +29,9 @@ struct CellGraph {
   CellGraph(const CellCloud& input, std::span<const int> chosen, int threads);
 
   Index size() const { return std::ssize(cells); }
+  /// For each edge of a level: the offset to its far end, and the unit of height there, both over the radius. They are
+  /// not kept, since they would take half of a tile's memory.
+  Field edges(int level, int threads) const;
 
   /// For each node.
   std::vector<int> cells;
@@ -38,8 +41,6 @@ struct CellGraph {
   Eigen::Array<double, Eigen::Dynamic, graph_levels, Eigen::RowMajor> radii;
 
   std::array<NeighbourLists, graph_levels> graphs;
-  /// For each edge: the offset to its far end, and the unit of height there, both over the radius.
-  std::array<Field, graph_levels> edges;
   /// The unit vector along the ray, or zeros; whether there is a ray; and each radius over the unit of height.
   Field scales;
   /// The normals of three planes, through the neighbours at the first levels. Then come `ratio_count` ratios of squared

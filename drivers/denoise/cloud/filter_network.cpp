@@ -62,10 +62,10 @@ std::pair<Values, Values> least_variance(const Values& covariance, const Values&
 
 }  // namespace
 
-FilterNetwork::FilterNetwork(Evaluator& evaluator, const CellGraph& graph)
+FilterNetwork::FilterNetwork(Evaluator& evaluator, const CellGraph& graph, int threads)
     : evaluator_(evaluator), graph_(graph), state_(new_field(graph.size(), NodeRow::fixed + node_width)) {
   encode();
-  for (const int level : {0, 1, 2, 0, 3, 2, 1, 0}) pass(level);
+  for (const int level : {0, 1, 2, 0, 3, 2, 1, 0}) pass(level, graph.edges(level, threads));
   show(point_message);
   of_link_ = evaluator.layer(5, point_message);
   link_gates_ = evaluator.layer(point_message, 2, 0.3F);
@@ -102,7 +102,7 @@ void FilterNetwork::show(int width) {
 // The neighbours get three sets of weights: for a plane through their present positions, for a mean of their planes,
 // and for their centroids, which are the data. Each gives candidates for the height and the normal, and the node's
 // layers choose among those.
-void FilterNetwork::pass(int level) {
+void FilterNetwork::pass(int level, const Field& edges) {
   constexpr int candidates = 6 + 2 * signed_count, height_mixtures = 10, vectors = 3, square_count = 12;
   show(node_message);
   const Layer of_self = evaluator_.layer(node_width, node_message, 0.5F), of_edge = evaluator_.layer(7, node_message);
@@ -127,7 +127,7 @@ void FilterNetwork::pass(int level) {
     Values data = rises, data_squares = rises, data_tilts = totals, data_offsets = totals;
     for (int k = 0; k < program.neighbours; ++k) {
       const NodeRow other(program.load(shown_, {Place::neighbour, k}));
-      const Values edge = program.load(graph_.edges[level], {Place::edge, k});
+      const Values edge = program.load(edges, {Place::edge, k});
       const Values raw = edge.slice(0, 3) - lifted, offset = multiply_add(other.normal, other.height * edge[3], raw);
       const Values cosine = dot(normal, other.normal), above = dot(offset, normal) * radius;
       const Values below = dot(offset, other.normal) * radius, raw_above = dot(raw, normal) * radius;

@@ -10,7 +10,7 @@ namespace selvage::detail::cloud_denoising {
 class FilterNetwork {
  public:
   /// Finds the nodes' planes. Both must outlive it.
-  FilterNetwork(Evaluator& evaluator, const CellGraph& graph);
+  FilterNetwork(Evaluator& evaluator, const CellGraph& graph, int threads = 1);
 
   /// For each point: its move, in its own node's units of height; its normal; and the logit of the probability that it
   /// is an outlier. With a sensor, the move is along the ray.
@@ -24,7 +24,7 @@ class FilterNetwork {
   void encode();
   /// Sets `shown_`, which is what a node's neighbours read of it.
   void show(int width);
-  void pass(int level);
+  void pass(int level, const Field& edges);
 
   Evaluator& evaluator_;
   const CellGraph& graph_;

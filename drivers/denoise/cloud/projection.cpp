@@ -19,34 +19,37 @@ constexpr float farthest_move = 6;
 
 /// Where cells have many points, a tile has fewer cells.
 TileSizes cell_tiles(Index cells, Index points) {
-  constexpr Index points_per_tile = Index(1) << 19, fewest = Index(1) << 13, most = Index(1) << 16;
+  constexpr Index points_per_tile = Index(1) << 20, fewest = Index(1) << 13, most = Index(1) << 17;
   return {std::clamp(Index(std::bit_ceil(std::size_t(points_per_tile * cells / points))), fewest, most), 64};
 }
 
 Eigen::RowVector3f node_normal(const Field& planes, Index node) { return Eigen::RowVector3f::Map(planes->row(node)); }
 
 /// How far each node's plane stands above its neighbours' centroids, in its own units.
-float node_detail(const CellGraph& graph, const Field& planes, Index node) {
-  Eigen::RowVector3f offsets = Eigen::RowVector3f::Zero();
-  for (Index k = 0; k < far_neighbours; ++k)
-    offsets += Eigen::RowVector3f::Map(graph.edges[1]->row(node * far_neighbours + k));
-  return -offsets.dot(node_normal(planes, node)) / far_neighbours * graph.scales->row(node)[5];
+Eigen::ArrayXf node_details(const CellGraph& graph, const Field& planes, int threads) {
+  const Field edges = graph.edges(1, threads);
+  Eigen::ArrayXf details(graph.size());
+  for_each_index(graph.size(), threads, [&](Index node) {
+    Eigen::RowVector3f offsets = Eigen::RowVector3f::Zero();
+    for (Index k = 0; k < far_neighbours; ++k)
+      offsets += Eigen::RowVector3f::Map(edges->row(node * far_neighbours + k));
+    details[node] = -offsets.dot(node_normal(planes, node)) / far_neighbours * graph.scales->row(node)[5];
+  });
+  return details;
 }
 
 /// Shortens the moves in one block of nodes, if what they remove is unlike noise.
-void check_block(const CellCloud& input, const CellGraph& graph, const Field& planes, Members members,
+void check_block(const CellCloud& input, const Field& planes, const Eigen::ArrayXf& details, Members members,
                  std::vector<Projection>& results) {
   // The normals have no consistent signs, but within a block most are near one axis.
   const Eigen::RowVector3f axis = results[members[members.size() / 2].point].normal;
   std::vector<Residual> residuals;
   residuals.reserve(members.size());
-  float detail = 0;
-  for (int last = -1; const auto& [point, node] : members) {
+  for (const auto& [point, node] : members) {
     const Eigen::RowVector3f normal = node_normal(planes, node);
-    if (node != last) detail = node_detail(graph, planes, last = node);
     const Eigen::RowVector3f removed = -results[point].move / input.noise.at(point).deviation;
     const float side = normal.dot(axis) < 0 ? -1 : 1;
-    residuals.push_back({side * removed.dot(normal), removed.squaredNorm(), side * detail});
+    residuals.push_back({side * removed.dot(normal), removed.squaredNorm(), side * details[node]});
   }
   const auto pool = [](Signal& terms) { terms = terms.colwise().mean().eval(); };
   const auto share = float(check_residual(pool, residuals)[0]);
@@ -57,8 +60,9 @@ void check_block(const CellCloud& input, const CellGraph& graph, const Field& pl
 }
 
 /// `ends` has the end of each block among the members.
-void project_blocks(const CellCloud& input, const CellGraph& graph, const FilterNetwork& network, Members members,
-                    std::span<const Index> ends, int threads, std::vector<Projection>& results) {
+void project_blocks(const CellCloud& input, const CellGraph& graph, const FilterNetwork& network,
+                    const Eigen::ArrayXf& details, Members members, std::span<const Index> ends, int threads,
+                    std::vector<Projection>& results) {
   const PointLinks links(input, graph, members, threads);
   const Field found = network.project(links);
   for_each_index(std::ssize(members), threads, [&](Index m) {
@@ -76,7 +80,7 @@ void project_blocks(const CellCloud& input, const CellGraph& graph, const Filter
   on_threads(threads, [&](int thread) {
     for (Index b = thread; b < std::ssize(ends); b += threads) {
       const Index begin = b == 0 ? 0 : ends[b - 1];
-      check_block(input, graph, network.planes(), members.subspan(begin, ends[b] - begin), results);
+      check_block(input, network.planes(), details, members.subspan(begin, ends[b] - begin), results);
     }
   });
 }
@@ -88,7 +92,8 @@ void project_tile(const CellCloud& input, const HaloTile& tile, std::span<const 
   std::iota(cells.begin(), cells.end(), 0);
   const CellGraph graph(input, cells, threads);
   Evaluator evaluator(weights, threads);
-  const FilterNetwork network(evaluator, graph);
+  const FilterNetwork network(evaluator, graph, threads);
+  const Eigen::ArrayXf details = node_details(graph, network.planes(), threads);
   std::vector<PointLinks::Member> members;
   std::vector<Index> ends;
   for (int node = 0, in_block = 0; node < graph.size(); ++node) {
@@ -101,7 +106,7 @@ void project_tile(const CellCloud& input, const HaloTile& tile, std::span<const 
     if (left > 0 && (in_block < nodes_per_check || left < nodes_per_check / 2)) continue;
     if (std::exchange(in_block, 0) > 0) ends.push_back(std::ssize(members));
     if (left > 0 && std::ssize(members) < points_at_a_time) continue;
-    project_blocks(input, graph, network, members, ends, threads, results);
+    project_blocks(input, graph, network, details, members, ends, threads, results);
     members.clear();
     ends.clear();
   }
