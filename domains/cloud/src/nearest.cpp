@@ -15,15 +15,16 @@ namespace {
 constexpr Index most_runs = 16, most_for_one_tree = Index(1) << 16;
 
 /// The nearest points so far, for nanoflann. Each is a squared distance whose last bits are replaced by the point's
-/// number. So one is put in its place by minima and maxima alone, with no branch to mispredict.
+/// number. So one is put in its place by minima and maxima alone, with no branch to mispredict. Ties go to the lower
+/// number, in whatever order the points are visited.
 class NearestSet {
  public:
   NearestSet(Index count, Index points)
       : count_(count), mask_(std::bit_ceil(std::uint64_t(points)) - 1), keys_(count + 1), next_(count + 1) {}
 
-  void clear() { std::fill(keys_.begin() + 1, keys_.end(), HUGE_VAL); }
+  void clear() { std::fill(keys_.begin() + 1, keys_.end(), reach_ = HUGE_VAL); }
   bool full() const { return worstDist() < HUGE_VAL; }
-  double worstDist() const { return keys_[count_]; }
+  double worstDist() const { return reach_; }
 
   /// Ends the search once all that it has found are at distance zero. Otherwise each of many equal points would visit
   /// all the others.
@@ -32,7 +33,8 @@ class NearestSet {
     const auto key = std::bit_cast<double>((bits & ~mask_) | std::uint64_t(first + point));
     for (Index k = 0; k < count_; ++k) next_[k + 1] = std::min(std::max(keys_[k], key), keys_[k + 1]);
     keys_.swap(next_);
-    return worstDist() > 2 * least;
+    if (keys_[count_] < HUGE_VAL) reach_ = std::bit_cast<double>(std::bit_cast<std::uint64_t>(keys_[count_]) | mask_);
+    return reach_ > 2 * least;
   }
 
   /// The nearest first. Distances that overflow are not found, and the last that was is repeated.
@@ -53,6 +55,8 @@ class NearestSet {
   std::uint64_t mask_;
   /// In increasing order, after a zero.
   std::vector<double> keys_, next_;
+  /// The greatest squared distance that ties with the last key.
+  double reach_ = HUGE_VAL;
 };
 
 /// A k-d tree over consecutive points. The first thread that searches it builds it.
@@ -60,7 +64,7 @@ class RunTree {
  public:
   void cover(const Points& all, Index first, Index count) {
     points_.emplace(&all(first_ = first, 0), count, 3);
-    for (Index r = first; r < first + count; ++r) box.extend(all.row(r).transpose());
+    for (Index r = first; r < first + count; ++r) box_.extend(all.row(r).transpose());
   }
 
   void search(const double* query, NearestSet& set) {
@@ -73,26 +77,25 @@ class RunTree {
 #endif
   }
 
-  Eigen::AlignedBox3d box;
+  double squared_gap(const Eigen::Vector3d& query) const {
+    return (box_.min() - query).cwiseMax(query - box_.max()).cwiseMax(0).squaredNorm();
+  }
 
  private:
   using View = Eigen::Map<const Points>;
 
   Index first_ = 0;
+  Eigen::AlignedBox3d box_;
   std::optional<View> points_;
   std::once_flag built_;
   std::optional<nanoflann::KDTreeEigenMatrixAdaptor<View, 3, nanoflann::metric_L2_Simple>> tree_;
 };
 
-/// Searches the trees whose boxes are in reach, the nearest first.
-void search_runs(std::span<RunTree> trees, const Eigen::Vector3d& query, NearestSet& set) {
-  std::array<double, most_runs> all_gaps{};
-  const std::span gaps(all_gaps.data(), trees.size());
-  for (std::size_t k = 0; k < trees.size(); ++k)
-    gaps[k] = (trees[k].box.min() - query).cwiseMax(query - trees[k].box.max()).cwiseMax(0).squaredNorm();
-  for (auto next = std::ranges::min_element(gaps); *next < set.worstDist(); next = std::ranges::min_element(gaps)) {
-    trees[next - gaps.begin()].search(query.data(), set);
-    *next = HUGE_VAL;
+/// Searches the tree `likeliest`, and then all others whose boxes are in reach.
+void search_runs(std::span<RunTree> trees, Index likeliest, const Eigen::Vector3d& query, NearestSet& set) {
+  trees[likeliest].search(query.data(), set);
+  for (Index k = 0; k < std::ssize(trees); ++k) {
+    if (k != likeliest && trees[k].squared_gap(query) < set.worstDist()) trees[k].search(query.data(), set);
   }
 }
 
@@ -108,7 +111,11 @@ Nearest search_in_runs(const Points& queries, const Points& points, Index run, i
     NearestSet set(found, points.rows());
     for (Index i = begin; i < end; ++i) {
       set.clear();
-      search_runs(trees, queries.row(i), set);
+      // Consecutive queries are mostly close.
+      const auto gap = [&](const RunTree& tree) { return tree.squared_gap(queries.row(i)); };
+      const bool follows = i > begin && gap(trees[others[0] / run]) == 0;
+      const Index likeliest = follows ? others[0] / run : std::ranges::min_element(trees, {}, gap) - trees.begin();
+      search_runs(trees, likeliest, queries.row(i), set);
       set.list(others);
       const Index self = skip_self ? std::find(others.begin(), others.end() - 1, i) - others.begin() : found;
       for (Index k = 0; k < nearest.cols(); ++k) nearest(i, k) = static_cast<int>(others[k < self ? k : k + 1]);

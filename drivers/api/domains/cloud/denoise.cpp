@@ -283,8 +283,9 @@ void CloudCall::give_result() {
                     found_.points);
   const std::string change = report_change(call_, cloud_.points, found_.points, "points", holders_.all());
   Points removed = own_.residual ? Points(cloud_.points - found_.points) : Points();
-  cloud_.points = std::move(found_.points);
-  cloud_.normals = std::move(found_.normals);
+  // Eigen moves by swapping, which would keep the old points alive.
+  cloud_.points = std::exchange(found_.points, {});
+  cloud_.normals = std::exchange(found_.normals, {});
   orientation_.apply(cloud_.points, cloud_.normals);
   cloud_.points = frame_.to_file(std::move(cloud_.points), original_);
   call_.result.measures.set("orientation", orientation_.name);
