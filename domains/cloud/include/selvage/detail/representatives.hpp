@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mpi.h>
 #include <vector>
 
 #include <selvage/signal.hpp>
@@ -14,6 +15,13 @@ using Nearest = Eigen::Array<int, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajo
 
 /// For each query, the `count` nearest points, or all if there are fewer. All must be finite.
 Nearest nearest_to(const Points& queries, const Points& points, int count, int threads = 1);
+
+/// The same, for points of which any long run is compact. Each run has its own tree, which is built only if a query
+/// reaches it, so that threads and ranks with different queries share the building.
+Nearest nearest_in_order(const Points& queries, const Points& points, int count, int threads = 1);
+
+/// For each point, its nearest other than itself.
+Nearest nearest_others(const Points& points, int count, int threads = 1);
 
 /// A cloud's representative points, `reps` for short: one for each distinct finite position, with its nearest
 /// neighbours. Those that are close in space are close in memory, and their order does not depend on that of the
@@ -56,7 +64,8 @@ Points local_normals(const Representatives& reps);
 Eigen::RowVector3d facing(const Eigen::RowVector3d& normal, const Eigen::RowVector3d& direction);
 
 /// Flips `normals`, which should vary smoothly but for their signs, so that they agree along a spanning tree of each
-/// connected piece, and point mostly away from its centre.
-void orient(const Representatives& reps, Points& normals);
+/// connected piece, and point mostly away from its centre. All ranks pass the same arguments, share the search for the
+/// tree, and get the same result. Collective.
+void orient(const Representatives& reps, Points& normals, int threads = 1, MPI_Comm comm = MPI_COMM_NULL);
 
 }  // namespace selvage::detail
