@@ -64,7 +64,7 @@ foreach(case Denoise Filter Tools Failures)
 endforeach()
 foreach(name bad_meshes bad_shapes bad_values cloud_denoise cloud_filter cloud_scans cloud_tools complex denoise_report dialects enhance experiment
              faults graph harm histogram image_denoise image_filter image_tools limits petsc_options ranges report saved_text slips
-             surface tetrahedra texture volume_mesh graph_tools signal_denoise spectral launcher shares_mesh)
+             surface tetrahedra texture volume_mesh graph_tools signal_denoise spectral launcher shares_cloud shares_graph shares_mesh)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli/${name}_test.py)
 endforeach()
 foreach(name calls extending manual package)
