@@ -5,6 +5,7 @@
 #include <mutex>
 #include <nanoflann.hpp>
 #include <optional>
+#include <span>
 
 #include <selvage/detail/representatives.hpp>
 #include <selvage/detail/threads.hpp>

@@ -79,7 +79,7 @@ class CloudLookup {
     Bytes<decltype(value_at(0))> bytes(numbers.size());
     for (std::size_t k = 0; k < numbers.size(); ++k) {
       const auto value = value_at(numbers[k]);
-      std::memcpy(bytes[k].data(), &value, sizeof value);
+      std::memcpy(bytes[k].data(), static_cast<const void*>(&value), sizeof value);
     }
     return bytes;
   }
