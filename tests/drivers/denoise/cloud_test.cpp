@@ -70,7 +70,7 @@ TEST_CASE("the order of points that ranks share, and repeat, is that of one rank
   const Ranks ranks = default_ranks();
   const Points points = noisy_plane(30'000, 0.2).array().round();
   std::vector<int> rows = all_rows_of(points);
-  std::ranges::rotate(rows, rows.begin() + ranks.rank());
+  std::rotate(rows.begin(), rows.begin() + ranks.rank(), rows.end());
   const OrderedPoints shared(points, rows, ranks), alone(points, rows, Ranks::solo());
   CHECK(alone.points.rows() < points.rows());
   CHECK(shared.point_of == alone.point_of);
