@@ -55,7 +55,7 @@ def eight_ranks() -> None:
     """A whole `denoise` on one rank and on eight. The serial share is Karp and Flatt's, from the critical paths."""
 
     def rows() -> Iterator[list[str]]:
-        for domain, size in ("mesh", 3e6), ("cloud", 8e6), ("graph", 1e7), ("volume", 448**3):
+        for domain, size in ("mesh", 3e6), ("cloud", 2e7), ("graph", 1e7), ("volume", 448**3):
             one, eight = (profile(arguments(domain, size), ranks) for ranks in (1, 8))
             serial = (eight.path / one.path - 1 / 8) / (7 / 8)
             memory = f"{eight.megabytes:.0f} ({eight.megabytes / one.megabytes:.0%})"

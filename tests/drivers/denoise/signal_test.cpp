@@ -164,23 +164,22 @@ TEST_CASE("counts that are mostly zero are denoised, and stay positive", "[signa
 TEST_CASE("gaps stay gaps, unless they are filled, which can leave the known values alone", "[signal]") {
   const Sensors sensors(40);
   const Signal clean = sensors.series(300);
-  Signal gappy = with_gaps(with_noise(clean, 0.1));
-  gappy.block(3, 20, 1, 50) = NAN;
-  gappy.col(7) = NAN;
-  CHECK((sensors.denoised(gappy).values.isNaN() == gappy.isNaN()).all());
-  const Signal filled = sensors.denoised(gappy, {.strength = 0, .fill = true}).values;
-  CHECK((gappy.isNaN() || filled == gappy).all());
-  CHECK(rms(filled - clean) < 0.11);
-  // Linear interpolation would miss most of a wave. One node's error varies much with the random probes.
-  Eigen::ArrayXd long_gap_errors(40);
-  for (Index node = 0; node < 40; ++node) {
-    Signal cut = with_gaps(with_noise(clean, 0.1));
-    cut.block(node, 20, 1, 50) = NAN;
-    long_gap_errors[node] =
-        rms((sensors.denoised(cut, {.strength = 0, .fill = true}).values - clean).block(node, 20, 1, 50));
+  // One long gap's error varies much with the random probes, so it takes its turn on every node.
+  Eigen::Array<double, 40, 3> errors;
+  for (Index node = 0; node < errors.rows(); ++node) {
+    Signal gappy = with_gaps(with_noise(clean, 0.1));
+    gappy.block(node, 20, 1, 50) = NAN;
+    gappy.col(7) = NAN;
+    if (node == 3) CHECK((sensors.denoised(gappy).values.isNaN() == gappy.isNaN()).all());
+    const Signal filled = sensors.denoised(gappy, {.strength = 0, .fill = true}).values;
+    CHECK((gappy.isNaN() || filled == gappy).all());
+    errors.row(node) << rms(filled - clean), rms((filled - clean).block(node, 20, 1, 50)),
+        rms(sensors.denoised(gappy, {.fill = true}).values - clean);
   }
-  CHECK(long_gap_errors.mean() < 0.6);
-  CHECK(rms(sensors.denoised(gappy, {.fill = true}).values - clean) < 0.06);
+  CHECK(errors.col(0).mean() < 0.11);
+  // Linear interpolation would miss most of a wave.
+  CHECK(errors.col(1).mean() < 0.6);
+  CHECK(errors.col(2).mean() < 0.06);
 
   const Laplacian apart{Eigen::ArrayXd::Ones(5), {{0, 1, 1}, {1, 2, 1}, {3, 4, 1}}};
   const Signal found =
