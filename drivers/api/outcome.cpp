@@ -33,6 +33,12 @@ std::optional<int> rank_under_launcher() { return detail::launcher_rank(); }
 
 bool root_answers_for_this_rank() { return detail::launch().same_arguments && detail::launcher_rank() > 0; }
 
+std::optional<std::string> warning_of_lone_rank() {
+  if (!detail::launch().comes_late) return {};
+  return "this rank worked alone, since an earlier program has started MPI in it: give each command its own mpirun or "
+         "srun, or set SELVAGE_ALONE=1 if that is meant";
+}
+
 Ranks ranks_with_same_command(const Ranks& world, const std::vector<std::string>& arguments, const std::string& input,
                               const std::string& output) {
   if (world.size() == 1) return world;

@@ -58,8 +58,10 @@ Result run_with_progress(const Command& command, const Ranks& ranks) {
 }
 
 void run_and_print(const Command& command, const Ranks& ranks, std::FILE* out) {
-  const Result result = run_with_progress(command, ranks);
+  Result result = run_with_progress(command, ranks);
   if (ranks.rank() != 0) return;
+  if (const auto warning = warning_of_lone_rank(); warning && command.operation->parallel)
+    result.warnings.push_back(*warning);
   if (!command.json) {
     for (const std::string& warning : result.warnings) tell("warning: " + warning);
   }

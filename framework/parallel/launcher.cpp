@@ -56,20 +56,20 @@ std::string mark_of_start() {
 Launch read_launch() {
   const char* variable = rank_variable();
   if (variable == nullptr) return {};
-  const Launch alone{.in_job = true};
-  if (std::getenv("SELVAGE_ALONE") != nullptr || std::ifstream(mark_of_start())) return alone;
+  if (std::getenv("SELVAGE_ALONE") != nullptr) return {.in_job = true};
 
   Launch found{.rank = std::atoi(std::getenv(variable)),
                .in_job = true,
                .same_arguments = std::atoi(environment_value("OMPI_NUM_APP_CTX").c_str()) <= 1};
+  bool mpi_has_run = std::ifstream(mark_of_start()).is_open();
   for (int process = getppid(); belongs_to_rank(process, variable); process = parent_of(process)) {
-    if (process_file(process, "maps").find("/libmpi") != std::string::npos) return alone;
+    mpi_has_run = mpi_has_run || process_file(process, "maps").find("/libmpi") != std::string::npos;
     found.same_arguments = false;
   }
   for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
     if (found.size == 0) found.size = std::atoi(environment_value(name).c_str());
   }
-  return found;
+  return mpi_has_run ? Launch{.in_job = true, .comes_late = found.size != 1} : found;
 }
 
 }  // namespace

@@ -48,12 +48,16 @@ int granted_thread_level() {
   return level;
 }
 
-void require_thread_support() {
+bool this_thread_may_call_mpi() {
   int is_main = 1;
 #ifndef MPIUNI_H
   if (granted_thread_level() < MPI_THREAD_SERIALIZED) MPI_Is_thread_main(&is_main);
 #endif
-  if (is_main != 0) return;
+  return is_main != 0;
+}
+
+void require_thread_support() {
+  if (this_thread_may_call_mpi()) return;
   throw Error(
       "MPI may be called only by the thread that started it: call from that one, or start MPI with "
       "MPI_Init_thread and MPI_THREAD_SERIALIZED");
@@ -191,6 +195,11 @@ void detail::require_petsc() {
   PETSC_COMM_WORLD = MPI_COMM_SELF;
   static const Runtime until_exit;
   history.mpi_only_for_solo = starts_mpi;
+}
+
+bool detail::petsc_is_available() {
+  const auto lock = lock_runtime();
+  return !mpi_has_ended() && PetscFinalizeCalled == PETSC_FALSE && this_thread_may_call_mpi();
 }
 
 bool detail::mpi_allows_threads() {

@@ -18,6 +18,9 @@ void require_mpi();
 /// Starts PETSc on MPI_COMM_SELF, and MPI before it, unless they are running. Throws as require_mpi does.
 void require_petsc();
 
+/// Whether require_petsc would succeed on this thread.
+bool petsc_is_available();
+
 /// False if MPI runs with MPI_THREAD_SINGLE, as after MPI_Init, and so expects the process to have no other thread.
 bool mpi_allows_threads();
 

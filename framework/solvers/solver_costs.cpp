@@ -49,7 +49,7 @@ SolverCosts::SolverCosts(const Rows& rows, const Spectrum& spectrum, double tole
     const double elimination = std::max(7 * n * width, 2 * width * width * width);
     costs_.push_back({Solver::factorisation, 1000 * n + elimination, 60 * n + 10 * entries + 10 * width * width});
   }
-  if (rows.part_starts.back() <= PETSC_MAX_INT || costs_.empty()) {
+  if ((rows.part_starts.back() <= PETSC_MAX_INT && petsc_is_available()) || costs_.empty()) {
     const double cycles = 2 + 1.5 * std::log(1 / tolerance);
     const double cycle = (40 * n + 2 * entries) / std::pow(threads, 0.7) + 30 * exchange;
 #ifdef PETSC_HAVE_HYPRE

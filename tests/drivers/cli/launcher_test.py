@@ -40,6 +40,7 @@ class Launcher(CommandCase):
         line = "selvage filter in$r.pgm {}$r.pgm " + FILTER
         reports = self.reports(f"selvage noise in$r.pgm noisy$r.pgm --sigma 1; {line.format('a')}; {line.format('b')}")
         self.assertEqual(len(reports), 6)
+        self.assertEqual(sum("worked alone" in str(each["warnings"]) for each in reports), 2)
         self.assertTrue((self.folder / "noisy1.pgm").exists())
         self.assert_filtered_alone("a{}.pgm")
         self.assert_filtered_alone("b{}.pgm")

@@ -176,6 +176,10 @@ void after_mpi_has_ended_only_petsc_is_lost() {
   { const Runtime runtime; }
   filter_every_way(HeatStep(lattice, {.sigma = 3}));
   require(throws<Error>([] { multigrid_works(default_ranks()); }));
+  // Multigrid would be quicker here.
+  const Lattice wide{300, 300};
+  const HeatStep heat(wide, {.sigma = 300});
+  require(blur(heat, step_edge(wide)).allFinite() && heat.solver() == "factorisation");
 }
 
 void the_level_of_thread_support_is_heeded() {

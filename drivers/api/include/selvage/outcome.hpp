@@ -17,6 +17,9 @@ std::optional<int> rank_under_launcher();
 /// Whether the root rank surely has the same arguments, and so does and says whatever needs no other rank.
 bool root_answers_for_this_rank();
 
+/// The warning for a process that works alone, though its launcher has started other ranks.
+std::optional<std::string> warning_of_lone_rank();
+
 /// The ranks of `world` that were given the same arguments, for the same files. A script may give each rank a command
 /// of its own. `input` and `output` may be empty. Throws InputError on all if two commands have one output. Collective.
 Ranks ranks_with_same_command(const Ranks& world, const std::vector<std::string>& arguments, const std::string& input,

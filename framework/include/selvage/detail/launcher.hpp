@@ -14,6 +14,8 @@ struct Launch {
   int size = 0;
   /// Whether a launcher started this process or an ancestor, so that other ranks share the machine's cores.
   bool in_job = false;
+  /// Whether it would have joined other ranks, had MPI not been started in this one already.
+  bool comes_late = false;
   /// Whether all ranks surely have the same arguments: the launcher started one program, and not through a script.
   bool same_arguments = true;
 };
