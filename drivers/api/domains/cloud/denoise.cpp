@@ -132,7 +132,7 @@ void CloudCall::use_local_frame() {
 Ranks CloudCall::start(const FilterSettings& settings) {
   take_heat_options(call_);
   const bool automatic = settings.method == Method::automatic;
-  Ranks ranks = take_ranks(call_, {call_.result.elements, automatic ? 170.0 : 400.0, !automatic});
+  Ranks ranks = take_ranks(call_, {call_.result.elements, automatic ? 200.0 : 400.0, !automatic});
   holders_ = holders_.size() > 1 ? ranks : Ranks::solo(ranks.threads());
   on_root(call_.world, [&] {
     call_.refuse_unused(describe_denoiser(call_, settings, moves_ ? "a cloud" : "a cloud's normals"));
