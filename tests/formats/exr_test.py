@@ -56,11 +56,15 @@ class Exr(FormatCase):
         np.testing.assert_array_equal(result["Y"], self.open("a.exr")[1]["Y"])
 
     def test_a_guide_scales_the_windows(self):
-        self.save("a.exr", {"Z": NOISE[0].astype(np.float32)}, dataWindow=((2, 1), (17, 12)), displayWindow=((0, 0), (19, 19)))
+        self.save(
+            "a.exr", {"Z": NOISE[0].astype(np.float32)}, dataWindow=((2, 1), (17, 12)), displayWindow=((0, 0), (19, 19))
+        )
         np.save(self.path("guide.npy"), np.zeros((24, 32)))
         self.succeed("filter a.exr b.exr --guide guide.npy --sigma-space 1 --sigma-range 1")
         header, result = self.open("b.exr")
-        np.testing.assert_array_equal([header["dataWindow"], header["displayWindow"]], [[(4, 2), (35, 25)], [(0, 0), (39, 39)]])
+        np.testing.assert_array_equal(
+            [header["dataWindow"], header["displayWindow"]], [[(4, 2), (35, 25)], [(0, 0), (39, 39)]]
+        )
         self.assertEqual(list(result), ["Z"])
 
     def test_a_pictures_white_becomes_one(self):

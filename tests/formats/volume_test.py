@@ -54,7 +54,10 @@ class VolumeCase(FormatCase):
             voxels = np.array(memoryview(image.GetPointData().GetScalars())).reshape(image.GetDimensions(), order="F")
             # VTK's reader leaves out the directions.
             words = self.load(name).partition(b"TransformMatrix =")[2].partition(b"\n")[0].split() or np.eye(3)
-            affine[:3, :3], affine[:3, 3] = np.array(words, float).reshape(3, 3).T * image.GetSpacing(), image.GetOrigin()
+            affine[:3, :3], affine[:3, 3] = (
+                np.array(words, float).reshape(3, 3).T * image.GetSpacing(),
+                image.GetOrigin(),
+            )
         else:
             image = peer("nibabel").load(self.path(name))
             return np.asarray(image.dataobj), image.affine
@@ -163,7 +166,9 @@ class MetaImage(VolumeCase):
 
     def test_a_header_names_its_own_data_file(self):
         self.store("a.zraw", zlib.compress(VOXELS.astype(">i2").tobytes("F")))
-        self.store("a.mhd", metaimage([*self.FIELDS, "CompressedData = True", "ElementByteOrderMSB = True"], b"", "a.zraw"))
+        self.store(
+            "a.mhd", metaimage([*self.FIELDS, "CompressedData = True", "ElementByteOrderMSB = True"], b"", "a.zraw")
+        )
         for _ in range(2):
             self.assertEqual(self.convert("a.mhd", "b.mhd"), "")
         self.assertIn("Scanner = Room 2", self.read("b.mhd"))

@@ -6,9 +6,9 @@
 /// The commands of the command line, as functions. Each is collective, leaves its input as it is, and throws on all
 /// ranks: InputError for what the caller can mend, and Error otherwise.
 ///
-/// With `out`, the result is also written there, and a file that cannot take it is refused before the work. Result::data
-/// is then empty if no rank ever held the whole: where an image streams from its file to `out`, and where several ranks
-/// denoise a file in shares.
+/// With `out`, the result is also written there, and a file that cannot take it is refused before the work.
+/// Result::data is then empty if no rank ever held the whole: where an image streams from its file to `out`, and where
+/// several ranks denoise a file in shares.
 namespace selvage {
 
 /// Removes noise from a shape, an image or a volume, or with `signal` from values on any other domain, and keeps the
