@@ -13,9 +13,9 @@ class E57Source : public CloudSource {
  public:
   /// Throws InputError with the cause alone.
   explicit E57Source(const e57::File& file) : file_(file) {
-    const std::vector<e57::Scan> scans = e57::scans_of(file_);
+    const std::vector<e57::PosedScan> scans = e57::scans_of(file_);
     std::set<std::string> seen;
-    for (const e57::Scan& scan : scans) {
+    for (const e57::PosedScan& scan : scans) {
       scan.check();
       starts_.push_back(rows += scan.size());
       positions_.push_back(scan.position());
@@ -47,7 +47,7 @@ class E57Source : public CloudSource {
       places[attribute] = cloud.attributes.size();
       cloud.attributes.push_back({.name = attribute, .values = Eigen::ArrayXd::Constant(rows, NAN)});
     }
-    for_each_scan(file, [&](const e57::Scan& scan, const Rows& own) {
+    for_each_scan(file, [&](const e57::PosedScan& scan, const Rows& own) {
       cloud.points(own, Eigen::all) = scan.points();
       for (const std::string& attribute : scan.attribute_names())
         cloud.attributes[places[attribute]].values(own) = scan.attribute(attribute);
@@ -65,7 +65,7 @@ class E57Source : public CloudSource {
     std::set<std::string> names;
     for (const Attribute& attribute : cloud.attributes) names.insert(attribute.name);
     e57::File file = file_;
-    for_each_scan(file, [&](e57::Scan& scan, const Rows& own) {
+    for_each_scan(file, [&](e57::PosedScan& scan, const Rows& own) {
       scan.store_points(cloud.points(own, Eigen::all));
       for (const Attribute& attribute : cloud.attributes) {
         if (!number_.empty() && attribute.name == number_) continue;
@@ -116,7 +116,7 @@ class E57Source : public CloudSource {
       targets[number].push_back(row);
     }
     e57::File file = file_;
-    std::vector<e57::Scan> scans = e57::scans_of(file);
+    std::vector<e57::PosedScan> scans = e57::scans_of(file);
     for (std::size_t s = 0; s < scans.size(); ++s) scans[s].select(kept[s], lost);
     const auto result = std::make_shared<E57Source>(file);
     for (const std::vector<Index>& own : targets) result->order_.insert(result->order_.end(), own.begin(), own.end());
@@ -137,7 +137,7 @@ class E57Source : public CloudSource {
   /// Calls `work(scan, its rows)` for each scan that has points.
   template <class Work>
   void for_each_scan(e57::File& file, const Work& work) const {
-    std::vector<e57::Scan> scans = e57::scans_of(file);
+    std::vector<e57::PosedScan> scans = e57::scans_of(file);
     for (std::size_t s = 0; s < scans.size(); ++s) {
       if (scans[s].size() > 0) work(scans[s], rows_of(s));
     }

@@ -51,7 +51,7 @@ std::string element_name(std::string name) {
 
 }  // namespace
 
-void Scan::name_attributes() {
+void PosedScan::name_attributes() {
   std::set<std::string> taken{"x", "y", "z", "nx", "ny", "nz"};
   const pugi::xml_node prototype = vector_.child("prototype");
   names_.clear();
@@ -70,19 +70,20 @@ void Scan::name_attributes() {
   }
 }
 
-std::vector<std::string> Scan::attribute_names() const {
+std::vector<std::string> PosedScan::attribute_names() const {
   std::vector<std::string> names = names_;
   std::erase(names, "");
   return names;
 }
 
-Eigen::ArrayXd Scan::attribute(const std::string& name) const {
+Eigen::ArrayXd PosedScan::attribute(const std::string& name) const {
   Eigen::ArrayXd values = load(std::ranges::find(names_, name) - names_.begin());
   if (const char* flag = standard_field(name).flag; has(flag)) values = (load(find(flag)) != 0).select(NAN, values);
   return values;
 }
 
-std::string Scan::add_attribute(const std::string& name, const Eigen::ArrayXd& values, std::set<std::string> taken) {
+std::string PosedScan::add_attribute(const std::string& name, const Eigen::ArrayXd& values,
+                                     std::set<std::string> taken) {
   const StandardField standard = standard_field(name);
   const bool has_flag = *standard.flag != '\0';
   const Eigen::ArrayXd present = has_flag ? values.isNaN().select(0, values).eval() : values;
@@ -99,7 +100,7 @@ std::string Scan::add_attribute(const std::string& name, const Eigen::ArrayXd& v
   return names_.back();
 }
 
-void Scan::add_limits(const char* structure, std::string_view field, const Eigen::ArrayXd& values) const {
+void PosedScan::add_limits(const char* structure, std::string_view field, const Eigen::ArrayXd& values) const {
   if (*structure == '\0') return;
   const pugi::xml_node limits =
       node_.child(structure).empty() ? append_node(node_, structure, "Structure") : node_.child(structure);
@@ -112,7 +113,7 @@ void Scan::add_limits(const char* structure, std::string_view field, const Eigen
   }
 }
 
-std::string Scan::store_attribute(std::string name, Eigen::ArrayXd values, const std::set<std::string>& taken) {
+std::string PosedScan::store_attribute(std::string name, Eigen::ArrayXd values, const std::set<std::string>& taken) {
   const bool is_new = name.empty() || std::ranges::count(names_, name) == 0;
   if (is_new && values.isNaN().all()) return name;
   if (is_new) name = add_attribute(name, values, taken);

@@ -40,7 +40,7 @@ void set_bounds(pugi::xml_node bounds, const Points& values, const std::array<st
 
 }  // namespace
 
-Scan::Scan(File& file, pugi::xml_node node)
+PosedScan::PosedScan(File& file, pugi::xml_node node)
     : file_(&file), node_(node), vector_(node.child("points")), fields_(fields_of(vector_)) {
   if (type_of(vector_) != "CompressedVector") throw InputError("a scan lacks its 'points'");
   count_ = record_count(vector_);
@@ -54,40 +54,40 @@ Scan::Scan(File& file, pugi::xml_node node)
   name_attributes();
 }
 
-void Scan::check() const {
+void PosedScan::check() const {
   if (count_ > 0 && !has(cartesian) && !has(spherical))
     throw InputError("a scan has neither Cartesian nor spherical coordinates");
   for (std::size_t k = 0; k < fields_.size(); ++k) check_stream(fields_[k], *file_->streams(vector_)[k], count_);
 }
 
-bool Scan::has_text() const { return !std::ranges::all_of(fields_, holds_numbers); }
+bool PosedScan::has_text() const { return !std::ranges::all_of(fields_, holds_numbers); }
 
-std::size_t Scan::find(std::string_view name) const {
+std::size_t PosedScan::find(std::string_view name) const {
   const pugi::xml_node prototype = vector_.child("prototype");
   const auto is_named = [&](pugi::xml_node field) { return field.name() == name && field.parent() == prototype; };
   return std::ranges::find_if(fields_, is_named) - fields_.begin();
 }
 
-bool Scan::has(const Names& names) const {
+bool PosedScan::has(const Names& names) const {
   return std::ranges::all_of(names, [&](const char* name) { return has(name); });
 }
 
-Eigen::ArrayXd Scan::load(std::size_t field) const {
+Eigen::ArrayXd PosedScan::load(std::size_t field) const {
   return load_field(fields_[field], *file_->streams(vector_)[field], count_);
 }
 
-Points Scan::load(const Names& names) const {
+Points PosedScan::load(const Names& names) const {
   Points values(count_, 3);
   for (int k = 0; k < 3; ++k) values.col(k) = load(find(names[k]));
   return values;
 }
 
-void Scan::store(std::size_t field, const Eigen::ArrayXd& values) {
+void PosedScan::store(std::size_t field, const Eigen::ArrayXd& values) {
   Stream& stream = file_->streams(vector_)[field];
   stream = store_field(fields_[field], stream, values);
 }
 
-void Scan::add_field(const std::string& name, NumberType type) {
+void PosedScan::add_field(const std::string& name, NumberType type) {
   if (fields_.size() >= most_fields) throw InputError("E57 has no room for so many attributes; write PLY or PCD");
   const pugi::xml_node field =
       fields_.emplace_back(append_node(vector_.child("prototype"), name, is_integer(type) ? "Integer" : "Float"));
@@ -100,26 +100,26 @@ void Scan::add_field(const std::string& name, NumberType type) {
   name_attributes();
 }
 
-void Scan::add_coordinates(NumberType type) {
+void PosedScan::add_coordinates(NumberType type) {
   for (const char* name : cartesian) add_field(name, type);
   add_state(cartesian_state, no_point);
 }
 
-void Scan::store_state(const char* name, const Eigen::ArrayX<bool>& was_missing, const Eigen::ArrayX<bool>& is_missing,
-                       double invalid) {
+void PosedScan::store_state(const char* name, const Eigen::ArrayX<bool>& was_missing,
+                            const Eigen::ArrayX<bool>& is_missing, double invalid) {
   if ((was_missing == is_missing).all()) return;
   if (!has(name)) add_state(name, invalid);
   store(find(name), (was_missing == is_missing).select(load(find(name)), invalid * is_missing.cast<double>()));
 }
 
-void Scan::add_state(const char* name, double invalid) {
+void PosedScan::add_state(const char* name, double invalid) {
   add_field(name, NumberType::uint8);
   set_attribute(fields_.back(), "maximum", fmt::to_string(invalid));
   Stream& stream = file_->streams(vector_).back();
   stream = select_values(fields_.back(), *stream, count_, std::vector<Index>(count_, new_row));
 }
 
-Points Scan::local_points() const {
+Points PosedScan::local_points() const {
   const bool is_cartesian = has(cartesian);
   Points local = load(is_cartesian ? cartesian : spherical);
   for (Index row = 0; row < count_ && !is_cartesian; ++row) local.row(row) = from_spherical(local.row(row));
@@ -132,7 +132,7 @@ Points Scan::local_points() const {
   return local;
 }
 
-Points Scan::to_common(Points local, bool translated) const {
+Points PosedScan::to_common(Points local, bool translated) const {
   if (!rotation_.isIdentity(0)) {
     for (auto row : local.rowwise()) row = (row * rotation_.transpose()).eval();
   }
@@ -140,11 +140,11 @@ Points Scan::to_common(Points local, bool translated) const {
   return local;
 }
 
-Points Scan::points() const { return to_common(local_points(), true); }
+Points PosedScan::points() const { return to_common(local_points(), true); }
 
-Points Scan::normals() const { return has(normal) ? to_common(load(normal), false) : Points(); }
+Points PosedScan::normals() const { return has(normal) ? to_common(load(normal), false) : Points(); }
 
-void Scan::store_points(const Points& points) {
+void PosedScan::store_points(const Points& points) {
   const Points before = this->points();
   const Eigen::ArrayX<bool> was_missing = missing_rows(before), is_missing = missing_rows(points),
                             moves = !is_missing && (points.array() != before.array()).rowwise().any();
@@ -164,7 +164,7 @@ void Scan::store_points(const Points& points) {
   update_bounds();
 }
 
-void Scan::store_normals(const Points& normals) {
+void PosedScan::store_normals(const Points& normals) {
   if (!has(normal) && missing_rows(normals).all()) return;
   declare_prefix("nor", "http://www.libe57.org/E57_NOR_surface_normals.txt");
   for (const char* name : normal) {
@@ -182,18 +182,18 @@ void Scan::store_normals(const Points& normals) {
   for (int k = 0; k < 3; ++k) store(find(normal[k]), values.col(k));
 }
 
-void Scan::declare_prefix(const std::string& prefix, const std::string& uri) const {
+void PosedScan::declare_prefix(const std::string& prefix, const std::string& uri) const {
   const std::string name = "xmlns:" + prefix;
   if (!file_->root().attribute(name.c_str())) set_attribute(file_->root(), name.c_str(), uri);
 }
 
-bool Scan::is_geometry(std::string_view name) const {
+bool PosedScan::is_geometry(std::string_view name) const {
   const auto is_among = [&](const Names& names) { return std::ranges::count(names, name) > 0 && has(names); };
   return is_among(cartesian) || is_among(spherical) || is_among(normal) || name == cartesian_state ||
          name == spherical_state;
 }
 
-void Scan::update_bounds() const {
+void PosedScan::update_bounds() const {
   if (count_ == 0) return;
   Points local = local_points();
   set_bounds(node_.child("cartesianBounds"), local, {"x", "y", "z"});
@@ -202,7 +202,7 @@ void Scan::update_bounds() const {
   set_bounds(node_.child("sphericalBounds"), local, {"range", "azimuth", "elevation"});
 }
 
-void Scan::select(RowOrigins rows, Phrases& lost) {
+void PosedScan::select(RowOrigins rows, Phrases& lost) {
   bool same = std::ssize(rows) == count_;
   for (Index row = 0; row < count_ && same; ++row) same = rows[row] == row;
   if (same) return;
@@ -214,8 +214,8 @@ void Scan::select(RowOrigins rows, Phrases& lost) {
   update_bounds();
 }
 
-std::vector<Scan> scans_of(File& file) {
-  std::vector<Scan> scans;
+std::vector<PosedScan> scans_of(File& file) {
+  std::vector<PosedScan> scans;
   for (const pugi::xml_node node : file.root().child("data3D").children()) {
     if (node.type() == pugi::node_element) scans.emplace_back(file, node);
   }

@@ -9,9 +9,9 @@ namespace selvage::detail::e57 {
 
 /// A view of one child of a file's `data3D`. Points and normals go in and out in the file's common frame. Its calls
 /// throw InputError with the cause alone.
-class Scan {
+class PosedScan {
  public:
-  Scan(File& file, pugi::xml_node node);
+  PosedScan(File& file, pugi::xml_node node);
 
   Index size() const { return count_; }
   /// The origin of the scan's own frame.
@@ -79,6 +79,6 @@ class Scan {
   Eigen::RowVector3d translation_;
 };
 
-std::vector<Scan> scans_of(File& file);
+std::vector<PosedScan> scans_of(File& file);
 
 }  // namespace selvage::detail::e57

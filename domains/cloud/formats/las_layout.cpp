@@ -11,7 +11,7 @@ namespace {
 
 using enum NumberType;
 
-Record record_at(std::string_view bytes, std::size_t at, std::size_t header, std::size_t length) {
+VariableRecord record_at(std::string_view bytes, std::size_t at, std::size_t header, std::size_t length) {
   const std::string_view user = bytes.substr(at + 2, 16);
   return {at, header + length, user.substr(0, user.find('\0')), get_size(bytes, at + 18, uint16),
           bytes.substr(at + header, length)};
@@ -24,19 +24,21 @@ std::size_t tail_offset(std::string_view head, std::size_t at) {
 }
 
 /// COPC's octree, or that of LAStools. Either would go stale.
-bool is_index(const Record& record) { return record.user == "copc" || (record.user == "LAStools" && record.id == 30); }
+bool is_index(const VariableRecord& record) {
+  return record.user == "copc" || (record.user == "LAStools" && record.id == 30);
+}
 
-bool is_laszip(const Record& record) { return record.user == "laszip encoded" && record.id == 22204; }
+bool is_laszip(const VariableRecord& record) { return record.user == "laszip encoded" && record.id == 22204; }
 
 /// Removes the records that describe the compression or index the points.
 void remove_storage_records(const std::filesystem::path& file, Parts& parts) {
   std::string& head = parts.head;
   const std::size_t start = head.size() + parts.points.size() + parts.left_out;
   // From the back, so that the places and the views of the others hold.
-  std::vector<Record> extended = extended_records_of(head, parts.tail, start), plain = records_of(file, head);
+  std::vector<VariableRecord> extended = extended_records_of(head, parts.tail, start), plain = records_of(file, head);
   std::ranges::reverse(extended);
   std::ranges::reverse(plain);
-  for (const Record& record : extended) {
+  for (const VariableRecord& record : extended) {
     if (!is_index(record)) continue;
     parts.had_index = true;
     parts.tail.erase(record.at, record.size);
@@ -44,7 +46,7 @@ void remove_storage_records(const std::filesystem::path& file, Parts& parts) {
     put(head, evlr_count, uint32, get(head, evlr_count, uint32) - 1);
     if (get(head, evlr_count, uint32) == 0) put(head, evlrs, uint64, 0);
   }
-  for (const Record& record : plain) {
+  for (const VariableRecord& record : plain) {
     if (!is_index(record) && !is_laszip(record)) continue;
     parts.had_index |= is_index(record);
     head.erase(record.at, record.size);
@@ -69,7 +71,7 @@ std::string read_head(const InputFile& input) {
 
 /// Returns where the tail begins in the file.
 std::size_t read_compressed_points(const InputFile& input, Parts& parts, const LazPoints& kind) {
-  const std::vector<Record> records = records_of(input.name(), parts.head);
+  const std::vector<VariableRecord> records = records_of(input.name(), parts.head);
   const auto laszip = std::ranges::find_if(records, is_laszip);
   if (laszip == records.end()) refuse(input.name(), "the points are compressed, but no record says how");
   const std::size_t start = parts.head.size();
@@ -90,8 +92,8 @@ std::size_t read_compressed_points(const InputFile& input, Parts& parts, const L
 
 }  // namespace
 
-std::vector<Record> records_of(const std::filesystem::path& file, std::string_view head) {
-  std::vector<Record> records;
+std::vector<VariableRecord> records_of(const std::filesystem::path& file, std::string_view head) {
+  std::vector<VariableRecord> records;
   std::size_t at = get_size(head, header_size, uint16);
   for (std::size_t left = get_size(head, vlrs, uint32); left > 0; --left) {
     const std::size_t length = at + vlr_size <= head.size() ? get_size(head, at + 20, uint16) : 0;
@@ -101,8 +103,8 @@ std::vector<Record> records_of(const std::filesystem::path& file, std::string_vi
   return records;
 }
 
-std::vector<Record> extended_records_of(std::string_view head, std::string_view tail, std::size_t start) {
-  std::vector<Record> records;
+std::vector<VariableRecord> extended_records_of(std::string_view head, std::string_view tail, std::size_t start) {
+  std::vector<VariableRecord> records;
   if (tail_offset(head, evlrs) < start) return records;
   std::size_t at = tail_offset(head, evlrs) - start;
   for (std::size_t left = get_size(head, evlr_count, uint32); left > 0 && at + evlr_size <= tail.size(); --left) {
@@ -159,7 +161,7 @@ Parts read_parts(const std::filesystem::path& file, int share, int shares) {
 void compress(const std::filesystem::path& file, std::string& head, std::string& points) {
   const std::size_t size = get_size(head, record_size, uint16);
   const LazPoints kind{get_size(head, format, uint8), size, points.size() / size};
-  const std::vector<Record> records = records_of(file, head);
+  const std::vector<VariableRecord> records = records_of(file, head);
   const std::string record = laz_record(kind);
   head.insert(records.empty() ? get_size(head, header_size, uint16) : records.back().at + records.back().size, record);
   put(head, vlrs, uint32, records.size() + 1);

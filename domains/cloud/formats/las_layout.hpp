@@ -38,7 +38,7 @@ void put(std::string& bytes, std::size_t at, NumberType type, Number value) {
 }
 
 /// A variable-length record, or an extended one.
-struct Record {
+struct VariableRecord {
   std::size_t at = 0, size = 0;  ///< With its header, in the head or the tail.
   std::string_view user;
   std::size_t id = 0;
@@ -46,9 +46,9 @@ struct Record {
 };
 
 /// The records of a head: all that precedes the points. Throws InputError if one does not fit.
-std::vector<Record> records_of(const std::filesystem::path& file, std::string_view head);
+std::vector<VariableRecord> records_of(const std::filesystem::path& file, std::string_view head);
 /// As many as are whole of the extended records in `tail`, which begins at byte `start` of the file.
-std::vector<Record> extended_records_of(std::string_view head, std::string_view tail, std::size_t start);
+std::vector<VariableRecord> extended_records_of(std::string_view head, std::string_view tail, std::size_t start);
 
 /// Corrects the header's offsets of waveforms (from 1.3) and extended records (from 1.4), if they are beyond `after`.
 void shift_tail(std::string& head, std::ptrdiff_t shift, std::size_t after = 0);

@@ -53,7 +53,7 @@ LasSource::LasSource(const std::filesystem::path& file, las::Parts parts)
   described_ = las::sizes[format];
   declare_las_fields(records, head, format);
   vlr_end_ = las::get_size(head, las::header_size, uint16);
-  for (const las::Record& record : las::records_of(file, head)) {
+  for (const las::VariableRecord& record : las::records_of(file, head)) {
     vlr_end_ = record.at + record.size;
     if (record.user == "LASF_Spec" && record.id == 4 && extra_vlr_ == 0) {
       read_extra_bytes(file, record.at);
@@ -72,8 +72,8 @@ LasSource::LasSource(const std::filesystem::path& file, las::Parts parts)
   name = fmt::format("{} 1.{} (point format {})", parts.was_compressed ? "LAZ" : "LAS", int(head[las::minor]), format);
 }
 
-std::vector<las::Record> LasSource::variable_records(const std::filesystem::path& file) const {
-  std::vector<las::Record> all = las::records_of(file, head);
+std::vector<las::VariableRecord> LasSource::variable_records(const std::filesystem::path& file) const {
+  std::vector<las::VariableRecord> all = las::records_of(file, head);
   std::ranges::copy(las::extended_records_of(head, tail, head.size() + listed_bytes_), std::back_inserter(all));
   return all;
 }

@@ -21,7 +21,7 @@ class LasSource : public CloudSource {
   std::shared_ptr<const CloudSource> with_rows(RowOrigins origins, Phrases& lost) const override;
 
   /// Both plain and extended ones.
-  std::vector<las::Record> variable_records(const std::filesystem::path& file) const;
+  std::vector<las::VariableRecord> variable_records(const std::filesystem::path& file) const;
 
   std::string head, tail;
   PointRecords records;

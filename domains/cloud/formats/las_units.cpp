@@ -109,9 +109,9 @@ Eigen::RowVector2d radii_at(double latitude) {
 
 }  // namespace
 
-LocalFrame las_frame(std::span<const las::Record> records, bool prefers_wkt, const Points& points) {
+LocalFrame las_frame(std::span<const las::VariableRecord> records, bool prefers_wkt, const Points& points) {
   std::string_view wkt, geokeys;
-  for (const las::Record& record : records) {
+  for (const las::VariableRecord& record : records) {
     if (record.user == "LASF_Projection" && record.id == 2112) wkt = record.content;
     if (record.user == "LASF_Projection" && record.id == 34735) geokeys = record.content;
   }
