@@ -90,7 +90,7 @@ struct SharedFile::Handle {
     for (std::size_t done = 0; done < bytes.size();) {
       MPI_Status status{};
       int count = static_cast<int>(std::min(longest_piece, bytes.size() - done));
-      require(transfer(handle, MPI_Offset(offset + done), bytes.data() + done, count, MPI_BYTE, &status));
+      require(transfer(handle, MPI_Offset(offset) + MPI_Offset(done), bytes.data() + done, count, MPI_BYTE, &status));
       MPI_Get_count(&status, MPI_BYTE, &count);
       require(count > 0 ? MPI_SUCCESS : MPI_ERR_NO_SPACE);
       done += count;

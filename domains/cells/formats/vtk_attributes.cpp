@@ -113,9 +113,9 @@ class LooseAttributes {
 
   /// VTK shows colours as such only if they are bytes. Deeper ones keep their depth.
   static void store_as_integers(FileArray& array) {
-    std::vector<Attribute> channels;
+    std::vector<Attribute> channels(3);
     const Eigen::Map<const Signal> values(array.values.data(), array.rows(), array.columns);
-    for (int c = 0; c < 3; ++c) channels.push_back({.name = std::string(colour_names[c]), .values = values.col(c)});
+    for (int c = 0; c < 3; ++c) channels[c] = {.name = std::string(colour_names[c]), .values = values.col(c)};
     const double full_scale = VertexColours(channels).full_scale();
     array.type = full_scale > 255 ? NumberType::uint16 : NumberType::uint8;
     for (double& value : array.values) value *= full_scale == 1 ? 255 : 1;

@@ -55,7 +55,7 @@ Index NodeNames::find(const Cell& cell) const {
 
 std::string NodeNames::lacks(std::string_view name) const {
   if (name.empty()) return "an edge needs the names of two nodes";
-  const std::string cause = fmt::format("node {} is not in {}", excerpt(name), origin_);
+  std::string cause = fmt::format("node {} is not in {}", excerpt(name), origin_);
   // A row such as `a 1,200.5` is split at its comma.
   for (Index node = 0; node < size(); ++node) {
     const std::string_view other = (*this)[node];

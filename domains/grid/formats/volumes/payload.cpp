@@ -154,10 +154,10 @@ std::filesystem::path named_data_file(const std::filesystem::path& file, std::st
 ImageContainer open_payload(InputFile& input, const ImageHeader& header, FieldsAndPayload stored) {
   const NumberCoding coding = coding_of(header, stored.payload.order);
   const std::size_t start = load_payload(input, stored.payload, payload_bytes(header), coding);
-  return {.header = header,
-          .layout = {header, stored.payload.fastest_first, coding, start},
-          .axes = python_axes(header),
-          .metadata = std::move(stored)};
+  ImageContainer container{
+      .header = header, .layout = {header, stored.payload.fastest_first, coding, start}, .axes = python_axes(header)};
+  container.metadata = std::move(stored);
+  return container;
 }
 
 const FieldsAndPayload* reusable_fields(const ImageHeader& header, const ImageContainer* source) {

@@ -17,8 +17,8 @@ class GltfAsset {
 
   /// With nothing in it.
   GltfAsset();
-  /// From GLB or JSON. Buffers in other files are sought beside `file`.
-  GltfAsset(std::filesystem::path file, std::string_view bytes);
+  /// From GLB or JSON. Buffers in other files are sought beside `name`.
+  GltfAsset(std::filesystem::path name, std::string_view bytes);
 
   /// With one buffer, which the file itself holds.
   std::string encode(bool binary) const;

@@ -115,7 +115,8 @@ ArrayAxes take_array_axes(Call& call, const std::vector<Dataset>& inputs) {
 }
 
 void warn_of_reading(Call& call, const std::string& name, const ImageHeader& header) {
-  for (const std::string& warning : header.warnings) add_phrase(call.result.warnings, name + ": " + warning);
+  for (const std::string& warning : header.warnings)
+    add_phrase(call.result.warnings, fmt::format("{}: {}", name, warning));
 }
 
 std::string describe_size(const Grid& grid) {
