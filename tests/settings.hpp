@@ -1,6 +1,7 @@
 #pragma once
 
 #include <petscsys.h>
+#include <cstdlib>
 #include <string>
 #include <utility>
 
@@ -16,6 +17,12 @@ class UseInstructionSet {
 
  private:
   detail::InstructionSet before_;
+};
+
+class UseMemory {
+ public:
+  explicit UseMemory(double gigabytes) { setenv("SELVAGE_MEMORY", std::to_string(gigabytes).c_str(), 1); }
+  ~UseMemory() { unsetenv("SELVAGE_MEMORY"); }
 };
 
 class UsePetscOptions {

@@ -1,11 +1,14 @@
 #include <catch2/catch.hpp>
 
+#include <selvage/box.hpp>
 #include <selvage/filters.hpp>
 #include <selvage/heat_step.hpp>
 #include <selvage/interval.hpp>
+#include <selvage/partition.hpp>
 #include <selvage/sphere.hpp>
 
 #include "domains.hpp"
+#include "settings.hpp"
 
 using namespace selvage;
 using namespace selvage::testing;
@@ -91,4 +94,17 @@ TEST_CASE_METHOD(Climb, "mean shift stays on the sphere, and leaves what is miss
   const Signal result = mean_shift(heat, Sphere({.sigma = 0.3}), normals, {.exact = GENERATE(false, true)});
   CHECK(std::isnan(result(7, 1)));
   CHECK(((result.matrix().rowwise().norm().array() - 1).abs() < 1e-12).count() == lattice.size() - 1);
+}
+
+TEST_CASE("with thousands of samples, mean shift works in batches that fit the memory", "[mpi][mean-shift]") {
+  const Lattice lattice{100, 60};
+  const Ranks ranks({.parts = world_size() == 3 ? 3 : 1});
+  const Partition partition(lattice.laplacian(), ranks);
+  const Signal colours = partition.scatter((30 * white_noise(lattice.size(), 3)).sin());
+  const HeatStep heat(partition.laplacian(), {.sigma = 0.3, .solver = Solver::chebyshev});
+  const Box range(colours, {.sigma = 0.3, .samples = 16}, ranks);
+  const Signal once = bilateral(heat, range, colours);
+  // The fields of all samples at all elements are 0.39 GB.
+  const UseMemory allowance(0.3 / ranks.parts());
+  CHECK(largest(mean_shift(heat, range, colours, {.iterations = 1}) - once) < 1e-5);
 }

@@ -20,7 +20,9 @@ void require_room(const DistributedSignal& signal, Index samples, const Call& ca
   on_root(call.world, [&] {
     // The result is held twice as doubles, and once as floats. Text adds the file's bytes, which grow by doubling.
     const double entries = double(signal.elements) * double(samples);
-    const double bytes = entries * (call.out.empty() || lower_extension(call.out) == ".npy" ? 20 : 80);
+    constexpr double bytes_of_domain = 600;
+    const double bytes = bytes_of_domain * double(signal.elements) +
+                         entries * (call.out.empty() || lower_extension(call.out) == ".npy" ? 20 : 80);
     if (bytes < memory) return;
     throw InputError(fmt::format(
         "the histograms of {} {} over {} samples are {:.1f} GB, and making them needs {:.1f} GB of the {:.1f} GB here: "

@@ -164,7 +164,7 @@ class ValuesCall {
 /// Takes the remaining options, and returns the ranks with their threads.
 Ranks take_ranks_for_values(Call& call, Index nodes, Index columns, Index own_edges, const std::string& elements) {
   const double edges = reduced(double(own_edges), MPI_SUM, call.world.all()) / double(std::max<Index>(nodes, 1));
-  Ranks ranks = take_ranks(call, {nodes, 250 + 50 * edges + 120 * double(columns), false});
+  Ranks ranks = take_ranks(call, {nodes, 310 + 50 * edges + 120 * double(columns), false});
   on_root(call.world, [&] { call.refuse_unused(fmt::format("a signal on {}", elements)); });
   return ranks;
 }

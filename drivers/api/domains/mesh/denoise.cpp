@@ -126,7 +126,8 @@ void denoise_mesh(const Dataset& data, Call& call) {
     call.take(own.noise_level);
   }
   take_heat_options(call);
-  const Ranks ranks = take_ranks(call, {faces, 800, !automatic || call.job.heat.solver == Solver::factorisation});
+  const Ranks ranks =
+      take_ranks(call, {faces, automatic ? 740.0 : 560.0, !automatic || call.job.heat.solver == Solver::factorisation});
   on_root(call.world, [&] { call.refuse_unused(describe_denoiser(call, settings, "a mesh")); });
 
   const bool in_shares = records.has_value();
