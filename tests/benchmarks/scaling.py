@@ -86,6 +86,8 @@ def growth() -> None:
     def cell(command: str, out: str, flags: str, domain: str) -> str:
         if domain == "graph" and command == "render":
             return ""
+        if command == "filter" and domain in ("mesh", "cloud"):
+            flags += " --signal normals"
         lines = (arguments(domain, factor * sizes[domain], command, out) + flags.split() for factor in (1, 10))
         threads = 1 if command not in ("noise", "render") else None
         (small, small_peak, _), (large, large_peak, _) = (cost(line, threads) for line in lines)

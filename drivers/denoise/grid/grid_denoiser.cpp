@@ -84,6 +84,8 @@ class TiledDenoiser {
     DenoisedGrid::Floats changes(count, signal_.cols()), deviations(count, settings_.maps_noise ? signal_.cols() : 0);
     std::vector<int> owners;
     std::vector<Index> rows;
+    owners.reserve(count);
+    rows.reserve(count);
     for_each_place(size, [&](const Extent& within) {
       std::array<Index, 3> place{};
       Extent in_tile{};
