@@ -53,11 +53,12 @@ SolverCosts::SolverCosts(const Rows& rows, const Spectrum& spectrum, double tole
     const double cycles = 2 + 1.5 * std::log(1 / tolerance);
     const double cycle = (40 * n + 2 * entries) / std::pow(threads, 0.7) + 30 * exchange;
 #ifdef PETSC_HAVE_HYPRE
-    const double coarsening = 600 * n + 150 * entries + std::min(2 * squared_entries, 1000 * entries);
+    const double coarse_entries = std::min(squared_entries, 50 * entries);
 #else
-    const double coarsening = 2000 * n + 200 * entries + 20 * squared_entries;
+    // Smoothed aggregation does not truncate its interpolation, so a hub fills the coarse level.
+    const double coarse_entries = squared_entries;
 #endif
-    costs_.push_back({Solver::multigrid, 1e7 + coarsening, cycles * cycle});
+    costs_.push_back({Solver::multigrid, 1e7 + 2000 * n + 200 * entries + 20 * coarse_entries, cycles * cycle});
   }
   // PETSc's direct solver is the last resort. It would not refuse an indefinite matrix, which negative weights may
   // give.

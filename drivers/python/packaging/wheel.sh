@@ -27,6 +27,10 @@ PKG_CONFIG_PATH=$work/petsc/lib/pkgconfig LDFLAGS="-Wl,--gc-sections,--as-needed
 LD_LIBRARY_PATH=$PWD/build/laszip/lib auditwheel repair --wheel-dir "$stage/bundled" "$stage"/plain/*.whl 2>"$stage/log" || { cat "$stage/log" >&2 && exit 1; }
 wheel unpack --dest "$stage/tree" "$stage"/bundled/*.whl >/dev/null
 tree=$(echo "$stage"/tree/*)
+# DCMTK reads its dictionary from a file, which the package names to it.
+for dictionary in /usr/share/libdcmtk*/dicom.dic; do
+  [[ ! -f $dictionary ]] || install -m 644 "$dictionary" "$tree/selvage"
+done
 licences=$(echo "$tree"/*.dist-info)/licenses
 
 # The Debian packages whose code is compiled in, and those of the shared libraries that auditwheel has copied.

@@ -10,6 +10,7 @@ underscores.
 True
 """
 
+from . import _dicom_dictionary
 from ._core import version as __version__
 from ._datasets import Cloud, Complex, Dataset, Histograms, Image, Mesh, Picture, VolumeMesh
 from ._filters import Box, Circle, HeatStep, Interval, Laplacian, Lines, Range, Rotations, SampledManifold
@@ -19,6 +20,8 @@ from ._graph import Graph
 from ._operations import add_noise, compare, denoise, enhance, filter, histogram, info, kernel, render, run, spectrum
 from ._result import Result
 from ._running import SelvageWarning
+
+_dicom_dictionary.name_to_dcmtk()
 
 __all__ = [
     "Box",
