@@ -43,13 +43,14 @@ const Spectrum& narrow_enough(const Spectrum& spectrum) {
 
 }  // namespace
 
-Chebyshev::Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, double tolerance)
+Chebyshev::Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, double tolerance, bool checks_first)
     : rows_(rows),
       wavefront_(rows),
       rhs_weight_(rows.size()),
       neighbour_weight_(rows.weight.size()),
       norm_weight_(rows.size()),
-      plan_(narrow_enough(spectrum), tolerance) {
+      plan_(narrow_enough(spectrum), tolerance),
+      checks_first_(checks_first) {
   const double norm_scale = 1 / largest_diagonal(rows, time);
 
   const double damping = rows.negative_weights ? 2 / (spectrum.low + spectrum.high) : 1;
@@ -148,7 +149,7 @@ void Chebyshev::solve(const Source& source, const Sink& sink, const BlockRange& 
       step<false>(s, begin, end, norms);
     } else {
       step<true>(s, begin, end, norms);
-      sink(begin, end, panels[count % 2] + begin);
+      if (!checks_first_) sink(begin, end, panels[count % 2] + begin);
     }
   };
   wavefront_.run({.count = count,
@@ -163,6 +164,10 @@ void Chebyshev::solve(const Source& source, const Sink& sink, const BlockRange& 
                       }});
   log_flops(double(count) * lane_count * (2.0 * double(neighbour_weight_.size()) + 5.0 * double(rows_.size())));
   plan_.check(norms, rows_.ranks.across_parts());
+  if (!checks_first_) return;
+  parallel_for(wanted.size(), rows_.ranks.threads(), [&](Index begin, Index end) {
+    sink(wanted.begin + begin, wanted.begin + end, panels[count % 2] + wanted.begin + begin);
+  });
 }
 
 }  // namespace selvage::detail

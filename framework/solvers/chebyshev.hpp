@@ -22,8 +22,9 @@ class Chebyshev : public PanelSolver {
   /// Of D⁻¹M. Below this, A is lost in the rounding of M to floats.
   static constexpr double least_eigenvalue = 2e-6;
 
-  /// `rows` must outlive it. Collective across the parts.
-  Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, double tolerance);
+  /// `rows` must outlive it. With `checks_first`, the sink gets the rows only once the check has passed, and not while
+  /// they are in the cache. Collective across the parts.
+  Chebyshev(const Rows& rows, double time, const Spectrum& spectrum, double tolerance, bool checks_first);
 
   std::string name() const override { return "chebyshev"; }
   void solve(const Source& source, const Sink& sink, const BlockRange& wanted) const override;
@@ -43,6 +44,7 @@ class Chebyshev : public PanelSolver {
   /// D, scaled to at most one. The bound on the residual holds in the norm that it weights.
   std::vector<float> norm_weight_;
   ChebyshevPlan plan_;
+  bool checks_first_;
 };
 
 }  // namespace selvage::detail

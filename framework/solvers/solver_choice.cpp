@@ -61,11 +61,11 @@ std::unique_ptr<PanelSolver> SolverChoice::make(Solver kind) const {
     return std::make_unique<Krylov>(system_, Krylov::Method::direct);
   if (kind == Solver::factorisation) return std::make_unique<Factorisation>(rows, time);
 
-  auto solver = std::make_unique<Chebyshev>(rows, time, spectrum_, tolerance);
   const double allowed = std::max(tolerance, least_error_of_floats);
   // A borrowed panel holds the caller's values already, and so cannot take a trial.
-  if (float_rounding / spectrum_.low > allowed && rows.borrowed_panel == nullptr)
-    check_rounding(*solver, rows, time, allowed);
+  const bool in_doubt = float_rounding / spectrum_.low > allowed && rows.borrowed_panel == nullptr;
+  auto solver = std::make_unique<Chebyshev>(rows, time, spectrum_, tolerance, in_doubt);
+  if (in_doubt) check_rounding(*solver, rows, time, allowed);
   return solver;
 }
 
@@ -95,7 +95,7 @@ void SolverChoice::solve(const Source& source, const Sink& sink, const BlockRang
     try {
       return solver_->solve(source, noting, wanted);
     } catch (const NotConverged&) {
-      // Only Chebyshev's iteration delivers before its check, and it passes that if L is positive semi-definite.
+      // A solver delivers before its check only where it must pass that, if L is positive semi-definite.
       if (reduced(delivered ? 1 : 0, MPI_MAX, system_.rows()->ranks.across_parts()) > 0 || !give_up(kind_)) throw;
     }
   }
