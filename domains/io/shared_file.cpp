@@ -19,8 +19,6 @@ std::size_t digest_of_ends(const std::filesystem::path& file) try {
   return 0;
 }
 
-bool on_all_ranks(bool holds, const Ranks& ranks) { return reduced(holds ? 1 : 0, MPI_MIN, ranks.all()) > 0; }
-
 /// Tells the other ranks the name of the root rank's temporary file.
 std::string shared_name(const std::optional<TemporaryFile>& temporary, const Ranks& ranks) {
   std::string name = temporary ? std::filesystem::absolute(temporary->name()).string() : "";
@@ -34,7 +32,7 @@ bool all_ranks_can_read(const std::filesystem::path& file, const Ranks& ranks) {
   const std::size_t own = digest_of_ends(file);
   std::size_t roots = own;
   broadcast_value(roots, ranks.all());
-  return on_all_ranks(own != 0 && own == roots, ranks);
+  return on_all_ranks(own != 0 && own == roots, ranks.all());
 }
 
 bool all_ranks_can_write(const std::filesystem::path& file, const Ranks& ranks) {
@@ -44,7 +42,7 @@ bool all_ranks_can_write(const std::filesystem::path& file, const Ranks& ranks) 
   });
   std::error_code ignored;
   return on_all_ranks(
-      ranks.size() == 1 ? trial.has_value() : std::filesystem::exists(shared_name(trial, ranks), ignored), ranks);
+      ranks.size() == 1 ? trial.has_value() : std::filesystem::exists(shared_name(trial, ranks), ignored), ranks.all());
 }
 
 #ifdef MPIUNI_H
@@ -126,7 +124,7 @@ SharedFile::SharedFile(const std::filesystem::path& file, std::string_view start
   if (ranks_.size() == 1) return;
   const std::string name = shared_name(temporary_, ranks_);
   // A collective open that fails on some ranks only may leave the others waiting.
-  if (std::error_code ignored; !on_all_ranks(std::filesystem::exists(name, ignored), ranks_))
+  if (std::error_code ignored; !on_all_ranks(std::filesystem::exists(name, ignored), ranks_.all()))
     refuse(file, "cannot write: every rank must see the same folder");
   handle_ = std::make_unique<Handle>(file, name, ranks_.all());
   ranks_.together([&] { handle_->check_open(); });

@@ -33,7 +33,7 @@ std::optional<Signal> read_signal_block(const std::filesystem::path& file, const
   if (!all_ranks_can_read(file, ranks)) return std::nullopt;
   std::optional<Signal> block;
   ranks.together([&] { block = load_signal_block(file, ranks); });
-  if (reduced(block ? 1 : 0, MPI_MIN, ranks.all()) == 0) block.reset();
+  if (!on_all_ranks(bool(block), ranks.all())) block.reset();
   return block;
 }
 

@@ -91,8 +91,10 @@ const Format* signal_format(const std::filesystem::path& file) {
   return claiming != nullptr && claiming->domain == "table" ? claiming : format_named_by(file, "table");
 }
 
+bool has_table_codec(const std::filesystem::path& file) { return codec_of<TableCodec>(signal_format(file)) != nullptr; }
+
 bool is_array_file(const std::filesystem::path& file) {
-  return lower_extension(file) == ".npy" || codec_of<TableCodec>(signal_format(file)) != nullptr;
+  return lower_extension(file) == ".npy" || has_table_codec(file);
 }
 
 /// The codec of `like`, if `file` is to have the same format.

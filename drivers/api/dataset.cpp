@@ -87,7 +87,7 @@ void refuse_domain(const Dataset& data, const Call& call) {
   const DomainEntry& domain = domain_of(data);
   const std::string_view name = call.operation.name;
   if (data.holds<Table>()) refuse(name_of(data), fmt::format("{} takes points as a Cloud, and not as a Table", name));
-  if (domain.name == "table" && codec_of<TableCodec>(signal_format(data.file())) != nullptr) {
+  if (domain.name == "table" && has_table_codec(data.file())) {
     const Index rows = read_signal(data.file()).values.rows();
     refuse(name_of(data), fmt::format("it holds the values of {} vertices, but not their surface: give the surface as "
                                       "IN, and this file with --signal",

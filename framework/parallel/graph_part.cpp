@@ -1,4 +1,5 @@
 #include <selvage/detail/graph_part.hpp>
+#include <selvage/detail/scrambled.hpp>
 
 #include <bit>
 #include <numeric>

@@ -3,6 +3,7 @@
 #include <petscmat.h>
 
 #include <selvage/detail/redistribution.hpp>
+#include <selvage/detail/scrambled.hpp>
 
 #include "graph_partition.hpp"
 #include "solvers/petsc.hpp"

@@ -26,7 +26,7 @@ class DeferredError {
     }
   }
   /// Collective.
-  bool anywhere(MPI_Comm comm) const { return detail::reduced(error_ ? 1 : 0, MPI_MAX, comm) > 0; }
+  bool anywhere(MPI_Comm comm) const { return detail::on_any_rank(bool(error_), comm); }
   void rethrow() const {
     if (error_) std::rethrow_exception(error_);
   }

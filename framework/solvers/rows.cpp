@@ -96,7 +96,7 @@ Rows::Rows(const Laplacian& laplacian, Ranks all_ranks)
   }
   const bool negative =
       std::any_of(weight.begin(), weight.end(), [](double w) { return w < 0; }) || (laplacian.absorption < 0).any();
-  negative_weights = reduced(negative ? 1 : 0, MPI_MAX, ranks.across_parts()) > 0;
+  negative_weights = on_any_rank(negative, ranks.across_parts());
 
   if (ranks.parts() == 1) return;
   // The owners have reordered their rows too, so ask them where each ghost went.

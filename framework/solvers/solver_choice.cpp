@@ -96,7 +96,7 @@ void SolverChoice::solve(const Source& source, const Sink& sink, const BlockRang
       return solver_->solve(source, noting, wanted);
     } catch (const NotConverged&) {
       // A solver delivers before its check only where it must pass that, if L is positive semi-definite.
-      if (reduced(delivered ? 1 : 0, MPI_MAX, system_.rows()->ranks.across_parts()) > 0 || !give_up(kind_)) throw;
+      if (on_any_rank(delivered, system_.rows()->ranks.across_parts()) || !give_up(kind_)) throw;
     }
   }
 }

@@ -41,7 +41,7 @@ std::optional<Cloud> read_cloud_share(const std::filesystem::path& file, const R
 Phrases write_cloud_shares(const std::filesystem::path& file, const Cloud& share, const Ranks& ranks) {
   const bool is_empty = share.points.rows() == 0;
   const auto first = int(reduced(is_empty ? ranks.size() : ranks.rank(), MPI_MIN, ranks.all()));
-  if (reduced(is_empty ? 1 : 0, MPI_MAX, ranks.all()) == 0) return write_filled_shares(file, share, ranks);
+  if (!on_any_rank(is_empty, ranks.all())) return write_filled_shares(file, share, ranks);
 
   MPI_Comm alike = MPI_COMM_NULL;
   MPI_Comm_split(ranks.all(), is_empty ? 1 : 0, 0, &alike);

@@ -88,11 +88,11 @@ Phrases LasSource::update(TemporaryFile& out, const Cloud& cloud, std::string_vi
 }
 
 FileShare LasSource::updated_share(const Cloud& cloud, MPI_Comm comm) const {
-  const auto on_any_rank = [&](bool holds) { return reduced(holds ? 1 : 0, MPI_MAX, comm) > 0; };
   const auto bounds_of = [&](const auto& values) {
     return Eigen::Array2d{reduced(values.minCoeff(), MPI_MIN, comm), reduced(values.maxCoeff(), MPI_MAX, comm)};
   };
-  if (on_any_rank(!cloud.points.allFinite())) throw InputError("LAS has no place for missing points; write PLY or PCD");
+  if (on_any_rank(!cloud.points.allFinite(), comm))
+    throw InputError("LAS has no place for missing points; write PLY or PCD");
   const std::vector<PointColumn> columns = columns_of(cloud);
   PointRecords fresh = records;
   std::string start = head;
@@ -100,7 +100,7 @@ FileShare LasSource::updated_share(const Cloud& cloud, MPI_Comm comm) const {
   for (std::size_t k = 0; k < 3; ++k) {
     RecordField& axis = fresh.fields[k];
     const auto& values = columns[k].values;
-    moved = moved || on_any_rank((values != records.load(axis)).any());
+    moved = moved || on_any_rank((values != records.load(axis)).any(), comm);
     const Eigen::Array2d bounds = bounds_of(values);
     const auto fits = [&] { return ((bounds - axis.origin) / axis.scale).abs().maxCoeff() < 0x1p31 - 1; };
     if (!fits()) axis.origin = std::round(bounds[0] / 2 + bounds[1] / 2);
@@ -178,7 +178,7 @@ void LasSource::read_extra_bytes(const std::filesystem::path& file, std::size_t 
 void LasSource::count_returns(std::string& start, const PointRecords& fresh, MPI_Comm comm) const {
   const Eigen::ArrayXd numbers = fresh.load(*fresh.find("return_number"));
   const bool changed = has_other_rows_ || (numbers != records.load(*records.find("return_number"))).any();
-  if (reduced(changed ? 1 : 0, MPI_MAX, comm) == 0) return;
+  if (!on_any_rank(changed, comm)) return;
   for (int k = 0; k < 15; ++k) {
     const double count = reduced(double((numbers == k + 1).count()), MPI_SUM, comm);
     if (k < 5 && las::get(head, las::count, uint32) > 0) las::put(start, las::returns + 4 * k, uint32, count);

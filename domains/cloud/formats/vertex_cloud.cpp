@@ -16,8 +16,6 @@
 namespace selvage::detail {
 namespace {
 
-bool is_true_of_all_shares(bool holds, MPI_Comm comm) { return reduced(holds ? 1 : 0, MPI_MIN, comm) > 0; }
-
 bool holds_already(const MeshSource& source, const std::array<StoredField, 3>& axes, const Points& values,
                    MPI_Comm comm) {
   bool same = true;
@@ -25,7 +23,7 @@ bool holds_already(const MeshSource& source, const std::array<StoredField, 3>& a
     const Eigen::ArrayXd stored = source.values(axes[axis]);
     same = std::equal(stored.begin(), stored.end(), values.col(axis).begin(), same_number);
   }
-  return is_true_of_all_shares(same, comm);
+  return on_all_ranks(same, comm);
 }
 
 /// The types become doubles if they would round the points of any share too coarsely.
@@ -35,7 +33,7 @@ void replace_binary_positions(TextPatch& patch, const MeshSource& source, const 
     return (&axis != source.position.data() && axis.type == source.position[0].type) ||
            precision.fits(axis.type, points);
   };
-  const bool widen = !is_true_of_all_shares(std::ranges::all_of(source.position, fits), comm);
+  const bool widen = !on_all_ranks(std::ranges::all_of(source.position, fits), comm);
   for (int axis = 0; axis < 3; ++axis) {
     const StoredField& field = source.position[axis];
     const NumberType type = widen ? NumberType::float64 : field.type;
@@ -63,8 +61,7 @@ void replace_normals(TextPatch& patch, const MeshSource& source, const StoredNor
                      MPI_Comm comm) {
   if (holds_already(source, stored.axes, normals, comm)) return;
   // An integer type stores a normal times some factor, such as 127. The stored lengths give it.
-  const bool scale_up =
-      is_integer(stored.axes[0].type) && is_true_of_all_shares(!(normals.array().abs() > 2).any(), comm);
+  const bool scale_up = is_integer(stored.axes[0].type) && on_all_ranks(!(normals.array().abs() > 2).any(), comm);
   const double length =
       scale_up ? reduced(std::max(127.0, source.values(stored.axes).rowwise().norm().maxCoeff()), MPI_MAX, comm) : 1;
   for (int axis = 0; axis < 3; ++axis) {

@@ -86,7 +86,7 @@ std::optional<EdgeBatches> read_numbered_edges(const std::filesystem::path& file
       }
     });
   });
-  if (reduced(plain ? 1 : 0, MPI_MIN, ranks.all()) == 0) return std::nullopt;
+  if (!on_all_ranks(plain, ranks.all())) return std::nullopt;
   warnings.insert(warnings.end(), found.begin(), found.end());
   return edges;
 }

@@ -207,7 +207,7 @@ std::optional<PlyMeshShare> PlyMeshShare::read(const std::filesystem::path& file
 std::vector<std::string> PlyMeshShare::write(const std::filesystem::path& file, const Mesh& share, const Points& moved,
                                              double spacing) const {
   const Ranks& ranks = records_->ranks;
-  const auto anywhere = [&](bool holds) { return reduced(holds ? 1 : 0, MPI_MAX, ranks.all()) > 0; };
+  const auto anywhere = [&](bool holds) { return on_any_rank(holds, ranks.all()); };
   const PlyRun& vertices = records_->run("vertex");
   const std::vector<PlyProperty>& properties = vertices.element->properties;
   std::map<std::size_t, NewPlyColumn> columns;

@@ -101,7 +101,7 @@ void compare_tables(const Dataset& first, const Dataset& second, Call& call) {
 
 void denoise_table(const Dataset& data, Call& call) {
   on_root(call.world, [&] {
-    if (codec_of<TableCodec>(signal_format(data.file())) != nullptr) refuse_domain(data, call);
+    if (has_table_codec(data.file())) refuse_domain(data, call);
     if (edge_evidence(data) == EdgeEvidence::none) return;
     refuse_edge_list(data, "give the nodes' values with --signal FILE. If it is a cloud, name its columns x, y and z");
   });

@@ -38,7 +38,7 @@ class ResponseCall {
     if (reduced(std::isfinite((signal * 0).sum()) ? 0 : 1, MPI_MAX, all) == 0) return run(signal);
 
     Signal bridged = signal;
-    const bool by_cells = reduced(has_partial_rows(signal) ? 1 : 0, MPI_MAX, all) > 0;
+    const bool by_cells = on_any_rank(has_partial_rows(signal), all);
     for (Index c = 0, width = by_cells ? 1 : signal.cols(); c < signal.cols(); c += width) {
       Signal some = signal.middleCols(c, width);
       fill_holes(blurs, some, SpaceView(Euclidean()));

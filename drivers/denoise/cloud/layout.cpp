@@ -2,20 +2,16 @@
 
 #include <algorithm>
 
+#include <selvage/detail/scrambled.hpp>
+
 namespace selvage::detail::cloud_denoising {
 namespace {
 
 Index chosen_in_block(Index block, Index count, Index block_size) {
-  return block * block_size + Index(mixed_bits(block + 1) % std::min(block_size, count - block * block_size));
+  return block * block_size + Index(scrambled(block + 1) % std::min(block_size, count - block * block_size));
 }
 
 }  // namespace
-
-std::uint64_t mixed_bits(std::uint64_t bits) {
-  bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
-  bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
-  return bits ^ bits >> 31;
-}
 
 std::vector<int> one_in_each_block(Index count, Index block_size) {
   std::vector<int> chosen(block_count(count, block_size));

@@ -11,9 +11,6 @@ namespace selvage::detail::cloud_denoising {
 
 inline Index block_count(Index count, Index block_size) { return (count + block_size - 1) / block_size; }
 
-/// The finaliser of SplitMix64.
-std::uint64_t mixed_bits(std::uint64_t bits);
-
 /// The number of one element from each block, chosen pseudo-randomly.
 std::vector<int> one_in_each_block(Index count, Index block_size);
 

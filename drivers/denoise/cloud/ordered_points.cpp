@@ -3,6 +3,7 @@
 #include <utility>
 
 #include <selvage/detail/quantile.hpp>
+#include <selvage/detail/scrambled.hpp>
 
 #include "spatial_order.hpp"
 
@@ -13,7 +14,7 @@ std::uint64_t position_hash(const Points& points, Index row) {
   std::uint64_t hash = 0;
   // Adding zero turns −0 into 0.
   for (const double coordinate : points.row(row))
-    hash = mixed_bits(hash + std::bit_cast<std::uint64_t>(coordinate + 0.0));
+    hash = scrambled(hash + std::bit_cast<std::uint64_t>(coordinate + 0.0));
   return hash;
 }
 

@@ -5,6 +5,8 @@
 #include <optional>
 #include <utility>
 
+#include <selvage/detail/scrambled.hpp>
+
 namespace selvage::detail::cloud_denoising {
 namespace {
 
@@ -95,13 +97,13 @@ std::vector<SpreadSubtree> split_spread(const std::vector<SpreadSubtree>& subtre
     std::vector<double> bids(count, -HUGE_VAL), pivots(3 * count, -HUGE_VAL), lower(count);
     for (std::size_t k = 0; k < count; ++k) {
       if (missing[k] > 0 && !undecided[k].empty())
-        bids[k] = std::log(double(mixed_bits(++draws) | 1) * 0x1p-64) / double(undecided[k].size());
+        bids[k] = std::log(double(scrambled(++draws) | 1) * 0x1p-64) / double(undecided[k].size());
     }
     std::vector<double> best = bids;
     reduce(best, MPI_MAX, comm);
     for (std::size_t k = 0; k < count; ++k) {
       if (bids[k] == best[k] && std::isfinite(bids[k]))
-        std::ranges::copy(undecided[k][mixed_bits(++draws) % undecided[k].size()].place, &pivots[3 * k]);
+        std::ranges::copy(undecided[k][scrambled(++draws) % undecided[k].size()].place, &pivots[3 * k]);
     }
     reduce(pivots, MPI_MAX, comm);
     for (std::size_t k = 0; k < count; ++k) {

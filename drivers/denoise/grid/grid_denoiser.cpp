@@ -247,8 +247,7 @@ DenoisedGrid denoise_tiles(const Slab& slab, Signal& signal, const GridDenoising
     }
   }
   found.sum_of_squares = reduced(found.sum_of_squares, MPI_SUM, ranks.across_parts());
-  if (noises.size() > 1 && reduced(double(found.kinds[0] == "Rician"), MPI_MAX, ranks.all()) > 0)
-    found.kinds = {"Rician"};
+  if (noises.size() > 1 && on_any_rank(found.kinds[0] == "Rician", ranks.all())) found.kinds = {"Rician"};
   if (!settings.noise) found.noise = denoiser.measured_noise(found.noise);
   found.greatest = reduced(found.greatest, MPI_MAX, ranks.across_parts());
   for (double* count : {&found.outliers, &found.held_back}) *count = reduced(*count, MPI_SUM, ranks.all());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <selvage/detail/graph_part.hpp>
+#include <selvage/detail/scrambled.hpp>
 
 #include "statistics.hpp"
 

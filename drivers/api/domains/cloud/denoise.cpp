@@ -108,7 +108,7 @@ CloudCall::CloudCall(const Dataset& data, Call& call)
 
 bool CloudCall::read_share(const Dataset& data) {
   const Ranks& world = call_.world;
-  if (world.size() == 1 || reduced(suits_shares(data, call_) ? 1 : 0, MPI_MIN, world.all()) == 0) return false;
+  if (world.size() == 1 || !on_all_ranks(suits_shares(data, call_), world.all())) return false;
   std::optional<Cloud> share =
       all_ranks_can_write(call_.out, world) ? read_cloud_share(data.file(), world) : std::nullopt;
   if (!share) return false;

@@ -54,7 +54,7 @@ GridValues::GridValues(const Input& input, const Grid& like, bool x_first)
 void GridValues::share(std::optional<GridValues>& values, const Ranks& ranks) {
   MPI_Comm comm = ranks.all();
   const bool root = ranks.rank() == 0;
-  if (ranks.size() == 1 || reduced(root && values ? 1 : 0, MPI_MAX, comm) == 0) return;
+  if (ranks.size() == 1 || !on_any_rank(root && values, comm)) return;
   std::string file = root && values && !values->in_memory() ? values->data_.file() : "";
   broadcast(file, 0, comm);
   if (!file.empty()) {

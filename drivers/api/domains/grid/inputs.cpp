@@ -127,7 +127,7 @@ Signal GridInputs::read_mask(Index frame, const Slab& slab, const IndexRange& la
     if (mask.size() > 0) mask = (mask.abs() > 0).rowwise().any().cast<double>().eval();
   });
   // Some programs leave the alpha of a whole picture zero, and mean nothing by it.
-  if (!header().alpha || reduced(double((alpha != 0).any()), MPI_MAX, slab.ranks.across_parts()) == 0) return mask;
+  if (!header().alpha || !on_any_rank((alpha != 0).any(), slab.ranks.across_parts())) return mask;
   return mask.size() > 0 ? Signal(mask * alpha) : alpha;
 }
 

@@ -69,7 +69,7 @@ std::optional<PlyMeshShare> read_in_shares(const Dataset& data, const Call& call
   const auto& own = call.own<DenoiseOptions>();
   const bool suits = call.world.size() > 1 && !data.holds<Mesh>() && lower_extension(data.file()) == ".ply" &&
                      lower_extension(call.out) == ".ply" && !own.residual && !own.noise_map && !call.options.mask;
-  if (reduced(suits ? 1 : 0, MPI_MIN, call.world.all()) == 0) return {};
+  if (!on_all_ranks(suits, call.world.all())) return {};
   std::optional<PlyMeshShare> records = PlyMeshShare::read(data.file(), call.world, share);
   if (records && all_ranks_can_write(call.out, call.world)) return records;
   share = {};

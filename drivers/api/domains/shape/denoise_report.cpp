@@ -71,7 +71,7 @@ void warn_of_coarse_coordinates(Call& call, const Points& points, double noise, 
   const double step = std::ldexp(1.0, std::ilogb(std::max(largest, 1e-300)) - 23);
   if (step < std::min(noise > 0 ? noise / 4 : HUGE_VAL, spacing / 50) || step < spacing / 1000) return;
   const bool are_floats = (points.cast<float>().cast<double>().array() == points.array() || !finite).all();
-  if (reduced(are_floats ? 1 : 0, MPI_MIN, comm) == 0) return;
+  if (!on_all_ranks(are_floats, comm)) return;
   call.warn(fmt::format(
       "the coordinates are 32-bit numbers, which this far from the origin are {:.2g} apart, so their rounding is too "
       "coarse "

@@ -27,6 +27,9 @@ inline double reduced(double value, MPI_Op operation, MPI_Comm comm) {
   return value;
 }
 
+inline bool on_any_rank(bool holds, MPI_Comm comm) { return reduced(holds ? 1 : 0, MPI_MAX, comm) > 0; }
+inline bool on_all_ranks(bool holds, MPI_Comm comm) { return !on_any_rank(!holds, comm); }
+
 void broadcast_bytes(std::span<std::byte> bytes, int root, MPI_Comm comm);
 
 /// For a plain value, from the root rank.

@@ -73,7 +73,7 @@ class Overlap {
   }
 
   /// Whether it holds on any rank. Collective.
-  bool anywhere(bool holds) const { return reduced(holds ? 1 : 0, MPI_MAX, comm_) > 0; }
+  bool anywhere(bool holds) const { return on_any_rank(holds, comm_); }
 
  private:
   MPI_Comm comm_ = MPI_COMM_NULL;

@@ -22,6 +22,9 @@ const Format* signal_format(const std::filesystem::path& file);
 /// Whether it is a file of signals with no cells of text, and so with no names for its rows.
 bool is_array_file(const std::filesystem::path& file);
 
+/// Whether it is in a format that a TableCodec reads, such as GIFTI.
+bool has_table_codec(const std::filesystem::path& file);
+
 /// Whether write_signal_like takes this name. `like` may be empty, or any file.
 bool is_signal_output(const std::filesystem::path& file, const std::filesystem::path& like);
 
