@@ -86,6 +86,9 @@ struct DenoiseOptions {
   std::optional<int> knn = {};
   std::optional<std::string> positions = {};
   std::optional<std::string> series = {};
+
+  /// An HTML page that shows what the call changed.
+  std::optional<std::filesystem::path> report = {};
 };
 
 /// What a filtered cochain is divided by: the partition of unity, or the same filter of ones under an unsigned blur.
@@ -170,6 +173,9 @@ struct FilterOptions {
   Input response = {};
   bool inverse = false;
   std::optional<int> degree = {};
+
+  /// An HTML page that shows what filter() or enhance() changed.
+  std::optional<std::filesystem::path> report = {};
 };
 
 struct SpectrumOptions {
@@ -231,6 +237,18 @@ struct ViewOptions {
   std::optional<std::string> columns = {};
   std::optional<std::string> weights = {};
   std::optional<std::string> positions = {};
+
+  // The camera.
+  std::optional<std::string> up = {};
+  std::optional<double> zoom = {};
+  std::vector<double> look_at = {};
+
+  // What is shown.
+  std::optional<std::string> section = {};
+  Input beside = {};
+  std::optional<std::string> colours = {};
+  std::optional<std::string> slice = {};
+  std::optional<int> frame = {};
 };
 
 struct InfoOptions {
