@@ -7,11 +7,12 @@
 #include <algorithm>
 #include <cerrno>
 #include <optional>
-#include <random>
 #include <system_error>
 #include <utility>
 
 #include <selvage/detail/memory.hpp>
+#include <selvage/detail/pending_outputs.hpp>
+#include <selvage/detail/temporary_names.hpp>
 #include <selvage/detail/text.hpp>
 #include <selvage/error.hpp>
 
@@ -179,8 +180,7 @@ TemporaryFile::~TemporaryFile() {
 void TemporaryFile::create(bool shared) {
   target_ = follow_links(file_);
   const path folder = target_.has_parent_path() ? target_.parent_path() : ".";
-  std::random_device random;
-  name_ = folder / fmt::format(".selvage-{:08x}{:08x}.tmp", random(), random());
+  name_ = temporary_name_in(folder);
 #ifdef O_TMPFILE
   if (!shared && access("/proc/self/fd", X_OK) == 0) {
     descriptor_.reset(open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666));
@@ -221,12 +221,16 @@ void TemporaryFile::flush() { require(fsync(descriptor_) == 0 || errno == EINVAL
 void TemporaryFile::publish() {
   if (target_.empty()) return;
   flush();
-  if (!named_) {
-    const std::string self = fmt::format("/proc/self/fd/{}", static_cast<int>(descriptor_));
-    require(linkat(AT_FDCWD, self.c_str(), AT_FDCWD, name_.c_str(), AT_SYMLINK_FOLLOW) == 0);
+  std::vector<StagedOutput> staged;
+  StagedOutput& output = staged.emplace_back(StagedOutput{file_, name_, target_});
+  if (named_) {
+    output.owner = std::make_shared<TemporaryNames>(std::vector{name_});
+    named_ = false;
+  } else {
+    output.unnamed = std::make_unique<Descriptor>(fcntl(descriptor_, F_DUPFD_CLOEXEC, 0));
+    require(*output.unnamed >= 0);
   }
-  named_ = rename(name_.c_str(), target_.c_str()) != 0;
-  require(!named_);
+  PendingOutputs::add(std::move(staged));
 }
 
 std::string read_file(const path& file) {

@@ -7,6 +7,7 @@
 
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>
+#include <selvage/detail/pending_outputs.hpp>
 #include <selvage/detail/petsc_log.hpp>
 #include <selvage/detail/threads.hpp>
 #include <selvage/detail/words.hpp>
@@ -115,6 +116,8 @@ Call::Call(const Operation& called, AnyOptions given, const std::filesystem::pat
       },
       own_);
   if (environment.progress) job.progress = environment.progress;
+  // A file that the caller's function writes is none of this call's outputs.
+  if (job.progress) job.progress = [tell = job.progress](double done) { PendingOutputs::bypass([&] { tell(done); }); };
   job.heat.repeatable = environment.repeatable;
   enter(Stage::read);
 }

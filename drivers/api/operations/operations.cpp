@@ -1,5 +1,6 @@
 #include <selvage/operations.hpp>
 
+#include <selvage/detail/pending_outputs.hpp>
 #include <selvage/detail/threads.hpp>
 
 #include "contents.hpp"
@@ -21,7 +22,11 @@ Result perform(std::string_view name, const std::vector<Dataset>& inputs, AnyOpt
   const auto work = [&] {
     name == "compare" ? run::compare(inputs.at(0), inputs.at(1), call) : of_one_input.at(name)(inputs.at(0), call);
   };
+  detail::PendingOutputs outputs;
   call.operation.parallel ? work() : detail::on_root(call.world, work);
+  // The root rank has all the files. It renames them only once every rank has come this far.
+  call.world.together(detail::check_stop);
+  call.world.together([&] { outputs.commit(); });
   return call.finish();
 }
 

@@ -2,8 +2,9 @@
 
 #include <fmt/format.h>
 #include <algorithm>
-#include <random>
 
+#include <selvage/detail/pending_outputs.hpp>
+#include <selvage/detail/temporary_names.hpp>
 #include <selvage/detail/text.hpp>
 
 namespace selvage::detail {
@@ -21,51 +22,52 @@ std::vector<std::filesystem::path> sorted_entries(const std::filesystem::path& f
   return entries;
 }
 
-/// A hidden folder within the target if that exists, and otherwise beside it. It is deleted unless it is published.
+/// A hidden folder for these files, within the target if that exists, and otherwise beside it.
 class TemporaryFolder {
  public:
-  explicit TemporaryFolder(const std::filesystem::path& folder)
-      : folder_(folder.has_filename() ? folder : folder.parent_path()) {
+  TemporaryFolder(const std::filesystem::path& folder, std::vector<std::filesystem::path> files)
+      : folder_(folder.has_filename() ? folder : folder.parent_path()), files_(std::move(files)) {
     std::error_code error;
     within_ = std::filesystem::is_directory(folder_, error);
     if (!within_ && std::filesystem::exists(std::filesystem::symlink_status(folder_, error)))
       refuse(folder, "cannot write: it exists, and is no folder");
-    std::random_device random;
-    name_ = (within_ ? folder_ : folder_.parent_path()) / fmt::format(".selvage-{:08x}{:08x}.tmp", random(), random());
+    name_ = temporary_name_in(within_ ? folder_ : folder_.parent_path());
+    std::vector<std::filesystem::path> names;
+    for (const std::filesystem::path& file : files_) names.push_back(name_ / file);
+    names.push_back(name_);
+    owner_ = std::make_shared<TemporaryNames>(std::move(names));
     if (std::filesystem::create_directory(name_, error)) return;
     if (error == std::errc::no_such_file_or_directory)
       refuse(folder, fmt::format("cannot write: the folder {} does not exist", folder_.parent_path().string()));
     refuse(folder, fmt::format("cannot write: {}", lower_case(error.message())));
   }
-  TemporaryFolder(const TemporaryFolder&) = delete;
-  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
-  ~TemporaryFolder() {
-    std::error_code ignored;
-    std::filesystem::remove_all(name_, ignored);
-  }
 
   void write(const std::filesystem::path& file, std::string_view bytes) const {
     try {
-      write_file(name_ / file, bytes);
+      PendingOutputs::bypass([&] { write_file(name_ / file, bytes); });
     } catch (const Error& error) {
       // The message should name the folder that the user knows.
       throw Error(folder_.string() + std::string(error.what()).substr(name_.string().size()));
     }
   }
 
-  void publish(const std::vector<std::filesystem::path>& files) const {
-    if (!within_) return move(name_, folder_);
-    for (const std::filesystem::path& file : files) move(name_ / file, folder_ / file);
+  void publish() const {
+    std::vector<StagedOutput> staged;
+    const auto stage = [&](const std::filesystem::path& from, const std::filesystem::path& to) {
+      staged.push_back({.shown = to, .temporary = from, .target = to, .owner = owner_});
+    };
+    if (within_) {
+      for (const std::filesystem::path& file : files_) stage(name_ / file, folder_ / file);
+    } else {
+      stage(name_, folder_);
+    }
+    PendingOutputs::add(std::move(staged));
   }
 
  private:
-  static void move(const std::filesystem::path& from, const std::filesystem::path& to) {
-    std::error_code error;
-    std::filesystem::rename(from, to, error);
-    if (error) throw Error(fmt::format("{}: cannot write: {}", to.string(), lower_case(error.message())));
-  }
-
   std::filesystem::path folder_, name_;
+  std::vector<std::filesystem::path> files_;
+  std::shared_ptr<const TemporaryNames> owner_;
   bool within_ = false;
 };
 
@@ -105,13 +107,13 @@ void refuse_folder_without_images(const std::filesystem::path& folder) {
                              nested ? "; if a folder within it holds the series, name that one" : ""));
 }
 
-void check_folder_writable(const std::filesystem::path& folder) { const TemporaryFolder trial(folder); }
+void check_folder_writable(const std::filesystem::path& folder) { const TemporaryFolder trial(folder, {}); }
 
 void write_folder(const std::filesystem::path& folder, const std::vector<std::filesystem::path>& names,
                   const std::function<std::string(std::size_t)>& bytes_of) {
-  const TemporaryFolder temporary(folder);
+  const TemporaryFolder temporary(folder, names);
   for (std::size_t k = 0; k < names.size(); ++k) temporary.write(names[k], bytes_of(k));
-  temporary.publish(names);
+  temporary.publish();
 }
 
 }  // namespace selvage::detail

@@ -5,6 +5,7 @@
 
 #include <selvage/detail/deflate.hpp>
 #include <selvage/detail/number_format.hpp>
+#include <selvage/detail/pending_outputs.hpp>
 #include <selvage/detail/text.hpp>
 #include <selvage/detail/volume_formats.hpp>
 
@@ -189,10 +190,12 @@ ImageContainer plan_payload(const std::filesystem::path& file, const ImageHeader
   } else {
     container.save = [output, attached](const std::filesystem::path& name, ImageContainer& own, std::string&& numbers) {
       const std::string encoded = encode_payload(std::move(numbers), output.payload, own.header);
+      PendingOutputs both;
       TemporaryFile out(name);
       out.append(output.header_text(encoded.size()));
       attached ? out.append(encoded) : write_file(output.payload.data_file, encoded);
       out.publish();
+      both.commit();
     };
   }
   if (!attached) {

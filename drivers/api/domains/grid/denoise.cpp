@@ -58,7 +58,6 @@ class ImageCall {
     call_.close_job(false);
     if (residual_) call_.result.residual = residual_->finish();
     if (noise_map_) call_.result.noise_map = noise_map_->finish();
-    // Last, since it may replace the input.
     call_.result.data = out_->finish();
     report();
   }

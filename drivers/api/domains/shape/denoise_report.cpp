@@ -103,7 +103,6 @@ void give_denoised(Call& call, Shape shape, const Points& removed, const Eigen::
     call.result.noise_map = field_data<Shape>(data, {deviations, {"noise"}}, {map});
     if (!map_in_out && !together) call.write_data(map_file, call.result.noise_map);
   }
-  // Last, since it may replace the input.
   call.write_data(call.out, data);
 }
 
