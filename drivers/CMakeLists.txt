@@ -1,5 +1,5 @@
 # Each uses only those before it.
-foreach(folder measure generate render filter denoise api experiments)
+foreach(folder measure generate render report filter denoise api experiments)
   add_subdirectory(${folder})
 endforeach()
 

@@ -151,6 +151,14 @@ std::optional<int> Call::find_word(const std::optional<std::string>& member,
   return int(found - words.begin());
 }
 
+std::vector<std::pair<const Option*, Record::Entry>> Call::given() const {
+  std::vector<std::pair<const Option*, Record::Entry>> found;
+  for (const Binding& each : bindings_) {
+    if (each.given) found.emplace_back(each.option, each.value(each.own));
+  }
+  return found;
+}
+
 void Call::refuse_unused(std::string_view what) const {
   for (const Binding& each : bindings_) {
     if (each.given && !each.taken) throw InputError(fmt::format("--{} does not apply to {}", each.option->name, what));

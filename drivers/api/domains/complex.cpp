@@ -10,6 +10,7 @@
 #include <selvage/detail/words.hpp>
 
 #include "mask.hpp"
+#include "report/change_record.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -133,7 +134,8 @@ class ComplexSignal : public DomainSignal {
     return names_simplices_ ? std::make_shared<SimplexScalars>(complex_, table_.k) : DomainSignal::scalars();
   }
 
-  Dataset with_signal(Signal result, Call& /*call*/) override {
+  Dataset with_signal(Signal result, Call& call) override {
+    if (call.changes) record(result, call);
     const Index given_rows = table_.values.rows();
     add_filled_rows(result);
     for (Index r = 0; r < table_.values.rows(); ++r) {
@@ -154,6 +156,36 @@ class ComplexSignal : public DomainSignal {
   }
 
  private:
+  /// A mesh has left its drawing in the record. Any other complex is drawn as the graph of its edges.
+  void record(const Signal& result, Call& call) const {
+    SceneChanges& scene = call.changes->scene;
+    const SimplexList& simplices = complex_.simplices(table_.k);
+    const bool has_positions = scene.drawing.points.rows() > 0;
+    const auto point_of = [&](int vertex) {
+      return has_positions ? vertex : int(complex_.complex().find({vertex}).value_or(OrientedSimplex{}).index);
+    };
+    if (!has_positions) {
+      const SimplexList& sides = complex_.complex().simplices(1);
+      std::vector<Edge> edges;
+      for (Index s = 0; s < sides.size(); ++s) edges.push_back({point_of(sides[s][0]), point_of(sides[s][1]), 1});
+      scene.drawing = graph_drawing(complex_.simplices(0).size(), edges);
+    }
+    std::vector<int> corners(table_.k + 1);
+    draw_simplices(scene.drawing, simplices.size(), [&](Index s) {
+      std::ranges::transform(simplices[s], corners.begin(), point_of);
+      return std::span<const int>(corners);
+    });
+    std::vector<std::string> columns;
+    for (const Index c : table_.header.empty() ? std::vector<Index>() : channels_)
+      columns.push_back(table_.header[table_.k + 1 + c]);
+    record_values(call, std::move(scene.drawing), elements(), signal().values, result, std::move(columns));
+    scene.name = [complex = complex_, k = table_.k](Index s) {
+      std::string name;
+      for (const int vertex : complex.simplices(k)[s]) name += (name.empty() ? "" : " ") + complex.name(vertex);
+      return name;
+    };
+  }
+
   static std::vector<Index> all_columns(const SimplexTable& table) {
     std::vector<Index> columns(table.values.cols());
     std::iota(columns.begin(), columns.end(), 0);

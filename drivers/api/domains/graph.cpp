@@ -11,6 +11,7 @@
 #include <selvage/graph_file.hpp>
 
 #include "mask.hpp"
+#include "report/change_record.hpp"
 #include "table_columns.hpp"
 
 namespace selvage::detail {
@@ -142,6 +143,7 @@ class GraphSignal : public DomainSignal {
     // Half the degree makes sigma count hops, but the usual eigenvalues, from 0 to 2, are for the whole.
     if (kind == GraphLaplacian::random_walk && call.is_spectral()) laplacian_.masses *= 2;
     representatives_ = connected_elements(laplacian_);
+    if (call.changes) drawing_ = graph_drawing(signal_.values.rows(), laplacian_.edges, positions());
     // The search takes a good share of the run, so the count of nodes stands in where any bound will do.
     const bool measured = (options.fill && !call.is("denoise")) || call.is("enhance") ||
                           options.sigma_space.value_or(0).unit == Quantity::Unit::percent;
@@ -176,10 +178,15 @@ class GraphSignal : public DomainSignal {
     return std::make_shared<NodeScalars>(node_order_, named_);
   }
 
-  Dataset with_signal(Signal result, Call& /*call*/) override {
+  Dataset with_signal(Signal result, Call& call) override {
     const auto table = std::make_shared<Table>(Table{std::move(result)});
     if (values_) {
       for (const int c : columns_) table->names.push_back(values_->names()[c]);
+    }
+    if (call.changes) {
+      record_values(call, std::move(drawing_), elements(), signal_.values, table->values, table->names);
+      if (nodes_.size() > 0)
+        call.changes->scene.name = [nodes = node_order_](Index x) { return std::string((*nodes)[x]); };
     }
     const bool attributes = values_ && values_ == own_;
     const auto write = [table, attributes, named = named_, nodes = node_order_, source = values_,
@@ -199,6 +206,19 @@ class GraphSignal : public DomainSignal {
   }
 
  private:
+  /// Where the nodes are, if the input says so.
+  Signal positions() const {
+    if (format_ == GraphFormat::points) return points_;
+    for (const char* names : {"x,y,z", "x,y"}) {
+      try {
+        if ((values_ && values_->find(names)) || (values_ && own_ && own_->find(names))) return field(names).values;
+      } catch (const InputError&) {
+        // They hold text.
+      }
+    }
+    return {};
+  }
+
   void take_signal(std::shared_ptr<const NodeColumns> values, ColumnList columns, const Input& input) {
     values_ = std::move(values);
     columns_ = std::move(columns);
@@ -227,6 +247,7 @@ class GraphSignal : public DomainSignal {
     } else {
       take_signal(table, columns.empty() ? positions : columns, signal);
     }
+    if (call.changes && (points.cols() == 2 || points.cols() == 3)) points_ = points;
     call.report(options.positions, table->describe(positions));
     return knn_graph(points, call.resolve(options.knn, 0)).edges;
   }
@@ -409,6 +430,9 @@ class GraphSignal : public DomainSignal {
   Laplacian laplacian_;
   std::vector<int> representatives_;
   Index diameter_ = 0;
+  /// These two are kept only for a report.
+  Signal points_;
+  Drawing drawing_;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <selvage/detail/signal_blocks.hpp>
 
 #include "graph.hpp"
+#include "report/change_record.hpp"
 
 namespace selvage::detail {
 
@@ -31,6 +32,27 @@ std::optional<GraphShare> read_graph_share(const Dataset& data, Call& call) {
   call.report(options.signal, value_file);
   call.use(options.mask);
   return GraphShare{nodes, std::move(*values), std::move(*edges)};
+}
+
+void record_graph_share(const GraphShare& share, Call& call) {
+  std::vector<double> ends;
+  for (const auto& batch : share.edges) {
+    for (const ListedEdge& edge : batch) ends.insert(ends.end(), {double(edge.a), double(edge.b)});
+  }
+  const Signal all = rows_on_root(Signal::Map(ends.data(), std::ssize(ends) / 2, 2), call.world);
+  on_root(call.world, [&] {
+    std::vector<Edge> edges;
+    for (const auto& edge : all.rowwise()) {
+      if (edge[0] != edge[1]) edges.push_back({Index(edge[0]), Index(edge[1]), 1});
+    }
+    call.changes->scene.drawing = graph_drawing(share.nodes, edges);
+  });
+}
+
+void record_graph_values(const Signal& before, const Signal& after, Call& call) {
+  Signal all_before = rows_on_root(before, call.world);
+  Signal all_after = rows_on_root(after, call.world);
+  record_values(call, std::move(call.changes->scene.drawing), "nodes", std::move(all_before), std::move(all_after));
 }
 
 AdjacencyLists join_graph_shares(EdgeBatches edges, Index nodes, Call& call, const Ranks& ranks) {

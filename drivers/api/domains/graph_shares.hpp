@@ -20,4 +20,8 @@ std::optional<GraphShare> read_graph_share(const Dataset& data, Call& call);
 /// Joins the ranks' edges into a simple graph, with the warnings of select_on_graph. Collective.
 AdjacencyLists join_graph_shares(EdgeBatches edges, Index nodes, Call& call, const Ranks& ranks);
 
+/// For a report, these bring the edges to the root rank, and later each rank's rows. Collective.
+void record_graph_share(const GraphShare& share, Call& call);
+void record_graph_values(const Signal& before, const Signal& after, Call& call);
+
 }  // namespace selvage::detail

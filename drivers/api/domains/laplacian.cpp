@@ -5,6 +5,7 @@
 #include <selvage/detail/formats.hpp>
 #include <selvage/detail/plain_domain.hpp>
 
+#include "report/change_record.hpp"
 #include "signals/domain_signal.hpp"
 
 namespace selvage::detail {
@@ -45,7 +46,9 @@ class PlainSignal : public DomainSignal {
   Laplacian laplacian() override { return domain_.laplacian; }
   std::vector<int> representatives() const override { return connected_elements(domain_.laplacian); }
 
-  Dataset with_signal(Signal result, Call& /*call*/) override {
+  Dataset with_signal(Signal result, Call& call) override {
+    if (call.changes)
+      record_values(call, graph_drawing(result.rows(), domain_.laplacian.edges), elements(), signal_.values, result);
     if (domain_.domain.empty()) return Table{std::move(result)};
     domain_.values = std::move(result);
     return result_data(std::make_shared<PlainDomain>(std::move(domain_)), {}, {});

@@ -7,6 +7,7 @@
 #include <selvage/tet_mesh_file.hpp>
 
 #include "complex.hpp"
+#include "report/change_record.hpp"
 #include "value_tools.hpp"
 #include "volume_field.hpp"
 #include "volume_tools.hpp"
@@ -74,6 +75,8 @@ class TetSignal : public DomainSignal {
   }
 
   Dataset with_signal(Signal result, Call& call) override {
+    if (call.changes)
+      record_values(call, solid_drawing(mesh_, on()), elements(), signal_.array.values, result, signal_.columns);
     if (signal_.origin == TetField::Origin::array) {
       mesh_.find(name_, on())->values = result;
     } else if (signal_.origin == TetField::Origin::coordinates && on() == TetElements::vertices) {
@@ -99,7 +102,9 @@ class TetSignal : public DomainSignal {
 
   void move_points(const Signal& result, Call& call) {
     const Eigen::ArrayXd before = signed_volumes(mesh_);
+    Points from = call.changes ? mesh_.vertices : Points();
     mesh_.vertices.middleCols(name_ == "position" ? 0 : name_[0] - 'x', result.cols()) = result.matrix();
+    if (call.changes) record_move(call, solid_drawing(mesh_, on()), elements(), std::move(from));
     if (const Index turned = (before * signed_volumes(mesh_) < 0).count(); turned > 0)
       call.warn(fmt::format("moving the points turned {} of the cells inside out", turned));
   }
@@ -113,6 +118,7 @@ class TetSignal : public DomainSignal {
 std::unique_ptr<DomainSignal> select_on_tetrahedra(const Dataset& data, Call& call) {
   if (call.options.on != "edges" && call.options.on != "faces") return std::make_unique<TetSignal>(data, call);
   const TetMesh mesh = load(data, read_tet_mesh);
+  if (call.changes) call.changes->scene.drawing = {.kind = Drawing::Kind::solid, .points = mesh.vertices};
   TopSimplices simplices;
   for (Index c = 0; c < mesh.size(TetElements::cells); ++c) {
     const CellView cell = cell_at(mesh, c);

@@ -9,6 +9,7 @@
 #include <selvage/detail/words.hpp>
 
 #include "mask.hpp"
+#include "report/change_record.hpp"
 #include "shape/shape.hpp"
 #include "signals/guided_signal.hpp"
 
@@ -118,7 +119,7 @@ Field TextureSignal::field(const Input& input) const {
   return {values, name};
 }
 
-Dataset TextureSignal::with_signal(Signal values, Call& /*call*/) {
+Dataset TextureSignal::with_signal(Signal values, Call& call) {
   Signal image = image_.read(0, all_rows());
   if (options_.mask) {
     // The gutter beside a masked texel stays as it is, too.
@@ -129,6 +130,11 @@ Dataset TextureSignal::with_signal(Signal values, Call& /*call*/) {
     }
   }
   map_->scatter(values, image, gutter_);
+  if (call.changes) {
+    GridChanges changes(image_.header(), missing_, value_kind(call), Slab(grid(), Ranks::solo()));
+    changes.add(image_.read(0, all_rows()), image, {});
+    call.changes->view = changes.finish();
+  }
   return Image{grid(), std::move(image), 1, image_.source()};
 }
 

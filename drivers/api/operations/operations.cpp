@@ -5,6 +5,7 @@
 
 #include "contents.hpp"
 #include "operations.hpp"
+#include "report/report.hpp"
 
 namespace selvage {
 namespace {
@@ -23,7 +24,9 @@ Result perform(std::string_view name, const std::vector<Dataset>& inputs, AnyOpt
     name == "compare" ? run::compare(inputs.at(0), inputs.at(1), call) : of_one_input.at(name)(inputs.at(0), call);
   };
   detail::PendingOutputs outputs;
+  detail::begin_report(inputs.at(0), call);
   call.operation.parallel ? work() : detail::on_root(call.world, work);
+  detail::write_report(call);
   // The root rank has all the files. It renames them only once every rank has come this far.
   call.world.together(detail::check_stop);
   call.world.together([&] { outputs.commit(); });

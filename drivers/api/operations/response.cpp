@@ -126,6 +126,8 @@ class ResponseCall {
 void run::filter_by_response(const Dataset& data, Call& call) {
   ResponseCall response(call);
   call.gives_table = response.is_bank();
+  if (call.changes && response.is_bank())
+    throw InputError("--report does not apply to a bank of filters, whose result has other columns than its input");
   const std::unique_ptr<DistributedSignal> signal = distribute(data, call, Method::blur);
   if (!signal->settings.space.is_flat() && !signal->settings.space.is(RangeKind::linear))
     throw InputError(

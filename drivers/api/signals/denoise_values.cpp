@@ -4,13 +4,13 @@
 #include <fmt/ranges.h>
 
 #include <selvage/detail/quantile.hpp>
-#include <selvage/detail/redistribution.hpp>
 #include <selvage/detail/shared_file.hpp>
 #include <selvage/detail/signal_blocks.hpp>
 #include <selvage/detail/signal_denoiser.hpp>
 
 #include "domains/graph_shares.hpp"
 #include "guided_signal.hpp"
+#include "report/change_record.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -53,7 +53,7 @@ class ValuesCall {
   /// GuidedSignal::rows, or empty if each element has its own.
   Signal finish(const DenoisedSignal& found, Signal result, std::span<const int> rows, const Give& give) {
     Signal removed = Signal::Constant(result.rows(), result.cols(), NAN);
-    Signal deviations(own_.noise_map ? result.rows() : 0, result.cols());
+    Signal deviations(own_.noise_map || call_.changes ? result.rows() : 0, result.cols());
     Index gaps = 0, filled = 0;
     for (Index x = 0; x < result.rows(); ++x) {
       const Index row = rows.empty() ? x : rows[x];
@@ -66,9 +66,10 @@ class ValuesCall {
         if (changes) result(x, c) = found.values(row, c);
         if (known) removed(x, c) = given - result(x, c);
         if (!known && row >= 0) ++(changes ? filled : gaps);
-        if (own_.noise_map) deviations(x, c) = known ? deviation : NAN;
+        if (deviations.rows() > 0) deviations(x, c) = known ? deviation : NAN;
       }
     }
+    if (call_.changes) call_.changes->scene.noise = rows_on_root(deviations, ranks_);
     if (own_.residual) give(*own_.residual, "residual", removed, call_.result.residual);
     if (own_.noise_map) give(*own_.noise_map, "noise", std::move(deviations), call_.result.noise_map);
     report(found, removed, total(filled), total(gaps));
@@ -187,7 +188,7 @@ void give_blocks(Call& call, const std::filesystem::path& file, const char* name
     bool is_array = lower_extension(file) == ".npy";
     broadcast_value(is_array, world.all());
     if (is_array && all_ranks_can_write(file, world)) return write_signal_block(file, block, world);
-    block = Redistribution(std::vector<int>(block.rows()), world.all()).forward(block);
+    block = rows_on_root(std::move(block), world);
   }
   on_root(world, [&] {
     const auto output = std::make_shared<ScalarOutput>();
@@ -203,10 +204,13 @@ void denoise_in_shares(GraphShare share, Call& call) {
   Index edges = 0;
   for (const auto& batch : share.edges) edges += std::ssize(batch);
   const Ranks ranks = take_ranks_for_values(call, share.nodes, share.values.cols(), edges, "nodes");
+  if (call.changes) record_graph_share(share, call);
   const DenoisedSignal found = run_signal_denoiser(join_graph_shares(std::move(share.edges), share.nodes, call, ranks),
                                                    values.values(), values.settings, call, ranks);
   const auto give = std::bind_front(give_blocks, std::ref(call));
-  give(call.out, nullptr, values.finish(found, std::move(share.values), {}, give), call.result.data);
+  Signal result = values.finish(found, std::move(share.values), {}, give);
+  if (call.changes) record_graph_values(values.values(), result, call);
+  give(call.out, nullptr, std::move(result), call.result.data);
   call.summarise(values.summary);
 }
 

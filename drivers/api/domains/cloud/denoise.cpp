@@ -12,6 +12,7 @@
 
 #include "domains/shape/denoise_report.hpp"
 #include "mask.hpp"
+#include "report/shape_record.hpp"
 #include "scan.hpp"
 
 namespace selvage::detail {
@@ -26,8 +27,8 @@ bool suits_shares(const Dataset& data, const Call& call) {
   const auto is_stored = [](const Input& field) { return !field || (field.name() != "normals" && !is_table(field)); };
   return !data.holds<Cloud>() && !call.out.empty() && lower_extension(call.out) == lower_extension(data.file()) &&
          own.method.value_or(Method::automatic) == Method::automatic && !own.residual && !own.noise_map &&
-         !options.skeleton && !options.pin && own.holds.pinned.empty() && !options.max_move && is_stored(own.by) &&
-         is_stored(Mask(options.mask).field());
+         !call.changes && !options.skeleton && !options.pin && own.holds.pinned.empty() && !options.max_move &&
+         is_stored(own.by) && is_stored(Mask(options.mask).field());
 }
 
 /// One call of denoise() on a cloud. Either each rank holds a share of the rows, or the root rank holds them all. All
@@ -55,6 +56,8 @@ class CloudCall {
   void report_noise(const CloudDenoising& settings);
   void apply_outlier_rule(Points& removed);
   void drop_rows(Points& removed);
+  /// For the report, while the points are in the local frame and none has been dropped.
+  void record(Points from);
   void give_result();
 
   Call& call_;
@@ -73,6 +76,8 @@ class CloudCall {
   Holds holds_;
   Skeleton skeleton_;
   bool had_normals_ = false;
+  /// Kept only for a report on the normals alone.
+  Points given_normals_;
   DenoisedCloud found_;
   std::vector<std::string> phrases_;
 };
@@ -97,6 +102,7 @@ CloudCall::CloudCall(const Dataset& data, Call& call)
     facts_ = scan_facts(cloud_);
     frame_ = local_frame(cloud_);
     had_normals_ = cloud_.normals.rows() > 0;
+    if (call.changes && !moves_) given_normals_ = cloud_.normals;
     if (moves_) holds_ = take_constraints(call, cloud_, !automatic, own_.holds);
     // A bad pin is refused before the work.
     fixed_points(holds_, cloud_.points.rows(), nullptr);
@@ -278,15 +284,34 @@ void CloudCall::drop_rows(Points& removed) {
   if (found_.deviations.size() > 0) found_.deviations = found_.deviations(kept).eval();
 }
 
+void CloudCall::record(Points from) {
+  Points points = cloud_.points, normals = cloud_.normals;
+  for (std::size_t r = 0; r < found_.outliers.size() && outlier_rule_ == OutlierRule::remove; ++r) {
+    if (found_.outliers[r] != 0) (moves_ ? points : normals).row(Index(r)).setConstant(NAN);
+  }
+  Drawing drawing = local_cloud_drawing(call_, cloud_, std::move(points), frame_);
+  call_.changes->scene.noise = found_.deviations;
+  if (moves_) {
+    const bool are_oriented = had_normals_ || !own_.no_normals;
+    return record_move(call_, std::move(drawing), "points", std::move(from), are_oriented ? normals : Points());
+  }
+  const Signal before = had_normals_
+                            ? Signal(given_normals_.array().colwise() / given_normals_.rowwise().norm().array())
+                            : Signal::Constant(from.rows(), 3, NAN);
+  record_values(call_, std::move(drawing), "normals", before, normals, {"nx", "ny", "nz"});
+}
+
 void CloudCall::give_result() {
   apply_constraints(cloud_.points, fixed_points(holds_, cloud_.points.rows(), nullptr), moves_ ? holds_.max_move : 0,
                     found_.points);
   const std::string change = report_change(call_, cloud_.points, found_.points, "points", holders_.all());
   Points removed = own_.residual ? Points(cloud_.points - found_.points) : Points();
+  Points from = call_.changes ? cloud_.points : Points();
   // Eigen moves by swapping, which would keep the old points alive.
   cloud_.points = std::exchange(found_.points, {});
   cloud_.normals = std::exchange(found_.normals, {});
   orientation_.apply(cloud_.points, cloud_.normals);
+  if (call_.changes) record(std::move(from));
   cloud_.points = frame_.to_file(std::move(cloud_.points), original_);
   call_.result.measures.set("orientation", orientation_.name);
   apply_outlier_rule(removed);

@@ -6,6 +6,7 @@
 
 #include "cloud.hpp"
 #include "domains/graph.hpp"
+#include "report/shape_record.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -74,6 +75,8 @@ class CloudSignal : public DomainSignal {
 
   Dataset with_signal(Signal result, Call& call) override {
     give_skeleton(call, skeleton_, local_);
+    if (call.changes && !shape_kind_)
+      record_values(call, drawing(call), elements(), signal_.values, result, signal_.names);
     signal_.values = shape_kind_ ? Signal(positions(result)) : std::move(result);
     if (!fixed_.empty()) {
       Points moved = signal_.values;
@@ -85,12 +88,20 @@ class CloudSignal : public DomainSignal {
     const Points points = cloud_.points, normals = cloud_.normals;
     store_field(signal_, cloud_);
     if (normals.rows() > 0) update_normals(points, normals);
+    if (call.changes && (!fixed_.empty() || ((points - cloud_.points).array().abs() > 0).any())) {
+      record_move(call, drawing(call), elements(), local_.to_local(points),
+                  normals_ && normals_->directions ? Points(normals_->values) : Points());
+    }
     return shape_data(shared_, std::move(signal_), extension_);
   }
 
  private:
   /// The points and normals, with one unit on all axes.
   const Cloud& shape() const { return in_metres_ ? *in_metres_ : cloud_; }
+
+  Drawing drawing(Call& call) const {
+    return local_cloud_drawing(call, cloud_, local_.to_local(cloud_.points), local_);
+  }
 
   /// Normals are slow to make, and may be asked for twice.
   MeshField find(const Input& input) const {

@@ -37,7 +37,7 @@ class ImageCall {
     settings_.strength = call.use(own_.strength);
     settings_.model = call.choose<NoiseModel>(own_.noise_model, {"auto", "white", "correlated", "poisson", "rician"});
     settings_.keeps_outliers = call.choose(own_.outliers, {"keep", "remove"}, 1) == 0;
-    settings_.maps_noise = call.use(own_.noise_map).has_value();
+    settings_.maps_noise = call.use(own_.noise_map) || (call.changes && settings_.strength > 0);
     call.take(own_.noise_level);
     keep_within_type();
     fill_ = inputs_.take_fill(call);
@@ -83,6 +83,7 @@ class ImageCall {
   void open_outputs() {
     ImageWriter::Shape shape{header().grid, header().frames, header().channels};
     out_.emplace(call_, call_.out, shape, inputs_, *slab_);
+    out_->record_changes();
     shape.as_floats = true;
     const auto open = [&](std::string_view flag, const std::optional<std::filesystem::path>& file,
                           std::optional<GridOutput>& output) {
@@ -120,7 +121,8 @@ class ImageCall {
       Signal result = numbers.size() > 1 ? Signal(of_frame(all)) : std::exchange(all, {});
       if (fill_) fill(result, frames[k]);
       frames[k].restore(result);
-      out_->write(result);
+      out_->write(result,
+                  call_.changes && settings_.maps_noise ? Signal(of_frame(found.deviations).cast<double>()) : Signal());
     }
   }
 

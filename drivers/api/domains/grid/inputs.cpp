@@ -166,6 +166,14 @@ GridInputs::Frame GridInputs::read(Index frame, const Slab& slab, bool fill) con
   return result;
 }
 
+Signal GridInputs::read_as_stored(Index frame, const Slab& slab) const {
+  const Refinement refinement(coarse_, slab);
+  Signal values;
+  slab.ranks.together([&] { values = source_->read(frame, refinement.layers()); });
+  if (upsamples() && values.size() > 0) values = refinement.spread(values);
+  return values;
+}
+
 // The writer sees to values that only round to the file's no-data value. It cannot tell one that equals it from a hole,
 // and it does not know `missing`.
 void GridInputs::avoid_marks(Signal& result) const {

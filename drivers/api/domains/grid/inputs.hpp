@@ -50,6 +50,9 @@ class GridInputs {
   /// With `fill`, missing values are not among those kept, unless their hole is too wide. Collective.
   Frame read(Index frame, const Slab& slab, bool fill) const;
 
+  /// The input's own values on the slab, with no mask applied. Collective.
+  Signal read_as_stored(Index frame, const Slab& slab) const;
+
  private:
   /// Aligns the guide or the mask to the input. Collective.
   void lay_over(Call& call, GridValues& second, const std::string& name, bool may_be_finer) const;

@@ -16,6 +16,7 @@ Signal gather_slabs(const Slab& slab, const Signal& own) {
 GridOutput::GridOutput(Call& call, std::filesystem::path file, const ImageWriter::Shape& shape,
                        const GridInputs& inputs, const Slab& slab)
     : call_(call),
+      inputs_(inputs),
       slab_(slab),
       file_(std::move(file)),
       as_floats_(shape.as_floats),
@@ -25,9 +26,14 @@ GridOutput::GridOutput(Call& call, std::filesystem::path file, const ImageWriter
   if (!writer_) on_root(call.world, [&] { const ImageWriter possible(file_, shape, inputs.source()); });
 }
 
-void GridOutput::write(const Signal& own) {
+void GridOutput::record_changes() {
+  if (call_.changes) changes_.emplace(inputs_.header(), call_.options.missing, value_kind(call_), slab_);
+}
+
+void GridOutput::write(const Signal& own, const Signal& noise) {
   call_.enter(Stage::write);
   const Index frame = next_++, elements = image_.grid.elements();
+  if (changes_) changes_->add(inputs_.read_as_stored(frame, slab_), own, noise);
   if (writer_) return writer_->write(frame, slab_.layers, own);
   const Signal whole = gather_slabs(slab_, own);
   if (whole.rows() == 0) return;
@@ -36,6 +42,7 @@ void GridOutput::write(const Signal& own) {
 }
 
 Dataset GridOutput::finish() {
+  if (changes_) call_.changes->view = changes_->finish();
   if (writer_) {
     const Losses lost = writer_->finish();
     if (!as_floats_) std::ranges::move(loss_warnings(file_, lost), std::back_inserter(call_.result.warnings));

@@ -114,6 +114,7 @@ class GridSignal : public DistributedSignal {
   void filter() override {
     const Index frames = header().frames;
     Signal modes;
+    out_->record_changes();
     for (Index number = 0; number < frames; ++number) {
       read(number);
       if (surface_ && number > 0) surface_.emplace(*slab_, blurs_, frame_.signal, camera_, settings.sigma_space);

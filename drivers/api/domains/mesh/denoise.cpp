@@ -8,6 +8,7 @@
 
 #include "domains/shape/denoise_report.hpp"
 #include "mesh.hpp"
+#include "report/shape_record.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -68,7 +69,8 @@ std::string report_findings(Call& call, const MeshFindings& findings, const Poin
 std::optional<PlyMeshShare> read_in_shares(const Dataset& data, const Call& call, Mesh& share) {
   const auto& own = call.own<DenoiseOptions>();
   const bool suits = call.world.size() > 1 && !data.holds<Mesh>() && lower_extension(data.file()) == ".ply" &&
-                     lower_extension(call.out) == ".ply" && !own.residual && !own.noise_map && !call.options.mask;
+                     lower_extension(call.out) == ".ply" && !own.residual && !own.noise_map && !call.changes &&
+                     !call.options.mask;
   if (!on_all_ranks(suits, call.world.all())) return {};
   std::optional<PlyMeshShare> records = PlyMeshShare::read(data.file(), call.world, share);
   if (records && all_ranks_can_write(call.out, call.world)) return records;
@@ -177,7 +179,11 @@ void denoise_mesh(const Dataset& data, Call& call) {
   } else {
     on_root(call.world, [&] {
       const Points removed = mesh.vertices - result;
-      mesh.vertices = std::move(result);
+      mesh.vertices.swap(result);
+      if (call.changes) {
+        record_mesh_move(call, mesh, std::move(result));
+        call.changes->scene.noise = findings.deviations;
+      }
       give_denoised(call, mesh, removed, findings.deviations,
                     [&] { return Points(find_field(mesh, Surface(mesh), "normals", Elements::vertices).values); });
     });

@@ -6,6 +6,7 @@
 
 #include "domains/complex.hpp"
 #include "mesh.hpp"
+#include "report/shape_record.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -88,7 +89,10 @@ class MeshSignal : public DomainSignal {
 
   std::shared_ptr<const ScalarOutput> scalars() const override { return shape_scalars(shared_, signal_.on); }
 
-  Dataset with_signal(Signal result, Call& /*call*/) override {
+  Dataset with_signal(Signal result, Call& call) override {
+    Points from = call.changes ? mesh_.vertices : Points();
+    if (call.changes && !shape_)
+      record_values(call, mesh_drawing(mesh_, signal_.on), elements(), signal_.values, result, signal_.names);
     signal_.values = shape_ ? Signal(shape_->positions(result)) : std::move(result);
     if (!fixed_.empty()) {
       Points moved = signal_.values;
@@ -104,6 +108,7 @@ class MeshSignal : public DomainSignal {
       for (const int f : surface_.reversed) signal_.values.row(f) *= -1;
     }
     store_field(signal_, mesh_);
+    if (call.changes && (!fixed_.empty() || from != mesh_.vertices)) record_mesh_move(call, mesh_, std::move(from));
     return shape_data(shared_, std::move(signal_), "", name_);
   }
 
@@ -130,7 +135,9 @@ class MeshSignal : public DomainSignal {
 
 /// The mesh as a complex of its triangles, and of the sides of its other faces.
 TopSimplices simplices_of_mesh(const Dataset& data, Call& call) {
-  const Faces faces = load_surface(data).faces;
+  const Mesh mesh = load_surface(data);
+  if (call.changes) call.changes->scene.drawing = mesh_drawing(mesh, Elements::vertices);
+  const Faces& faces = mesh.faces;
   TopSimplices simplices;
   Index polygons = 0;
   for (Index f = 0; f < faces.size(); ++f) {

@@ -7,6 +7,8 @@
 
 namespace selvage::detail {
 
+struct ChangeRecord;
+
 enum class Stage { read, setup, filter, write };
 
 /// One call of an operation: its options, a note of which ones had an effect, and the Result as it grows.
@@ -86,6 +88,9 @@ class Call {
     return std::get<std::string>(binding(&member).value());
   }
 
+  /// The options that were set, with their values, in the order of the table.
+  std::vector<std::pair<const Option*, Record::Entry>> given() const;
+
   /// Throws InputError for an option that was set and not taken. `what` ends the sentence "… does not apply to".
   void refuse_unused(std::string_view what) const;
 
@@ -137,6 +142,8 @@ class Call {
   Result result;
   /// Whether this call's output is a table of its own, though the operation's is usually the signal filtered.
   bool gives_table = false;
+  /// Null unless a report is wanted, and then set on all ranks.
+  std::shared_ptr<ChangeRecord> changes;
 
  private:
   struct Binding {
