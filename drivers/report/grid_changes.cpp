@@ -156,7 +156,8 @@ class GridChanges::Sampler {
     view_.has_channels = header_.channels > 1;
     view_.notes = thinning_.notes;
     if (is_integer(header_.type))
-      view_.notes.emplace_back("The figures are of the result before it is rounded to a file's whole numbers.");
+      view_.notes.emplace_back(
+          "The figures are of the result before it is rounded and clipped to a file's whole numbers.");
     for (const ElementChange& each : places_) {
       const GridPlace at = place_of(each);
       std::string position = fmt::to_string(fmt::join(at.begin(), at.begin() + grid.dimension(), ", "));

@@ -42,8 +42,8 @@ GridThinning::GridThinning(const Grid& whole, Index frame_count, Index channel_c
   const auto elements = double(grid.elements());
   const Index pictures = frame_count * channel_count;
   if (pictures > most_pictures || elements * double(pictures) > room) {
-    room_for_place_ = room / 4 / most_places;
-    room -= room / 4;
+    room_for_place_ = std::min(room / 4 / most_places, double(grid.size[0] * grid.size[1]));
+    room -= most_places * room_for_place_;
   }
   const Index fit = std::clamp<Index>(Index(room / elements), grid.dimension() == 2 ? 4 : 3, most_pictures);
   channels = evenly_spaced(channel_count, std::max(fit / frame_count, Index(std::sqrt(fit))));

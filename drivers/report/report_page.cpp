@@ -99,7 +99,7 @@ std::string picture_html(std::string_view id, std::string_view title, std::strin
                      id, title, inside, caption);
 }
 
-std::string pictures_html(const ChangeView& view) {
+std::string pictures_html(const ChangeView& view, bool enhances) {
   const std::string unit = as_markup(view.unit);
   const std::string_view removed = !view.moves          ? "The value before, less the value after"
                                    : view.along_normals ? "How far the input lay above or below the result's surface"
@@ -110,10 +110,11 @@ std::string pictures_html(const ChangeView& view) {
                                         "move. The arrow keys, + and − "
                                         "work too."
                                       : "Scroll or pinch to zoom, and drag to move. The arrow keys, + and − work too.");
-  html += picture_html("removed", "What was removed",
-                       fmt::format("{}, in {}. Noise looks like even grain here. An edge or a pattern that you can "
-                                   "recognise is detail that was changed.",
-                                   removed, unit));
+  const std::string_view advice = enhances ? ""
+                                           : " Noise looks like even grain here. An edge or a pattern that you can "
+                                             "recognise is detail that was removed with it.";
+  html += picture_html("removed", enhances ? "The difference" : "What was removed",
+                       fmt::format("{}, in {}.{}", removed, unit, advice));
   if (!view.has_noise) return html;
   return html +
          picture_html("noise", "Noise map",
@@ -138,7 +139,7 @@ std::string histogram_html(const ChangeView& view) {
   std::string caption = fmt::format("{}, in {}. It counts every {} and not only those in the pictures.",
                                     view.moves ? "The distance moved" : "The value before, less the value after",
                                     as_markup(view.unit), view.moves ? "move," : "value that changed,");
-  if (bins.beyond > 0) caption += fmt::format(" Beyond its ends: {}.", grouped(bins.beyond));
+  if (bins.beyond > 0) caption += fmt::format(" It leaves out the largest {}.", grouped(bins.beyond));
   return start + fmt::format(R"(<p class="peak">{}</p><div class="bars" role="img" aria-label="Histogram">{}</div>)"
                              R"(<div class="ticks">{}</div><p class="caption">{}</p></section>)",
                              grouped(tallest), bars, ticks, caption);
@@ -155,7 +156,7 @@ std::string places_html(const ChangeView& view) {
           cell(positions, "th", "Position") +
           cell(view.has_channels, "th", view.viewer == ChangeView::Viewer::scene ? "Column" : "Channel") +
           cell(!view.moves, "th", "Before", "number optional") + cell(!view.moves, "th", "After", "number optional") +
-          cell(true, "th", view.moves ? "Moved" : "Removed", "number") + "</tr></thead><tbody>";
+          cell(true, "th", view.moves ? "Moved" : "Difference", "number") + "</tr></thead><tbody>";
   for (const ChangedPlace& place : view.places) {
     const int digits = int(std::clamp(4 + std::log10(std::abs(place.before / place.change)), 4.0, 17.0));
     html += fmt::format(R"(<tr data-target="{}"><td><button>{}</button></td>)", as_markup(place.target),
@@ -171,6 +172,18 @@ std::string places_html(const ChangeView& view) {
          "Of neighbours that changed, only the one that changed most is listed.</p></section>";
 }
 
+/// A line must not break after the dashes of a flag.
+std::string command_html(const std::string& command) {
+  std::string html = shown_text(command, 100'000), whole_flags;
+  std::size_t done = 0;
+  for (std::size_t flag = 0; (flag = html.find(" --", done)) != std::string::npos;) {
+    const std::size_t end = std::min(html.find_first_not_of("-abcdefghijklmnopqrstuvwxyz", flag + 1), html.size());
+    whole_flags += fmt::format("{} <b>{}</b>", html.substr(done, flag - done), html.substr(flag + 1, end - flag - 1));
+    done = end;
+  }
+  return whole_flags + html.substr(done);
+}
+
 std::string call_html(const ReportedCall& call) {
   std::string parameters;
   for (const auto& [name, value] : call.parameters)
@@ -178,7 +191,7 @@ std::string call_html(const ReportedCall& call) {
   return fmt::format(R"(<section class="card" id="repeat"><h2>To repeat this run</h2><pre id="command">{}</pre>)"
                      R"(<button id="copy">Copy</button><div class="caption">{}</div></section>)"
                      R"(<section class="card" id="parameters"><h2>Parameters, as resolved</h2><dl>{}</dl></section>)",
-                     shown_text(call.command, 100'000), wrapped_each(call.command_notes, "p"), parameters);
+                     command_html(call.command), wrapped_each(call.command_notes, "p"), parameters);
 }
 
 std::string colour_map_json() {
@@ -206,12 +219,13 @@ std::string report_html(const ReportedCall& call, const ChangeView& view) {
     html += fmt::format(R"(<section id="warnings"><h2>{}</h2><ul>{}</ul></section>)",
                         call.warnings.size() > 1 ? "Warnings" : "Warning", wrapped_each(call.warnings, "li"));
   }
-  html += fmt::format(R"(<div id="notes">{}</div><noscript>The pictures need JavaScript.</noscript>
+  html +=
+      fmt::format(R"(<div id="notes">{}</div><noscript>The pictures need JavaScript.</noscript>
 <main>{}<div class="cards">{}{}{}</div></main>
 <div class="cards">{}</div><footer>Selvage {}</footer>
 )",
-                      wrapped_each(view.notes, "p"), toolbar_html(view), pictures_html(view), histogram_html(view),
-                      places_html(view), call_html(call), call.version);
+                  wrapped_each(view.notes, "p"), toolbar_html(view), pictures_html(view, call.operation == "enhance"),
+                  histogram_html(view), places_html(view), call_html(call), call.version);
   return html + fmt::format(R"(<script id="data" type="application/json">{{"colourMap":{},{}}}</script>
 <script>"use strict";
 {}</script></body></html>

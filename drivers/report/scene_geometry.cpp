@@ -1,6 +1,7 @@
 #include "scene_geometry.hpp"
 
 #include <fmt/format.h>
+#include <Eigen/Geometry>
 
 #include <selvage/detail/representatives.hpp>
 #include <selvage/render.hpp>
@@ -52,6 +53,20 @@ std::string corners_json(const std::vector<DrawnPart>& parts, int corners) {
   return packed(all);
 }
 
+/// Whether it is an open surface, such as a scan from one side, whose front is towards −z.
+bool faces_away(const Drawing& drawing, const SceneFrame& frame) {
+  double towards = 0, all = 0;
+  for (const DrawnPart& triangle : drawing.triangles) {
+    const auto side = [&](int c) -> Eigen::RowVector3d {
+      return (drawing.points.row(triangle.corners[c]) - drawing.points.row(triangle.corners[0])) / frame.radius;
+    };
+    const Eigen::RowVector3d area = side(1).cross(side(2));
+    towards += area[2];
+    all += area.norm();
+  }
+  return drawing.kind == Drawing::Kind::surface && towards < -all / 10;
+}
+
 /// The axis that points up, and the camera's azimuth, elevation and roll in degrees. What is flat is seen from above.
 std::string first_view(const Drawing& drawing, const SceneFrame& frame) {
   if (drawing.in_camera_frame) return "[1,200,-12,180]";
@@ -62,7 +77,7 @@ std::string first_view(const Drawing& drawing, const SceneFrame& frame) {
   if (least == 0) return fmt::format("[{},0,90,0]", thinnest);
   const bool is_ground = drawing.kind != Drawing::Kind::surface && least < middle / 2;
   if (drawing.up >= 0 || is_ground) return fmt::format("[{},25,50,0]", drawing.up >= 0 ? drawing.up : thinnest);
-  return "[1,35,25,0]";
+  return faces_away(drawing, frame) ? "[1,215,25,0]" : "[1,35,25,0]";
 }
 
 }  // namespace

@@ -52,10 +52,10 @@ std::pair<ValueSpan, ValueSpan> spans_of(const std::vector<double>& values) {
            std::clamp(all.high, shown.high, shown.high + 4 * shown.length())}};
 }
 
-/// The size that all but a hundredth stay within, rounded up to two digits.
+/// The size that all but a hundredth stay within, rounded up to two digits. Zero if all are zero.
 double usual_size(const BlockList& blocks, Signal ValueBlock::*array) {
   const std::vector<double> sizes = sampled_values(blocks, array, true);
-  if (sizes.empty()) return 1;
+  if (sizes.empty()) return 0;
   const double size = std::max(quantile_of(sizes, 0.99), 1e-290), unit = std::pow(10, std::floor(std::log10(size)) - 1);
   return unit * std::ceil(size / unit);
 }
@@ -96,12 +96,16 @@ struct ChannelScales {
                                std::max({stored[0].high, stored[1].high, shown[0].high})};
     }
     if (is_narrow(kind)) std::copy_n(shown.begin(), 2, stored.begin());
-    const double removed = usual_size(blocks, &ValueBlock::removed);
-    stored[2] = shown[2] = {is_distance ? 0 : -removed, removed};
-    stored[3] = shown[3] = {0, usual_size(blocks, &ValueBlock::noise)};
+    for (const int k : {2, 3}) {
+      const double size = usual_size(blocks, k == 2 ? &ValueBlock::removed : &ValueBlock::noise);
+      is_zero[k] = size == 0;
+      const double end = is_zero[k] ? 1 : size;
+      stored[k] = shown[k] = {k == 3 || is_distance ? 0 : -end, end};
+    }
   }
 
   std::array<ValueSpan, 4> shown{}, stored{};
+  std::array<bool, 4> is_zero{};
 };
 
 }  // namespace
@@ -118,7 +122,8 @@ std::string blocks_json(const std::vector<ValueBlock>& blocks, const ValueKind& 
     const ChannelScales scales(own, kind, is_distance);
     std::vector<std::string> ends;
     for (std::size_t k = 0; k < names.size(); ++k)
-      ends.push_back(fmt::format(R"("{}":[{},{}])", names[k], scales.shown[k].low, scales.shown[k].high));
+      ends.push_back(
+          fmt::format(R"("{}":[{},{},{}])", names[k], scales.shown[k].low, scales.shown[k].high, scales.is_zero[k]));
     scale_objects.push_back(fmt::format(R"("{}":{{{}}})", channel, fmt::join(ends, ",")));
     for (const ValueBlock* block : own) {
       std::string object = fmt::format(R"({{{}"channel":{})", block->members, channel);
@@ -130,8 +135,8 @@ std::string blocks_json(const std::vector<ValueBlock>& blocks, const ValueKind& 
       block_objects.push_back(object + "}");
     }
   }
-  return fmt::format(R"("colour":{},"scales":{{{}}},"blocks":[{}])", kind.colour, fmt::join(scale_objects, ","),
-                     fmt::join(block_objects, ","));
+  return fmt::format(R"("colour":{},"directions":{},"scales":{{{}}},"blocks":[{}])", kind.colour, kind.black < 0,
+                     fmt::join(scale_objects, ","), fmt::join(block_objects, ","));
 }
 
 std::vector<Index> evenly_spaced(Index count, Index wanted) {

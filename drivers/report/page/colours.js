@@ -39,11 +39,11 @@ function codesOf(array) {
 
 /** The scale of a layer: "before", "after", "removed" or "noise". Grey also serves each channel of a colour. */
 function scaleOf(layer, channel) {
-  const [low, high] = report.scales[channel][layer];
-  if (layer === "noise") return { low, high, colours: SEQUENTIAL };
-  if (report.colour) return { low, high, colours: GREY };
-  if (layer === "removed") return { low, high, colours: low < 0 ? DIVERGING : SEQUENTIAL };
-  return { low, high, colours: report.size ? GREY : SEQUENTIAL };
+  const [low, high, isZero] = report.scales[channel][layer], ends = { low, high, isZero };
+  if (layer === "noise") return { ...ends, colours: SEQUENTIAL };
+  if (report.colour) return { ...ends, colours: GREY };
+  if (layer === "removed") return { ...ends, colours: low < 0 ? DIVERGING : SEQUENTIAL };
+  return { ...ends, colours: report.size ? GREY : SEQUENTIAL };
 }
 
 /** A function from an element of the array to its colour. */
@@ -74,6 +74,7 @@ function append(parent, tag, className = "", text = "") {
 }
 
 function appendScale(legend, scale, title) {
+  if (scale.isZero) return appendKey(legend, css(scale.colours[scale.low < 0 ? 128 : 0]), "zero everywhere");
   const box = append(legend, "div", "scale");
   const stops = Array.from({ length: 18 }, (_, k) => css(scale.colours[15 * k]));
   if (title) append(box, "div", "", title);

@@ -32,7 +32,8 @@ function drawLegend(card) {
     appendScale(legend, first, "Before");
     appendScale(legend, second, "After");
   } else if (first) {
-    appendScale(legend, first, report.colour && card.id !== "noise" ? "Each of red, green and blue" : "");
+    const title = report.directions ? "Each of x, y and z, as red, green and blue" : "Each of red, green and blue";
+    appendScale(legend, first, report.colour && card.id !== "noise" ? title : "");
   }
   for (const [background, text] of new Map(layers.flatMap((layer) => viewer.keys(layer))))
     appendKey(legend, background, text);

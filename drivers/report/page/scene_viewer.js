@@ -86,13 +86,21 @@ class SceneViewer {
     return this.cut > 0 ? reach * (1 - 2 * this.cut) : Infinity;
   }
 
+  /** The distance within which a place has some hundreds of points. */
+  neighbourhood([x, y, z]) {
+    const { points } = this.before;
+    const distance = (_, k) => Math.hypot(points[3 * k] - x, points[3 * k + 1] - y, points[3 * k + 2] - z);
+    const distances = Float32Array.from({ length: points.length / 3 }, distance).sort();
+    return distances[Math.min(report.kind === "graph" ? 60 : 600, distances.length >> 2)] || 1;
+  }
+
   /** Faces the place, and cuts away what would hide it. */
   show({ at, normal, channel }) {
     this.channel = channel;
     this.place = at;
     if (!at) return;
     this.centre = at;
-    this.zoom = clamp(Math.sqrt(this.after.points.length / 3) / 25, 1.5, 30);
+    this.zoom = clamp((0.5 * this.zoom) / this.magnification() / this.neighbourhood(at), 1.5, 200);
     if (normal && Math.hypot(...normal) > 0) {
       const towards = normal.map((part) => part / Math.hypot(...normal));
       const right = cross(this.axes[Math.abs(dot(this.axes[1], towards)) < 0.95 ? 1 : 2], towards);
@@ -168,8 +176,13 @@ class SceneViewer {
     } else if (report.kind === "cloud") {
       this.drawSurfels(raster, shape.discs, scale, dotColour, ambient);
       raster.outline(scale / 25);
-    } else if (this.cut > 0 || triangles.length === 0) {
-      dots.forEach((p, k) => raster.disc(at, 3 * p, this.radius(shape.discs, k, scale), dotColour(k), 0, 0, 0));
+    } else {
+      // Within a boundary, only the dots next to the cut are drawn.
+      dots.forEach((p, k) => {
+        const radius = this.radius(shape.discs, k, scale);
+        if (triangles.length === 0 || at[3 * p + 2] > raster.cut - 2 * radius)
+          raster.disc(at, 3 * p, radius, dotColour(k), 0, 0, 0);
+      });
     }
     if (layer !== "removed" || this.dropped.length === 0) return;
     this.project(this.before.points, image, scale);

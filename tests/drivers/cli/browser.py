@@ -52,7 +52,8 @@ class Browser:
         message = json.loads(text)
         event, details = message.get("method"), message.get("params")
         self.loaded |= event == "Page.loadEventFired"
-        if event in ("Runtime.exceptionThrown", "Log.entryAdded", "Page.javascriptDialogOpening"):
+        is_error = event == "Log.entryAdded" and details["entry"]["level"] == "error"
+        if is_error or event in ("Runtime.exceptionThrown", "Page.javascriptDialogOpening"):
             self.faults.append(details)
         if event == "Network.requestWillBeSent" and details["request"]["url"] not in (self.address, "data:,"):
             self.faults.append(details["request"]["url"])
