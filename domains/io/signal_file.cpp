@@ -36,20 +36,7 @@ Table read_array_or_text(const std::filesystem::path& file) {
 }
 
 void write_npy_table(const std::filesystem::path& file, const Table& table) {
-  const Signal& values = table.values;
-  detail::NpyHeader header{.shape = {static_cast<std::size_t>(values.rows())}};
-  if (values.cols() != 1) header.shape.push_back(values.cols());
-  constexpr std::size_t piece = std::size_t{1} << 20;
-  detail::TemporaryFile out(file);
-  std::string bytes = detail::format_npy_header(header);
-  for (const double value : std::span(values.data(), values.size())) {
-    detail::append_number(bytes, value, detail::NumberType::float64, header.order);
-    if (bytes.size() < piece) continue;
-    out.append(bytes);
-    bytes.clear();
-  }
-  out.append(bytes);
-  out.publish();
+  detail::write_npy_signal(file, table.values);
 }
 
 detail::Phrases lost_in_npy_table(const std::filesystem::path& /*file*/, const Table& table) {
@@ -89,6 +76,15 @@ Format table_format(Format format, TableCodec codec) {
 const Format* signal_format(const std::filesystem::path& file) {
   const Format* claiming = format_under_any_name(file);
   return claiming != nullptr && claiming->domain == "table" ? claiming : format_named_by(file, "table");
+}
+
+void write_npy_signal(const std::filesystem::path& file, const Signal& values) {
+  NpyHeader header{.shape = {static_cast<std::size_t>(values.rows())}, .order = std::endian::native};
+  if (values.cols() != 1) header.shape.push_back(values.cols());
+  TemporaryFile out(file);
+  out.append(format_npy_header(header));
+  out.append({reinterpret_cast<const char*>(values.data()), values.size() * sizeof(double)});
+  out.publish();
 }
 
 bool has_table_codec(const std::filesystem::path& file) { return codec_of<TableCodec>(signal_format(file)) != nullptr; }

@@ -1,6 +1,7 @@
 #include <selvage/detail/shape_enhancement.hpp>
 
 #include <selvage/detail/exact_heat.hpp>
+#include <selvage/detail/petsc_log.hpp>
 
 namespace selvage::detail {
 namespace {
@@ -26,6 +27,49 @@ Eigen::Array<bool, Eigen::Dynamic, 1> creases_among(const Laplacian& whole, cons
   return turns.abs() > least && (means / turns > kept_by_creases || turns.abs() > 1.2);
 }
 
+Signal change_of_curvature(const ShapePart& shape, const FilterSettings& settings, Job& job) {
+  Blurs blurs = heat_steps(shape.partition.laplacian(), job);
+  if (shape.coarse != nullptr) {
+    HeatOptions options = job.heat;
+    options.sigma = settings.sigma_space;
+    options.progress = job.progress;
+    // The unsharp mask takes all its blurs at this one sigma.
+    blurs.make = [heat = coarse_heat_step(shape.partition, *shape.coarse, options)](double /*sigma*/) {
+      return std::make_unique<HeatStep>(heat);
+    };
+  }
+  return run_filter(blurs, shape.curvature_normals, shape.guide, settings, job) - shape.curvature_normals;
+}
+
+/// The moves that change the curvature normals by f solve (L + A/t) d = A f, so d = t H f for the heat step H of time
+/// t. The small second term holds the shape as a whole in place. What drift is left, H d, is taken off.
+Signal moves_for(const ShapePart& shape, const Signal& change, double sigma, Job& job) {
+  // Waves as short as the filter's own reach then lose a fifth at most.
+  constexpr double hold_in_sigmas = 3;
+  const HeatOptions wide{.sigma = hold_in_sigmas * sigma, .solver = job.heat.solver, .repeatable = job.heat.repeatable};
+  const double time = wide.sigma * wide.sigma / 2;
+  HeatOptions solved = wide;
+  if (shape.coarse != nullptr) solved.sigma = sigma;
+  const HeatStep heat(shape.partition.laplacian(), solved);
+  const ExactHeat exact(heat);
+  const auto step = [&](const Signal& values) { return exact.solve(values.colwise() * shape.masses.col(0)); };
+
+  Signal moves;
+  if (shape.coarse == nullptr) {
+    moves = step(time * change);
+    moves -= step(moves);
+  } else {
+    // By the resolvent identity, H = G (α + (1 − α) H) for the step G of time αt. The coarse space then stands in for
+    // the H on the right. G, which is far quicker to solve than H, restores the fine scales and smooths away its error.
+    constexpr double alpha = 1 / (hold_in_sigmas * hold_in_sigmas);
+    const HeatStep coarse = coarse_heat_step(shape.partition, *shape.coarse, wide);
+    const Signal steady = change - selvage::blur(coarse, change);
+    moves = step(time * (alpha * steady + (1 - alpha) * selvage::blur(coarse, steady)));
+  }
+  job.note_solver(heat);
+  return moves;
+}
+
 }  // namespace
 
 Signal curvature_normals(const Laplacian& whole, const Signal& points, const Signal& normals, double crease) {
@@ -40,17 +84,17 @@ Signal curvature_normals(const Laplacian& whole, const Signal& points, const Sig
          creases_among(whole, curvatures * whole.masses.sqrt(), crease).select(missing, curvatures).eval();
 }
 
-Signal moves_for(const LaplaceOperator& laplacian, const Signal& masses, const Signal& change, double sigma, Job& job) {
-  // Waves as short as the filter's own reach then lose a fifth at most.
-  constexpr double hold_in_sigmas = 3;
-  const HeatStep heat(laplacian,
-                      {.sigma = hold_in_sigmas * sigma, .solver = job.heat.solver, .repeatable = job.heat.repeatable});
-  const double time = std::pow(hold_in_sigmas * sigma, 2) / 2;
-  const ExactHeat exact(heat);
-  Signal moves = exact.solve(change.isFinite().select(change, 0).colwise() * (time * masses.col(0)));
-  moves -= exact.solve(moves.colwise() * masses.col(0));
-  job.note_solver(heat);
-  return moves;
+bool suits_coarse_space(Index elements, double spacing, const FilterSettings& settings, const HeatOptions& heat) {
+  constexpr Index fewest_elements = 20'000;
+  constexpr double narrowest_in_spacings = 4;
+  return elements >= fewest_elements && settings.sigma_space >= narrowest_in_spacings * spacing &&
+         settings.method == Method::bilateral && !settings.exact && heat.solver == Solver::automatic &&
+         heat.steps == 1 && !ksp_is_asked_for();
+}
+
+Signal enhancing_moves(const ShapePart& shape, const FilterSettings& settings, Job& job) {
+  const Signal change = change_of_curvature(shape, settings, job);
+  return moves_for(shape, change.isFinite().select(change, 0), settings.sigma_space, job);
 }
 
 }  // namespace selvage::detail

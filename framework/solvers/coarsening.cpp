@@ -21,6 +21,7 @@ struct MultigridSetUp {
   }
 
   Handle<PetscOptions, PetscOptionsDestroy> options;
+  /// It refers to the options, so it comes after them and is destroyed first.
   Handle<PC, PCDestroy> pc;
 };
 

@@ -29,8 +29,9 @@ HeatSystem::HeatSystem(std::shared_ptr<const Rows> rows, HeatOptions options)
 bool ksp_is_asked_for() { return Krylov::asked_for(); }
 
 const PanelSolver& HeatSystem::solver_for(Index panels) {
-  if (!rows_->apply && !Krylov::asked_for()) return panel_solver_for(panels);
+  if (!solver_ && !rows_->apply && !Krylov::asked_for()) return panel_solver_for(panels);
   if (!solver_) solver_ = std::make_unique<Krylov>(*this, Krylov::Method::from_options);
+  solver_->expect(panels);
   return *solver_;
 }
 

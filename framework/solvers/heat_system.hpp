@@ -28,13 +28,16 @@ class HeatSystem {
   /// One of our own, set up on first use.
   const PanelSolver& panel_solver_for(Index panels);
 
+  /// Makes solver_for give this solver from now on.
+  void use(std::unique_ptr<PanelSolver> solver) { solver_ = std::move(solver); }
+
   std::string solver_name() const { return solver_ ? solver_->name() : choice_ ? choice_->name() : ""; }
 
  private:
   std::shared_ptr<const Rows> rows_;
   HeatOptions options_;
   std::optional<SolverChoice> choice_;
-  /// A KSP, or the solver of a stencil.
+  /// A KSP, the solver of a stencil, or one that was given.
   std::unique_ptr<PanelSolver> solver_;
 };
 

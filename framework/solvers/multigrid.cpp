@@ -95,26 +95,31 @@ void Multigrid::solve(const Source& source, const Sink& sink, const BlockRange& 
   std::array<bool, lane_count> done{};
   for (int cycles = 0;; ++cycles) {
     hierarchy_.cycle(residual, error, product);
+    // All but the first are squared norms.
+    enum { new_energy, of_error, of_solution, of_bound, of_value };
     LaneSums<5> sums;
     sum_over_rows(rows_, sums, [=, factors = norm_factors_.data()]<class V>(Index begin, Index end, V* sum) {
       for (Index i = begin; i < end; ++i) {
-        sum[0] += V(error[i]) * residual[i];
-        sum[1] += V(error[i]) * error[i];
-        sum[2] += V(solution[i]) * solution[i];
+        sum[new_energy] += V(error[i]) * residual[i];
+        sum[of_error] += V(error[i]) * error[i];
+        sum[of_solution] += V(solution[i]) * solution[i];
         const V bound = V(residual[i]) * factors[i][0], value = V(solution[i]) * factors[i][1];
-        sum[3] += bound * bound;
-        sum[4] += value * value;
+        sum[of_bound] += bound * bound;
+        sum[of_value] += value * value;
       }
     });
     Lanes beta{}, alpha{};
     bool can_converge = cycles < most_cycles;
     for (int lane = 0; lane < lane_count; ++lane) {
       // The bound says little of elements with hardly any mass. The preconditioned residual estimates their error.
-      const auto is_small = [&](int sum) { return sums(sum, lane) <= tolerance_ * tolerance_ * sums(sum + 1, lane); };
-      done[lane] = done[lane] || (is_small(3) && is_small(1)) || sums(0, lane) == 0;
-      if (!done[lane] && cycles > 0) beta[lane] = static_cast<float>(sums(0, lane) / energy[lane]);
-      energy[lane] = sums(0, lane);
-      can_converge = can_converge && (done[lane] || energy[lane] > 0) && std::isfinite(sums(2, lane));
+      const auto is_small = [&](int part, int whole) {
+        return sums(part, lane) <= tolerance_ * tolerance_ * sums(whole, lane);
+      };
+      done[lane] = done[lane] || (is_small(of_bound, of_value) && is_small(of_error, of_solution)) ||
+                   sums(new_energy, lane) == 0;
+      if (!done[lane] && cycles > 0) beta[lane] = static_cast<float>(sums(new_energy, lane) / energy[lane]);
+      energy[lane] = sums(new_energy, lane);
+      can_converge = can_converge && (done[lane] || energy[lane] > 0) && std::isfinite(sums(of_solution, lane));
     }
     if (can_converge && std::all_of(done.begin(), done.end(), std::identity())) break;
 

@@ -27,6 +27,9 @@ class PanelSolver {
 
   virtual std::string name() const = 0;
 
+  /// Announces that many more panels, counted over all groups. Collective across the parts.
+  virtual void expect(Index /*panels*/) {}
+
   /// Passes at least the `wanted` rows to the sink. Collective across the parts. It may throw NotConverged, even after
   /// it has called the sink.
   virtual void solve(const Source& source, const Sink& sink, const BlockRange& wanted) const = 0;

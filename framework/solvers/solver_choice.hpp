@@ -18,7 +18,7 @@ class SolverChoice : public PanelSolver {
   SolverChoice(const HeatSystem& system, Index panels);
 
   /// Sets up the solver for that many more panels, counted over all groups.
-  void expect(Index panels);
+  void expect(Index panels) override;
 
   std::string name() const override { return solver_ ? solver_->name() : ""; }
   void solve(const Source& source, const Sink& sink, const BlockRange& wanted) const override;

@@ -6,6 +6,7 @@
 #include <selvage/detail/histogram_picture.hpp>
 #include <selvage/detail/local_frames.hpp>
 #include <selvage/detail/memory.hpp>
+#include <selvage/detail/table_formats.hpp>
 
 #include "operations.hpp"
 #include "signals/distributed_signal.hpp"
@@ -18,11 +19,13 @@ constexpr std::size_t most_drawn = 64;
 void require_room(const DistributedSignal& signal, Index samples, const Call& call) {
   const double memory = memory_per_rank(call.world.all());
   on_root(call.world, [&] {
-    // The result is held twice as doubles, and once as floats. Text adds the file's bytes, which grow by doubling.
+    // The result is held as doubles and as floats, and again as doubles while several ranks gather it. Text adds the
+    // file's bytes, which grow by doubling.
     const double entries = double(signal.elements) * double(samples);
     constexpr double bytes_of_domain = 600;
+    const double bytes_of_array = call.world.size() == 1 ? 12 : 20;
     const double bytes = bytes_of_domain * double(signal.elements) +
-                         entries * (call.out.empty() || lower_extension(call.out) == ".npy" ? 20 : 80);
+                         entries * (call.out.empty() || lower_extension(call.out) == ".npy" ? bytes_of_array : 80);
     if (bytes < memory) return;
     throw InputError(fmt::format(
         "the histograms of {} {} over {} samples are {:.1f} GB, and making them needs {:.1f} GB of the {:.1f} GB here: "
@@ -115,7 +118,8 @@ void write_histograms(const std::string& file, const Histograms& histograms, std
     std::ranges::transform(at, titles.begin(), [](Index element) { return fmt::format("element {}", element); });
     return write_file(file, encode_png(draw_histograms(histograms, titles)));
   }
-  write_signal(file, {histograms.densities});
+  lower_extension(file) == ".npy" ? write_npy_signal(file, histograms.densities)
+                                  : write_signal(file, {histograms.densities});
   Table table{Signal(histograms.samples.rows(), histograms.samples.cols() + 1)};
   table.values << histograms.samples, histograms.measures;
   for (Index c = 0; c < histograms.samples.cols(); ++c)

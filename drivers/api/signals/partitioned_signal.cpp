@@ -70,6 +70,18 @@ Laplacian prepare_cochain(DomainSignal::Orientation orientation, const Laplacian
   return orientation.unsigned_laplacian ? std::move(*orientation.unsigned_laplacian) : Laplacian{hodge.masses, {}};
 }
 
+/// Moves each row i to row places[i], in place.
+void move_rows_to(std::span<const int> places, Signal& rows) {
+  std::vector<bool> placed(places.size());
+  for (int first = 0; first < std::ssize(places); ++first) {
+    if (placed[first]) continue;
+    for (int i = places[first]; i != first; i = places[i]) {
+      rows.row(i).swap(rows.row(first));
+      placed[i] = true;
+    }
+  }
+}
+
 class PartitionedSignal : public DistributedSignal {
  public:
   PartitionedSignal(const Dataset& data, Call& call, Method method) : DistributedSignal(call, method) {
@@ -137,9 +149,11 @@ class PartitionedSignal : public DistributedSignal {
   }
 
   Signal gather(Signal own, bool amount) const override {
-    Signal whole = partition_->gather(own);
-    own = Signal();
-    return inputs_ ? by_element(std::move(whole), amount) : whole;
+    // Histograms may fill most of the memory, so one part's rows are not copied.
+    if (ranks->parts() > 1) own = partition_->gather(own);
+    if (!inputs_) return Signal::Zero(0, own.cols());
+    if (ranks->parts() == 1) move_rows_to(partition_->elements(0), own);
+    return by_element(std::move(own), amount);
   }
 
   std::shared_ptr<const ScalarOutput> scalars() const override { return inputs_->source().scalars(); }
@@ -237,12 +251,14 @@ class PartitionedSignal : public DistributedSignal {
       whole_.signal = curvature_normals(whole_.laplacian, points, normals.values,
                                         by_normals ? 2.5 * settings.range.sigma() : HUGE_VAL);
     });
+    const bool coarsens = suits_coarse_space(plan_.load.elements, plan_.scale.spacing, settings, call_.job.heat);
+    CoarseSpace space;
+    if (coarsens) on_root(call_.world, [&] { space = {whole_.laplacian, points, settings.sigma_space}; });
     const Part part = scatter_whole(whole_, call_.job);
     call_.enter(Stage::filter);
-    const Signal change =
-        run_filter(part.blurs, part.signal, plan_.guided ? &part.guide : nullptr, settings, call_.job) - part.signal;
-    const Signal moves = partition_->gather(
-        moves_for(partition_->laplacian(), partition_->scatter(masses), change, settings.sigma_space, call_.job));
+    const ShapePart shape{*partition_, partition_->scatter(masses), part.signal, plan_.guided ? &part.guide : nullptr,
+                          coarsens ? &space : nullptr};
+    const Signal moves = partition_->gather(enhancing_moves(shape, settings, call_.job));
     return inputs_ ? Signal(points + moves) : Signal();
   }
 
@@ -253,12 +269,15 @@ class PartitionedSignal : public DistributedSignal {
     for (const int row : rows) {
       if (row >= 0) ++sharers[row];
     }
-    Signal result = Signal::Constant(values.rows(), values.cols(), NAN);
-    for (Index x = 0; x < result.rows(); ++x) {
-      if (rows[x] >= 0) result.row(x) = values.row(rows[x]) / (amount ? sharers[rows[x]] : 1);
+    if (amount) values.colwise() /= sharers.max(1);
+    // A row that others share stands for itself, or is masked.
+    for (Index x = 0; x < values.rows(); ++x) {
+      if (rows[x] >= 0 && rows[x] != x) values.row(x) = values.row(rows[x]);
     }
-    values = Signal();
-    return inputs_->source().laid_out(std::move(result));
+    for (Index x = 0; x < values.rows(); ++x) {
+      if (rows[x] < 0) values.row(x) = NAN;
+    }
+    return inputs_->source().laid_out(std::move(values));
   }
 
   std::optional<GuidedSignal> inputs_;

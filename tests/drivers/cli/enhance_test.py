@@ -48,6 +48,17 @@ class Enhance(CommandCase):
         self.assertLess(max(map(math.dist, result, self.enhanced("--domain-parts 2", ranks=4))), 1e-4)
         self.assertEqual(self.enhanced("--amount 0"), boxes.vertices(self.read("in.obj")))
 
+    def test_a_large_shape_on_a_coarse_space_moves_as_it_does_without(self):
+        points, faces = boxes.box(60)
+        bumpy = [[x + bump(p) * x * (abs(x) == 1) for x in p] for p in points]
+        self.write("in.obj", boxes.obj(bumpy, faces))
+        self.assertIn("coarse+", self.succeed("enhance in.obj out.obj")["solver"])
+        coarse = boxes.vertices(self.read("out.obj"))
+        self.assertNotIn("coarse+", self.succeed("enhance in.obj out.obj --solver factorisation")["solver"])
+        full = boxes.vertices(self.read("out.obj"))
+        self.assertLess(math.hypot(*map(math.dist, coarse, full)), math.hypot(*map(math.dist, bumpy, full)) / 10)
+        self.assertLess(max(map(math.dist, coarse, self.enhanced("--domain-parts 2", ranks=4))), 1e-5)
+
     def test_steep_bumps_are_not_taken_for_creases(self):
         points, faces = boxes.box(CELLS)
         steep = [2.5 * bump(point) for point in points]

@@ -147,7 +147,11 @@ class GridSignal : public DistributedSignal {
     return own;
   }
 
-  Signal gather(Signal own, bool /*amount*/) const override { return gather_slabs(*slab_, own); }
+  Signal gather(Signal own, bool /*amount*/) const override {
+    // Histograms may fill most of the memory, so a lone rank's rows are not copied.
+    if (slab_->ranks.size() == 1) return own;
+    return gather_slabs(*slab_, own);
+  }
 
   std::shared_ptr<const ScalarOutput> scalars() const override {
     return std::make_shared<GridScalars>(written_grid(), inputs_.source());

@@ -25,6 +25,9 @@ bool is_array_file(const std::filesystem::path& file);
 /// Whether it is in a format that a TableCodec reads, such as GIFTI.
 bool has_table_codec(const std::filesystem::path& file);
 
+/// write_signal for a .npy file, which needs no Table and so no copy of the values.
+void write_npy_signal(const std::filesystem::path& file, const Signal& values);
+
 /// Whether write_signal_like takes this name. `like` may be empty, or any file.
 bool is_signal_output(const std::filesystem::path& file, const std::filesystem::path& like);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <selvage/detail/coarse_space.hpp>
 #include <selvage/detail/run_filter.hpp>
 
 /// Section 8.4 of the paper: filter the mean-curvature normals, and find the shape that has them.
@@ -10,9 +11,19 @@ namespace selvage::detail {
 /// rest.
 Signal curvature_normals(const Laplacian& whole, const Signal& points, const Signal& normals, double crease);
 
-/// The moves d that change the curvature normals by `change`, which counts as zero where it is missing. They solve
-/// (L + A/t) d = A·change. The small second term holds the shape as a whole in place, and what drift is left is taken
-/// off. Collective.
-Signal moves_for(const LaplaceOperator& laplacian, const Signal& masses, const Signal& change, double sigma, Job& job);
+/// Whether the wide blurs are better taken on a coarse space. That pays for the bilateral's hundreds of blurs on a
+/// large shape, if each spans many elements. Asking for a solver, for several steps or for the exact sum rules it out.
+bool suits_coarse_space(Index elements, double spacing, const FilterSettings& settings, const HeatOptions& heat);
+
+/// This part's rows of a shape. `guide` may be null. So may `coarse`, on all ranks or none; the root rank's counts.
+struct ShapePart {
+  const Partition& partition;
+  const Signal &masses, &curvature_normals;
+  const Signal* guide;
+  const CoarseSpace* coarse;
+};
+
+/// Filters the curvature normals, and returns the moves of the points that give them the filtered values. Collective.
+Signal enhancing_moves(const ShapePart& shape, const FilterSettings& settings, Job& job);
 
 }  // namespace selvage::detail
