@@ -56,31 +56,35 @@ float robust_deviation(const ValuesView& values, MPI_Comm comm) {
   return deviation;
 }
 
-// Radix selection: each histogram fixes one byte of the answer, and only the values that have it stay in the running.
+// Radix selection: each histogram fixes some bits of the answer, and only the values that have them stay in the
+// running.
 template <class T>
 T exact_quantile(std::vector<T>& values, double share, MPI_Comm comm) {
-  if (size_of(comm) == 1) return values.empty() ? 0 : quantile_of(std::span(values), share);
+  constexpr int digit_bits = 12;
+  if (size_of(comm) == 1 && values.size() >> digit_bits < 4)
+    return values.empty() ? 0 : quantile_of(std::span(values), share);
   using Bits = std::conditional_t<sizeof(T) == 4, std::uint32_t, std::uint64_t>;
   constexpr int width = 8 * sizeof(T);
   constexpr Bits sign = Bits{1} << (width - 1);
-  const auto byte_of = [](T value, int shift) {
-    const auto bits = std::bit_cast<Bits>(value);
-    return ((bits & sign) != 0 ? ~bits : bits | sign) >> shift & 255;
-  };
   std::span<T> left(values);
   Bits found = 0;
   double wanted = 0;
-  for (int shift = width - 8; shift >= 0; shift -= 8) {
-    std::array<double, 256> counts{};
-    for (const T value : left) ++counts[byte_of(value, shift)];
+  for (int known = 0; known < width; known += digit_bits) {
+    const int bits = std::min(digit_bits, width - known);
+    const auto digit_of = [&](T value) {
+      const auto own = std::bit_cast<Bits>(value);
+      return Bits(((own & sign) != 0 ? ~own : own | sign) << known) >> (width - bits);
+    };
+    std::vector<double> counts(std::size_t{1} << bits, 0.0);
+    for (const T value : left) ++counts[digit_of(value)];
     reduce(counts, MPI_SUM, comm);
     const double count = std::accumulate(counts.begin(), counts.end(), 0.0);
     if (count == 0) return 0;
-    if (shift == width - 8) wanted = std::round(share * (count - 1));
-    Bits byte = 0;
-    while (counts[byte] <= wanted) wanted -= counts[byte++];
-    found = found << 8 | byte;
-    left = {left.begin(), std::partition(left.begin(), left.end(), [&](T v) { return byte_of(v, shift) == byte; })};
+    if (known == 0) wanted = std::round(share * (count - 1));
+    Bits digit = 0;
+    while (counts[digit] <= wanted) wanted -= counts[digit++];
+    found = found << bits | digit;
+    left = {left.begin(), std::partition(left.begin(), left.end(), [&](T v) { return digit_of(v) == digit; })};
   }
   return std::bit_cast<T>((found & sign) != 0 ? found ^ sign : ~found);
 }

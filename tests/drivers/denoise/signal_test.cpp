@@ -2,11 +2,13 @@
 
 #include <numeric>
 
+#include <selvage/detail/quantile.hpp>
 #include <selvage/detail/signal_denoiser.hpp>
 #include <selvage/graph.hpp>
 
 #include "domains.hpp"
 #include "drivers/denoise/signal/lane_diffusion.hpp"
+#include "drivers/denoise/signal/statistics.hpp"
 #include "settings.hpp"
 
 namespace selvage::detail::signal_denoising {
@@ -195,6 +197,13 @@ TEST_CASE("the denoised signal is the same on any ranks and threads", "[signal][
   const Ranks ranks({.threads = 2});
   const Signal shared = sensors.denoised(noisy, {.fill = true}, ranks).values;
   if (ranks.rank() == 0) CHECK(largest(shared - alone) == 0);
+}
+
+TEMPLATE_TEST_CASE("radix selection finds the quantiles that sorting does", "", float, double) {
+  const Signal numbers = white_noise(50'000, 1, 100).max(-30);
+  std::vector<TestType> values(numbers.data(), numbers.data() + numbers.size());
+  for (const double share : {0.0, 0.3, 0.4, 0.5, 0.98, 1.0})
+    CHECK(exact_quantile(values, share, MPI_COMM_NULL) == quantile_of(values, share));
 }
 
 }  // namespace selvage::detail::signal_denoising
