@@ -51,6 +51,7 @@ std::string expectation(const Option& option) {
   if (option.kind() == Option::Kind::number) return bounds.empty() ? "a finite number" : "a number" + bounds;
   const bool whole = option.members[0].type == &member_type<std::vector<Index>>();
   const std::size_t length = ListForm(option.value).length;
+  if (length == 1) return (whole ? "one whole number" : "one number") + bounds;
   return fmt::format("{}{}numbers{}, as in {}", length > 0 ? fmt::format("{} ", length) : "", whole ? "whole " : "",
                      bounds, option.value);
 }
@@ -204,6 +205,12 @@ bool Option::takes_data() const { return !members.empty() && members[0].type == 
 
 bool Option::names_output() const {
   return !members.empty() && members[0].type == &detail::member_type<std::optional<std::filesystem::path>>();
+}
+
+std::string Option::accepted_values() const {
+  const bool is_free_text = members.empty() || takes_data() || names_output() ||
+                            members[0].type == &detail::member_type<std::optional<std::string>>();
+  return kind() == Kind::on_or_off || (is_free_text && accepted.words.empty()) ? "" : detail::expectation(*this);
 }
 
 template <class T>

@@ -18,21 +18,25 @@ std::string as_roff(std::string_view text) {
 }
 
 std::string roff_entry(const Option& flag) {
-  std::vector<std::string_view> takers;
-  for (const Operation& command : operations()) {
-    if (flag.applies_to(command)) takers.push_back(command.name);
-  }
   return fmt::format(".TP\n\\fB{}\\fR \\fI{}\\fR\n{}.\nFor {}.\n", as_roff(fmt::format("--{}", flag.name)), flag.value,
-                     as_roff(flag.help),
-                     flag.operations.empty() ? "every command" : fmt::format("{}", fmt::join(takers, ", ")));
+                     as_roff(flag.help), commands_taking(flag));
 }
 
 }  // namespace
 
 std::vector<Option> flags() {
   std::vector<Option> all(option_table().begin(), option_table().end());
-  all.push_back({"json", "", "", {}, "Print one JSON object in place of the summary"});
+  all.push_back({"json", "", "", {}, "Print one JSON object instead of the summary"});
   return all;
+}
+
+std::string commands_taking(const Option& flag) {
+  if (flag.operations.empty()) return "every command";
+  std::vector<std::string_view> takers;
+  for (const Operation& command : operations()) {
+    if (flag.applies_to(command)) takers.push_back(command.name);
+  }
+  return fmt::to_string(fmt::join(takers, ", "));
 }
 
 std::string general_help() {
@@ -57,7 +61,7 @@ selvage \- remove noise and keep edges, in any signal on any shape
 .br
 \fBselvage\fR [\fICOMMAND\fR] \fB\-\-help\fR
 .br
-\fBselvage\fR \fB\-\-version\fR | \fB\-\-manual\fR | \fB\-\-completion\fR
+\fBselvage\fR \fB\-\-version\fR | \fB\-\-manual\fR | \fB\-\-completion\fR | \fB\-\-options\fR | \fB\-\-formats\fR
 .SH DESCRIPTION
 Selvage denoises and filters meshes, point clouds, images, volumes, and signals on meshes, clouds, graphs,
 simplicial complexes and volume meshes. Every default follows from the input. An output in the input's format keeps all that was not

@@ -10,6 +10,9 @@ namespace selvage::cli {
 /// The table, and --json.
 std::vector<Option> flags();
 
+/// Their names with commas between, or "every command".
+std::string commands_taking(const Option& flag);
+
 /// `selvage --help`.
 std::string general_help();
 

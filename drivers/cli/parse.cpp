@@ -10,6 +10,7 @@
 #include <selvage/version.hpp>
 
 #include "manual.hpp"
+#include "reference.hpp"
 
 namespace selvage::cli {
 namespace {
@@ -67,6 +68,8 @@ std::variant<Command, std::string> parse(std::vector<std::string> arguments) {
   if (arguments[0] == "--version") return fmt::format("selvage {}\n", version());
   if (arguments[0] == "--manual") return manual_page();
   if (arguments[0] == "--completion") return completion_script();
+  if (arguments[0] == "--options") return options_page();
+  if (arguments[0] == "--formats") return formats_table();
   if (arguments[0] == "--help" || arguments[0] == "-h" || arguments[0] == "help") {
     if (arguments.size() == 1 || arguments[1].starts_with('-')) return general_help();
     arguments = {arguments[1], "--help"};

@@ -8,12 +8,11 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from pages import PAGES, ROOT, blocks, commands, words
+import reference
+from pages import PAGES, ROOT, blocks, commands, identifier, printed, words
 from samples import Samples
 
-
-def printed(command):
-    return subprocess.run(words(command), check=True, capture_output=True, text=True).stdout
+METHODS = [page for page in PAGES if page.parent.name == "methods"]
 
 
 class Manual(unittest.TestCase):
@@ -25,7 +24,7 @@ class Manual(unittest.TestCase):
             self.assertEqual(len(commands(PAGES[0])), 8)
             # cli_experiment runs the paper's experiment.
             for page in (page for page in PAGES if page.name != "paper.md"):
-                folder = shutil.copytree(originals, Path(scratch, page.stem))
+                folder = shutil.copytree(originals, Path(scratch, identifier(page)))
                 for config in blocks(page, "toml"):
                     (folder / "experiment.toml").write_text(config)
                 for command in commands(page):
@@ -58,13 +57,29 @@ class Manual(unittest.TestCase):
                         self.assertIn(anchor, [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings])
 
     def test_the_readme_lists_every_page(self):
-        self.assertEqual([page for page in PAGES[1:] if f"[{page.name}]" not in PAGES[0].read_text()], [])
+        readme = PAGES[0].read_text()
+        self.assertEqual([page for page in PAGES[1:] if f"]({page.relative_to(ROOT)})" not in readme], [])
 
     def test_the_reference_and_the_man_page_have_every_flag(self):
         flags = set(re.findall(r"--[a-z-]+", printed("selvage --completion"))) - {"--version"}
         self.assertGreater(len(flags), 50)
-        for text in (ROOT / "docs/command-line.md").read_text(), printed("selvage --manual").replace("\\-", "-"):
-            self.assertEqual(flags - set(re.findall(r"--[a-z-]+", text)), set())
+        self.assertEqual(flags - set(re.findall(r"^\| `(--[a-z-]+)", reference.options_page(), re.M)), {"--help"})
+        self.assertEqual(flags - set(re.findall(r"--[a-z-]+", printed("selvage --manual").replace("\\-", "-"))), set())
+
+    def test_the_page_of_options_is_up_to_date(self):
+        self.assertEqual(reference.OPTIONS.read_text(), reference.options_page(), "run ./dev docs")
+
+    def test_the_table_of_formats_is_up_to_date(self):
+        page = reference.formats_page()
+        if page is None:
+            self.skipTest(reference.INCOMPLETE)
+        self.assertEqual(reference.FORMATS.read_text(), page, "run ./dev docs")
+
+    def test_every_flag_that_a_page_on_a_method_names_exists(self):
+        flags = set(re.findall(r"--[a-z-]+", printed("selvage --completion")))
+        named = {flag for page in METHODS for flag in re.findall(r"`(--[a-z-]+)", page.read_text())}
+        self.assertGreater(len(named), 10)
+        self.assertEqual(named - flags, set())
 
     def test_bash_completes_commands_flags_and_their_words(self):
         for typed, expected in [
@@ -80,4 +95,4 @@ class Manual(unittest.TestCase):
 
 
 if __name__ == "__main__":
-    unittest.main()
+    unittest.main(verbosity=2)

@@ -7,7 +7,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from pages import ROOT, program
+from pages import PAGES, ROOT, program
 from records import check, digest
 from samples import Samples
 
@@ -43,6 +43,9 @@ class Package(unittest.TestCase):
         self.call(prefix / "bin/selvage", "denoise", "scan.ply", "by_the_program.ply")
         for name in "man/man1/selvage.1", "bash-completion/completions/selvage", "doc/selvage/docs/meshes.md":
             self.assertIn("denoise", (prefix / "share" / name).read_text())
+        self.assertEqual(
+            [page for page in PAGES if not (prefix / "share/doc/selvage" / page.relative_to(ROOT)).exists()], []
+        )
         for file in prefix.rglob("*.cmake"):
             self.assertNotIn(str(ROOT), file.read_text())
 

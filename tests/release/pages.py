@@ -3,10 +3,16 @@
 import os
 import re
 import shlex
+import subprocess
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def identifier(page):
+    """Differs from page to page, whatever their folders."""
+    return re.sub(r"\W", "_", str(page.relative_to(ROOT)))
 
 
 def commands(page):
@@ -25,6 +31,10 @@ def words(command):
     return shlex.split(line.replace("mpirun -np", os.environ.get("MPIEXEC", "mpirun --allow-run-as-root -np"), 1))
 
 
+def printed(command):
+    return subprocess.run(words(command), check=True, capture_output=True, text=True).stdout
+
+
 def program():
     """One that runs every page's C++. A block sees the names of those above it on its page."""
     includes, functions = {"#include <selvage/selvage.hpp>"}, []
@@ -33,6 +43,6 @@ def program():
         for block in blocks(page, "cpp"):
             includes.update(re.findall(r"^#include.*", block, re.M))
             body += "{\n" + re.sub(r"^#include.*|^int main\(\)", "", block, flags=re.M)
-        functions.append(f"void {page.stem.replace('-', '_')}_page() {{\n{body}{'}' * len(blocks(page, 'cpp'))}}}")
-    calls = "".join(f"{page.stem.replace('-', '_')}_page();\n" for page in PAGES)
+        functions.append(f"void {identifier(page)}() {{\n{body}{'}' * len(blocks(page, 'cpp'))}}}")
+    calls = "".join(f"{identifier(page)}();\n" for page in PAGES)
     return "\n".join([*sorted(includes), *functions, f"int main() {{\n{calls}}}\n"])

@@ -65,6 +65,8 @@ struct Option {
   /// Whether it is an Input, which may be data in memory, or the name of a further file to write.
   bool takes_data() const;
   bool names_output() const;
+  /// In words, such as "a number from 0 to 10". Empty for a switch, and for free text such as a file's name.
+  std::string accepted_values() const;
 
   /// The flag, without its dashes.
   std::string_view name;
