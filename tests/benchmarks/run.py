@@ -17,14 +17,14 @@ from one_core import against_petsc, quality, solvers
 from python_calls import python_calls
 from release import against_release, library_build
 from scans import chamfer, outliers, real_walls, sensors
-from scaling import eight_ranks, growth, largest, two_cores
+from scaling import eight_ranks, enhancing, growth, largest, two_cores
 from traffic import traffic
 from volumes import volume_parts, volume_speed
 
 
 def main(names: list[str]) -> None:
     meshes = (quality, held_out, mesh_peers, meshlab, mesh_scale, against_petsc, solvers)
-    scale = (eight_ranks, two_cores, growth, largest, hosts, projection, traffic)
+    scale = (eight_ranks, two_cores, growth, enhancing, largest, hosts, projection, traffic)
     grids = (image_accuracy, image_speed, image_defaults, depth_maps, volume_speed, volume_parts, textures)
     denoised_grids = (grid_quality, grid_speed, grid_scale, diffusion)
     graphs = (signal_quality, signal_gaps, signal_scale, against_pygsp, graph_quality, graph_scale)

@@ -5,11 +5,13 @@ import subprocess
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
-from harness import BIN, ROOT, WORK, Job, cost, mpirun, print_table
+from harness import BIN, ROOT, WORK, Job, cost, mpirun, print_table, shared
 
 UNITS = {"mesh": "faces", "cloud": "points", "volume": "voxels", "graph": "edges"}
 EXTENSIONS = {"mesh": ".ply", "cloud": ".ply", "volume": ".npy", "graph": ".edges"}
+SOLVERS_FOR_WIDE_BLURS = ("factorisation", "multigrid")
 
 
 def arguments(domain: str, size: float, command: str = "denoise", out: str = "") -> list[str]:
@@ -90,7 +92,8 @@ def growth() -> None:
             flags += " --signal normals"
         lines = (arguments(domain, factor * sizes[domain], command, out) + flags.split() for factor in (1, 10))
         threads = 1 if command not in ("noise", "render") else None
-        (small, small_peak, _), (large, large_peak, _) = (cost(line, threads) for line in lines)
+        quickest = (min(cost(line, threads)[:2] for _ in range(3)) for line in lines)
+        (small, small_peak), (large, large_peak) = quickest
         return f"{large:.1f} s, {large / small:.1f} / {large_peak / small_peak:.1f}"
 
     commands = [
@@ -104,6 +107,22 @@ def growth() -> None:
     ]
     rows = ([f"`{command[0]}`", *(cell(*command, domain) for domain in sizes)] for command in commands)
     print_table(["command", *(describe(domain, 10 * size) for domain, size in sizes.items())], rows)
+
+
+def enhancing() -> None:
+    """`enhance` on its coarse space, against the full solves that a named solver asks for."""
+
+    def row(name: str, file: str) -> list[str]:
+        coarse, full = (f"{stem}{Path(file).suffix}" for stem in ("coarse", "full"))
+        seconds = cost(["enhance", file, coarse])[0]
+        full_seconds = min(cost(["enhance", file, full, "--solver", solver])[0] for solver in SOLVERS_FOR_WIDE_BLURS)
+        moved, apart = (Job(["compare", full, other]).run().report["mean_angle"] for other in (file, coarse))
+        return [name, f"{seconds:.2f}", f"{full_seconds:.2f}", f"{moved:.2f}", f"{apart:.2f}"]
+
+    files = {name: str(shared(name)) for name in ("meshes/bunny_clean.obj", "scans/angel.obj", "scans/iron.ply")}
+    rows = [row(Path(name).stem, file) for name, file in files.items()]
+    rows.append(row(describe("mesh", 1e6), arguments("mesh", 1e6)[1]))
+    print_table(["mesh", "coarse (s)", "full (s)", "the full result from the input (°)", "from the coarse (°)"], rows)
 
 
 def largest() -> None:
