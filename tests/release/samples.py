@@ -11,6 +11,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "drivers/cli"))
 
+import scenes
 from image_files import nifti, npy
 from polygon_shapes import obj, obj_points
 
@@ -45,9 +46,14 @@ class Samples:
         self.folder, self.detail, self.draws = Path(folder), detail, random.Random(1)
         for make in self.shapes, self.clouds, self.images, self.textures, self.networks, self.solids, self.batch:
             make()
+        # The records of recorded/ depend on the draws above, so further files come after them.
+        for make in self.painted, self.house, self.head, self.room, self.vase, self.roads, self.terrain:
+            make()
 
     def run(self, line):
-        subprocess.run([SELVAGE, *line.split()], cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
+        done = subprocess.run([SELVAGE, *line.split()], cwd=self.folder, capture_output=True, text=True)
+        if done.returncode != 0:
+            raise RuntimeError(f"selvage {line}\n{done.stderr}")
 
     def put(self, name, content):
         (self.folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
@@ -88,11 +94,11 @@ class Samples:
 
     def shapes(self):
         self.generate(f'generate = "part", size = {16 * self.detail}', "part.obj")
-        self.generate('generate = "bumpy-box", size = 16', "relief.ply")
+        self.generate(f'generate = "bumpy-box", size = {16 * self.detail}', "relief.ply")
         self.run("noise part.obj noisy.obj --sigma 0.25")
         self.convert("noisy.obj", "part.stl")
         rows = [line.split() for line in (self.folder / "part.obj").read_text().splitlines()]
-        faces = [[int(word) - 1 for word in row[1:]] for row in rows if row[:1] == ["f"]]
+        self.faces = faces = [[int(word) - 1 for word in row[1:]] for row in rows if row[:1] == ["f"]]
         points = self.points_of("noisy.obj")
         self.ply("scan.ply", points, faces)
         self.put("stress.npy", npy([self.level(p) for p in points], (len(points),)))
@@ -110,18 +116,24 @@ class Samples:
         self.ply("vines.ply", [(self.noisy(math.cos(t), 0.02) + 2.2 * k, h, math.sin(t)) for t, h, k in turns])
 
     def picture(self, width, height, sigma, *names):
-        pixels = bytes(c for place in lattice(width, height) for c in self.colour(place, sigma))
-        self.put("picture.ppm", b"P6 %d %d 255\n" % (width, height) + pixels)
+        self.pixels(width, [self.colour(place, sigma) for place in lattice(width, height)], *names)
+
+    def pixels(self, width, colours, *names):
+        levels = bytes(min(255, max(0, round(c))) for colour in colours for c in colour)
+        self.put("picture.ppm", b"P6 %d %d 255\n" % (width, len(colours) // width) + levels)
         self.convert("picture.ppm", *names)
+
+    def depths(self, width, depths, name):
+        self.put("depth.pgm", f"P2 {width} {len(depths) // width} 65535\n" + lines([depth] for depth in depths))
+        self.convert("depth.pgm", name)
 
     def images(self):
         width, height = 64 * self.detail, 48 * self.detail
         self.picture(width, height, 18, "photo.png", "photo.jpg")
         self.picture(width, height, 2, "rgb.png")
         places = lattice(width, height)
-        depths = [[round(800 + 100 * self.level(p)) if self.draws.random() > 0.03 else 0] for p in places]
-        self.put("depth.pgm", f"P2 {width} {height} 65535\n" + lines(depths))
-        self.convert("depth.pgm", "depth.png")
+        depths = [round(800 + 100 * self.level(p)) if self.draws.random() > 0.03 else 0 for p in places]
+        self.depths(width, depths, "depth.png")
         angles = [0.4 * self.level(place) for place in places]
         self.put("phase.npy", npy(angles, (height, width)))
         for name, rest in ("fibres.npy", [0]), ("tilt.npy", [0, 0]):
@@ -196,3 +208,81 @@ class Samples:
         for name, source in ("scans", "scan.ply"), ("clean", "part.obj"):
             (self.folder / name).mkdir(exist_ok=True)
             self.convert(source, f"{name}/bracket.ply")
+
+    def painted(self):
+        self.ply("painted.ply", self.points_of("part.obj"), self.faces)
+
+    def house(self):
+        width, height = 64 * self.detail, 48 * self.detail
+        corners = [(dx / width, dy / height) for dx, dy in lattice(2, 2)]
+        within = [[scenes.house(x + dx, y + dy) for dx, dy in corners] for x, y in lattice(width, height)]
+        colours = [[sum(channel) / len(corners) for channel in zip(*pixel)] for pixel in within]
+        self.pixels(width, colours, "house_truth.png")
+        self.pixels(width, [[self.noisy(c, 20) for c in colour] for colour in colours], "house.png")
+
+    def head(self):
+        def magnitude(value):
+            return round(math.hypot(self.noisy(value, 35), self.noisy(0, 35)))
+
+        size = (24 * self.detail,) * 3
+        self.put("head.nii", nifti([magnitude(scenes.head(*place)) for place in lattice(*size)], size))
+        still = [scenes.head(*place) for place in lattice(16, 16, 8)]
+        frames = [magnitude(value * math.exp(-frame * value / 4000)) for frame in range(12) for value in still]
+        self.put("series.nii", nifti(frames, (16, 16, 8, 12)))
+
+    def room(self):
+        """In millimetres. The noise grows as the square of the depth, and there are holes of several sizes."""
+        width, height = 64 * self.detail, 48 * self.detail
+        places = lattice(width, height)
+        seen = [scenes.room(*place) for place in places]
+        holes = [(*self.draws.choice(places), self.draws.uniform(0.015, 0.05)) for _ in range(25)]
+        depths = [
+            round(self.noisy(1000 * z, 2 * z * z)) * all(math.hypot(x - a, 0.75 * (y - b)) > r for a, b, r in holes)
+            for (x, y), (z, _) in zip(places, seen)
+        ]
+        self.depths(width, depths, "room.png")
+        self.depths(width // 2, [z for k, z in enumerate(depths) if k % 2 == k // width % 2 == 0], "room_small.png")
+        self.pixels(width, [[self.noisy(c, 2) for c in colour] for _, colour in seen], "room_rgb.png")
+
+    def vase(self):
+        width, height, side = 48 * self.detail, 20 * self.detail, 24
+        colours = [scenes.glaze((x + 1) / 2, (1 - y) / 2) for x, y in lattice(width, height)]
+        self.pixels(width, [[self.noisy(c, 20) for c in colour] for colour in colours], "glaze.png")
+        corners = [(i / side, j / side) for j in range(side + 1) for i in range(side + 1)]
+        text = obj([scenes.vase(u % 1, v) for u, v in corners], []) + lines(["vt", u, v] for u, v in corners)
+        firsts = [n + 1 for n, corner in enumerate(corners) if max(corner) < 1]
+        faces = [["f", *(f"{v}/{v}" for v in (n, n + 1, n + side + 2, n + side + 1))] for n in firsts]
+        self.put("vase.obj", text + lines(faces))
+
+    def roads(self):
+        """An irregular network, with one value at each node, and with two days of hourly values that have gaps."""
+        side = 6 + 8 * self.detail
+        places = [[self.noisy(c, 0.4 / side) for c in place] for place in lattice(side, round(0.7 * side))]
+        pairs = [(n, n + step) for n in range(len(places)) for step in (1, side - 1, side, side + 1)]
+        pairs = [(a, b) for a, b in pairs if b < len(places) and abs(a % side - b % side) < 2]
+        kept = [(a, b) for a, b in pairs if self.draws.random() < (0.9 if b - a in (1, side) else 0.2)]
+        self.junctions, self.streets = places, kept
+        self.table("roads.csv", "source,target", ([f"n{a}", f"n{b}"] for a, b in kept))
+        rows = ([f"n{n}", 10 * x, -7 * y, self.noisy(20 * LEVELS[region(x, y)], 6)] for n, (x, y) in enumerate(places))
+        self.table("speeds.csv", "node,x,y,speed", rows)
+
+        def hourly(place, hour):
+            speed = 20 * LEVELS[region(*place)] * (1 - 0.3 * math.sin(math.tau * hour / 24 + place[0]))
+            return self.noisy(speed, 5) if self.draws.random() > 0.05 else ""
+
+        rows = ([f"n{n}", *(hourly(place, hour) for hour in range(48))] for n, place in enumerate(places))
+        self.table("hourly.csv", "node," + ",".join(f"h{hour}" for hour in range(48)), rows)
+
+    def terrain(self):
+        """An airborne survey in metres: rolling ground, and trees on a part of it."""
+        rows = []
+        for _ in range(2500 * self.detail**2):
+            x, y = (self.draws.uniform(0, 25 * self.detail) for _ in range(2))
+            ground = 2 * math.sin(x / 9) * math.cos(y / 13)
+            in_tree = math.sin(x / 2) * math.sin(y / 2) > 0.6 and self.draws.random() < 0.7
+            rows.append(
+                [x, y, ground + self.draws.uniform(3, 8), 5] if in_tree else [x, y, self.noisy(ground, 0.05), 2]
+            )
+        self.table("terrain.csv", "x,y,z,classification", rows)
+        self.convert("terrain.csv", "terrain.las")
+        (self.folder / "terrain.csv").unlink()
