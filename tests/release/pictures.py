@@ -22,19 +22,14 @@ from image_files import png_chunk
 from polygon_shapes import obj
 
 
-def on_one_scale(values, low, high):
-    """`render` fits its scale to the values, so the first and the last are made the ends of the scale."""
-    return [low, *(min(max(value, low), high) for value in values[1:-1]), high]
-
-
 class Gallery:
     """Turns a file into one that `render` draws in the same way before and after, and gives the arguments for that."""
 
     def __init__(self, samples):
         self.samples = samples
 
-    def rows(self, name, separator=","):
-        return [line.split(separator) for line in (self.samples.folder / name).read_text().splitlines()]
+    def rows(self, name):
+        return [line.split(",") for line in (self.samples.folder / name).read_text().splitlines()]
 
     def field(self, name, signal):
         self.samples.run(f"filter {name} drawn.csv --signal {signal} --method blur --sigma-space 0")
@@ -48,17 +43,22 @@ class Gallery:
         self.samples.put("drawn.obj", obj(points, faces))
         return "drawn.obj"
 
-    def coloured(self, points, faces, values, name):
-        self.samples.table("drawn.csv", name, ([value] for value in values))
+    def coloured(self, points, faces, values, name, low, high):
+        """`render` fits its scale to the values, so two last elements, which must be out of sight, hold its ends."""
+        self.samples.table("drawn.csv", name, ([min(max(value, low), high)] for value in [*values, low, high]))
         return self.surface(points, faces) + " --signal drawn.csv"
 
+    def on_vertices(self, points, faces, values, name, low, high):
+        speck = [[c + 1e-6 * (axis == k) for axis, c in enumerate(points[0])] for k in range(3)]
+        faces = [*faces, range(len(points), len(points) + 3)]
+        return self.coloured(points + speck, faces, [*values, low], name, low, high)
+
     def flat(self, polygons, values, name, low, high):
-        """A corner is a complex number and a height. Two hidden polygons hold the ends of the scale."""
-        hidden = [(p, -1e-3) for p, _ in polygons[0]]
-        polygons, values = [hidden, *polygons, hidden], on_one_scale([low, *values, high], low, high)
+        """A corner is a complex number and a height."""
+        polygons = polygons + 2 * [[(p, -1e-3) for p, _ in polygons[0]]]
         points = [(p.real, p.imag, height) for polygon in polygons for p, height in polygon]
         faces = itertools.starmap(range, itertools.pairwise(itertools.accumulate(map(len, polygons), initial=0)))
-        return self.coloured(points, faces, values, name) + " --view 0,0"
+        return self.coloured(points, faces, values, name, low, high) + " --view 0,0"
 
     def shape(self, name):
         """Without the file's colours."""
@@ -66,8 +66,8 @@ class Gallery:
         return self.surface([map(float, row) for row in self.rows("drawn.csv")[1:]], self.samples.faces)
 
     def signal(self, name):
-        values = on_one_scale(self.field(name, "quality"), 0.2, 3.4)
-        return self.coloured(self.samples.points_of("part.obj"), self.samples.faces, values, "quality")
+        points = self.samples.points_of("part.obj")
+        return self.on_vertices(points, self.samples.faces, self.field(name, "quality"), "quality", 0.2, 3.4)
 
     def volume(self, name):
         voxels = memoryview((self.samples.folder / name).read_bytes())[352:].cast("h")
@@ -128,7 +128,7 @@ class Gallery:
             if u < v
         ]
         points = [(x, -y, z) for x, y, z in self.samples.corners]
-        return self.coloured(points, squares, on_one_scale(self.field(name, "stress"), 0.5, 4.5), "stress")
+        return self.on_vertices(points, squares, self.field(name, "stress"), "stress", 0.5, 4.5)
 
 
 def palette(counts, size):
