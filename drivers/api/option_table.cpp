@@ -37,7 +37,7 @@ std::span<const Operation> operations() {
        "Draw an image, a volume's slices, a mesh, a cloud, a graph or a volume mesh, or a scalar on one",
        "selvage render scan.ply curvature.png --signal mean-curvature"},
       {"info", {"IN"}, InfoOptions(), false,
-       "Print the size, attributes and statistics of an image, a volume, a mesh, a point cloud, a graph or a volume mesh",
+       "Print the size, attributes and statistics of an image, a volume, a mesh, a point cloud, a graph, a complex or a volume mesh",
        "selvage info scan.ply"},
       {"run", {"EXPERIMENT.toml"}, ExperimentOptions(), true,
        "Run the batch or parameter sweep that a TOML file describes, and write its results and a report",

@@ -21,7 +21,7 @@ class Manual(unittest.TestCase):
             originals = Path(scratch, "samples")
             shutil.copytree(ROOT / "drivers/experiments", originals / "drivers/experiments")
             Samples(originals)
-            self.assertEqual(len(commands(PAGES[0])), 8)
+            self.assertEqual(len(commands(PAGES[0])), 11)
             # cli_experiment runs the paper's experiment.
             for page in (page for page in PAGES if page.name != "paper.md"):
                 folder = shutil.copytree(originals, Path(scratch, identifier(page)))

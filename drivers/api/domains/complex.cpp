@@ -9,6 +9,7 @@
 #include <selvage/detail/text.hpp>
 #include <selvage/detail/words.hpp>
 
+#include "facts.hpp"
 #include "mask.hpp"
 
 namespace selvage::detail {
@@ -236,6 +237,18 @@ std::unique_ptr<DomainSignal> select_on_complex(const Dataset& data, Call& call)
 
 Complex read_complex(const std::filesystem::path& file) { return Complex(read_simplices(file).tops); }
 
+void describe_complex(const Dataset& data, Call& call) {
+  call.refuse_unused("a complex");
+  const Complex complex = data.holds<Complex>() ? data.as<Complex>() : read_complex(data.file());
+  Facts facts{call};
+  facts.format(data.file().empty() ? "" : "simplices");
+  facts.count("dimension", complex.dimension());
+  // A simplex has exponentially many faces, so those of higher dimensions are not listed.
+  for (int k = 0; k <= std::min(complex.dimension(), 3); ++k)
+    facts.count(simplices_name(k), complex.simplices(k).size());
+  call.result.elements = complex.simplices(0).size();
+}
+
 }  // namespace
 
 std::unique_ptr<DomainSignal> select_on_simplices(TopSimplices simplices, Call& call) {
@@ -248,7 +261,8 @@ DomainEntry complex_domain() {
           .type = typeid(Complex),
           .read = read_shared<read_complex>,
           .is_read_later = always,
-          .select = select_on_complex};
+          .select = select_on_complex,
+          .describe = describe_complex};
 }
 
 }  // namespace selvage::detail

@@ -46,6 +46,20 @@ ColumnList free_columns(const NodeColumns& values, const Call& call) {
   return columns;
 }
 
+/// Without the nodes' coordinates, if the table has other values too. `key` is the column that may name the nodes.
+ColumnList without_coordinates(const ColumnList& columns, const NodeColumns& table, int key, Call& call) {
+  for (const char* names : {"x,y,z", "x,y", "lon,lat", "longitude,latitude"}) {
+    const std::optional<ColumnList> coordinates = table.find(names);
+    if (!coordinates) continue;
+    ColumnList rest = without(columns, *coordinates);
+    if (rest == columns || without(rest, {key}).empty()) break;
+    call.warn(fmt::format(
+        "the columns {} were taken for coordinates, and left as they are; --columns chooses what to denoise", names));
+    return rest;
+  }
+  return columns;
+}
+
 /// A table has a row for each node in turn, unless a column names them.
 bool is_keyed(const NodeTable& table, GraphFormat format) {
   if (format == GraphFormat::points) return table.has_names();
@@ -331,7 +345,8 @@ class GraphSignal : public DomainSignal {
     }
     const auto table = std::make_shared<NodeTable>(file);
     const std::optional<std::string>& chosen = call.take(call.options.columns);
-    const ColumnList columns = chosen ? table->require(*chosen) : free_columns(*table, call);
+    ColumnList columns = chosen ? table->require(*chosen) : free_columns(*table, call);
+    if (!chosen && call.is("denoise")) columns = without_coordinates(columns, *table, table->key(), call);
     const ColumnList others = without(columns, {table->key()});
     const bool keyed = is_keyed(*table, format_) && !(chosen && others != columns);
     take_signal(table, or_last(keyed ? others : columns, *table), file);

@@ -51,6 +51,11 @@ class ComplexCase(CommandCase):
 
 
 class Scalars(ComplexCase):
+    def test_info_counts_the_simplices(self):
+        report = self.succeed("info sheet.simplices")
+        counts = [report[key] for key in ("dimension", "vertices", "edges", "faces")]
+        self.assertEqual(counts, [2, *(len(simplices(k)) for k in range(3))])
+
     def test_each_method_keeps_a_step_in_each_dimension(self):
         for k, on, flags in (0, "vertices", ""), (1, "edges", "--guide side"), (2, "faces", "--method mean-shift"):
             keys, noise = simplices(k), random.Random(1)

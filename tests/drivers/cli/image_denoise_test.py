@@ -1,5 +1,6 @@
 """denoise on images, volumes, series and depth maps, and filter on the same real faults."""
 
+import math
 import random
 import struct
 import unittest
@@ -99,6 +100,17 @@ class Depths(DenoiseCase):
         for part in (slice(600, 40 * 128), slice(40 * 128, None)):
             self.assertLess(rms(result[part], truth[part]), 0.45 * rms(depths[part], truth[part]))
 
+    def test_holes_that_are_not_declared_do_not_hide_the_noise(self):
+        truth = [2000 + 9 * x + 3 * y for y in range(96) for x in range(128)]
+        depths = [round(348000 / round(348000 / z + self.draw.gauss(0, 0.3))) for z in truth]
+        depths = [z * (k % 128 % 24 > 5 or k // 128 % 24 > 8) for k, z in enumerate(depths)]
+        self.put("in.npy", depths, (96, 128))
+        result = self.denoised("in.npy")
+        self.assertIn("--missing 0", self.report["warnings"][0])
+        self.assertEqual(self.denoised("in.npy --domain-parts 2", ranks=2), result)
+        self.assertEqual(self.denoised("in.npy --missing 0"), result)
+        self.assertEqual(self.report["noise_kinds"][0], "in steps")
+
     def test_a_guide_with_no_edge_at_a_jump_moves_no_measured_pixel_far(self):
         depths = [(1000 if x < 32 else 2000) + self.draw.gauss(0, 3) for x, _ in PIXELS]
         depths[::23] = [0] * len(depths[::23])
@@ -133,6 +145,15 @@ class Faults(DenoiseCase):
         for run in (self.denoised, self.filtered):
             disc = [value for on, value in zip(inside, run("in.npy")) if on]
             self.assertLess(rms(disc, [500] * len(disc)), 10)
+
+    def test_thin_tissues_do_not_hide_rician_noise(self):
+        radii = [math.hypot(x - 24, y - 24, z - 24) for z in range(48) for y in range(48) for x in range(48)]
+        truth = [0 if r > 22 else 330 if r > 20 else 60 if r > 18 else 420 for r in radii]
+        gauss = random.Random(1).gauss
+        self.put("in.npy", [math.hypot(gauss(value, 35), gauss(0, 35)) for value in truth], (48, 48, 48))
+        self.denoised("in.npy")
+        self.assertEqual(self.report["noise_kinds"], ["Rician"])
+        self.assertAlmostEqual(self.report["parameters"]["noise"], 35, delta=3)
 
     def test_each_frame_is_filtered_at_its_own_noise(self):
         for count in (3, 12):

@@ -40,6 +40,15 @@ class Signals(LatticeCase):
         self.succeed(DENOISE, ranks=2)
         self.assertEqual(self.columns(), [result])
 
+    def test_coordinates_beside_the_values_stay_unless_they_are_chosen(self):
+        given = [*map(self.noisy, zip(*self.places)), self.noisy(self.step)]
+        self.table(given)
+        self.write("values.csv", self.read("values.csv").replace("c0,c1", "lon,lat"))
+        self.assertIn("lon,lat", self.succeed(DENOISE)["warnings"][0])
+        self.assertEqual([a == b for a, b in zip(self.columns(), given)], [True, True, False])
+        self.succeed(f"{DENOISE} --columns lon")
+        self.assertEqual([a == b for a, b in zip(self.columns(), given)], [False, True, True])
+
     def test_every_domain_takes_a_signal(self):
         noisy = self.noisy(self.step)
         self.table([noisy], "plain.csv", keyed=False)

@@ -110,7 +110,8 @@ class ImageCall {
     Signal removed = residual_ ? all : Signal();
 
     call_.enter(Stage::filter);
-    const DenoisedGrid found = denoise_grid(*slab_, all, settings_, job);
+    const DenoisedGrid found =
+        zeros_look_like_holes(all) ? denoise_round_zeros(all, job) : denoise_grid(*slab_, all, settings_, job);
     tally(found);
     if (residual_) removed -= all;
     for (Index k = 0; k < numbers.size(); ++k) {
@@ -123,6 +124,38 @@ class ImageCall {
       frames[k].restore(result);
       out_->write(result);
     }
+  }
+
+  /// Depth cameras write zero where they measured nothing, and the rims of those holes can hide the noise. Holes lie
+  /// far below all other values. Unlike dead pixels, most of their zeros follow another zero.
+  bool zeros_look_like_holes(const Signal& values) const {
+    if (header().channels > 1 || header().grid.dimension() > 2 || own_.missing) return false;
+    enum { zeros, zeros_in_runs, others, sum_of_others };
+    std::array<double, 4> sums{};
+    double least = HUGE_VAL;
+    for (Index x = 0; x < values.rows(); ++x) {
+      if (const double value = values(x, 0); value == 0) {
+        ++sums[zeros];
+        sums[zeros_in_runs] += double(x % header().grid.size[0] > 0 && values(x - 1, 0) == 0);
+      } else if (std::isfinite(value)) {
+        ++sums[others];
+        sums[sum_of_others] += value;
+        least = std::min(least, value);
+      }
+    }
+    reduce(sums, MPI_SUM, slab_->ranks.across_parts());
+    least = reduced(least, MPI_MIN, slab_->ranks.across_parts());
+    return sums[zeros_in_runs] > sums[zeros] / 2 && least > 0 && least > 0.1 * sums[sum_of_others] / sums[others];
+  }
+
+  /// The zeros take no part, and stay.
+  DenoisedGrid denoise_round_zeros(Signal& values, const Job& job) {
+    const Eigen::Array<bool, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> zeros = values == 0;
+    values = zeros.select(missing, values);
+    DenoisedGrid found = denoise_grid(*slab_, values, settings_, job);
+    values = zeros.select(0, values);
+    took_zeros_for_holes_ = took_zeros_for_holes_ || found.greatest > 0;
+    return found;
   }
 
   /// Only what is missing takes its values from the guide's filter.
@@ -183,6 +216,8 @@ class ImageCall {
     call_.summarise(fmt::to_string(fmt::join(phrases, ", ")));
     if (total_.greatest == 0 && total_.noise == 0 && !own_.noise_level)
       call_.warn("no noise was found, so no value was changed; if there is some, say how much with --noise");
+    if (took_zeros_for_holes_)
+      call_.warn("the zeros look like holes, so they were left as they are; to fill them, give --missing 0 --fill");
     if (total_.held_back > total_.known / 100)
       call_.warn(
           fmt::format("{} values were held back, as more smoothing there would remove detail", total_.held_back));
@@ -193,7 +228,7 @@ class ImageCall {
   GridInputs inputs_;
   Index runs_;
   GridDenoising settings_;
-  bool fill_ = false;
+  bool fill_ = false, took_zeros_for_holes_ = false;
   std::optional<Slab> slab_;
   std::optional<GridOutput> out_, residual_, noise_map_;
   DenoisedGrid total_;

@@ -156,18 +156,19 @@ class Estimator {
   /// have that ratio too, but they come in coarse steps, and their noise goes on growing with the signal.
   bool has_rayleigh_background() const {
     if ((sample_.channels > 1 && sample_.shape[2] == 1) || facts_.low < 0) return false;
-    double count = 0, background = 0, greatest = 0, brightest = 0;
+    double count = 0, background = 0, when_bright = 0, brightest = 0;
     for (const Level& level : levels_by_value(meters_[0])) {
       const double deviation = std::sqrt(level.variance) * spectra_.unit;
       brightest = level.mean;
-      if (level.excess < 5) greatest = std::max(greatest, deviation);
+      // The middle levels may lie wholly on the edges between tissues, so the brightest is the one to compare.
+      if (level.excess < 5) when_bright = deviation;
       if (!level.is_trusted()) continue;
       if (std::abs(level.mean / deviation - 1.91) > 0.2 || deviation < 2.5 * facts_.quantum) continue;
       count += level.count;
       background = std::max(background, deviation);
     }
-    return count > 0.05 * double(spectra_.count()) && facts_.low < 0.15 * background && greatest < 2.1 * background &&
-           brightest > 3 * background;
+    return count > 0.05 * double(spectra_.count()) && facts_.low < 0.15 * background &&
+           when_bright < 2.1 * background && brightest > 3 * background;
   }
 
   void look_for_distortion() {
