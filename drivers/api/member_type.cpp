@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 #include <algorithm>
 
+#include <selvage/detail/option_text.hpp>
 #include <selvage/detail/text.hpp>
 #include <selvage/detail/words.hpp>
 #include <selvage/error.hpp>
@@ -188,6 +189,30 @@ void check_value(const Option& option, const Entry& value) {
     }
   };
   std::visit(check, value);
+}
+
+std::optional<std::string> option_text(const Operation& operation, AnyOptions options, const Option& option) {
+  AnyOptions unset = operation.options;
+  for (const Member& member : option.members) {
+    const void* address = member.in(options);
+    if (address == nullptr) continue;
+    const Entry value = member.type->value(option, address);
+    if (value == member.type->value(option, member.in(unset))) return {};
+    if (option.takes_data() && static_cast<const Input*>(address)->in_memory())
+      throw InputError(fmt::format("--{} must be a name here, and not data in memory", option.name));
+    check_value(option, value);
+    const auto text = [&]<class T>(const T& held) -> std::string {
+      if constexpr (OneOf<T, std::nullptr_t, bool>) {
+        return "";
+      } else if constexpr (OneOf<T, std::int64_t, double, std::string>) {
+        return fmt::to_string(held);
+      } else {
+        return fmt::to_string(fmt::join(held, std::string(1, ListForm(option.value).separator)));
+      }
+    };
+    return std::visit(text, value);
+  }
+  return {};
 }
 
 void refuse_value(std::string_view name, std::string_view value, std::string_view expected) {

@@ -17,14 +17,6 @@
 namespace selvage::cli {
 namespace {
 
-/// As one line on standard error.
-void tell(const std::string& message) {
-  std::string line = "selvage: " + message;
-  std::ranges::replace_if(
-      line, [](unsigned char c) { return c < ' '; }, ' ');
-  std::fputs((line + "\n").c_str(), stderr);
-}
-
 void write_out(const std::string& text, std::FILE* out) {
   if (out == nullptr || std::fputs(text.c_str(), out) < 0 || std::fflush(out) != 0)
     throw Error("cannot write to standard output");
@@ -54,7 +46,8 @@ Result run_with_progress(const Command& command, const Ranks& ranks) {
   const std::string_view name = command.operation->name;
   Progress progress(name == "denoise" ? "denoising" : name == "run" ? "running" : "filtering", ranks.rank() == 0);
   return run_command(*command.operation, command.files, command.options,
-                     {.ranks = ranks, .progress = std::ref(progress), .petsc_options = command.petsc_options});
+                     {.ranks = ranks, .progress = std::ref(progress), .petsc_options = command.petsc_options},
+                     std::ref(progress));
 }
 
 void run_and_print(const Command& command, const Ranks& ranks, std::FILE* out) {
@@ -68,8 +61,12 @@ void run_and_print(const Command& command, const Ranks& ranks, std::FILE* out) {
   write_out(command.json ? result.json() : result.summary, out);
   if (!result.measures.contains("failures")) return;
   const auto& failures = std::get<std::vector<std::string>>(result.measures.at("failures"));
-  if (!failures.empty())
-    throw Error(fmt::format("{} of {} cases failed; the first is {}", failures.size(), result.elements, failures[0]));
+  if (failures.empty()) return;
+  const bool is_dry_run = result.measures.contains("cases");
+  const std::string message = fmt::format("{} of {} {} {}; the first is {}", failures.size(), result.elements,
+                                          command.operation->name == "run" ? "cases" : "files",
+                                          is_dry_run ? "cannot run" : "failed", failures[0]);
+  is_dry_run ? throw InputError(message) : throw Error(message);
 }
 
 int run_with_mpi(const Command& command, const std::vector<std::string>& arguments, std::FILE* out) {

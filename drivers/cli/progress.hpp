@@ -3,7 +3,12 @@
 #include <chrono>
 #include <string>
 
+#include <selvage/run_command.hpp>
+
 namespace selvage::cli {
+
+/// As one line on standard error.
+void tell(const std::string& message);
 
 /// A line on the terminal that shows how far the work is, once it has taken a second. It wipes itself away.
 class Progress {
@@ -15,11 +20,16 @@ class Progress {
   ~Progress();
 
   void operator()(double done);
+  /// Adds the count of a folder's files to the line. A file that failed gets a line that stays, and so does every file
+  /// if there is no terminal.
+  void operator()(const FolderProgress& folder);
 
  private:
-  std::string label_;
+  void wipe();
+
+  std::string label_, counts_, shown_;
   bool visible_;
-  int shown_ = -1;
+  std::size_t failed_ = 0;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 

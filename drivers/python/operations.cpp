@@ -23,15 +23,18 @@ class OperationCall {
   }
   void keep(std::string_view name) { keep_output(options_, find_option(operation_, name)); }
 
-  /// `comm` is a communicator's Fortran handle.
-  Result run(const std::vector<Dataset>& inputs, const std::filesystem::path& out, std::optional<int> comm) {
+  /// `comm` is a communicator's Fortran handle. An input that is taken `by_name` may be a folder of inputs.
+  Result run(const std::vector<Dataset>& inputs, const std::filesystem::path& out, std::optional<int> comm,
+             bool by_name) {
     const auto progress = [this](double share) {
       done = share;
       if (cancelled) throw Error("the call was interrupted");
     };
     const Environment environment{
         .ranks = comm ? ranks_on(*comm) : Ranks::solo(0), .progress = progress, .stop = &cancelled};
-    if (operation_.name == "run") return run_command(operation_, {inputs.at(0).file()}, options_, environment);
+    const std::filesystem::path& file = inputs.at(0).file();
+    if (operation_.name == "run") return run_command(operation_, {file}, options_, environment);
+    if (by_name) return run_command(operation_, {file, out}, options_, environment);
     return run_operation(operation_, inputs, out, options_, environment);
   }
 
@@ -120,8 +123,9 @@ void bind_operations(nb::module_& module) {
       .def(
           "run",
           [](OperationCall& call, const std::vector<Dataset>& inputs, const std::filesystem::path& out,
-             std::optional<int> comm) { return dict_of(without_gil([&] { return call.run(inputs, out, comm); })); },
-          nb::arg("inputs"), nb::arg("out"), nb::arg("comm").none());
+             std::optional<int> comm,
+             bool by_name) { return dict_of(without_gil([&] { return call.run(inputs, out, comm, by_name); })); },
+          nb::arg("inputs"), nb::arg("out"), nb::arg("comm").none(), nb::arg("by_name"));
 }
 
 }  // namespace selvage::python

@@ -3,16 +3,12 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>
-#include <selvage/detail/formats.hpp>
-#include <selvage/error.hpp>
-#include <selvage/image_file.hpp>
-#include <selvage/mesh_file.hpp>
-#include <selvage/signal_file.hpp>
+#include <selvage/outcome.hpp>
 
 #include "generated.hpp"
 #include "pictures.hpp"
+#include "step_call.hpp"
 
 namespace selvage::detail::experiments {
 namespace {
@@ -25,89 +21,31 @@ std::vector<const Step*> chain_of(const Study& study) {
   return chain;
 }
 
-/// An operation on files.
-struct Invocation {
-  /// Returns its report, on the root rank.
-  Json operator()(const Ranks& ranks) const {
-    Environment here = environment;
-    here.ranks = ranks;
-    here.repeatable = true;
-    if (here.cache != nullptr) here.cache->reused = false;
-    Result result = run_operation(*operation, files, options_for(*operation, settings), here);
-    result.measures.set("reused_setup", here.cache != nullptr && here.cache->reused);
-    return Json::parse(result.json());
-  }
-
-  const Operation* operation = nullptr;
-  std::vector<std::string> files = {};
-  Settings settings = {};
-  Environment environment = {};
-};
-
-bool has_picture(const std::string& file) {
-  // The file may not exist yet, so its name cannot tell a volume mesh from a surface.
-  if (format_named_by(file, "tetrahedra") != nullptr) return false;
-  return format_named_by(file, "mesh") != nullptr || is_image_file(file) || is_series(file) ||
-         (format_named_by(file, "cloud") != nullptr && !is_signal_file(file));
-}
-
-/// A command on a case's files, and the files that the case then has.
-struct StepCall {
-  StepCall(const Step& step, const Variant& variant, const Case& on, const std::string& stem) : after(on.now) {
-    invocation.operation = &find_operation(step.command);
-    Settings& settings = invocation.settings;
-    for (const auto& [key, value] : variant.settings) settings[key] = for_input(value, *on.input);
-    const bool noise = step.command == "noise";
-    const bool takes_signal = !noise && (step.command != "denoise" || settings.contains("signal"));
-    if (takes_signal && !after.mesh.empty()) settings.try_emplace("mesh", after.mesh);
-    if (takes_signal && !after.signal.empty()) settings.try_emplace("signal", after.signal);
-    if (settings.contains("mesh")) after.mesh = settings["mesh"];
-    if (takes_signal)
-      after.signal = settings.contains("signal") && is_signal_file(settings["signal"]) ? settings["signal"] : "";
-    before = after;
-
-    const auto to = settings.extract("to");
-    const std::string extension = to ? '.' + safe_name(to.mapped().substr(to.mapped().starts_with('.') ? 1 : 0))
-                                  : invocation.operation->inspects()
-                                      ? (settings.contains("at") && has_picture(after.domain) ? ".png" : ".npy")
-                                      : result_extension_of(noise || takes_signal ? after.values() : after.domain);
-    invocation.files = {noise ? after.values() : after.domain, stem + extension};
-    task = {fmt::format("{} {} {}", step.command, on.input->name, extension_of(invocation.files[0])),
-            {invocation.files[0]},
-            stem,
-            {extension},
-            {}};
-    if (step.command == "histogram") task.suffixes.push_back(".samples" + extension);
-    for (auto& [key, value] : settings) {
-      // A file counts by its bytes, since the name of an earlier step's result changes with the sweeps.
-      const std::vector<std::string> read = files_read(key, value);
-      task.description += fmt::format("\n{}={}", key, read == std::vector{value} ? extension_of(value) : value);
-      task.reads.insert(task.reads.end(), read.begin(), read.end());
-      if (names_an_output(key))
-        value = fmt::format("{}{}", stem, task.suffixes.emplace_back(fmt::format(".{}", safe_name(value))));
-    }
-    const bool table = takes_signal && is_signal_file(invocation.files[1]) && !is_image_file(after.domain) &&
-                       (!after.signal.empty() || extension != extension_of(after.domain));
-    (noise ? after.values() : table ? after.signal : after.domain) = invocation.files[1];
-    if (takes_signal && !table) after.signal.clear();
-  }
-
-  Invocation invocation;
-  Task task;
-  Subject before, after;
-};
-
 class StudyRun {
  public:
-  StudyRun(const Study& study, std::vector<Case>& cases, const std::filesystem::path& out, const Call& run)
+  /// In a `dry` run, each step is only begun, and its input stands in for its result.
+  StudyRun(const Study& study, std::vector<Case>& cases, const std::filesystem::path& out, const Call& run, bool dry)
       : study_(study),
         cases_(cases),
         run_(run),
-        world_(run.world),
+        dry_(dry),
+        world_(dry ? Ranks::solo(run.world.threads()) : run.world),
         runner_(out, world_),
         files_(out / "files" / study.folder),
         pictures_(out / "records" / "pictures" / study.folder) {}
 
+  void run(const std::function<void(double)>& progress) {
+    open_inputs();
+    const std::vector<const Step*> chain = chain_of(study_);
+    for (std::size_t level = 0; level < chain.size(); ++level) {
+      if (chain[level] == &study_.steps.front() && study_.reference_step) make_references(*study_.reference_step);
+      take_step(*chain[level], level);
+      progress(double(level + 1) / double(chain.size() + 1));
+    }
+    judge();
+  }
+
+ private:
   void open_inputs() {
     const auto files = [&](const Case& each) {
       const StudyInput& input = *each.input;
@@ -182,6 +120,7 @@ class StudyRun {
     }
     for_all([&](const Case& each) { return comparing(each, each.output, each.name() + ".result"); }, false,
             [](Case& each, const TaskOutcome& outcome) { each.metrics = outcome.report; });
+    if (dry_) return;
     const auto of_input = [&](const Case& each) {
       return ends_as_it_began(each)
                  ? comparing(each, each.before.values(), (study_.noise ? each.names[0] : each.input->name) + ".input")
@@ -190,14 +129,20 @@ class StudyRun {
     for_all(
         of_input, false, [](Case& each, const TaskOutcome& outcome) { each.input_metrics = outcome.report; },
         "the input was not measured: ");
-    const auto keep = [&](Case& each, const TaskOutcome& outcome) {
-      for (const std::string& suffix : outcome.wrote)
-        each.pictures[suffix.substr(1, suffix.size() - 5)] = (pictures_ / each.name()).string() + suffix;
+    for_all([&](const Case& each) { return measuring(each); }, false,
+            [&](Case& each, const TaskOutcome& outcome) {
+              each.figures = {step_reports(each), outcome.report};
+            },
+            "the change was not measured: ");
+    const auto draw = [&](const Case& each) {
+      return drawing_task({each.before, each.now, each.reference, field(each)}, study_.render, pictures_ / each.name());
     };
-    for_all([&](const Case& each) { return drawing(each); }, false, keep, "there is no picture: ");
+    const auto keep = [&](Case& each, const TaskOutcome& outcome) {
+      each.pictures = pictures_drawn(pictures_ / each.name(), outcome);
+    };
+    for_all(draw, false, keep, "there is no picture: ");
   }
 
- private:
   std::string aside(const std::string& name, const std::string& label) const {
     return (files_ / "steps" / (name + '.' + label)).string();
   }
@@ -219,7 +164,22 @@ class StudyRun {
     return settings.contains("signal") ? for_input(settings.at("signal"), *each.input) : "";
   }
 
+  std::vector<Json> step_reports(const Case& each) const {
+    std::vector<Json> reports;
+    reports.reserve(study_.steps.size());
+    for (const Step& step : study_.steps) reports.push_back(each.reports.at(step.label));
+    return reports;
+  }
+
   Task task_of(StepCall call) {
+    if (dry_) {
+      call.task.work = [tried = call.invocation, before = call.before, after = call.after](const Ranks& ranks) {
+        try_out(tried, ranks.threads());
+        const bool goes_on = !tried.operation->inspects();
+        return Json{{"likeness", goes_on ? make_stand_in(tried, before, after) : Likeness::none}};
+      };
+      return call.task;
+    }
     if (const std::optional<int>& threads = run_.options.threads)
       call.invocation.settings.try_emplace("threads", std::to_string(*threads));
     call.invocation.environment = {.petsc_options = run_.environment.petsc_options,
@@ -235,19 +195,16 @@ class StudyRun {
     return Task{"compare " + json_text(study_.compare), invocation.files, (pictures_ / name).string(), {}, invocation};
   }
 
-  Task drawing(const Case& each) const {
-    const Comparison files{each.before, each.now, each.reference, field(each)};
-    Task task{fmt::format("draw {} {}", files.field, json_text(study_.render)),
-              {files.before.domain, files.before.signal, files.after.domain, files.after.signal, files.reference},
+  Task measuring(const Case& each) const {
+    const Json settings = change_settings(each.reports.at(study_.steps.front().label));
+    Task task{"change " + json_text(settings),
+              {each.before.domain, each.before.signal, each.now.domain, each.now.signal},
               (pictures_ / each.name()).string(),
-              {".before.png", ".after.png", ".error.png"},
-              {}};
+              {},
+              [before = each.before, after = each.now, settings](const Ranks&) {
+                return measure_change(before, after, settings);
+              }};
     std::erase(task.reads, "");
-    task.work = [this, files, stem = task.stem](const Ranks&) {
-      for (const auto& [role, picture] : draw_comparison(files, view_of(study_.render)))
-        write_file(fmt::format("{}.{}.png", stem, role), encode_png(picture));
-      return Json::object();
-    };
     return task;
   }
 
@@ -258,15 +215,21 @@ class StudyRun {
     std::map<std::string, std::size_t> by_stem;
     std::vector<std::pair<Case*, std::size_t>> waiting;
     for (Case& each : cases_) {
-      std::optional<Task> task = each.error.empty() ? make(each) : std::nullopt;
+      std::optional<Task> task = each.error.empty() && each.likeness != Likeness::none ? make(each) : std::nullopt;
       if (!task) continue;
       const auto [place, is_new] = by_stem.emplace(task->stem, tasks.size());
       if (is_new) tasks.push_back(std::move(*task));
       waiting.emplace_back(&each, place->second);
     }
-    const std::vector<TaskOutcome> outcomes = runner_.run(tasks, together);
+    const std::vector<TaskOutcome> outcomes = runner_.run(tasks, {.together = together});
     for (const auto& [each, k] : waiting) {
       const std::string& error = outcomes[k].error;
+      // A loose stand-in may be to blame for any error but that of a flag which its domain does not take.
+      if (!error.empty() && each->likeness == Likeness::loose && option_refused_in(error).empty()) {
+        each->likeness = Likeness::none;
+        continue;
+      }
+      if (dry_) each->likeness = std::max(each->likeness, outcomes[k].report.value("likeness", Likeness::close));
       error.empty()    ? use(*each, outcomes[k])
       : excuse.empty() ? void(each->error = error)
                        : each->warnings.push_back(excuse + error);
@@ -276,6 +239,7 @@ class StudyRun {
   const Study& study_;
   std::vector<Case>& cases_;
   const Call& run_;
+  bool dry_;
   Ranks world_;
   TaskRunner runner_;
   std::filesystem::path files_, pictures_;
@@ -310,15 +274,25 @@ std::vector<Case> cases_of(const Study& study) {
 
 void run_study(const Study& study, std::vector<Case>& cases, const std::filesystem::path& out, const Call& run,
                const std::function<void(double)>& progress) {
-  StudyRun running(study, cases, out, run);
-  running.open_inputs();
+  StudyRun(study, cases, out, run, false).run(progress);
+}
+
+void check_study(const Study& study, std::vector<Case>& cases, const std::filesystem::path& out, const Call& run) {
   const std::vector<const Step*> chain = chain_of(study);
-  for (std::size_t level = 0; level < chain.size(); ++level) {
-    if (chain[level] == &study.steps.front() && study.reference_step) running.make_references(*study.reference_step);
-    running.take_step(*chain[level], level);
-    progress(double(level + 1) / double(chain.size() + 1));
+  for (Case& each : cases) {
+    const auto check_values = [&] {
+      for (std::size_t level = 0; level < chain.size(); ++level) {
+        Settings settings = each.variants[level]->settings;
+        settings.erase("to");
+        options_for(find_operation(chain[level]->command), settings);
+      }
+    };
+    each.error = Outcome::of(check_values).message;
   }
-  running.judge();
+  const ScratchFolder scratch;
+  make_folders(scratch.path() / "records");
+  StudyRun(study, cases, scratch.path(), run, true).run([](double) {});
+  for (Case& each : cases) each.error = replaced(each.error, scratch.path() / "", out);
 }
 
 }  // namespace selvage::detail::experiments

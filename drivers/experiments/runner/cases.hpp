@@ -2,8 +2,8 @@
 
 #include <selvage/detail/call.hpp>
 
-#include "subject.hpp"
-#include "tasks.hpp"
+#include "change.hpp"
+#include "trial.hpp"
 
 namespace selvage::detail::experiments {
 
@@ -30,6 +30,9 @@ struct Case {
   std::string error = {};
   /// Whether an earlier run had done its last step.
   bool resumed = false;
+  ChangeFigures figures = {};
+  /// In a dry run: how well the files of `now` stand in for the real ones.
+  Likeness likeness = Likeness::close;
 
   const std::string& name() const { return names.back(); }
 };
@@ -40,5 +43,9 @@ std::vector<Case> cases_of(const Study& study);
 /// once. `run` gives the ranks and threads. Collective, and a case's failure is no error.
 void run_study(const Study& study, std::vector<Case>& cases, const std::filesystem::path& out, const Call& run,
                const std::function<void(double)>& progress);
+
+/// Gives each case the error that it would end in, as far as the start of each step shows that. It runs in this process
+/// alone, and writes only temporary files. Messages name those as if they were in `out`.
+void check_study(const Study& study, std::vector<Case>& cases, const std::filesystem::path& out, const Call& run);
 
 }  // namespace selvage::detail::experiments

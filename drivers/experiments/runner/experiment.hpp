@@ -78,14 +78,21 @@ Experiment read_experiment(const std::filesystem::path& file, const std::string&
 /// The keys that `compare --json` gives on any domain.
 const std::vector<std::string>& metric_names();
 
+/// With `to` in the place of each `from`.
+std::string replaced(std::string text, const std::string& from, const std::string& to);
+
 /// With the name of the input's file, less its extension, for each {name}.
 std::string for_input(std::string pattern, const StudyInput& input);
 
 /// The files that an option's value names for reading.
 std::vector<std::string> files_read(const std::string& key, const std::string& value);
-inline bool names_an_output(const std::string& key) {
-  return key == "labels" || key == "write-skeleton" || key == "residual" || key == "noise-map";
-}
+
+/// The files whose bytes make an input: those of a series, a header and its data, a glTF and its buffers, or else just
+/// the file. Throws InputError if a folder or a header cannot be read.
+std::vector<std::filesystem::path> files_holding(const std::string& input);
+
+/// Makes a folder and those above it, where they are missing. Throws InputError if that fails.
+void make_folders(const std::filesystem::path& folder);
 
 /// With its dot. Both parts of .nii.gz count.
 std::string extension_of(const std::string& file);

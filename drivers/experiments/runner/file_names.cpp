@@ -2,6 +2,8 @@
 
 #include <selvage/detail/field_condition.hpp>
 #include <selvage/detail/file.hpp>
+#include <selvage/detail/linked_files.hpp>
+#include <selvage/detail/text.hpp>
 #include <selvage/detail/volume_formats.hpp>
 #include <selvage/image_file.hpp>
 #include <selvage/mesh_file.hpp>
@@ -17,19 +19,23 @@ bool is_series(const std::string& file) {
   return std::filesystem::is_directory(file, unreadable) && !files_of_input(file).empty();
 }
 
+std::string replaced(std::string text, const std::string& from, const std::string& to) {
+  for (auto at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
+    text.replace(at, from.size(), to);
+  return text;
+}
+
 std::string for_input(std::string pattern, const StudyInput& input) {
   const std::filesystem::path file = input.file;
   std::string name =
       input.generated ? input.name : (file.has_filename() ? file : file.parent_path()).filename().string();
   if (!input.generated && !is_series(input.file)) name.resize(name.size() - extension_of(name).size());
-  for (auto at = pattern.find("{name}"); at != std::string::npos; at = pattern.find("{name}", at + name.size()))
-    pattern.replace(at, 6, name);
-  return pattern;
+  return replaced(std::move(pattern), "{name}", name);
 }
 
 std::vector<std::string> files_read(const std::string& key, const std::string& value) {
   if (key == "mesh" || (key == "skeleton" && value != "auto")) return {value};
-  if (key != "signal" && key != "guide" && key != "mask" && key != "range" && key != "pin" && key != "by") return {};
+  if (std::ranges::count(std::array{"signal", "guide", "mask", "range", "pin", "by", "response"}, key) == 0) return {};
   const std::optional<FieldCondition> test = key == "mask" ? parse_field_condition(value) : std::nullopt;
   const std::string& name = test ? test->field : value;
   std::error_code unreadable;
@@ -37,6 +43,19 @@ std::vector<std::string> files_read(const std::string& key, const std::string& v
   std::erase_if(
       words, [](const std::string& word) { return !is_signal_file(word) && !is_image_file(word) && !is_series(word); });
   return words;
+}
+
+std::vector<std::filesystem::path> files_holding(const std::string& input) {
+  std::vector<std::filesystem::path> files = files_of_input(input);
+  if (const std::string extension = lower_extension(input); extension == ".gltf" || extension == ".glb")
+    std::ranges::move(linked_files(input).buffers, std::back_inserter(files));
+  return files;
+}
+
+void make_folders(const std::filesystem::path& folder) {
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error) refuse(folder, "the folder cannot be made: " + lower_case(error.message()));
 }
 
 std::string extension_of(const std::string& file) {

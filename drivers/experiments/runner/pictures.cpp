@@ -41,9 +41,6 @@ Pictures draw_images(const Comparison& files, const RenderOptions& view) {
   return pictures;
 }
 
-MeshField field_on(const Mesh& mesh, const std::string& name) { return find_field(mesh, Surface(mesh), name, {}); }
-MeshField field_on(const Cloud& cloud, const std::string& name) { return find_field(cloud, name); }
-
 /// A field of one channel, before and after. Empty if the case filtered none.
 template <class Shape>
 Pictures draw_field(const Comparison& files, const Shape& before, const Shape& after, const RenderOptions& view) {
@@ -110,16 +107,6 @@ Pictures draw_shapes(const Comparison& files, const Shape& before, const Shape& 
   return pictures;
 }
 
-}  // namespace
-
-RenderOptions view_of(const Settings& settings) {
-  const auto asked = std::get<ViewOptions>(options_for(find_operation("render"), settings));
-  RenderOptions view{.width = 560, .height = 420};
-  if (!asked.size.empty()) std::tie(view.width, view.height) = std::pair(int(asked.size[0]), int(asked.size[1]));
-  if (!asked.view.empty()) std::tie(view.azimuth, view.elevation) = std::pair(asked.view[0], asked.view[1]);
-  return view;
-}
-
 Pictures draw_comparison(const Comparison& files, const RenderOptions& view) {
   const std::string &first = files.before.domain, &last = files.after.domain;
   if (domain_of_file(first) == "grid") return domain_of_file(last) == "grid" ? draw_images(files, view) : Pictures();
@@ -133,6 +120,39 @@ Pictures draw_comparison(const Comparison& files, const RenderOptions& view) {
   if (!is_mesh_file(first) || domain_of_file(first) != "mesh") return {};
   const Mesh before = read_mesh(first);
   return draw_shapes(files, before, read_mesh(last), before, view);
+}
+
+}  // namespace
+
+MeshField field_on(const Mesh& mesh, const std::string& name) { return find_field(mesh, Surface(mesh), name, {}); }
+MeshField field_on(const Cloud& cloud, const std::string& name) { return find_field(cloud, name); }
+
+RenderOptions view_of(const Settings& settings) {
+  const auto asked = std::get<ViewOptions>(options_for(find_operation("render"), settings));
+  RenderOptions view{.width = 560, .height = 420};
+  if (!asked.size.empty()) std::tie(view.width, view.height) = std::pair(int(asked.size[0]), int(asked.size[1]));
+  if (!asked.view.empty()) std::tie(view.azimuth, view.elevation) = std::pair(asked.view[0], asked.view[1]);
+  return view;
+}
+
+Task drawing_task(const Comparison& files, const Settings& render, const std::string& stem) {
+  Task task{fmt::format("draw {} {}", files.field, json_text(render)),
+            {files.before.domain, files.before.signal, files.after.domain, files.after.signal, files.reference},
+            stem,
+            {".before.png", ".after.png", ".error.png"},
+            [=](const Ranks&) {
+              for (const auto& [role, picture] : draw_comparison(files, view_of(render)))
+                write_file(fmt::format("{}.{}.png", stem, role), encode_png(picture));
+              return Json::object();
+            }};
+  std::erase(task.reads, "");
+  return task;
+}
+
+std::map<std::string, std::string> pictures_drawn(const std::string& stem, const TaskOutcome& outcome) {
+  std::map<std::string, std::string> pictures;
+  for (const std::string& suffix : outcome.wrote) pictures[suffix.substr(1, suffix.size() - 5)] = stem + suffix;
+  return pictures;
 }
 
 }  // namespace selvage::detail::experiments

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <selvage/detail/mesh_field.hpp>
 #include <selvage/render.hpp>
 
-#include "experiment.hpp"
 #include "subject.hpp"
+#include "tasks.hpp"
 
 /// How a case is shown.
 namespace selvage::detail::experiments {
@@ -19,7 +20,15 @@ struct Comparison {
   std::string field;
 };
 
-/// "before" and "after", with one camera and one scale, and "error". Fewer where the domain or the files give none.
-std::vector<std::pair<std::string, Picture>> draw_comparison(const Comparison& files, const RenderOptions& view);
+/// A field by any name that --signal takes.
+MeshField field_on(const Mesh& mesh, const std::string& name);
+MeshField field_on(const Cloud& cloud, const std::string& name);
+
+/// Draws "before" and "after", with one camera and one scale, and "error". It draws fewer where the domain or the files
+/// give none. `render` is as for view_of.
+Task drawing_task(const Comparison& files, const Settings& render, const std::string& stem);
+
+/// The files that such a task wrote, under those three words.
+std::map<std::string, std::string> pictures_drawn(const std::string& stem, const TaskOutcome& outcome);
 
 }  // namespace selvage::detail::experiments

@@ -2,10 +2,7 @@
 #include <fmt/ranges.h>
 #include <cmath>
 
-#include <selvage/detail/file.hpp>
-#include <selvage/version.hpp>
-
-#include "page_assets.hpp"
+#include "page.hpp"
 #include "results.hpp"
 
 namespace selvage::detail::experiments {
@@ -14,74 +11,34 @@ namespace {
 /// Beyond this a page is slow to open and too large to send.
 constexpr std::size_t most_page_bytes = 60'000'000;
 
-std::string embedded_png(const std::string& file, const std::string& description, std::string_view attributes = "") {
-  constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  const std::string bytes = read_file(file);
-  std::string text = fmt::format(R"(<img {}alt="{}" src="data:image/png;base64,)", attributes, as_markup(description));
-  for (std::size_t at = 0; at < bytes.size(); at += 3) {
-    std::uint32_t group = 0;
-    for (std::size_t k = at; k < at + 3; ++k) group = group << 8 | (k < bytes.size() ? std::uint8_t(bytes[k]) : 0);
-    for (std::size_t k = 0; k < 4; ++k) text += at + k <= bytes.size() ? digits[group >> (18 - 6 * k) & 63] : '=';
-  }
-  return text + "\">";
-}
-
-std::string shown_number(double value) { return std::isnan(value) ? "" : fmt::format("{:.4g}", value); }
-
 std::string case_figure(const Case& done, const std::vector<std::string>& metrics) {
-  const auto& pictures = done.pictures;
-  std::string html = fmt::format("<figure><figcaption>{}", as_markup(done.name()));
+  std::string note;
   if (!metrics.empty() && !std::isnan(number_in(done.metrics, metrics[0]))) {
     const std::string before = shown_number(number_in(done.input_metrics, metrics[0]));
-    html += fmt::format(" <span>{} {}{}</span>", metrics[0], before.empty() ? "" : before + " → ",
-                        shown_number(number_in(done.metrics, metrics[0])));
+    note = fmt::format("{} {}{}", metrics[0], before.empty() ? "" : before + " → ",
+                       shown_number(number_in(done.metrics, metrics[0])));
   }
-  html += R"(</figcaption><div class="views">)";
-  if (pictures.contains("result")) html += embedded_png(pictures.at("result"), done.name());
-  if (pictures.contains("before") && pictures.contains("after")) {
-    html +=
-        R"(<div class="slider"><div class="stack">)" + embedded_png(pictures.at("after"), "after") +
-        embedded_png(pictures.at("before"), "before", R"(class="before" )") +
-        R"(</div><label>before<input type="range" min="0" max="100" value="50" aria-label="Where before meets after">after</label></div>)";
-  }
-  if (pictures.contains("error")) {
-    html += fmt::format("<div>{}<p>{}</p></div>", embedded_png(pictures.at("error"), "error map"),
+  return picture_figure(done.name(), note, done.pictures,
                         done.reference.empty() ? "the size of the change" : "the size of the error");
-  }
-  return html + "</div></figure>\n";
 }
 
 std::string case_table(const StudyResults& results, const std::vector<std::string>& metrics) {
   const std::vector<std::string> keys = results.swept_keys();
-  std::string html = R"(<div class="scrolls"><table><thead><tr>)";
-  const auto heading = [&](const std::string& name) {
-    html += fmt::format(R"(<th scope="col"><button>{}</button></th>)", as_markup(name));
-  };
-  const auto text = [&](const std::string& cell) { html += fmt::format("<td>{}</td>", as_markup(cell)); };
-  const auto number = [&](double value) {
-    html += std::isnan(value)
-                ? "<td></td>"
-                : fmt::format(R"(<td class="number" data-value="{}">{}</td>)", value, shown_number(value));
-  };
-  heading("input");
-  std::for_each(keys.begin(), keys.end(), heading);
-  std::for_each(metrics.begin(), metrics.end(), heading);
-  heading("seconds");
-  heading("status");
-  html += "</tr></thead><tbody>\n";
+  PageTable table;
+  for (const auto& names : {{"input"}, keys, metrics, PageTable::figure_headings, {"seconds", "status", "warnings"}})
+    table.headings(names);
   for (const Case& done : results.cases) {
-    html += done.error.empty() ? "<tr>" : R"(<tr class="failed">)";
-    text(done.input->generated ? done.input->name : done.input->file);
+    table.row(!done.error.empty());
+    table.text(done.input->generated ? done.input->name : done.input->file);
     const std::map<std::string, std::string> swept(done.swept.begin(), done.swept.end());
-    for (const std::string& key : keys) text(swept.contains(key) ? swept.at(key) : "");
-    for (const std::string& metric : metrics) number(number_in(done.metrics, metric));
-    number(done.error.empty() ? seconds_of(done) : NAN);
-    text(!done.error.empty()     ? "failed: " + done.error
-         : done.warnings.empty() ? "ok"
-                                 : fmt::format("ok, but {}", fmt::join(done.warnings, "; ")));
-    html += "</tr>\n";
+    for (const std::string& key : keys) table.text(swept.contains(key) ? swept.at(key) : "");
+    for (const std::string& metric : metrics) table.number(number_in(done.metrics, metric));
+    table.figures(done.figures);
+    table.number(done.error.empty() ? seconds_of(done) : NAN);
+    done.error.empty() ? table.text("ok") : table.sentence("failed: " + done.error);
+    table.sentence(fmt::to_string(fmt::join(done.warnings, "; ")));
   }
-  return html + "</tbody></table></div>\n";
+  return table.markup();
 }
 
 void add_study(std::string& html, const StudyResults& results, std::size_t number) {
@@ -90,15 +47,14 @@ void add_study(std::string& html, const StudyResults& results, std::size_t numbe
   html += fmt::format(R"(<section id="study{}">)", number);
   if (!study.name.empty()) html += fmt::format("<h2>{}</h2>", as_markup(study.name));
   if (!study.about.empty()) html += fmt::format("<p>{}</p>", as_markup(study.about));
-  html +=
-      fmt::format(R"(<div class="plots">{}</div>)", fmt::join(sweep_plots(results), "")) + case_table(results, metrics);
+  html += sweep_plots(results) + case_table(results, metrics);
 
   // A long sweep is told by its plots, so its pictures start folded away.
   const auto drawn = std::count_if(results.cases.begin(), results.cases.end(),
                                    [](const Case& done) { return !done.pictures.empty(); });
   if (drawn > 0)
-    html += fmt::format(R"(<details{}><summary>Pictures of {} case{}</summary><div class="figures">)",
-                        drawn <= 6 ? " open" : "", drawn, drawn == 1 ? "" : "s");
+    html += fmt::format(R"(<details{}><summary>Pictures of {}</summary><div class="figures">)",
+                        drawn <= 6 ? " open" : "", counted(drawn, "case"));
   std::size_t left_out = 0;
   for (const Case& done : results.cases) {
     if (!done.pictures.empty())
@@ -111,14 +67,6 @@ void add_study(std::string& html, const StudyResults& results, std::size_t numbe
 
 }  // namespace
 
-std::string as_markup(std::string_view text) {
-  std::string markup;
-  for (const char c : text)
-    std::string_view("&<>\"'").find(c) == std::string_view::npos ? void(markup += c)
-                                                                 : void(markup += fmt::format("&#{};", int(c)));
-  return markup;
-}
-
 std::string report_page(const RunResults& results) {
   std::size_t cases = 0, failed = 0;
   std::string contents;
@@ -129,18 +77,10 @@ std::string report_page(const RunResults& results) {
         std::count_if(study.cases.begin(), study.cases.end(), [](const Case& done) { return !done.error.empty(); });
     contents += fmt::format(R"(<li><a href="#study{}">{}</a></li>)", k, as_markup(study.study->name));
   }
-  std::string html = fmt::format(
-      R"(<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,"><title>{0}</title><style>{1}</style></head>
-<body><h1>{0}</h1><p>{2}</p><p class="facts">{3} case{4}{5} · Selvage {6} · {7} rank{8}</p>{9}
-)",
-      as_markup(results.experiment.title), page_style, as_markup(results.experiment.about), cases,
-      cases == 1 ? "" : "s", failed > 0 ? fmt::format(R"( · <strong class="failed">{} failed</strong>)", failed) : "",
-      version(), results.ranks, results.ranks == 1 ? "" : "s",
-      results.studies.size() > 1 ? "<nav><ol>" + contents + "</ol></nav>" : "");
+  std::string html = results.studies.size() > 1 ? "<nav><ol>" + contents + "</ol></nav>\n" : "";
   for (std::size_t k = 0; k < results.studies.size(); ++k) add_study(html, results.studies[k], k);
-  return html + fmt::format("<script>{}</script></body></html>\n", page_script);
+  return whole_page({results.experiment.title, results.experiment.about, counted(cases, "case"), failed, results.ranks},
+                    html);
 }
 
 }  // namespace selvage::detail::experiments

@@ -22,18 +22,13 @@ struct RunResults {
   int ranks;
 };
 
-/// NaN if there is none.
-double number_in(const Json& report, const std::string& key);
 /// Of a case's steps, without its noise. `stage` is a key of the report's seconds, or empty for all.
 double seconds_of(const Case& done, const std::string& stage = "");
 
 std::string results_table(const RunResults& results);
 std::string report_page(const RunResults& results);
 
-/// SVG elements: a metric, or the time, against each swept value.
-std::vector<std::string> sweep_plots(const StudyResults& results);
-
-/// For an element or an attribute of HTML or SVG.
-std::string as_markup(std::string_view text);
+/// The markup of plots of each metric against each swept key. Cases that differ only in their seed are averaged.
+std::string sweep_plots(const StudyResults& results);
 
 }  // namespace selvage::detail::experiments

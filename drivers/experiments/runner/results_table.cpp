@@ -4,35 +4,15 @@
 
 #include <selvage/version.hpp>
 
+#include "csv.hpp"
 #include "results.hpp"
 
 namespace selvage::detail::experiments {
 namespace {
 
-/// Text is always in quotes. What a spreadsheet would take for a formula gets an apostrophe.
-/// Paths start from the results' folder.
-std::string csv_cell(const Json& value, const std::string& folder) {
-  if (value.is_null()) return "";
-  if (value.is_number() || value.is_boolean()) return value.dump();
-  // The way through JSON mends what is not UTF-8.
-  std::string text = value.is_string() ? Json::parse(json_text(value)).get<std::string>() : json_text(value);
-  const std::string files = folder + "files/";
-  for (auto at = text.find(files); at != std::string::npos; at = text.find(files, at + 1))
-    text.erase(at, folder.size());
-  const std::size_t first = text.find_first_not_of(' ');
-  std::string cell =
-      first != std::string::npos && std::string_view("=+-@\t\r\n").find(text[first]) != std::string_view::npos ? "\"'"
-                                                                                                               : "\"";
-  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
-  return cell + '"';
-}
-
-/// In the groups that the columns come in.
-using ResultRow = std::array<Json, 4>;
-
-ResultRow row_of(const RunResults& run, const StudyResults& study, const std::vector<std::string>& metrics,
-                 const Case& done) {
-  ResultRow row;
+CsvRow row_of(const RunResults& run, const StudyResults& study, const std::vector<std::string>& metrics,
+              const Case& done) {
+  CsvRow row(4);
   row[0] = {{"study", study.study->name},
             {"case", done.name()},
             {"input", done.input->generated ? done.input->name : done.input->file},
@@ -51,6 +31,7 @@ ResultRow row_of(const RunResults& run, const StudyResults& study, const std::ve
     row[2][metric] = done.metrics.value(metric, Json());
     row[2]["input_" + metric] = done.input_metrics.value(metric, Json());
   }
+  row[3] = done.figures.columns();
   for (const char* stage : {"read", "setup", "filter", "write"})
     row[3][fmt::format("seconds_{}", stage)] = seconds_of(done, stage);
   const Json last = done.reports.value(study.study->steps.back().label, Json::object());
@@ -64,6 +45,12 @@ ResultRow row_of(const RunResults& run, const StudyResults& study, const std::ve
                  {"version", std::string(version())},
                  {"warnings", fmt::format("{}", fmt::join(done.warnings, "; "))},
                  {"error", done.error}});
+  // Paths start from the results' folder.
+  for (Json& group : row) {
+    for (Json& cell : group) {
+      if (cell.is_string()) cell = replaced(cell, run.folder / "files/", "files/");
+    }
+  }
   return row;
 }
 
@@ -102,10 +89,6 @@ std::vector<std::string> StudyResults::swept_keys() const {
   return keys;
 }
 
-double number_in(const Json& report, const std::string& key) {
-  return report.contains(key) && report[key].is_number() ? report[key].get<double>() : NAN;
-}
-
 double seconds_of(const Case& done, const std::string& stage) {
   double total = 0;
   for (const auto& [label, report] : done.reports.items()) {
@@ -116,31 +99,12 @@ double seconds_of(const Case& done, const std::string& stage) {
 }
 
 std::string results_table(const RunResults& results) {
-  std::vector<ResultRow> rows;
-  ResultRow columns;
+  std::vector<CsvRow> rows;
   for (const StudyResults& study : results.studies) {
     const std::vector<std::string> metrics = study.metrics();
-    for (const Case& done : study.cases) {
-      const ResultRow& row = rows.emplace_back(row_of(results, study, metrics, done));
-      for (std::size_t group = 0; group < row.size(); ++group) {
-        for (const auto& cell : row[group].items()) columns[group][cell.key()] = cell.key();
-      }
-    }
+    for (const Case& done : study.cases) rows.push_back(row_of(results, study, metrics, done));
   }
-  std::string text;
-  const auto write = [&](const ResultRow& row, bool header) {
-    for (std::size_t group = 0; group < row.size(); ++group) {
-      for (const auto& column : columns[group].items())
-        text += (header                              ? column.key()
-                 : row[group].contains(column.key()) ? csv_cell(row[group][column.key()], results.folder.string())
-                                                     : "") +
-                ',';
-    }
-    text.back() = '\n';
-  };
-  write(columns, true);
-  for (const ResultRow& row : rows) write(row, false);
-  return text;
+  return csv_text(rows);
 }
 
 }  // namespace selvage::detail::experiments

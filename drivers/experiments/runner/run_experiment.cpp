@@ -1,5 +1,4 @@
-#include <selvage/experiment.hpp>
-#include <selvage/run_command.hpp>
+#include "run_experiment.hpp"
 
 #include <fmt/format.h>
 
@@ -7,6 +6,8 @@
 #include <selvage/detail/job.hpp>
 #include <selvage/error.hpp>
 
+#include "folder_lock.hpp"
+#include "page.hpp"
 #include "results.hpp"
 
 namespace selvage::detail::experiments {
@@ -25,11 +26,22 @@ void list_cases(const RunResults& results, Result& report) {
           report.summary +=
               key == "to" ? "" : fmt::format(" --{}{}{}", key, value.empty() ? "" : " ", for_input(value, *each.input));
       }
-      report.summary += '\n';
+      report.summary += each.error.empty() ? "\n" : fmt::format("\n  cannot run: {}\n", each.error);
     }
   }
   report.measures.set("cases", names);
   report.elements = std::ssize(names);
+}
+
+void list_failures(const RunResults& results, Result& report) {
+  std::vector<std::string> failures;
+  for (const StudyResults& study : results.studies) {
+    for (const Case& each : study.cases) {
+      if (!each.error.empty()) failures.push_back(valid_utf8(each.name() + ": " + each.error));
+    }
+  }
+  report.measures.set("failed", std::ssize(failures));
+  report.measures.set("failures", failures);
 }
 
 /// Of the results' folder as a whole. A folder with no such file is taken to be of format 1.
@@ -43,11 +55,13 @@ void check_folder_format(const std::filesystem::path& file) {
     refuse(file, "these results are not of format 1: use a later Selvage, or another --out");
 }
 
-void make_folder(const std::filesystem::path& out, const std::string& shown) {
+void open_results(const std::filesystem::path& out, const std::string& shown, std::optional<FolderLock>& lock,
+                  Result& report) {
   check_folder_format(out / "format.json");
   std::error_code error;
   std::filesystem::create_directories(out / "records", error);
   if (error) refuse(shown, "the folder cannot be made: " + error.message());
+  lock.emplace(out / "records" / "lock", shown, report.warnings);
   for (const char* name : {"results.csv", "report.html"}) check_writable(out / name);
   write_file(out / "format.json", json_text(Json{{"format", folder_format}}) + "\n");
 }
@@ -67,7 +81,9 @@ class WorkingFolder {
   std::filesystem::path before_ = std::filesystem::current_path();
 };
 
-void run(const std::string& shown, Call& call) {
+}  // namespace
+
+void run_experiment_file(const std::string& shown, Call& call) {
   namespace fs = std::filesystem;
   const auto& options = call.own<ExperimentOptions>();
   const std::string out_name = call.resolve(options.out, "results");
@@ -90,13 +106,19 @@ void run(const std::string& shown, Call& call) {
   RunResults results{experiment, {}, out, world.size()};
   results.studies.reserve(experiment.studies.size());
   for (const Study& study : experiment.studies) results.studies.push_back({&study, cases_of(study)});
-  if (dry) return list_cases(results, report);
+  if (dry) {
+    return on_root(world, [&] {
+      check_folder_format(out / "format.json");
+      for (StudyResults& study : results.studies) check_study(*study.study, study.cases, fs::path(out_name) / "", call);
+      list_cases(results, report);
+      list_failures(results, report);
+    });
+  }
 
-  on_root(world, [&] { make_folder(out, out_name); });
+  std::optional<FolderLock> lock;
+  on_root(world, [&] { open_results(out, out_name, lock, report); });
   call.enter(Stage::filter);
   std::int64_t resumed = 0;
-  std::vector<std::string> failures;
-
   for (std::size_t k = 0; k < results.studies.size(); ++k) {
     StudyResults& study = results.studies[k];
     run_study(*study.study, study.cases, out, call,
@@ -104,7 +126,6 @@ void run(const std::string& shown, Call& call) {
     for (const Case& each : study.cases) {
       ++report.elements;
       resumed += each.resumed ? 1 : 0;
-      if (!each.error.empty()) failures.push_back(each.name() + ": " + each.error);
     }
   }
 
@@ -115,27 +136,10 @@ void run(const std::string& shown, Call& call) {
   });
 
   report.measures.set("resumed", resumed);
-  report.measures.set("failed", std::ssize(failures));
-  report.measures.set("failures", failures);
-  call.summarise(fmt::format("{}: {} cases{}", (fs::path(out_name) / "report.html").string(), report.elements,
+  list_failures(results, report);
+  call.summarise(fmt::format("{}: {}{}", (fs::path(out_name) / "report.html").string(),
+                             counted(report.elements, "case"),
                              resumed > 0 ? fmt::format(", {} of them from an earlier run", resumed) : ""));
 }
 
-}  // namespace
 }  // namespace selvage::detail::experiments
-
-namespace selvage {
-
-Result run_experiment(const std::filesystem::path& file, const ExperimentOptions& options) {
-  return run_command(find_operation("run"), {file}, options);
-}
-
-Result run_command(const Operation& operation, const std::vector<std::string>& files, const AnyOptions& options,
-                   const Environment& environment) {
-  if (operation.name != "run") return run_operation(operation, files, options, environment);
-  detail::Call call(operation, options, {}, environment);
-  detail::experiments::run(files.at(0), call);
-  return call.finish();
-}
-
-}  // namespace selvage

@@ -5,10 +5,12 @@
 
 #include <selvage/detail/collectives.hpp>
 #include <selvage/detail/file.hpp>
-#include <selvage/detail/volume_formats.hpp>
+#include <selvage/detail/threads.hpp>
 #include <selvage/error.hpp>
 #include <selvage/outcome.hpp>
 #include <selvage/version.hpp>
+
+#include "dealing.hpp"
 
 namespace selvage::detail::experiments {
 namespace {
@@ -30,7 +32,7 @@ struct Digest {
 std::string digest_of_file(const std::string& name) {
   Digest digest;
   std::string block;
-  for (const std::filesystem::path& each : files_of_input(name)) {
+  for (const std::filesystem::path& each : files_holding(name)) {
     const InputFile file(each);
     for (std::size_t offset = 0; offset < file.size(); offset += block.size()) {
       block.resize(std::min<std::size_t>(file.size() - offset, 1 << 20));
@@ -41,13 +43,28 @@ std::string digest_of_file(const std::string& name) {
   return digest.text();
 }
 
+TaskOutcome outcome_from(const std::string& text) {
+  const Json json = Json::parse(text), files = json.value("files", Json::object());
+  TaskOutcome outcome{json.value("report", Json::object()), json.value("error", ""), {}, json.value("resumed", false)};
+  for (const auto& file : files.items()) outcome.wrote.push_back(file.key());
+  return outcome;
+}
+
 }  // namespace
+
+std::string digest_of_text(std::string_view text) { return Digest().add(text).text(); }
 
 std::filesystem::path TaskRunner::record_of(const Task& task) {
   Digest digest;
   digest.add(fmt::format("{} {} {} {}", record_format, version(), task.description, fmt::join(task.suffixes, " ")));
   for (const std::string& file : task.reads) {
-    if (!digests_.contains(file)) digests_[file] = digest_of_file(file);
+    std::unique_lock lock(digests_mutex_);
+    if (!digests_.contains(file)) {
+      lock.unlock();
+      std::string found = digest_of_file(file);
+      lock.lock();
+      digests_[file] = std::move(found);
+    }
     digest.add(digests_[file]);
   }
   return folder_ / "records" / (digest.text() + ".json");
@@ -61,7 +78,7 @@ Json TaskRunner::resume(const Task& task, const std::filesystem::path& record) c
       if (std::find(task.suffixes.begin(), task.suffixes.end(), suffix) == task.suffixes.end()) return {};
       if (std::filesystem::exists(task.stem + suffix) && digest == digest_of_file(task.stem + suffix)) continue;
       const std::string bytes = read_file(old_stem + suffix);
-      if (digest != Digest().add(bytes).text()) return {};
+      if (digest != digest_of_text(bytes)) return {};
       write_file(task.stem + suffix, bytes);
     }
     return {{"files", found.at("files")}, {"report", found.at("report")}, {"resumed", true}};
@@ -82,7 +99,7 @@ Json TaskRunner::record(const Task& task, const std::filesystem::path& file, Jso
   return made;
 }
 
-Json TaskRunner::attempt(const Task& task, const Ranks& ranks) {
+Json TaskRunner::attempt(const Task& task, const Ranks& ranks, bool resumes_only) {
   // A rank that fails alone meets the others here, whatever call they are in.
   const Ranks ending({.comm = ranks.all()});
   Json result;
@@ -90,36 +107,41 @@ Json TaskRunner::attempt(const Task& task, const Ranks& ranks) {
     std::filesystem::path file;
     ranks.together([&] {
       if (ranks.rank() != 0) return;
-      std::filesystem::create_directories(std::filesystem::path(task.stem).parent_path());
       file = record_of(task);
+      make_folders(std::filesystem::path(task.stem).parent_path());
       result = resume(task, file);
+      if (task.keeps_earlier || resumes_only) return;
       // What an earlier run left under these names must not pass for this one's.
       for (std::size_t k = 0; k < task.suffixes.size() && result.is_null(); ++k)
         std::filesystem::remove(task.stem + task.suffixes[k]);
     });
-    if (reduced(result.is_null() ? 0 : 1, MPI_MAX, ranks.all()) > 0) return;
+    if (resumes_only || on_any_rank(!result.is_null(), ranks.all())) return;
     Json report = task.work(ranks);
     if (ranks.rank() == 0) result = record(task, file, std::move(report));
   });
   if (!share_outcome(outcome, ending.all())) throw Error(outcome.message);
-  return outcome.status == 0 ? result : Json{{"error", outcome.message}};
+  if (outcome.status != 0) return {{"error", outcome.message}};
+  return result.is_null() ? Json::object() : result;
 }
 
-std::vector<TaskOutcome> TaskRunner::run(const std::vector<Task>& tasks, bool together) {
+std::vector<TaskOutcome> TaskRunner::run(const std::vector<Task>& tasks, const Schedule& schedule) {
   digests_.clear();
-  const auto owner = [&](std::size_t k) { return together ? 0 : static_cast<int>(k % world_.size()); };
-  std::vector<std::string> texts(tasks.size());
-  for (std::size_t k = 0; k < tasks.size(); ++k) {
-    if (together || owner(k) == world_.rank())
-      texts[k] = json_text(attempt(tasks[k], together ? world_ : Ranks::solo(world_.threads())));
+  const Deal deal{
+      tasks.size(),
+      [&](std::size_t k, const Ranks& ranks) { return json_text(attempt(tasks[k], ranks, schedule.resumes_only)); },
+      [&](std::size_t k, const std::string& text) {
+        if (schedule.finished) schedule.finished(k, outcome_from(text));
+      }};
+  std::vector<std::string> texts;
+  if (!schedule.together) texts = deal_out(deal, world_, schedule.threads, folder_ / "records" / "claims");
+  for (std::size_t k = 0; k < tasks.size() && schedule.together; ++k) {
+    std::string& text = texts.emplace_back(deal.work(k, world_));
+    check_stop();
+    if (world_.rank() == 0) deal.finished(k, text);
+    broadcast(text, 0, world_.all());
   }
-  std::vector<TaskOutcome> outcomes(tasks.size());
-  for (std::size_t k = 0; k < tasks.size(); ++k) {
-    broadcast(texts[k], owner(k), world_.all());
-    const Json json = Json::parse(texts[k]), files = json.value("files", Json::object());
-    outcomes[k] = {json.value("report", Json::object()), json.value("error", ""), {}, json.value("resumed", false)};
-    for (const auto& file : files.items()) outcomes[k].wrote.push_back(file.key());
-  }
+  std::vector<TaskOutcome> outcomes(texts.size());
+  std::ranges::transform(texts, outcomes.begin(), outcome_from);
   return outcomes;
 }
 

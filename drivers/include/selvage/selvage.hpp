@@ -17,6 +17,7 @@
 #include <selvage/error.hpp>
 #include <selvage/experiment.hpp>
 #include <selvage/filters.hpp>
+#include <selvage/folder.hpp>
 #include <selvage/function_blur.hpp>
 #include <selvage/graph_file.hpp>
 #include <selvage/grid_blur.hpp>

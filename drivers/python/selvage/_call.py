@@ -114,12 +114,19 @@ def perform(name: str, data: Any, options: dict[str, Any], others: tuple[Any, ..
 
     sources = directly(prepare) if comm is None else on_all_ranks(comm, prepare)
     inputs, file = [source.data for source in sources], "" if out is None else out
+    is_folder = name in ("denoise", "filter", "enhance") and is_path(data) and os.path.isdir(data)
     if comm is None:
-        found = interruptibly(lambda: call.run(inputs, file, None), lambda: show(min(call.done(), 0.99)), call.cancel)
+        found = interruptibly(
+            lambda: call.run(inputs, file, None, is_folder), lambda: show(min(call.done(), 0.99)), call.cancel
+        )
     else:
-        found = directly(lambda: call.run(inputs, file, comm.py2f()))
+        is_folder = comm.bcast(is_folder)
+        if is_folder:
+            inputs = [_core.Dataset(comm.bcast(data))]
+        found = directly(lambda: call.run(inputs, file, comm.py2f(), is_folder))
     show(1.0)
-    warn(found["warnings"] if is_root else [])
+    failures = found["measures"].get("failures", []) if is_folder else []
+    warn(found["warnings"] + [f"failed: {failure}" for failure in failures] if is_root else [])
     result = result_of(name, found, sources[0], options)
     return result if full_output else result.data
 
@@ -147,7 +154,7 @@ def result_of(name: str, found: dict[str, Any], source: Input, options: dict[str
             return png_of(source.data if data is None else data)
         return png_of(source.data, table_of(data.values()[:, 0]))
 
-    if name in ("compare", "info", "run"):
+    if name in ("compare", "info", "run") or "files.input" in found["measures"]:
         found["data"] = found["measures"]
     elif data is None:
         pass

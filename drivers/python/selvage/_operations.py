@@ -16,7 +16,8 @@ SHARED = """
     Keywords of every operation:
         on: the mesh, cloud, graph, complex or volume mesh that the values lie on. `elements` then says on which.
         channel_axis, spacing: of an array. By default the last of three axes holds channels if it has at most four.
-        out: also write the result to this file.
+        out: also write the result to this file. If denoise, filter or enhance is given a folder, this is the folder
+            for the results, and the call returns a dict of what became of each file.
         full_output: return a Result, with the resolved parameters.
         progress: True, or a function of the share that is done.
         comm: an mpi4py communicator whose ranks share the work. Rank 0 gets the result, and the others None.

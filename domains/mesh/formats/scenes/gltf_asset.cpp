@@ -61,14 +61,18 @@ std::optional<std::string> file_of_uri(const std::string& uri) {
   return name;
 }
 
-bool gltf_has_only_points(const std::filesystem::path& file) {
+nlohmann::json read_gltf_json(const std::filesystem::path& file) {
   const InputFile input(file);
   constexpr std::size_t json_start = glb_header_size + glb_chunk_header_size;
   const std::string start = input.start(json_start);
   const bool binary = start.size() == json_start && start.starts_with("glTF");
   const std::string text = binary ? input.start(json_start + glb_word(start, glb_header_size)).substr(json_start)
                                   : input.start(input.size());
-  const auto json = nlohmann::json::parse(as_utf8(decode_text(file, text, detect_encoding(text))));
+  return nlohmann::json::parse(as_utf8(decode_text(file, text, detect_encoding(text))));
+}
+
+bool gltf_has_only_points(const std::filesystem::path& file) {
+  const nlohmann::json json = read_gltf_json(file);
   constexpr int points = 0, triangles = 4;
   bool has_points = false;
   for (const nlohmann::json& mesh : json.at("meshes")) {

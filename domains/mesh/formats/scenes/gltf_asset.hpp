@@ -65,6 +65,9 @@ class GltfAsset {
 /// The path that a URI names, or nothing if it holds data or names a remote file.
 std::optional<std::string> file_of_uri(const std::string& uri);
 
+/// The JSON of a .gltf or a .glb, unchecked and without its buffers.
+nlohmann::json read_gltf_json(const std::filesystem::path& file);
+
 /// Replaces each primitive's Draco data by ordinary accessors. Returns whether there was any.
 bool decompress_draco(GltfAsset& asset);
 

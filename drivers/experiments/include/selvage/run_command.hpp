@@ -4,8 +4,19 @@
 
 namespace selvage {
 
-/// run_operation, for `run` too. Like the table of options, it is not promised.
+/// How far the work on a folder has come.
+struct FolderProgress {
+  std::size_t done, total;
+  /// What became of the file that has just ended, beginning with its name. It is empty before the first.
+  std::string news = {};
+  bool failed = false;
+};
+
+/// It is called on the root rank, from one thread at a time.
+using FolderWatcher = std::function<void(const FolderProgress&)>;
+
+/// run_operation, for `run` and for a folder of inputs too. Like the table of options, it is not promised.
 Result run_command(const Operation& operation, const std::vector<std::string>& files, const AnyOptions& options,
-                   const Environment& environment = {});
+                   const Environment& environment = {}, const FolderWatcher& watcher = {});
 
 }  // namespace selvage
