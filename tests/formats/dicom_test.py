@@ -207,6 +207,30 @@ class Writing(DicomCase):
         self.refuse("denoise in out --residual rest/", "need floats")
         self.refuse("denoise in gone/out", "the folder gone does not exist")
 
+    def test_a_folder_of_series_gives_a_folder_of_series(self):
+        (self.folder / "disc").mkdir()
+        shutil.copy(SAMPLES / "dicomdirtests/DICOMDIR", self.path("disc"))
+        for name in "first", "second":
+            self.save_series()
+            (self.folder / "in").rename(self.folder / "disc" / name)
+        line = "denoise disc out --strength 0 --residual rest.nii"
+        self.assertEqual(self.succeed(line)["files"]["input"], ["first/", "second/", "DICOMDIR"])
+        self.write("out/first/B", "altered")
+        self.assertEqual([self.succeed(line)["resumed"] for _ in range(2)], [1, 2])
+        for name in "first", "second":
+            np.testing.assert_array_equal([each.pixel_array for each in self.series(f"out/{name}")], SLICES)
+            self.assertTrue((self.folder / "out" / name / "rest.nii").exists())
+
+    def test_a_series_is_a_folder_of_inputs_only_beside_other_inputs(self):
+        self.save_series()
+        self.write("in/notes.txt", "a note")
+        self.assertNotIn("files", self.succeed("denoise in alone"))
+        np.save(self.path("in/a.npy"), SLICES[0])
+        self.assertNotIn("files", self.succeed("denoise in one.nii"))
+        self.assertEqual(sorted(self.succeed("denoise in out")["files"]["input"]), ["./", "a.npy", "notes.txt"])
+        self.assertEqual(self.succeed("denoise in out")["resumed"], 2)
+        np.testing.assert_array_equal(*([each.pixel_array for each in self.series(name)] for name in ("alone", "out")))
+
     def test_an_experiment_takes_a_series(self):
         self.save_series()
         self.write("a.toml", 'inputs = ["in"]\n[[step]]\ncommand = "denoise"\nstrength = 0\n')

@@ -92,11 +92,11 @@ class Promises(unittest.TestCase):
         def entry(flag, value):
             return f"{flag} = " + (value or "true" if re.fullmatch(r"[\d.]*", value) else f'"{value}"')
 
-        calls = [(call.split(), flags_in(call)) for call in promises("promised_calls.txt")]
+        calls = [(call.split() + [""], flags_in(call)) for call in promises("promised_calls.txt")]
         studies = [
-            f'[[study]]\ninputs = "{file}"\n[study.step]\ncommand = "{command}"\n'
+            f'[[study]]\ninputs = "{file}"\n[study.step]\ncommand = "{command}"\nto = "{out.partition(".")[2]}"\n'
             + "".join(entry(*flag) + "\n" for flag in flags)
-            for (command, file, *_), flags in calls
+            for (command, file, out, *_), flags in calls
             if command in ("denoise", "filter", "enhance", "histogram", "kernel")
         ]
         (self.folder / "flags.toml").write_text("".join(studies))

@@ -67,8 +67,7 @@ std::string pictures_section(const std::vector<FolderFile>& files, std::size_t r
   return fmt::format(
       "<section id=\"pictures\"><h2>Before and after</h2><p>{}Move a slider to compare.</p>"
       "<div class=\"figures\">{}</div></section>\n",
-      are_all ? "" : fmt::format("Of the files that can be drawn, this shows the {} that changed most. ", shown),
-      figures);
+      are_all ? "" : fmt::format("Of the changed files that can be drawn, these are the first {}. ", shown), figures);
 }
 
 }  // namespace

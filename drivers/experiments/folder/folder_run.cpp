@@ -41,6 +41,8 @@ class FolderRun {
       call.result.parameters.set(key, value.empty() ? Record::Entry(true) : value);
       flags_ += fmt::format(" --{}{}", key, value.empty() ? "" : ' ' + shell_word(value));
     }
+    if (const auto& words = call.environment.petsc_options; !words.empty())
+      flags_ += fmt::format(" -- {}", fmt::join(words, " "));
     settings_.erase("threads");
     const auto report = settings_.extract("report");
     on_root(world_, [&] {
@@ -112,11 +114,11 @@ class FolderRun {
     }
   }
 
-  Task task_for(const FolderFile& file, bool shows_progress) {
+  Task task_for(const FolderFile& file, bool is_alone) {
     FileCall call = call_on(file);
     const Environment& given = call_.environment;
     call.invocation.environment = {.petsc_options = given.petsc_options, .stop = given.stop};
-    if (shows_progress) call.invocation.environment.progress = [this](double share) { advance(share); };
+    call.invocation.environment.progress = [this, is_alone](double share) { advance(is_alone ? share : 0); };
     call.task.description += fmt::format("\n{}", fmt::join(given.petsc_options, " "));
     call.task.work = [invocation = call.invocation, before = call.before, after = call.after,
                       measures = can_hold(file)](const Ranks& ranks) {
@@ -127,13 +129,24 @@ class FolderRun {
     return call.task;
   }
 
-  void advance(double share_of_next) const { call_.progress((double(done_) + share_of_next) / double(total_)); }
+  void advance(double share_of_next) {
+    const std::scoped_lock lock(telling_);
+    call_.progress((double(done_) + share_of_next) / double(total_));
+  }
+
+  /// The file's name and the reason, which often begins with that name already.
+  std::string failure_of(const FolderFile& file) const {
+    const std::string shown = command_.in / file.name;
+    return file.reason.starts_with(shown) ? file.reason : fmt::format("{}: {}", shown, file.reason);
+  }
 
   void tell(const FolderFile& file) {
+    const std::scoped_lock lock(telling_);
     ++done_;
-    std::string news = file.failed ? "failed: " + file.reason : describe_change(file.figures);
+    std::string news =
+        file.failed ? "failed: " + failure_of(file) : fmt::format("{}: {}", file.name, describe_change(file.figures));
     for (const std::string& warning : file.warnings) news += "; " + warning;
-    if (command_.watcher) command_.watcher({done_, total_, fmt::format("{}: {}", file.name, news), file.failed});
+    if (command_.watcher) command_.watcher({done_, total_, valid_utf8(news), file.failed});
     advance(0);
   }
 
@@ -190,17 +203,18 @@ class FolderRun {
     });
 
     // All workers join on a file that needs much of the memory, or that alone is more than one worker's share of what
-    // is left. The others are dealt out from the largest, so that the workers end at about the same time.
-    std::ranges::stable_sort(left, std::greater(), &FolderFile::bytes);
+    // is left. The others are dealt out from the largest, so that the workers end at about the same time. Memory stands
+    // in for time.
+    std::ranges::stable_sort(left, std::greater(), [](const FolderFile* file) { return working_memory(*file); });
     const int workers = std::max(threads_, world_.size());
-    double bytes_left = 0;
-    for (const FolderFile* file : left) bytes_left += file->bytes;
+    double work_left = 0;
+    for (const FolderFile* file : left) work_left += working_memory(*file);
     std::vector<FolderFile*> joint, dealt;
     for (FolderFile* file : left) {
       const bool is_joint = workers == 1 || settings_.contains("domain-parts") || !can_share_memory(*file) ||
-                            (dealt.empty() && file->bytes * workers > bytes_left);
+                            (dealt.empty() && working_memory(*file) * workers > work_left);
       (is_joint ? joint : dealt).push_back(file);
-      if (is_joint) bytes_left -= file->bytes;
+      if (is_joint) work_left -= working_memory(*file);
     }
     work_on(dealt, false);
     work_on(joint, true);
@@ -209,7 +223,7 @@ class FolderRun {
   void draw_most_changed() {
     constexpr std::size_t most_drawn = 40;
     std::vector<FolderFile*> drawn = files_in_role(FolderFile::Role::input);
-    std::erase_if(drawn, [&](const FolderFile* file) { return !can_hold(*file); });
+    std::erase_if(drawn, [&](const FolderFile* file) { return !can_hold(*file) || file->figures.rms == 0; });
     drawn.resize(std::min(drawn.size(), most_drawn));
     const fs::path folder = command_.out / state_folder / "pictures";
     std::vector<Task> tasks;
@@ -247,7 +261,7 @@ class FolderRun {
     std::map<std::string, std::size_t> spared;
     std::int64_t resumed = 0, warned = 0;
     for (const FolderFile& file : files_) {
-      if (file.failed) failures.push_back(valid_utf8(fmt::format("{}: {}", file.name, file.reason)));
+      if (file.failed) failures.push_back(valid_utf8(failure_of(file)));
       resumed += file.resumed ? 1 : 0;
       warned += !file.failed && !file.warnings.empty() ? 1 : 0;
       for (const std::string& key : file.spared) ++spared[key];
@@ -290,6 +304,8 @@ class FolderRun {
   std::optional<FolderPlan> plan_;
   std::vector<FolderFile> files_;
   std::size_t done_ = 0, total_ = 0;
+  /// Guards the count of those done, and the calls that tell of it.
+  std::recursive_mutex telling_;
 };
 
 }  // namespace

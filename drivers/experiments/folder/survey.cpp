@@ -63,7 +63,7 @@ class FolderSurvey {
     for (const std::string& name : tables_) {
       if ((!has_others || settings.contains("knn")) && is_table_of_numbers(in / name)) add_input(name);
     }
-    // A name may be taken out of the inputs while they are gone through.
+    // These change entries, but neither add an input nor remove an entry.
     for (const auto& [name, file] : files_) {
       if (is_input(file)) set_aside_what_flags_name(file);
     }
@@ -126,7 +126,7 @@ class FolderSurvey {
     if (is_result(place)) return;
     if (fs::exists(folder / state_folder, ignored)) return skip(name, "it holds the results of another run");
     if (is_link && lies_within(in_place_, place)) return skip(name, "it is a link to a folder that it lies in");
-    if (is_link ? lies_within(place, in_place_) || !visited_.insert(place).second : !visited_.insert(place).second)
+    if ((is_link && lies_within(place, in_place_)) || !visited_.insert(place).second)
       return skip(name, "it is a folder that is done under another name");
     if (const Outcome outcome = Outcome::of([&] { entries_of(folder); }); outcome.status != 0)
       return fail(name, outcome.message);
@@ -145,7 +145,7 @@ class FolderSurvey {
     if (const Outcome outcome = Outcome::of([&] { domain = domain_of_file(file); }); outcome.status != 0)
       return fail(name, outcome.message);
     if (domain != "table") return add_input(name);
-    skip(name, "it is text or a table of values, and names no columns x, y and z");
+    skip(name, "it is text, or a table whose headings are not those of a cloud or a graph");
     const std::string extension = lower_extension(file);
     if (extension == ".csv" || extension == ".tsv" || extension == ".txt") tables_.push_back(name);
   }

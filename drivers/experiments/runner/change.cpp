@@ -59,12 +59,9 @@ Json change_of_values(const Subject& before, const Subject& after, const std::st
   const Record errors = compare(Dataset(after.values()), was, options).measures;
   Json found{{"rms", errors.number("rms_error")}, {"max", errors.number("max_error")}};
   const std::string_view domain = domain_of_file(before.values());
-  if (is_array || domain == "table" || domain == "tetrahedra") {
-    found["extent"] = extent_of(is_array   ? read_signal(before.signal).values
-                                : is_table ? was.values()
-                                           : was.field(field, on),
-                                false);
-  }
+  if (is_table && (is_array || domain == "table"))
+    found["extent"] = extent_of(is_array ? read_signal(before.signal).values : was.values(), false);
+  if (!is_table && domain == "tetrahedra") found["extent"] = extent_of(was.field(field, on), false);
   return found;
 }
 
@@ -86,8 +83,9 @@ Json change_of_files(const Subject& before, const Subject& after, const Json& se
   const std::string_view domain = domain_of_file(before.domain);
   if (domain == "grid") return change_of_image(before, after, number_in(settings, "missing"));
   const std::string field = before.signal.empty() ? settings.value("signal", "") : before.signal;
-  const bool moves = field.empty() || field == "position" || field == "quadrics";
-  if (!before.signal.empty() && !after.signal.empty() && after.domain != before.domain && before.signal == after.signal)
+  const bool moves = (field.empty() || field == "position" || field == "quadrics") && !settings.contains("knn");
+  // A shape may be denoised while a table of values on it is only carried along.
+  if (!before.signal.empty() && before.signal == after.signal)
     return change_of_files({before.domain}, {after.domain}, Json::object());
   if (!before.signal.empty() && !after.signal.empty()) return change_of_values(before, after, "", "");
   if (domain == "mesh") {
@@ -118,7 +116,9 @@ Json change_settings(const Json& report) {
     const Json value = parameters.value(key, Json());
     if (value.is_string() && !is_signal_file(value.get<std::string>())) settings[key] = value;
   }
-  if (const double mark = number_in(parameters, "missing"); !std::isnan(mark)) settings["missing"] = mark;
+  for (const char* key : {"missing", "knn"}) {
+    if (!std::isnan(number_in(parameters, key))) settings[key] = parameters[key];
+  }
   return settings;
 }
 

@@ -11,7 +11,7 @@ namespace selvage::detail::experiments {
 /// NaN if there is none.
 double number_in(const Json& report, const std::string& key);
 
-/// What measure_change takes from the report of the first operation: the field, its elements, and the mark of a gap.
+/// What measure_change takes from the report of the first operation: the options that say what the values are.
 Json change_settings(const Json& report);
 
 /// Reads both, and gives the "rms" and the "max" of the change, and the input's "extent": a shape's diagonal, or the

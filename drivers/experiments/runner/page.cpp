@@ -44,10 +44,12 @@ void PageTable::row(bool failed) {
 
 void PageTable::text(std::string_view cell) { body_ += fmt::format("<td>{}</td>", as_markup(cell)); }
 
-void PageTable::name(std::string_view cell) { body_ += fmt::format(R"(<td class="name">{}</td>)", as_markup(cell)); }
+void PageTable::name(std::string_view cell) {
+  body_ += fmt::format(R"(<td class="name"><div>{}</div></td>)", as_markup(cell));
+}
 
 void PageTable::sentence(std::string_view cell) {
-  cell.empty() ? text(cell) : void(body_ += fmt::format(R"(<td class="sentence">{}</td>)", as_markup(cell)));
+  cell.empty() ? text(cell) : void(body_ += fmt::format(R"(<td class="sentence"><div>{}</div></td>)", as_markup(cell)));
 }
 
 void PageTable::number(double value) {

@@ -9,6 +9,7 @@
 #include <selvage/detail/cloud_frame.hpp>
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/formats.hpp>
+#include <selvage/detail/image_values.hpp>
 #include <selvage/detail/quantile.hpp>
 #include <selvage/mesh_file.hpp>
 
@@ -35,7 +36,9 @@ Pictures draw_images(const Comparison& files, const RenderOptions& view) {
   Pictures pictures{{"before", render(before, options)}, {"after", render(after, options)}};
   const Image right = files.reference.empty() ? before : read_image(files.reference);
   if (right.grid.size == after.grid.size && right.values.size() == after.values.size()) {
-    const Image errors{after.grid, (after.values - right.values).abs().rowwise().mean(), after.frames};
+    // A NIfTI file is drawn with its axes running up, and so must its map be.
+    const Image errors{after.grid, (after.values - right.values).abs().rowwise().mean(), after.frames,
+                       header_of(after).format == "nifti" ? after.source : nullptr};
     pictures.emplace_back("error", render(errors, options));
   }
   return pictures;

@@ -1,7 +1,9 @@
 """selvage run."""
 
 import csv
+import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -231,6 +233,124 @@ class Runs(ExperimentCase):
         self.assertAlmostEqual(self.succeed("compare n.csv v.csv")["rms_error"], 0.1, delta=0.01)
         self.write("w.csv", self.read("v.csv").replace("007", "7"))
         self.refuse("compare w.csv v.csv", "row 8 has different names")
+
+    def test_a_sweep_whose_cases_all_fail_still_has_its_report(self):
+        self.write("e.toml", 'inputs = { generate = "image", size = 32 }\nstep = { command = "filter", samples = [0, 1] }')
+        done = self.call("run e.toml")
+        self.assertEqual((done.returncode, [row["status"] for row in self.results()]), (1, ["failed"] * 2))
+        self.assertIn("2 of 2 cases failed", done.stderr)
+        self.assertEqual(self.read("results/report.html").count("failed: --samples"), 2)
+
+    def test_a_second_run_in_the_same_folder_is_refused_until_the_first_has_ended(self):
+        self.scans("abcdef", cells=20)
+        self.write("e.toml", SCANS % "[1, 2, 3]")
+        self.write("other.toml", 'inputs = { generate = "image", size = 32 }\nstep = { command = "filter" }')
+        with subprocess.Popen([SELVAGE, "run", "e.toml"], cwd=self.folder) as first:
+            try:
+                while first.poll() is None and not list(self.folder.glob("results/files/*.obj")):
+                    time.sleep(0.002)
+                first.send_signal(signal.SIGSTOP)
+                os.waitpid(first.pid, os.WUNTRACED)
+                for ranks in 0, 2:
+                    self.refuse("run other.toml", "results: another run is writing", ranks=ranks)
+            finally:
+                first.kill()
+        self.succeed("run other.toml", ranks=2)
+
+    def test_noise_change_and_warnings_need_no_reference(self):
+        self.write("clean.obj", boxes.obj(*boxes.box(8)))
+        self.store("flat.pgm", pgm([7] * 800))
+        self.succeed("noise clean.obj noisy.obj --sigma 0.03u")
+        self.store("a.pgm", pgm([k * k % 97 for k in range(800)]))
+        studies = [
+            'inputs = ["noisy.obj", "flat.pgm"], step = { command = "denoise" }',
+            'inputs = "noisy.obj", step = [{ command = "denoise" }, { command = "enhance" }]',
+            'inputs = "a.pgm", step = { command = "filter" }',
+            'inputs = { generate = "graph", size = 8 }, step = { command = "filter", method = "blur" }',
+        ]
+        self.write("e.toml", "study = [" + ",".join(f"{{ {study} }}" for study in studies) + "]")
+        self.succeed("run e.toml")
+        noisy, clean, chain, image, graph = self.results()
+        self.assertAlmostEqual(float(noisy["noise"]), 0.03, delta=0.01)
+        self.assertEqual((float(clean["noise"]), float(clean["change"])), (0, 0))
+        for row, key in (noisy, "rms_distance"), (chain, "rms_distance"), (image, "rms_error"):
+            errors = self.succeed(f"compare 'results/{row['output']}' {row['input']}")
+            self.assertAlmostEqual(float(row["change"]) / errors[key], 1, places=3)
+        self.assertAlmostEqual(float(image["change_percent"]), 100 * float(image["change"]) / 96)
+        self.assertGreater(float(graph["change_percent"]), 0)
+        page = self.read("results/report.html")
+        self.assertLessEqual({"noise", "change", "warnings"}, set(re.findall("<button>(.*?)<", page)))
+        self.assertIn(f'data-value="{noisy["change"]}"', page)
+        self.assertIn("no noise was found", page)
+
+
+class Plots(ExperimentCase):
+    def test_only_seeds_are_averaged(self):
+        self.write(
+            "e.toml",
+            """inputs = { generate = "image", size = 16 }
+            noise = { sigma = [5, 10, 20], seed = [1, 2] }
+            metrics = ["rms_error"]
+            render = { size = "64x64" }
+            step = { command = "filter", method = ["blur", "bilateral", "median"], sigma-space = [1, 2] }""",
+        )
+        self.succeed("run e.toml")
+        errors = {}
+        for row in self.results():
+            point = errors.setdefault(f"sigma {float(row['noise.sigma']):g}, method {row['filter.method']}", {})
+            point.setdefault(row["filter.sigma-space"], []).append(float(row["rms_error"]))
+        plots = re.findall("(?:<figcaption>([^<]*)</figcaption>)?(<svg.*?</svg>)", self.read("results/report.html"))
+        axes = [re.search('against (.*?)"', svg)[1] for _, svg in plots]
+        self.assertEqual(axes, ["noise.sigma"] + ["filter.sigma-space"] * 3)
+        for title, svg in plots[1:]:
+            names = re.findall('"start">(.*?)<', svg)
+            self.assertEqual(names, ["method blur", "method bilateral", "method median"])
+            means = [sum(pair) / 2 for name in names for pair in errors[f"{title}, {name}"].values()]
+            heights = [float(y) for line in re.findall('points="(.*?)"', svg) for y in re.findall(",(\\S+)", line)]
+            for mean, height in zip(means, heights, strict=True):
+                share = (max(heights) - height) / (max(heights) - min(heights))
+                self.assertAlmostEqual(share, (mean - min(means)) / (max(means) - min(means)), places=2)
+
+
+class DryRuns(ExperimentCase):
+    def test_it_finds_what_the_run_would_and_writes_nothing(self):
+        self.write("a.obj", boxes.obj(*boxes.box(12)))
+        self.write("broken.obj", "f 1 2 3\n")
+        self.store("a.pgm", pgm([k * k % 97 for k in range(1600)]))
+        mesh, image = 'inputs = "a.obj", step = ', 'inputs = "a.pgm", step = '
+        cloud = 'inputs = { generate = "box", points = 900 }, step = '
+        studies = {
+            image + '{ command = "filter", sigma-range = -1 }': "--sigma-range is '-1'",
+            image + '{ command = "denoise", fix-boundary = true }': "--fix-boundary does not apply to an image",
+            image + '{ command = "denoise", to = "obj" }': "is not written as .obj",
+            image + '{ command = "kernel", at = 99999 }': "99999",
+            image + '[{ command = "denoise", to = "csv" }, { command = "filter" }]': "a.denoise.csv",
+            mesh + '{ command = "filter" }': "--signal",
+            mesh + '{ command = "denoise", noise = 5 }': "from 0 to 2 edge lengths",
+            mesh + '[{ command = "denoise" }, { command = "filter", signal = "heat" }]': "heat",
+            mesh + '[{ command = "enhance" }, { command = "denoise", no-normals = true }]': "--no-normals does not",
+            mesh + '{ command = "denoise" }, reference = "a.pgm"': "a.obj",
+            'inputs = "broken.obj", step = { command = "denoise" }': "broken.obj:1",
+            cloud + '[{ command = "denoise", outliers = "mark" }, { command = "filter", signal = "outlier" }]': "",
+            cloud + '[{ command = "denoise" }, { command = "filter", signal = "normals" }]': "",
+            mesh + '[{ command = "filter", signal = "z", to = "npy" }, { command = "filter" }]': "",
+            mesh + '[{ command = "filter", signal = "mean-curvature", to = "ply" }, { command = "filter" }]': "",
+        }
+        self.write("e.toml", "study = [\n" + ",\n".join(f"{{ {study} }}" for study in studies) + "]")
+        before = self.contents()
+        for ranks in 0, 2:
+            done = self.call("run e.toml --dry-run --json", ranks)
+            self.assertEqual((done.returncode, self.contents()), (2, before))
+            self.assertIn("11 of 15 cases cannot run", done.stderr)
+        foreseen = json.loads(done.stdout)["failures"]
+        for failure, cause in zip(foreseen, filter(None, studies.values()), strict=True):
+            self.assertIn(cause, failure)
+        self.assertEqual(json.loads(self.call("run e.toml --json").stdout)["failures"], foreseen)
+
+    def test_it_passes_every_example(self):
+        for example in EXAMPLES.glob("*.toml"):
+            with self.subTest(example.name):
+                self.assertEqual(self.succeed(f"run {example} --dry-run")["failures"], [])
 
 
 if __name__ == "__main__":

@@ -126,6 +126,21 @@ class Shapes(Case):
                 again = pickle.loads(pickle.dumps(made))
                 self.assertEqual((type(again), again._repr_png_()), (type(made), made._repr_png_()))
 
+    def test_a_folder(self):
+        with tempfile.TemporaryDirectory() as folder:
+            scans, clean = Path(folder, "scans"), Path(folder, "clean")
+            scans.mkdir()
+            selvage.write(scans / "sheet.ply", selvage.Mesh(*sheet(0.2)))
+            (scans / "broken.obj").write_text("f 1 2 3\n")
+            for resumed in 0, 1:
+                with self.assertWarnsRegex(selvage.SelvageWarning, "broken.obj"):
+                    found = selvage.denoise(scans, out=clean, strength=1.5)
+                self.assertEqual((found["files.input"], found["resumed"]), (["sheet.ply", "broken.obj"], resumed))
+            alone = selvage.denoise(scans / "sheet.ply", strength=1.5)
+            self.assert_near(selvage.read(clean / "sheet.ply").vertices, alone.vertices, 1e-4)
+            with self.assertRaisesRegex(IsADirectoryError, "output must be a folder"):
+                selvage.denoise(scans)
+
 
 class OtherPackages(Case):
     @needs("scipy")

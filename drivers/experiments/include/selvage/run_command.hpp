@@ -7,7 +7,7 @@ namespace selvage {
 /// How far the work on a folder has come.
 struct FolderProgress {
   std::size_t done, total;
-  /// What became of the file that has just ended, beginning with its name. It is empty before the first.
+  /// A line on the file that has just ended. It is empty if only the counts are new.
   std::string news = {};
   bool failed = false;
 };
