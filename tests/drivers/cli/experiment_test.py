@@ -235,7 +235,9 @@ class Runs(ExperimentCase):
         self.refuse("compare w.csv v.csv", "row 8 has different names")
 
     def test_a_sweep_whose_cases_all_fail_still_has_its_report(self):
-        self.write("e.toml", 'inputs = { generate = "image", size = 32 }\nstep = { command = "filter", samples = [0, 1] }')
+        self.write(
+            "e.toml", 'inputs = { generate = "image", size = 32 }\nstep = { command = "filter", samples = [0, 1] }'
+        )
         done = self.call("run e.toml")
         self.assertEqual((done.returncode, [row["status"] for row in self.results()]), (1, ["failed"] * 2))
         self.assertIn("2 of 2 cases failed", done.stderr)

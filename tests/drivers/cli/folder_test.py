@@ -204,7 +204,13 @@ class Contents(FolderCase):
             "one.ply": ply + "property list uchar int vertex_indices\nend_header\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n",
             "volume.mhd": "NDims = 3\nDimSize = 4 4 4\nElementType = MET_UCHAR\nElementDataFile = voxels.raw\n",
         }
-        others = {"voxels.raw": bytes(64), "README.txt": "Scans", "log.csv": "a,b,c\n1,2,3\n", ".box.obj": "", "x.doc": ""}
+        others = {
+            "voxels.raw": bytes(64),
+            "README.txt": "Scans",
+            "log.csv": "a,b,c\n1,2,3\n",
+            ".box.obj": "",
+            "x.doc": "",
+        }
         for name, data in (companions | inputs | others).items():
             self.put(f"in/{name}", data)
         os.mkfifo(self.folder / "in/pipe.obj")
