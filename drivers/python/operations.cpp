@@ -125,7 +125,7 @@ void bind_operations(nb::module_& module) {
           [](OperationCall& call, const std::vector<Dataset>& inputs, const std::filesystem::path& out,
              std::optional<int> comm,
              bool by_name) { return dict_of(without_gil([&] { return call.run(inputs, out, comm, by_name); })); },
-          nb::arg("inputs"), nb::arg("out"), nb::arg("comm").none(), nb::arg("by_name"));
+          nb::arg("inputs"), nb::arg("out"), nb::arg("comm").none(), nb::arg("by_name") = false);
 }
 
 }  // namespace selvage::python

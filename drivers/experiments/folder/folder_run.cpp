@@ -169,7 +169,7 @@ class FolderRun {
     return file;
   }
 
-  std::vector<TaskOutcome> run_tasks(std::span<FolderFile* const> files, const Schedule& schedule) {
+  std::vector<TaskOutcome> run_tasks(std::span<FolderFile* const> files, const TaskSchedule& schedule) {
     std::vector<Task> tasks;
     tasks.reserve(files.size());
     for (const FolderFile* file : files) tasks.push_back(task_for(*file, schedule.together));
@@ -234,7 +234,9 @@ class FolderRun {
                                    {{"size", "480x360"}}, folder / digest_of_text(file->name)));
     }
     const bool are_small = std::ranges::all_of(drawn, [&](const FolderFile* file) { return can_share_memory(*file); });
-    const std::vector<TaskOutcome> outcomes = runner_.run(tasks, {.threads = are_small ? threads_ : 1});
+    const auto finished = [&](std::size_t, const TaskOutcome&) { advance(0); };
+    const std::vector<TaskOutcome> outcomes =
+        runner_.run(tasks, {.threads = are_small ? threads_ : 1, .finished = finished});
     std::set<fs::path> kept;
     for (std::size_t k = 0; k < tasks.size(); ++k) {
       if (!outcomes[k].error.empty()) drawn[k]->warnings.push_back("there is no picture: " + outcomes[k].error);

@@ -124,7 +124,7 @@ Json TaskRunner::attempt(const Task& task, const Ranks& ranks, bool resumes_only
   return result.is_null() ? Json::object() : result;
 }
 
-std::vector<TaskOutcome> TaskRunner::run(const std::vector<Task>& tasks, const Schedule& schedule) {
+std::vector<TaskOutcome> TaskRunner::run(const std::vector<Task>& tasks, const TaskSchedule& schedule) {
   digests_.clear();
   const Deal deal{
       tasks.size(),

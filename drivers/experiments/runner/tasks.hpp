@@ -43,7 +43,7 @@ struct TaskOutcome {  // NOLINT(bugprone-exception-escape): an empty Json does n
 };
 
 /// How some tasks are run.
-struct Schedule {
+struct TaskSchedule {
   /// Whether all ranks work on each task. Otherwise each goes to a rank that is free.
   bool together = false;
   /// How many tasks a process that is alone runs at once, each on one thread.
@@ -61,7 +61,7 @@ class TaskRunner {
   TaskRunner(std::filesystem::path folder, Ranks world) : folder_(std::move(folder)), world_(std::move(world)) {}
 
   /// The tasks must not depend on one another. All ranks get all outcomes. Collective.
-  std::vector<TaskOutcome> run(const std::vector<Task>& tasks, const Schedule& schedule);
+  std::vector<TaskOutcome> run(const std::vector<Task>& tasks, const TaskSchedule& schedule);
 
  private:
   Json attempt(const Task& task, const Ranks& ranks, bool resumes_only);

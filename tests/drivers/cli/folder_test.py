@@ -103,6 +103,15 @@ class Work(FolderCase):
             self.assertIn("in/broken.obj:1:", self.read(f"{out}/report.html"))
             self.assertEqual((len(self.results(out)), self.results(out)), (7, self.results("one")))
 
+    def test_files_that_need_much_of_the_memory_are_done_one_at_a_time(self):
+        for k in range(3):
+            self.put(f"in/{k}.pgm", noisy_image(10, k, side=100))
+        for out, memory, threads in ("ample", "100", {1}), ("scarce", "0.004", {2}):
+            done = self.call(f"filter in {out} {BLUR} --threads 2", env=os.environ | {"SELVAGE_MEMORY": memory})
+            self.assertEqual(done.returncode, 0, done.stderr)
+            reports = [json.loads(file.read_text())["report"] for file in self.folder.glob(f"{out}/.selvage/records/*")]
+            self.assertEqual({report["parameters"]["threads"] for report in reports if report}, threads)
+
     def test_a_terminal_gets_only_the_failures_and_the_bar(self):
         self.put("in/a.pgm", noisy_image(10))
         self.put("in/b.obj", "f 1 2 3\n")
