@@ -67,6 +67,8 @@ foreach(name bad_meshes bad_shapes bad_values cloud_denoise cloud_filter cloud_s
              surface tetrahedra texture volume_mesh graph_tools signal_denoise spectral launcher shares_cloud shares_graph shares_mesh)
   add_test(NAME cli_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli/${name}_test.py)
 endforeach()
+add_test(NAME cli_outputs COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli/outputs_test.py)
+add_test(NAME cli_change_page COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli/change_page_test.py)
 add_test(NAME cli_folder COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/drivers/cli/folder_test.py)
 foreach(name calls extending manual package)
   add_test(NAME release_${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/release/${name}_test.py)

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
+#include <set>
 #include <utility>
 
 #include <selvage/detail/temporary_names.hpp>
@@ -70,6 +71,15 @@ class OutputRename {
   std::filesystem::path earlier_;
 };
 
+/// Their names may differ where those of their companions, such as a header's data file, do not.
+void require_distinct_targets(const std::vector<StagedOutput>& outputs) {
+  std::set<std::filesystem::path> targets;
+  for (const StagedOutput& output : outputs) {
+    if (!targets.insert(resolved_path(output.target)).second)
+      refuse(output.shown, "two outputs would be written there: give each a name of its own");
+  }
+}
+
 void rename_all(const std::vector<StagedOutput>& outputs) {
   std::vector<OutputRename> done;
   done.reserve(outputs.size());
@@ -102,6 +112,7 @@ void PendingOutputs::commit() {
   if (outer_ != nullptr) {
     std::ranges::move(outputs, std::back_inserter(outer_->outputs_));
   } else if (!outputs.empty()) {
+    if (outputs.size() > 1) require_distinct_targets(outputs);
     without_interruption([&] { rename_all(outputs); });
   }
 }

@@ -199,6 +199,13 @@ class Writing(DicomCase):
         limit = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))}
         self.refuse("noise in out --sigma 1", "out/D: cannot write", status=1, **limit)
 
+    def test_a_series_waits_for_the_other_outputs(self):
+        self.save_series()
+        (self.folder / "full.html").symlink_to("/dev/full")
+        self.refuse("filter in out --report full.html", "full.html: cannot write", status=1)
+        self.succeed("noise in out --sigma 9")
+        self.refuse("filter in out --report full.html", "full.html: cannot write", status=1)
+
     def test_what_dicom_cannot_hold_is_refused(self):
         self.save_series()
         np.save(self.path("a.npy"), SLICES[0])

@@ -94,6 +94,23 @@ class SceneViewer {
     return distances[Math.min(report.kind === "graph" ? 60 : 600, distances.length >> 2)] || 1;
   }
 
+  /** The normal of the triangle or the disc that is nearest to a place, turned away from the middle of the scene. */
+  normalNear(at) {
+    const { points, discs } = this.after, { triangles } = this;
+    const [corners, width] = report.kind === "cloud" ? [this.dots, 1] : [triangles, 3];
+    let nearest = -1, least = Infinity;
+    for (let k = 0; k < corners.length; k += width) {
+      let sum = 0;
+      for (let j = 0; j < 3 * width; ++j) sum += (points[3 * corners[k + Math.floor(j / 3)] + (j % 3)] - at[j % 3]) ** 2;
+      if (sum < least) [nearest, least] = [k, sum];
+    }
+    if (nearest < 0 || this.isFlat || report.kind === "solid") return null;
+    const corner = (j) => [0, 1, 2].map((c) => points[3 * triangles[nearest + j] + c]);
+    const side = (j) => combined(corner(j), 1, corner(0), -1);
+    const normal = discs ? [0, 1, 2].map((c) => discs[4 * nearest + c] - 127) : cross(side(1), side(2));
+    return normal.map((part) => (dot(normal, at) < 0 ? -part : part));
+  }
+
   /** Faces the place, and cuts away what would hide it. */
   show({ at, normal, channel }) {
     this.channel = channel;
@@ -101,6 +118,7 @@ class SceneViewer {
     if (!at) return;
     this.centre = at;
     this.zoom = clamp((0.5 * this.zoom) / this.magnification() / this.neighbourhood(at), 1.5, 200);
+    normal ??= this.normalNear(at);
     if (normal && Math.hypot(...normal) > 0) {
       const towards = normal.map((part) => part / Math.hypot(...normal));
       const right = cross(this.axes[Math.abs(dot(this.axes[1], towards)) < 0.95 ? 1 : 2], towards);
