@@ -18,8 +18,9 @@ bool has_discs(const Drawing& drawing) {
 /// Four bytes for each point: a normal, and −6 log₂ of a radius that reaches the neighbours. The normal is that of the
 /// nearest few, so that noise shows in the shading.
 std::vector<std::uint8_t> disc_codes(const Points& points) {
+  constexpr std::uint8_t lone_point = 54;
   const Representatives reps(points, 8);
-  std::vector<std::uint8_t> codes(4 * points.rows(), 255);
+  std::vector<std::uint8_t> codes(4 * points.rows(), lone_point);
   if (reps.nearest.cols() == 0) return codes;
   const Points normals = local_normals(reps);
   const Eigen::ArrayXd reaches =

@@ -8,7 +8,7 @@
 namespace selvage::detail {
 
 /// The bytes of all the arrays of a page. Base64 makes them a third more.
-inline constexpr double most_page_data = 13.5e6;
+inline constexpr double most_page_data = 13e6;
 /// The rows of the table of places.
 inline constexpr std::size_t most_places = 10;
 

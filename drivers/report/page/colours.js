@@ -80,8 +80,9 @@ function appendScale(legend, scale, title) {
   if (title) append(box, "div", "", title);
   append(box, "div", "bar").style.background = `linear-gradient(to right,${stops})`;
   const labels = append(box, "div", "ends");
-  for (const value of [scale.low, scale.low / 2 + scale.high / 2, scale.high])
-    append(labels, "span", "", scaleLabel(value, scale));
+  const texts = [scale.low, scale.low / 2 + scale.high / 2, scale.high].map((value) => scaleLabel(value, scale));
+  if (texts.join("").length > 30) texts.splice(1, 1);
+  for (const text of texts) append(labels, "span", "", text);
 }
 
 function appendKey(legend, background, text) {

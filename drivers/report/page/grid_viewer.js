@@ -30,7 +30,9 @@ class GridViewer {
     const axes = [0, 1, 2].filter((axis) => axis !== this.axis);
     const sides = [Math.max(this.aspect, 1), Math.max(1 / this.aspect, 1)];
     const fit = Math.min(...axes.map((axis, k) => sides[k] / (report.size[axis] * report.spacing[axis])));
-    const step = (axis, k) => this.zoom * fit * report.spacing[axis] * (k === 1 && report.upward[axis] ? -1 : 1);
+    // A very narrow strip is widened until it can be seen.
+    const length = (axis) => Math.max(this.zoom * fit * report.spacing[axis], 0.01 / report.size[axis]);
+    const step = (axis, k) => (k === 1 && report.upward[axis] ? -length(axis) : length(axis));
     return { axes, sides, steps: axes.map(step) };
   }
 
