@@ -28,14 +28,47 @@ bool is_like_a_scan(const FaceShape& in_levels) {
 }
 
 /// For each face, the sum of the distances from its normal to its neighbours'.
-std::vector<float> face_bends(const Surface& surface, FacePairs pairs) {
-  const Points normals = patch_normals(surface);
+std::vector<float> face_bends(const Points& normals, FacePairs pairs) {
   std::vector<float> sums(normals.rows());
   for (const auto& [f, g] : pairs) {
     const auto distance = float((normals.row(f) - normals.row(g)).norm());
     for (const int face : {f, g}) sums[face] += distance;
   }
   return sums;
+}
+
+/// The estimate can take the creases of a coarse polyhedron for the terraces of a voxelised surface. But the riser of a
+/// terrace is one face wide, and noise leaves no faces coplanar. So this clears each region that consists of wide,
+/// exactly planar facets.
+void spare_polyhedra(const Overlap& faces, FacePairs pairs, const Points& normals, std::span<const float> bends,
+                     std::vector<std::uint8_t>& noisy) {
+  constexpr double coplanar = 1e-3, least_share = 0.99;
+  // A face on a facet's rim is at most this many faces from one that is coplanar with all its neighbours.
+  constexpr int rim_width = 2;
+  std::vector<std::uint8_t> in_facet(noisy.size());
+  for (std::size_t f = 0; f < noisy.size(); ++f) in_facet[f] = bends[f] < coplanar ? 1 : 0;
+  faces.update(in_facet);
+  const auto size = Index(noisy.size());
+  const auto is_flat_and_noisy = [&](Index f) { return in_facet[f] != 0 && noisy[f] != 0; };
+  if (faces.count(size, is_flat_and_noisy) == 0) return;
+  for (int round = 0; round < rim_width; ++round) {
+    const std::vector<std::uint8_t> before = in_facet;
+    for (const auto& [f, g] : pairs) {
+      if (before[f] != before[g] && (normals.row(f) - normals.row(g)).norm() < coplanar) in_facet[f] = in_facet[g] = 1;
+    }
+    faces.update(in_facet);
+  }
+
+  Components joined(noisy.size());
+  for (const auto& [f, g] : pairs) {
+    if (noisy[f] != 0 && noisy[g] != 0) joined.join(f, g);
+  }
+  const Pieces regions(std::move(joined), int(size), faces);
+  Signal surplus = Signal::Zero(regions.size(), 1);
+  for (int f = 0; f < size; ++f) surplus(regions[f], 0) += faces.owns(f) ? in_facet[f] - least_share : 0;
+  regions.reduce(surplus, MPI_SUM);
+  for (int f = 0; f < size; ++f) noisy[f] = surplus(regions[f], 0) > 0 ? 0 : noisy[f];
+  faces.update(noisy);
 }
 
 /// The estimate is pooled over several edges, so it misses the rim of a scan that is joined to a modelled part. This
@@ -76,14 +109,13 @@ void keep_noisy_regions(const Surface& surface, FacePairs pairs, Signal& noise) 
     evidence[f] = {float(noise(f, Stages::probability)), is_like_a_scan(shape_in_levels(mesh, f, noise, f)),
                    float(noise(f, Stages::deviation))};
   });
-  std::vector<float> known_bends;
-  const auto bends = [&]() -> std::span<const float> {
-    if (known_bends.empty()) known_bends = face_bends(surface, pairs);
-    return known_bends;
-  };
-  std::vector<std::uint8_t> noisy = noisy_regions(evidence, pairs, bends, faces);
+  const Points normals = patch_normals(surface);
+  const std::vector<float> bends = face_bends(normals, pairs);
+  std::vector<std::uint8_t> noisy = noisy_regions(
+      evidence, pairs, [&] { return std::span(bends); }, faces);
+  spare_polyhedra(faces, pairs, normals, bends, noisy);
   if (faces.anywhere(std::ranges::any_of(pairs, [&](const auto& pair) { return noisy[pair[0]] != noisy[pair[1]]; })))
-    grow_regions(surface, pairs, bends(), noisy, noise);
+    grow_regions(surface, pairs, bends, noisy, noise);
 
   // A face with no area has no noise of its own to show. It is noisy if all its corners are in noisy regions.
   std::vector<std::uint8_t> touched(mesh.vertices.rows());

@@ -40,6 +40,12 @@ class Harm(CommandCase):
         self.report = self.succeed(line, ranks)
         return boxes.vertices(self.read("out.obj"))
 
+    def test_a_coarse_cube_is_no_terrace(self):
+        for cells, ranks in (6, 0), (12, 2), (20, 0):
+            points, faces = boxes.box(cells)
+            self.write("in.obj", boxes.obj(([round(x, 6) for x in boxes.turned(p)] for p in points), faces))
+            self.assertEqual(self.succeed("denoise in.obj out.obj", ranks)["change"]["max"], 0)
+
     def test_a_clean_coarse_mesh_comes_back_as_it_was(self):
         for mesh in (boxes.box(1), boxes.box(3), torus(12, 6), shaft(40), rock()):
             self.write("in.obj", boxes.obj(*mesh))
