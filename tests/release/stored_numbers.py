@@ -80,6 +80,7 @@ def columns_in(file):
         ".pcd": pcd_columns,
         ".png": png_columns,
         ".vtu": vtu_columns,
+        ".html": lambda data: [],
         ".npy": lambda data: [read_npy(data)],
         ".nii": lambda data: record_columns("h", data[352:], 1 << 20)[0],
     }
