@@ -9,6 +9,7 @@
 namespace selvage::detail {
 
 class DomainSignal;
+struct ShownShape;
 
 /// What the operations need of one domain. A function that is null is an operation that the domain does not take.
 /// Each function takes the options that have a meaning on this domain. Those from `denoise` on are whole operations, so
@@ -37,8 +38,8 @@ struct DomainEntry {
   void (*add_noise)(const Dataset&, Call&, NoiseOptions) = nullptr;
   /// On the root rank. The other dataset may be of any domain.
   void (*compare)(const Dataset&, const Dataset&, Call&) = nullptr;
-  /// The options have the size.
-  Picture (*render)(const Dataset&, Call&, RenderOptions&) = nullptr;
+  /// What render() draws. A grid has none, since its pictures have no camera.
+  ShownShape (*shown_shape)(const Dataset&, Call&) = nullptr;
   void (*describe)(const Dataset&, Call&) = nullptr;
 };
 

@@ -1,4 +1,4 @@
-selvage_add_layer(render USES measure LINKS PNG::PNG)
+selvage_add_layer(render USES cells measure LINKS PNG::PNG)
 
 find_path(SELVAGE_STB_DIR stb_truetype.h PATH_SUFFIXES stb DOC "Where stb_truetype.h is (Debian: libstb-dev)" REQUIRED)
 find_file(SELVAGE_FONT DejaVuSans.ttf

@@ -2,21 +2,22 @@
 
 #include <span>
 
-#include <selvage/mesh.hpp>
+#include <selvage/detail/shape_picture.hpp>
 
 namespace selvage::detail {
 
-struct View {
-  double azimuth, elevation;  ///< In degrees.
-  double width, height;       ///< Of the screen.
-  double fill_x, fill_y;      ///< The share of each that the frame may take.
+/// Some rows of some points.
+struct FramedPoints {
+  const Points& points;
+  std::span<const int> rows;
 };
 
 /// An orthographic camera. On its screen x runs right and y down from the top left corner, and z away from the camera.
 class Camera {
  public:
-  /// Centred on, and fitted to, balls of radius `margin` round the `framed` rows, of which there must be some.
-  Camera(const Points& points, std::span<const int> framed, const View& view, double margin = 0);
+  /// Centred on, and fitted to, balls of radius `margin` round the points, of which there must be some. The view's zoom
+  /// and the point that it looks at then apply.
+  Camera(std::span<const FramedPoints> framed, const ShapeView& view, int columns, int rows, double margin = 0);
 
   Eigen::RowVector3d place(const Eigen::RowVector3d& point) const {
     return (turn(point - pivot_) - centre_) / unit_ + middle_;

@@ -7,6 +7,7 @@
 #include <limits>
 #include <numbers>
 
+#include "canvas.hpp"
 #include "lettering.hpp"
 
 namespace selvage::detail {
@@ -29,13 +30,7 @@ std::string tick_label(double value, int digits) {
   if (const auto e = label.find('e'); e != std::string::npos) {
     label = fmt::format("{}e{}", label.substr(0, e), std::stoi(label.substr(e + 1)));
   }
-  return value < 0 ? "−" + label : label;
-}
-
-void paint_column(Picture& picture, int x, double top, double bottom, const Tint& tint) {
-  for (auto y = std::lround(top); y < std::lround(bottom); ++y) {
-    for (int c = 0; c < 3; ++c) picture.rgb[3 * (y * picture.width + x) + c] = static_cast<std::uint8_t>(tint[c]);
-  }
+  return fmt::format("{}{}", value < 0 ? "−" : "", label);
 }
 
 }  // namespace
@@ -87,7 +82,7 @@ std::vector<ColourScale::Tick> ColourScale::ticks(int intervals) const {
   return found;
 }
 
-void ColourScale::draw(Picture& picture, std::string_view name, double band) const {
+void ColourScale::draw(Picture& picture, std::string_view name, double band, Tint (*colour)(double)) const {
   const double size = std::min(0.27 * band, 0.028 * picture.width), gap = 0.8 * size;
   const double name_width = std::min(text_width(name, size), 0.3 * picture.width);
   const int length = picture.width / 2, left = static_cast<int>((picture.width - length + name_width + gap) / 2);
@@ -97,7 +92,7 @@ void ColourScale::draw(Picture& picture, std::string_view name, double band) con
             {.x = left - gap, .baseline = bottom - 0.1 * size, .size = size, .room = name_width, .anchor = 1});
   for (int x = 0; x <= length; ++x) {
     const double t = half_span_ == 0 ? 0.5 : static_cast<double>(x) / length;
-    paint_column(picture, left + x, top, bottom, empty_ ? missing_tint() : map_colour(t));
+    fill_box(picture, {left + x, top}, {left + x + 1, bottom}, empty_ ? missing_tint() : colour(t));
   }
 
   // As many ticks as their labels have room for. Two intervals always give two ticks.
@@ -111,7 +106,7 @@ void ColourScale::draw(Picture& picture, std::string_view name, double band) con
   }
   for (const Tick& tick : marks) {
     const int x = left + static_cast<int>(std::lround(tick.position * length));
-    paint_column(picture, x, bottom, bottom + 0.3 * size, Tint::Constant(70));
+    fill_box(picture, {x, bottom}, {x + 1, bottom + 0.3 * size}, Tint::Constant(70));
     draw_text(picture, tick.label, {.x = x + 0.5, .baseline = bottom + 1.3 * size, .size = size, .room = room});
   }
 }

@@ -34,7 +34,7 @@ class ColourScale {
   std::vector<Tick> ticks(int intervals) const;
 
   /// Draws the bar, its ticks and the name in the lowest `band` pixels of the picture.
-  void draw(Picture& picture, std::string_view name, double band) const;
+  void draw(Picture& picture, std::string_view name, double band, Tint (*colour)(double) = map_colour) const;
 
  private:
   // Half the span is stored, since the whole may overflow.

@@ -1,5 +1,7 @@
 #include "depth_buffer.hpp"
 
+#include <numbers>
+
 namespace selvage::detail {
 
 // A large picture gets fewer samples to a pixel, to save memory.
@@ -23,9 +25,54 @@ void DepthBuffer::find_crossings(std::span<const Corner> polygon, double y) {
   std::sort(crossings_.begin(), crossings_.end(), [](const Corner& a, const Corner& b) { return a.x() < b.x(); });
 }
 
+void DepthBuffer::fill_line(const Corner& from, const Corner& to, double width, const Rgb& colour) {
+  const Eigen::Vector2d along = (to - from).head<2>();
+  if (!(along.norm() > 0)) return;
+  Corner across = Corner::Zero();
+  across.head<2>() = Eigen::Vector2d(-along.y(), along.x()).normalized() * width / 2;
+  fill_flat(std::array<Corner, 4>{from + across, to + across, to - across, from - across}, colour);
+}
+
+void DepthBuffer::fill_disc(const Eigen::RowVector3d& centre, double radius, const Rgb& colour) {
+  constexpr int sides = 20;
+  static const auto rim = [] {
+    std::array<Eigen::RowVector3d, sides> directions;
+    for (int k = 0; k < sides; ++k)
+      directions[k] = {std::cos(2 * std::numbers::pi * k / sides), std::sin(2 * std::numbers::pi * k / sides), 0};
+    return directions;
+  }();
+  if (!touches(centre, radius)) return;
+  std::array<Corner, sides> polygon;
+  for (int k = 0; k < sides; ++k) polygon[k] = corner(centre + radius * rim[k]);
+  fill_flat(polygon, colour);
+}
+
+void DepthBuffer::fill_enclosed(std::span<const Segment> segments, const Rgb& colour) {
+  std::vector<std::vector<int>> borders(rows_);
+  for (const auto& [a, b] : segments) {
+    for (int y = first_sample(std::min(a.y(), b.y()), rows_); y < first_sample(std::max(a.y(), b.y()), rows_); ++y)
+      borders[y].push_back(first_sample(std::lerp(a.x(), b.x(), (y + 0.5 - a.y()) / (b.y() - a.y())), columns_));
+  }
+  for (int y = 0; y < rows_; ++y) {
+    std::sort(borders[y].begin(), borders[y].end());
+    for (std::size_t k = 1; k < borders[y].size(); k += 2) {
+      for (int x = borders[y][k - 1]; x < borders[y][k]; ++x) samples_[index(x, y)] = {0, colour};
+    }
+  }
+}
+
+bool DepthBuffer::is_blank() const {
+  return std::all_of(samples_.begin(), samples_.end(), [](const Sample& sample) { return std::isinf(sample.depth); });
+}
+
+void DepthBuffer::fade(double share) {
+  for (Sample& sample : samples_) {
+    for (std::uint8_t& channel : sample.colour) channel += static_cast<std::uint8_t>(share * (255 - channel));
+  }
+}
+
 void DepthBuffer::draw_outlines() {
   const int reach = per_pixel_;
-  const auto least_step = static_cast<float>(8 * reach);
   for (int y = reach; y < rows_ - reach; ++y) {
     for (int x = reach; x < columns_ - reach; ++x) {
       const std::size_t here = index(x, y);
@@ -36,6 +83,8 @@ void DepthBuffer::draw_outlines() {
         return samples_[here - stride].depth + samples_[here + stride].depth - 2 * sample.depth;
       };
       const float step = std::max(bend(index(reach, 0)), bend(index(0, reach)));
+      // Under a strong zoom the depths are so large that their rounding would pass for steps.
+      const float least_step = std::max(static_cast<float>(8 * reach), 1e-6F * std::abs(sample.depth));
       if (step <= least_step) continue;
       const float shade = 1 - 0.5F * std::min(1.0F, step / least_step - 1);
       for (std::uint8_t& channel : sample.colour) channel = static_cast<std::uint8_t>(channel * shade);

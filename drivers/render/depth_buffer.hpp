@@ -17,24 +17,32 @@ using Rgb = std::array<std::uint8_t, 3>;
 /// A depth buffer with several samples to a pixel. Coordinates count samples.
 class DepthBuffer {
  public:
-  /// x, y, depth, and two numbers to interpolate.
-  using Corner = Eigen::Array<double, 5, 1>;
+  /// x, y, depth, the height above a cutting plane, and three numbers to interpolate. What is above is not drawn.
+  using Corner = Eigen::Array<double, 7, 1>;
+  using Segment = std::array<Eigen::RowVector3d, 2>;
+
+  static Corner corner(const Eigen::RowVector3d& place, double height = 0) {
+    return Corner{place.x(), place.y(), place.z(), height, 0, 0, 0};
+  }
 
   /// The size is in pixels.
   DepthBuffer(int width, int height);
 
   int columns() const { return columns_; }
   int rows() const { return rows_; }
+  /// The side of a pixel.
+  double pixel() const { return per_pixel_; }
 
-  /// Fills a polygon, convex or not, where it is the nearest so far. `paint` turns the two numbers into an Rgb.
+  /// Fills a polygon, convex or not, where it is the nearest so far. `paint` turns an interpolated Corner into an Rgb.
   template <class Paint>
   void fill(std::span<const Corner> polygon, Paint paint) {
-    double top = polygon[0].y(), bottom = top;
-    for (const Corner& corner : polygon) {
-      top = std::min(top, corner.y());
-      bottom = std::max(bottom, corner.y());
+    Eigen::Array4d least = polygon[0].head<4>(), most = least;
+    for (const Corner& each : polygon) {
+      least = least.min(each.head<4>());
+      most = most.max(each.head<4>());
     }
-    for (int y = first_sample(top, rows_), end_y = first_sample(bottom, rows_); y < end_y; ++y) {
+    if (most.x() < 0 || least.x() > columns_ || least[3] > 0) return;
+    for (int y = first_sample(least.y(), rows_), end_y = first_sample(most.y(), rows_); y < end_y; ++y) {
       find_crossings(polygon, y + 0.5);
       for (std::size_t k = 1; k < crossings_.size(); k += 2) {
         const Corner &left = crossings_[k - 1], &right = crossings_[k];
@@ -42,11 +50,29 @@ class DepthBuffer {
           const Corner here = left + (right - left) * ((x + 0.5 - left.x()) / (right.x() - left.x()));
           Sample& sample = samples_[index(x, y)];
           const auto depth = static_cast<float>(here.z());
-          if (depth < sample.depth) sample = {depth, paint(here[3], here[4])};
+          if (depth < sample.depth && here[3] <= 0) sample = {depth, paint(here)};
         }
       }
     }
   }
+
+  void fill_flat(std::span<const Corner> polygon, const Rgb& colour) {
+    fill(polygon, [&](const Corner& /*here*/) { return colour; });
+  }
+  void fill_line(const Corner& from, const Corner& to, double width, const Rgb& colour);
+  void fill_disc(const Eigen::RowVector3d& centre, double radius, const Rgb& colour);
+  /// What the segments enclose, by the even-odd rule, over all that has been drawn. They may come in any order.
+  void fill_enclosed(std::span<const Segment> segments, const Rgb& colour);
+
+  /// Whether a disc may touch the buffer.
+  bool touches(const Eigen::RowVector3d& centre, double radius) const {
+    return centre.x() > -radius && centre.y() > -radius && centre.x() < columns_ + radius &&
+           centre.y() < rows_ + radius;
+  }
+  bool is_blank() const;
+
+  /// Takes all that has been drawn this share of the way to white.
+  void fade(double share);
 
   /// Darkens the near side of every step in depth: flat shading alone cannot tell two parallel faces apart.
   void draw_outlines();

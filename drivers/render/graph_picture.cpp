@@ -1,11 +1,7 @@
-#include <selvage/detail/graph_picture.hpp>
-
 #include <algorithm>
-#include <numbers>
 
 #include <selvage/error.hpp>
 
-#include "canvas.hpp"
 #include "scene.hpp"
 
 namespace selvage::detail {
@@ -17,78 +13,65 @@ constexpr double most_coats = 8;
 /// A depth that puts every edge behind every node.
 constexpr double edge_depth = 1e20;
 
-void fill_flat(DepthBuffer& buffer, std::span<const DepthBuffer::Corner> polygon, const Rgb& colour) {
-  buffer.fill(polygon, [&](double /*unused*/, double /*unused*/) { return colour; });
-}
-
-void draw_graph_edges(DepthBuffer& buffer, const Points& screen, std::span<const Edge> edges, double width) {
-  const auto step = [&](const Edge& edge) -> Eigen::RowVector2d {
-    return (screen.row(edge.b) - screen.row(edge.a)).head<2>();
-  };
-  double ink = 0;
-  for (const Edge& edge : edges) ink += step(edge).allFinite() ? width * step(edge).norm() : 0;
-  const auto stride = std::size_t(1 + ink / (most_coats * buffer.columns() * buffer.rows()));
-  for (std::size_t e = 0; e < edges.size(); e += stride) {
-    const Eigen::RowVector2d along = step(edges[e]);
-    if (!(along.norm() > 0)) continue;
-    const Eigen::RowVector2d across = Eigen::RowVector2d(-along.y(), along.x()).normalized() * width / 2;
-    const auto corner = [&](Index node, double side) {
-      return DepthBuffer::Corner(screen(node, 0) + side * across.x(), screen(node, 1) + side * across.y(), edge_depth,
-                                 0, 0);
-    };
-    const Index a = edges[e].a, b = edges[e].b;
-    fill_flat(buffer, std::array{corner(a, 1), corner(b, 1), corner(b, -1), corner(a, -1)}, {168, 174, 184});
+class DrawableGraph : public Drawable {
+ public:
+  DrawableGraph(const Points& places, std::span<const Edge> edges, const Attribute* shown)
+      : Drawable(places, shown), edges_(edges) {
+    for (int node = 0; node < places.rows(); ++node) {
+      if (places.row(node).allFinite()) rows_.push_back(node);
+    }
+    if (rows_.empty()) throw InputError("no node has a position");
+    check_scalar(scalar, places.rows(), "nodes");
+    rows = rows_;
   }
-}
 
-void draw_graph_node(DepthBuffer& buffer, const Eigen::RowVector3d& centre, double radius, const Rgb& colour) {
-  constexpr int sides = 20;
-  static const auto rim = [] {
-    std::array<Eigen::Array2d, sides> directions;
-    for (int k = 0; k < sides; ++k)
-      directions[k] = {std::cos(2 * std::numbers::pi * k / sides), std::sin(2 * std::numbers::pi * k / sides)};
-    return directions;
-  }();
-  std::array<DepthBuffer::Corner, sides> polygon;
-  for (int k = 0; k < sides; ++k)
-    polygon[k] << centre.head<2>().array().transpose() + radius * rim[k], centre.z(), 0, 0;
-  fill_flat(buffer, polygon, colour);
-}
+  double margin(const Scene& scene) const override { return node_radius(scene) * scene.camera.unit(); }
+
+  void draw(const Scene& scene) const override {
+    const double radius = node_radius(scene);
+    Points screen = Points::Constant(points.rows(), 3, NAN);
+    for (const int node : rows) screen.row(node) = scene.place(points.row(node));
+    draw_edges(scene, screen, std::max(radius / 5, 0.6 * scene.buffer.pixel()));
+    for (const int node : rows) {
+      if (scene.height(points.row(node)) > 0) continue;
+      const Rgb colour =
+          scalar != nullptr ? tinted_colour(unshaded, scene.legend->tint(scalar->values[node])) : plain_colour(0.15);
+      scene.buffer.fill_disc(screen.row(node), radius, colour);
+    }
+  }
+
+ private:
+  /// The discs cover about the same part of the picture, however many they are.
+  double node_radius(const Scene& scene) const {
+    const double share = std::min(0.19 * scene.view.zoom / std::sqrt(double(rows.size())), 0.014);
+    return std::max(share * std::min(scene.buffer.columns(), scene.buffer.rows()), 0.7 * scene.buffer.pixel());
+  }
+
+  void draw_edges(const Scene& scene, const Points& screen, double width) const {
+    DepthBuffer& buffer = scene.buffer;
+    const auto length_in_view = [&](const Edge& edge) {
+      const double length = (screen.row(edge.b) - screen.row(edge.a)).head<2>().norm();
+      const bool seen = buffer.touches((screen.row(edge.a) + screen.row(edge.b)) / 2, length / 2 + width);
+      return seen ? std::min(length, std::hypot(buffer.columns(), buffer.rows())) : 0;
+    };
+    const auto end_at = [&](Index node) {
+      return DepthBuffer::corner({screen(node, 0), screen(node, 1), edge_depth}, scene.height(points.row(node)));
+    };
+    double ink = 0;
+    for (const Edge& edge : edges_) ink += width * length_in_view(edge);
+    const auto stride = std::size_t(1 + ink / (most_coats * buffer.columns() * buffer.rows()));
+    for (std::size_t e = 0; e < edges_.size(); e += stride)
+      buffer.fill_line(end_at(edges_[e].a), end_at(edges_[e].b), width, {168, 174, 184});
+  }
+
+  std::span<const Edge> edges_;
+  std::vector<int> rows_;
+};
 
 }  // namespace
 
-Picture graph_picture(const Points& places, std::span<const Edge> edges, const std::optional<Attribute>& scalar,
-                      const RenderOptions& options) {
-  check_scene(options);
-  std::vector<int> shown;
-  for (int node = 0; node < places.rows(); ++node) {
-    if (places.row(node).allFinite()) shown.push_back(node);
-  }
-  if (shown.empty()) throw InputError("no node has a position");
-  DepthBuffer buffer(options.width, options.height);
-  // The discs cover about the same part of the picture, however many they are.
-  const double side = std::min(buffer.columns(), buffer.rows()), pixel = double(buffer.columns()) / options.width;
-  const double radius = std::max(std::min(0.19 / std::sqrt(double(shown.size())), 0.014) * side, 0.7 * pixel);
-  const double unit = aim_camera(buffer, options, places, shown).unit();
-  const Camera camera = aim_camera(buffer, options, places, shown, radius * unit);
-  Points screen = Points::Constant(places.rows(), 3, NAN);
-  for (const int node : shown) {
-    screen.row(node) = camera.place(places.row(node));
-    if (!Camera::reaches(screen.row(node))) throw InputError("the graph is too large for its frame");
-  }
-
-  draw_graph_edges(buffer, screen, edges, std::max(radius / 5, 0.6 * pixel));
-  const ColourScale scale = scale_for(scalar ? Eigen::ArrayXd(scalar->values(shown)) : Eigen::ArrayXd(), options);
-  // At this brightness a tint is the scale's own.
-  constexpr double unshaded = 0.875;
-  for (const int node : shown) {
-    const Rgb colour = scalar ? scale_colour(unshaded, scale.position(scalar->values[node])) : plain_colour(0.15);
-    draw_graph_node(buffer, screen.row(node), radius, colour);
-  }
-  Picture picture = buffer.resolve();
-  draw_caption(picture, options.caption);
-  if (scalar) scale.draw(picture, scalar->name, text_band * options.height);
-  return picture;
+std::unique_ptr<Drawable> drawable_graph(const Points& places, std::span<const Edge> edges, const Attribute* scalar) {
+  return std::make_unique<DrawableGraph>(places, edges, scalar);
 }
 
 }  // namespace selvage::detail

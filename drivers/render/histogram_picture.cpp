@@ -4,6 +4,7 @@
 #include <Eigen/Geometry>
 #include <numbers>
 
+#include "canvas.hpp"
 #include "colour_scale.hpp"
 #include "lettering.hpp"
 
@@ -95,8 +96,7 @@ void draw_sphere(const HistogramPanel& panel, const Histograms& histograms, cons
 Picture draw_histograms(const Histograms& histograms, const std::vector<std::string>& titles) {
   const auto count = static_cast<int>(histograms.densities.rows());
   const int columns = count <= 3 ? count : static_cast<int>(std::ceil(std::sqrt(count)));
-  Picture picture{columns * panel_width, (count + columns - 1) / columns * panel_height, {}};
-  picture.rgb.assign(Index{3} * picture.width * picture.height, 255);
+  Picture picture = white_picture(columns * panel_width, (count + columns - 1) / columns * panel_height);
   for (int k = 0; k < count; ++k) {
     const HistogramPanel panel{picture, k % columns * panel_width, k / columns * panel_height};
     const Eigen::ArrayXd densities = histograms.densities.row(k);

@@ -5,9 +5,8 @@
 namespace selvage::detail {
 namespace {
 
-std::vector<double> shown_values(const Signal& values, Index channels, const MissingValues& missing,
-                                 std::span<const ImageSlice> slices) {
-  std::vector<double> shown;
+void add_shown_values(const Signal& values, Index channels, const MissingValues& missing,
+                      std::span<const ImageSlice> slices, std::vector<double>& shown) {
   for (const ImageSlice& slice : slices) {
     for (Index row = 0; row < slice.count[1]; ++row) {
       for (Index column = 0; column < slice.count[0]; ++column) {
@@ -17,7 +16,6 @@ std::vector<double> shown_values(const Signal& values, Index channels, const Mis
       }
     }
   }
-  return shown;
 }
 
 /// The least and the greatest value, without outliers: those that lie beyond the middle 99% by more than half its span.
@@ -47,40 +45,61 @@ std::pair<double, double> guess_colour_range(const Eigen::Array2d& limits) {
 
 }  // namespace
 
-ImageTints::ImageTints(const Image& image, std::optional<double> absent, std::span<const ImageSlice> slices)
-    : values_(image.values), header_(header_of(image)), missing_(header_, absent) {
-  const Index channels = values_.cols();
-  const std::optional<double> white = full_brightness(header_);
-  const bool colour = channels == 3 && (header_.colour || header_.channels != 3);
-  const bool cmyk = channels == 4 && header_.cmyk;
-  const bool grey = channels == 1 && white && *white <= 255 && image.grid.dimension() == 2;
-  if (!colour && !cmyk && !grey) {
-    scale_.emplace(limits_without_outliers(shown_values(values_, 1, missing_, slices)));
-  } else if (white) {
-    white_ = *white;
-  } else {
-    std::tie(black_, white_) = guess_colour_range(limits_without_outliers(shown_values(values_, 3, missing_, slices)));
-  }
-  if (header_.alpha && header_.grid.size == image.grid.size) {
-    opacity_ = (image.source->read_alpha({0, image.grid.layers()}) - header_.intercept) / header_.slope;
-    const double opaque = white.value_or(is_integer(header_.type) ? nearest_in(header_.type, HUGE_VAL) : 1);
-    opacity_ = (opacity_ > 0).select((opacity_ / opaque).min(1), 0);
-  }
+bool is_colour_image(const Image& image) {
+  const ImageHeader header = header_of(image);
+  return image.values.cols() == 3 ? header.colour || header.channels != 3 : image.values.cols() == 4 && header.cmyk;
 }
 
-Tint ImageTints::operator()(Index element) const {
-  const Tint tint = opaque_tint(element);
-  return opacity_.size() == 0 ? tint : Tint(255 + opacity_(element) * (tint - 255));
+ImageTints::ImageTints(std::span<const ImagePanel> panels, const ImageView& view,
+                       std::span<const std::vector<ImageSlice>> slices) {
+  bool needs_legend = false;
+  for (const ImagePanel& panel : panels) {
+    const Image& image = *panel.image;
+    const ImageHeader header = header_of(image);
+    Source& source = sources_.emplace_back(
+        Source{image.values, MissingValues(header, view.missing), is_colour_image(image), full_brightness(header)});
+    const bool is_grey =
+        image.values.cols() == 1 && source.white && *source.white <= 255 && image.grid.dimension() == 2;
+    const bool stays_grey = is_grey && (view.colouring == Colouring::automatic || view.colouring == Colouring::plain);
+    needs_legend = needs_legend || !(source.is_colour || stays_grey);
+    if (!header.alpha || header.grid.size != image.grid.size) continue;
+    const Signal alpha =
+        (image.source->read_alpha({0, image.grid.layers()}, panel.source_frame) - header.intercept) / header.slope;
+    const double opaque = source.white.value_or(is_integer(header.type) ? nearest_in(header.type, HUGE_VAL) : 1);
+    source.opacity = (alpha > 0).select((alpha / opaque).min(1), 0);
+  }
+
+  std::vector<double> scalars, colours;
+  for (std::size_t k = 0; k < panels.size(); ++k) {
+    const Source& source = sources_[k];
+    if (source.is_colour && !source.white) add_shown_values(source.values, 3, source.missing, slices[k], colours);
+    if (!source.is_colour && needs_legend) add_shown_values(source.values, 1, source.missing, slices[k], scalars);
+  }
+  guessed_range_ = guess_colour_range(limits_without_outliers(std::move(colours)));
+  if (!needs_legend) return;
+  legend_.emplace(view.colouring == Colouring::classes
+                      ? Eigen::ArrayXd(Eigen::ArrayXd::Map(scalars.data(), std::ssize(scalars)))
+                      : Eigen::ArrayXd(limits_without_outliers(std::move(scalars))),
+                  view.colouring);
 }
 
-Tint ImageTints::opaque_tint(Index element) const {
+Tint ImageTints::operator()(std::size_t panel, Index element) const {
+  const Source& source = sources_[panel];
+  const Tint tint = opaque_tint(source, element);
+  return source.opacity.size() == 0 ? tint : Tint(255 + source.opacity(element) * (tint - 255));
+}
+
+Tint ImageTints::opaque_tint(const Source& source, Index element) const {
+  const bool by_legend = legend_ && !source.is_colour;
   // Missing elements are grey, which the colour map lacks. A photograph may have grey, so there they are magenta.
-  if (missing_.in(values_, element)) return scale_ ? missing_tint() : Tint(255, 0, 255);
-  const auto channels = values_.row(element);
-  if (scale_) return map_colour(scale_->position(channels[0]));
+  if (source.missing.in(source.values, element))
+    return by_legend && !legend_->is_grey() ? missing_tint() : Tint(255, 0, 255);
+  const auto channels = source.values.row(element);
+  if (by_legend) return legend_->tint(channels[0]);
+  const auto [black, white] = source.white ? std::pair(0.0, *source.white) : guessed_range_;
   Tint light = channels.size() == 1 ? Tint::Constant(channels[0]) : Tint(channels[0], channels[1], channels[2]);
-  if (channels.size() == 4) light = (white_ - light) * (1 - channels[3] / white_);
-  return 255 * ((light - black_) / (white_ - black_)).max(0).min(1);
+  if (channels.size() == 4) light = (white - light) * (1 - channels[3] / white);
+  return 255 * ((light - black) / (white - black)).max(0).min(1);
 }
 
 }  // namespace selvage::detail

@@ -2,46 +2,44 @@
 
 #include <optional>
 #include <span>
-#include <string>
 
+#include <selvage/detail/image_picture.hpp>
 #include <selvage/detail/image_values.hpp>
 
-#include "colour_scale.hpp"
+#include "image_slices.hpp"
+#include "legend.hpp"
 
 namespace selvage::detail {
 
-/// A plane of a grid as it is shown, from the top left.
-struct ImageSlice {
-  Index element(Index column, Index row) const { return first + column * step[0] + row * step[1]; }
-
-  Index first;
-  /// Across, and down.
-  std::array<Index, 2> count, step;
-  std::array<double, 2> extent;
-  std::string label;
-};
-
-/// The colour of each element of an image's first frame. The image must outlive it.
+/// The colour of each element of some images, which share one legend or one white. The images must outlive it.
 class ImageTints {
  public:
-  /// Any scale is fitted to what the slices show.
-  ImageTints(const Image& image, std::optional<double> absent, std::span<const ImageSlice> slices);
+  /// A scale is fitted to what each panel's slices show.
+  ImageTints(std::span<const ImagePanel> panels, const ImageView& view,
+             std::span<const std::vector<ImageSlice>> slices);
 
-  Tint operator()(Index element) const;
+  Tint operator()(std::size_t panel, Index element) const;
 
-  /// Empty if the image is shown as it is.
-  const std::optional<ColourScale>& scale() const { return scale_; }
+  /// Empty if the images are shown as they are.
+  const std::optional<Legend>& legend() const { return legend_; }
 
  private:
-  Tint opaque_tint(Index element) const;
+  struct Source {
+    const Signal& values;
+    MissingValues missing;
+    bool is_colour;
+    /// Empty if the file does not define it.
+    std::optional<double> white;
+    /// From 0 to 1; empty if there is no alpha.
+    Signal opacity = {};
+  };
 
-  const Signal& values_;
-  ImageHeader header_;
-  MissingValues missing_;
-  std::optional<ColourScale> scale_;
-  double black_ = 0, white_ = 1;
-  /// From 0 to 1; empty if there is no alpha.
-  Signal opacity_;
+  Tint opaque_tint(const Source& source, Index element) const;
+
+  std::vector<Source> sources_;
+  std::optional<Legend> legend_;
+  /// The values of black and white where a file defines neither.
+  std::pair<double, double> guessed_range_{0, 1};
 };
 
 }  // namespace selvage::detail

@@ -6,6 +6,8 @@
 
 #include <selvage/error.hpp>
 
+#include "canvas.hpp"
+
 namespace selvage {
 namespace {
 
@@ -22,22 +24,14 @@ void require_whole_picture(const Picture& picture) {
   }
 }
 
-void paste_picture(const Picture& part, Index left, Picture& whole) {
-  const Index top = (whole.height - part.height) / 2;
-  for (Index y = 0; y < part.height; ++y) {
-    std::copy_n(&part.rgb[3 * y * part.width], 3 * part.width, &whole.rgb[3 * ((top + y) * whole.width + left)]);
-  }
-}
-
 }  // namespace
 
 Picture side_by_side(const Picture& left, const Picture& right) {
   require_whole_picture(left);
   require_whole_picture(right);
-  Picture both{left.width + right.width, std::max(left.height, right.height), {}};
-  both.rgb.assign(Index{3} * both.width * both.height, 255);
-  paste_picture(left, 0, both);
-  paste_picture(right, left.width, both);
+  Picture both = detail::white_picture(left.width + right.width, std::max(left.height, right.height));
+  detail::paste_picture(left, 0, (both.height - left.height) / 2, both);
+  detail::paste_picture(right, left.width, (both.height - right.height) / 2, both);
   return both;
 }
 

@@ -1,6 +1,5 @@
 #include <selvage/render.hpp>
 
-#include <fmt/format.h>
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <numbers>
@@ -8,7 +7,6 @@
 #include <selvage/detail/unit_normals.hpp>
 #include <selvage/error.hpp>
 
-#include "canvas.hpp"
 #include "scene.hpp"
 
 namespace selvage {
@@ -89,89 +87,91 @@ DiscRim disc_rim(const detail::Representatives& reps, Index rep, const Eigen::Ro
   return lengths.matrix().asDiagonal() * spokes;
 }
 
-std::vector<int> rows_to_draw(const Cloud& cloud, const RenderOptions& options) {
-  detail::check_scene(options);
-  validate(cloud);
-  std::vector<int> rows = detail::rows_in_view(cloud.points);
-  if (rows.empty()) throw InputError("the cloud has no finite point to draw");
-  return rows;
-}
+class DrawableCloud : public detail::Drawable {
+ public:
+  DrawableCloud(const Cloud& cloud, const Attribute* shown, bool own_colours) : Drawable(cloud.points, shown) {
+    validate(cloud);
+    rows = rows_ = detail::rows_in_view(cloud.points);
+    if (rows.empty()) throw InputError("the cloud has no finite point to draw");
+    detail::check_scalar(scalar, points.rows(), "points");
+    if (own_colours && scalar == nullptr) colours_ = detail::attribute_colours(cloud.attributes, Elements::vertices);
+    Cloud seen{Points::Constant(points.rows(), 3, NAN), cloud.normals};
+    seen.points(rows, Eigen::all) = points(rows, Eigen::all);
+    reps_ = detail::Representatives(seen.points, disc_neighbours);
+    normals_ = detail::unit_normals(seen, &reps_);
+  }
 
-/// `paint(brightness, row)` is an Rgb.
-template <class Paint>
-Picture draw_discs(const Cloud& cloud, const std::vector<int>& rows, const RenderOptions& options, Paint paint) {
-  Cloud seen{Points::Constant(cloud.points.rows(), 3, NAN), cloud.normals};
-  seen.points(rows, Eigen::all) = cloud.points(rows, Eigen::all);
-  const detail::Representatives reps(seen.points, disc_neighbours);
-  const Points normals = detail::unit_normals(seen, &reps);
-  const Eigen::ArrayXd spacings = local_spacings(reps);
-  detail::DepthBuffer buffer(options.width, options.height);
-  const detail::Camera camera = detail::aim_camera(buffer, options, cloud.points, rows, reps.spacing / 2);
-  const double dot = 0.75 * buffer.columns() / options.width;
+  double margin(const detail::Scene& /*scene*/) const override { return reps_.spacing / 2; }
 
-  const std::vector<int> row_of = reps.first_rows();
-  std::vector<detail::DepthBuffer::Corner> polygon;
-  for (Index s = 0; s < reps.size(); ++s) {
-    const int row = row_of[s];
-    const Eigen::RowVector3d centre = camera.place(cloud.points.row(row));
-    if (!detail::Camera::reaches(centre)) throw InputError("the cloud is too large for its frame");
-    const detail::Rgb colour = paint(detail::brightness_of(camera.turn(normals.row(row))), row);
+  void draw(const detail::Scene& scene) const override {
+    const Eigen::ArrayXd spacings = local_spacings(reps_);
+    const std::vector<int> row_of = reps_.first_rows();
+    for (Index s = 0; s < reps_.size(); ++s) {
+      if (scene.height(points.row(row_of[s])) <= 0) draw_disc(scene, s, row_of[s], spacings[s]);
+    }
+    scene.buffer.draw_outlines();
+    if (!scene.view.section) return;
+
+    // The points of a thin slab stand out as dots before the rest, so that their scatter shows.
+    scene.buffer.fade(0.6);
+    const double reach = std::max(1.5 * reps_.spacing, scene.buffer.pixel() * scene.camera.unit());
+    const double radius =
+        std::clamp(0.2 * reps_.spacing / scene.camera.unit(), 0.6 * scene.line_width(), 1.5 * scene.line_width());
+    for (const int row : row_of) {
+      if (std::abs(scene.height(points.row(row))) > reach) continue;
+      Eigen::RowVector3d centre = scene.place(points.row(row));
+      centre.z() = detail::Scene::front;
+      scene.buffer.fill_disc(centre, radius,
+                             scalar != nullptr ? colour(scene, detail::unshaded, row) : detail::cut_colour(false));
+    }
+  }
+
+ private:
+  detail::Rgb colour(const detail::Scene& scene, double brightness, int row) const {
+    if (scalar != nullptr) return detail::tinted_colour(brightness, scene.legend->tint(scalar->values[row]));
+    if (colours_.size() == 0) return detail::plain_colour(brightness);
+    const detail::Tint tint = colours_.row(row);
+    return detail::tinted_colour(brightness, tint.allFinite() ? tint : detail::missing_tint());
+  }
+
+  void draw_disc(const detail::Scene& scene, Index rep, int row, double spacing) const {
+    const detail::Camera& camera = scene.camera;
+    const Eigen::RowVector3d centre = scene.place(points.row(row));
+    const double dot = 0.75 * scene.buffer.pixel();
+    if (!scene.buffer.touches(centre, 2 * dot + 3 * spacing / camera.unit())) return;
+    const detail::Rgb shade = colour(scene, detail::brightness_of(camera.turn(normals_.row(row))), row);
     const auto fill = [&](const auto& steps) {
-      polygon.resize(steps.rows());
-      for (Index k = 0; k < steps.rows(); ++k) polygon[k] << (centre + steps.row(k)).transpose(), 0, 0;
-      buffer.fill(polygon, [&](double /*unused*/, double /*unused*/) { return colour; });
+      std::array<detail::DepthBuffer::Corner, rim_corners> polygon;
+      for (Index k = 0; k < steps.rows(); ++k) polygon[k] = detail::DepthBuffer::corner(centre + steps.row(k));
+      scene.buffer.fill_flat(std::span(polygon).first(steps.rows()), shade);
     };
     // A disc may be seen edge on, or be too small to see, so every point also gets a dot.
     fill(Eigen::Matrix<double, 4, 3>{{-dot, -dot, 0}, {dot, -dot, 0}, {dot, dot, 0}, {-dot, dot, 0}});
-    if (2 * spacings[s] <= dot * camera.unit()) continue;
-    DiscRim rim = disc_rim(reps, s, normals.row(row), spacings[s]);
+    if (2 * spacing <= dot * camera.unit()) return;
+    DiscRim rim = disc_rim(reps_, rep, normals_.row(row), spacing);
     for (auto step : rim.rowwise()) step = camera.turn(step) / camera.unit();
     if (rim.allFinite()) fill(rim);
   }
-  return detail::finish_picture(buffer, options);
-}
 
-/// The cloud's colours, from 0 to 255, or NaN. Empty if it has none, or only the zeros that fill a format's unused
-/// fields.
-Signal own_colours(const Cloud& cloud) {
-  Signal colours(cloud.points.rows(), 3);
-  Index channel = 0;
-  for (const std::string_view name : {"red", "green", "blue"}) {
-    const auto found = std::find_if(cloud.attributes.begin(), cloud.attributes.end(),
-                                    [&](const Attribute& attribute) { return attribute.name == name; });
-    if (found == cloud.attributes.end()) return {};
-    colours.col(channel++) = found->values;
-  }
-  // The stored type does not give the range: many LAS files hold bytes in their 16 bits.
-  const double brightest = colours.isFinite().select(colours, 0).maxCoeff();
-  if (brightest <= 0) return {};
-  return colours * (brightest <= 1 ? 255 : brightest <= 255 ? 1 : 255 / std::max(brightest, 65535.0));
-}
+  std::vector<int> rows_;
+  detail::Representatives reps_;
+  Points normals_;
+  Signal colours_;
+};
 
 }  // namespace
 
+std::unique_ptr<detail::Drawable> detail::drawable_cloud(const Cloud& cloud, const Attribute* scalar,
+                                                         bool own_colours) {
+  return std::make_unique<DrawableCloud>(cloud, scalar, own_colours);
+}
+
 Picture render(const Cloud& cloud, const RenderOptions& options) {
-  const std::vector<int> rows = rows_to_draw(cloud, options);
-  const Signal colours = own_colours(cloud);
-  return draw_discs(cloud, rows, options, [&](double brightness, int row) {
-    if (colours.size() == 0) return detail::plain_colour(brightness);
-    const detail::Tint tint = colours.row(row);
-    return detail::tinted_colour(brightness, tint.allFinite() ? detail::Tint(tint.max(0)) : detail::missing_tint());
-  });
+  return detail::draw_shape(DrawableCloud(cloud, nullptr, true), options);
 }
 
 Picture render(const Cloud& cloud, const Attribute& scalar, const RenderOptions& options) {
-  const std::vector<int> rows = rows_to_draw(cloud, options);
-  if (scalar.values.size() != cloud.points.rows()) {
-    throw InputError(fmt::format("attribute '{}' has {} values for {} points", scalar.name, scalar.values.size(),
-                                 cloud.points.rows()));
-  }
-  const detail::ColourScale scale = detail::scale_for(scalar.values(rows), options);
-  Picture picture = draw_discs(cloud, rows, options, [&](double brightness, int row) {
-    return detail::scale_colour(brightness, scale.position(scalar.values[row]));
-  });
-  scale.draw(picture, scalar.name, detail::text_band * options.height);
-  return picture;
+  return detail::draw_shape(DrawableCloud(cloud, &scalar, false), options);
 }
 
 }  // namespace selvage

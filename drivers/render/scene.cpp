@@ -4,40 +4,48 @@
 
 #include <selvage/error.hpp>
 
-#include "canvas.hpp"
-
 namespace selvage::detail {
-namespace {
+
+Eigen::RowVector3d Scene::place(const Eigen::RowVector3d& point) const {
+  Eigen::RowVector3d placed = camera.place(point);
+  if (!Camera::reaches(placed)) throw InputError("the shape is too large for its frame");
+  return placed;
+}
+
+void Scene::draw_line(const DepthBuffer::Segment& ends, double width, const Rgb& colour) const {
+  const Eigen::RowVector3d from(ends[0].x(), ends[0].y(), front), to(ends[1].x(), ends[1].y(), front);
+  buffer.fill_line(DepthBuffer::corner(from), DepthBuffer::corner(to), width, colour);
+  if (width < buffer.pixel()) return;
+  buffer.fill_disc(from, width / 2, colour);
+  buffer.fill_disc(to, width / 2, colour);
+}
+
+Signal attribute_colours(const std::vector<Attribute>& attributes, Elements on) {
+  Signal colours;
+  Index channel = 0;
+  for (const std::string name : {"red", "green", "blue"}) {
+    const auto found = std::find_if(attributes.begin(), attributes.end(), [&](const Attribute& attribute) {
+      return attribute.on == on && (attribute.name == name || attribute.name == "diffuse_" + name);
+    });
+    if (found == attributes.end()) return {};
+    colours.resize(found->values.size(), 3);
+    colours.col(channel++) = found->values;
+  }
+  // The stored type does not give the range: many LAS files hold bytes in their 16 bits.
+  const double brightest = colours.isFinite().select(colours, 0).maxCoeff();
+  if (brightest <= 0) return {};
+  return colours * (brightest <= 1 ? 255 : brightest <= 255 ? 1 : 255 / std::max(brightest, 65535.0));
+}
+
+void check_scalar(const Attribute* scalar, Index count, std::string_view elements) {
+  if (scalar == nullptr || scalar->values.size() == count) return;
+  throw InputError(
+      fmt::format("attribute '{}' has {} values for {} {}", scalar->name, scalar->values.size(), count, elements));
+}
 
 Rgb to_bytes(const Tint& tint) {
-  const auto byte = [&](int c) { return static_cast<std::uint8_t>(std::min(tint[c], 255.0)); };
+  const auto byte = [&](int c) { return static_cast<std::uint8_t>(tint[c] > 0 ? std::min(tint[c], 255.0) : 0); };
   return {byte(0), byte(1), byte(2)};
-}
-
-}  // namespace
-
-void check_scene(const RenderOptions& options) {
-  check_canvas(options.width, options.height);
-  if (!std::isfinite(options.azimuth) || !std::isfinite(options.elevation)) {
-    throw InputError(
-        fmt::format("the azimuth and elevation must be finite, not {} and {}", options.azimuth, options.elevation));
-  }
-  if (options.frame == nullptr) return;
-  validate(*options.frame);
-  if (options.frame->faces.size() == 0) throw InputError("the frame has no faces to fit the camera to");
-}
-
-Camera aim_camera(const DepthBuffer& buffer, const RenderOptions& options, const Points& points,
-                  std::span<const int> framed, double margin) {
-  // Both bands are kept clear whether or not they are used, so that lettering never moves the camera.
-  const View view{.azimuth = options.azimuth,
-                  .elevation = options.elevation,
-                  .width = static_cast<double>(buffer.columns()),
-                  .height = static_cast<double>(buffer.rows()),
-                  .fill_x = 0.92,
-                  .fill_y = 1 - 2 * text_band};
-  if (options.frame == nullptr) return {points, framed, view, margin};
-  return {options.frame->vertices, options.frame->faces.corners(), view};
 }
 
 // The key light stands well off the line of sight, so that a small turn of any visible face changes its shade. It wraps
@@ -55,16 +63,5 @@ Rgb plain_colour(double brightness) {
 }
 
 Rgb tinted_colour(double brightness, const Tint& tint) { return to_bytes(tint * (0.58 + 0.48 * brightness)); }
-
-Rgb scale_colour(double brightness, double position) {
-  return tinted_colour(brightness, std::isnan(position) ? missing_tint() : map_colour(position));
-}
-
-Picture finish_picture(DepthBuffer& buffer, const RenderOptions& options) {
-  buffer.draw_outlines();
-  Picture picture = buffer.resolve();
-  draw_caption(picture, options.caption);
-  return picture;
-}
 
 }  // namespace selvage::detail

@@ -122,7 +122,7 @@ DomainEntry graph_domain() {
           .select = select_on_graph,
           .add_noise = add_noise_on_graph,
           .compare = compare_on_graph,
-          .render = render_graph,
+          .shown_shape = shown_graph,
           .describe = describe_graph};
 }
 

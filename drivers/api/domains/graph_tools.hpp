@@ -7,7 +7,7 @@ namespace selvage::detail {
 
 void describe_graph(const Dataset& data, Call& call);
 void add_noise_on_graph(const Dataset& data, Call& call, NoiseOptions options);
-Picture render_graph(const Dataset& data, Call& call, RenderOptions& options);
+ShownShape shown_graph(const Dataset& data, Call& call);
 
 /// A valid copy of the graph in memory, or else the file's, with the weights that the options name.
 NamedGraph load_graph(const Dataset& data, Call& call);

@@ -5,6 +5,7 @@
 #include <selvage/detail/table_formats.hpp>
 
 #include "graph_tools.hpp"
+#include "pictures/shown_shape.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -44,15 +45,18 @@ GraphView view_of_signal(const Dataset& data, Call& call) {
   options.guide = positions.value_or(usual_positions);
   const std::unique_ptr<DomainSignal> signal = select_as_filter(data, options, call);
   const Field field = signal->signal();
-  if (field.values.cols() != 1) {
-    throw InputError(fmt::format("a picture shows one column, but {} has {}: choose with --columns", field.name,
-                                 field.values.cols()));
+  if (field.values.cols() != 1 && !call.own<ViewOptions>().frame) {
+    throw InputError(fmt::format("a picture shows one column, but {} has {}: choose with --columns or --frame",
+                                 field.name, field.values.cols()));
   }
   const Record& parameters = call.result.parameters;
   const auto* column = parameters.contains("columns") ? std::get_if<std::string>(&parameters.at("columns")) : nullptr;
-  GraphView view{{field.values.rows(), signal->laplacian().edges},
-                 {},
-                 Attribute{.name = column != nullptr ? *column : field.name, .values = field.values.col(0)}};
+  const Index frame = take_frame(call, field.values.cols(), field.name);
+  const std::string name = field.values.cols() > 1 ? fmt::format("frame {}", frame)
+                           : column != nullptr     ? *column
+                                                   : field.name;
+  GraphView view{
+      {field.values.rows(), signal->laplacian().edges}, {}, Attribute{.name = name, .values = field.values.col(frame)}};
   try {
     view.positions = signal->field(options.guide).values;
   } catch (const InputError&) {
@@ -80,7 +84,7 @@ GraphView plain_view(const Dataset& data, Call& call) {
 
 }  // namespace
 
-Picture render_graph(const Dataset& data, Call& call, RenderOptions& options) {
+ShownShape shown_graph(const Dataset& data, Call& call) {
   const std::optional<std::string>& positions = call.take(call.own<ViewOptions>().positions);
   const bool coloured = bool(call.use(call.options.signal));
   GraphView view = coloured ? view_of_signal(data, call) : plain_view(data, call);
@@ -89,17 +93,15 @@ Picture render_graph(const Dataset& data, Call& call, RenderOptions& options) {
   if (positions) view.positions = coordinates_in(*positions, std::move(view.positions));
   if (given && view.positions.cols() != 2 && view.positions.cols() != 3)
     throw InputError(fmt::format("--positions needs 2 or 3 columns, but has {}", view.positions.cols()));
-  if (view.positions.cols() < 3) options.azimuth = options.elevation = 0;
-  take_view(call, options);
-  call.refuse_unused(!coloured && call.options.columns ? "a picture with no --signal" : "a graph");
+  call.refuse_unused(!coloured && (call.options.columns || call.own<ViewOptions>().frame) ? "a picture with no --signal"
+                                                                                          : "a graph");
 
-  call.enter(Stage::filter);
   call.result.elements = view.graph.nodes;
   Points places = given ? Points::Zero(view.graph.nodes, 3) : graph_layout(view.graph.nodes, view.graph.edges);
   if (given) places.leftCols(view.positions.cols()) = view.positions.matrix();
   if (const Index absent = places.rows() - places.array().isFinite().rowwise().all().count(); absent > 0)
     call.warn(fmt::format("the picture leaves out {} of the nodes, which have no position", absent));
-  return graph_picture(places, view.graph.edges, view.scalar, options);
+  return {PlacedGraph{std::move(places), std::move(view.graph.edges)}, std::move(view.scalar)};
 }
 
 }  // namespace selvage::detail

@@ -7,6 +7,7 @@
 #include "facts.hpp"
 #include "graph.hpp"
 #include "graph_tools.hpp"
+#include "pictures/shown_shape.hpp"
 #include "value_tools.hpp"
 
 namespace selvage::detail {
@@ -115,9 +116,9 @@ void require_edge_list(const Dataset& data, const Call& call) {
   if (data.holds<Table>() || (!asked && edge_evidence(data) == EdgeEvidence::none)) refuse_domain(data, call);
 }
 
-Picture render_table(const Dataset& data, Call& call, RenderOptions& options) {
+ShownShape shown_table(const Dataset& data, Call& call) {
   require_edge_list(data, call);
-  return render_graph(data, call, options);
+  return shown_graph(data, call);
 }
 
 void describe_table(const Dataset& data, Call& call) {
@@ -142,7 +143,7 @@ DomainEntry table_domain() {
           .denoise = denoise_table,
           .add_noise = add_noise_to_table,
           .compare = compare_tables,
-          .render = render_table,
+          .shown_shape = shown_table,
           .describe = describe_table};
 }
 

@@ -152,7 +152,7 @@ DomainEntry tetrahedra_domain() {
           .select = select_on_tetrahedra,
           .add_noise = add_noise_on_volume_mesh,
           .compare = compare_on_volume_mesh,
-          .render = render_volume_mesh,
+          .shown_shape = shown_volume_mesh,
           .describe = describe_volume_mesh};
 }
 

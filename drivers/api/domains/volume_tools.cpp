@@ -4,7 +4,7 @@
 #include <selvage/tet_mesh_file.hpp>
 
 #include "facts.hpp"
-#include "signals/settings.hpp"
+#include "pictures/shown_shape.hpp"
 #include "value_tools.hpp"
 #include "volume_field.hpp"
 
@@ -37,20 +37,9 @@ void tell_cell_kinds(const TetMesh& mesh, Facts& facts) {
   facts.count("tetrahedra", tetrahedra);
 }
 
-/// The facets of the boundary, on the mesh's own vertices, and the cell that each belongs to.
-std::pair<Mesh, std::vector<int>> boundary_surface(const TetMesh& mesh) {
-  Mesh surface{mesh.vertices, {}};
-  std::vector<int> cells, polygon;
-  for (const CellFace& face : boundary_faces(mesh)) {
-    const CellView cell = cell_at(mesh, face.cell);
-    for (const std::vector<int>& facet : cell.kind.faces[face.place].facets) {
-      polygon.clear();
-      for (const int k : facet) polygon.push_back(cell.nodes[k]);
-      surface.faces.push_back(polygon);
-      cells.push_back(face.cell);
-    }
-  }
-  return {std::move(surface), std::move(cells)};
+Attribute component(const TetField& field, Index c) {
+  return {.name = c < std::ssize(field.columns) ? field.columns[c] : field.array.name,
+          .values = field.array.values.col(c)};
 }
 
 /// The component that the option `columns` names, or else the only one, or else the length of them all.
@@ -63,7 +52,7 @@ Attribute shown_component(const TetField& field, const std::optional<std::string
   const Index c = named != field.columns.end() ? named - field.columns.begin() : parse_integer(*column).value_or(0) - 1;
   if (c < 0 || c >= values.cols())
     throw InputError(fmt::format("--columns must be one number from 1 to {} for '{}'", values.cols(), name));
-  return {.name = c < std::ssize(field.columns) ? field.columns[c] : name, .values = values.col(c)};
+  return component(field, c);
 }
 
 }  // namespace
@@ -126,25 +115,24 @@ void compare_on_volume_mesh(const Dataset& first, const Dataset& second, Call& c
   mesh_first ? tell_value_errors(array.values, others, call) : tell_value_errors(others, array.values, call);
 }
 
-Picture render_volume_mesh(const Dataset& data, Call& call, RenderOptions& options) {
-  take_view(call, options);
+ShownShape shown_volume_mesh(const Dataset& data, Call& call) {
   const Input& signal = call.use(call.options.signal);
   const std::optional<TetElements> on = signal ? take_tet_elements(call) : std::nullopt;
   if (signal) call.use(call.options.columns);
-  call.refuse_unused(!signal && (call.options.on || call.options.columns) ? "a picture with no --signal"
-                                                                          : "a volume mesh");
-  const TetMesh mesh = load(data, read_tet_mesh);
-  call.enter(Stage::filter);
+  const bool has_frame = call.own<ViewOptions>().frame.has_value();
+  call.refuse_unused(!signal && (call.options.on || call.options.columns || has_frame) ? "a picture with no --signal"
+                                                                                       : "a volume mesh");
+  if (has_frame && call.options.columns) throw InputError("give either --frame or --columns: both choose a column");
+  TetMesh mesh = load(data, read_tet_mesh);
   call.result.elements = mesh.size(TetElements::cells);
-  const auto [surface, cells] = boundary_surface(mesh);
-  if (cells.empty()) refuse(name_of(data), "it has no boundary to draw");
-  if (!signal) return render(surface, options);
+  if (!signal) return {std::move(mesh)};
 
   const TetField field = find_tet_field(mesh, signal, on);
   call.report(call.options.on, std::string(name_of_elements(field.array.on)));
-  Attribute scalar = shown_component(field, call.options.columns);
-  if (field.array.on == TetElements::cells) scalar = {scalar.name, Elements::faces, scalar.values(cells)};
-  return render(surface, scalar, options);
+  Attribute scalar = has_frame ? component(field, take_frame(call, field.array.values.cols(), signal.name()))
+                               : shown_component(field, call.options.columns);
+  if (field.array.on == TetElements::cells) scalar.on = Elements::faces;
+  return {std::move(mesh), std::move(scalar)};
 }
 
 }  // namespace selvage::detail

@@ -8,6 +8,6 @@ namespace selvage::detail {
 void describe_volume_mesh(const Dataset& data, Call& call);
 /// One of the two may be a table.
 void compare_on_volume_mesh(const Dataset& first, const Dataset& second, Call& call);
-Picture render_volume_mesh(const Dataset& data, Call& call, RenderOptions& options);
+ShownShape shown_volume_mesh(const Dataset& data, Call& call);
 
 }  // namespace selvage::detail

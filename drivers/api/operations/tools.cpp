@@ -8,6 +8,7 @@
 #include "domain_table.hpp"
 #include "domains/edge_table.hpp"
 #include "operations.hpp"
+#include "pictures/pictures.hpp"
 #include "signals/settings.hpp"
 
 namespace selvage::detail {
@@ -78,13 +79,15 @@ void run::render(const Dataset& data, Call& call) {
   RenderOptions options;
   take_size(call, options);
   if (!call.out.empty()) check_picture_file(call.out);
-  const auto picture = std::make_shared<Picture>(function_for(data, &DomainEntry::render, call)(data, call, options));
+  std::string remark;
+  const auto draw = domain_of(data).name == "grid" ? picture_of_images : picture_of_shapes;
+  const auto picture = std::make_shared<Picture>(draw(data, call, options, remark));
   call.give(result_data(picture, {}, [picture](const std::filesystem::path& file) {
     check_picture_file(file);
     write_file(file, encode_png(*picture));
     return Losses();
   }));
-  call.summarise(fmt::format("{}x{}", options.width, options.height), false);
+  call.summarise(fmt::format("{}x{}{}", picture->width, picture->height, remark), false);
 }
 
 void run::info(const Dataset& data, Call& call) { function_for(data, &DomainEntry::describe, call)(data, call); }

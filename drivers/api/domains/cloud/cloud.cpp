@@ -6,6 +6,7 @@
 
 #include "denoise.hpp"
 #include "domains/facts.hpp"
+#include "pictures/shown_shape.hpp"
 #include "scan.hpp"
 
 namespace selvage::detail {
@@ -90,20 +91,15 @@ void add_noise_to_cloud(const Dataset& data, Call& call, NoiseOptions options) {
   summarise_shape_noise(call, "points", options, frame.unit());
 }
 
-Picture render_cloud(const Dataset& data, Call& call, RenderOptions& options) {
-  take_view(call, options);
+ShownShape shown_cloud(const Dataset& data, Call& call) {
   const Input& signal = call.use(call.options.signal);
-  call.refuse_unused("a cloud");
+  call.refuse_unused(!signal && call.own<ViewOptions>().frame ? "a picture with no --signal" : "a cloud");
 
   Cloud cloud = load_finite_cloud(data);
   std::optional<Attribute> scalar;
-  if (signal) scalar = only_channel(find_field(cloud, signal), signal.name());
-  call.enter(Stage::filter);
-  cloud = in_local_frame(std::move(cloud));
+  if (signal) scalar = shown_channel(find_field(cloud, signal), call);
   call.result.elements = cloud.points.rows();
-  if (const Index far = count_finite(cloud.points) - std::ssize(rows_in_view(cloud.points)); far > 0)
-    call.warn(fmt::format("the picture leaves out {} of the points, which lie far from the rest", far));
-  return scalar ? render(cloud, *scalar, options) : render(cloud, options);
+  return {std::move(cloud), std::move(scalar)};
 }
 
 void describe_cloud(const Dataset& data, Call& call) {
@@ -154,7 +150,7 @@ DomainEntry cloud_domain() {
           .denoise = denoise_cloud,
           .add_noise = add_noise_to_cloud,
           .compare = compare_with_cloud,
-          .render = render_cloud,
+          .shown_shape = shown_cloud,
           .describe = describe_cloud};
 }
 

@@ -12,15 +12,6 @@
 namespace selvage::detail {
 namespace {
 
-/// Takes the options that say how to read an image, and refuses any that are still left.
-std::pair<ArrayAxes, std::optional<double>> take_grid_options(Call& call, const std::vector<Dataset>& inputs) {
-  const ArrayAxes axes = take_array_axes(call, inputs);
-  call.use(call.options.missing);
-  const bool no_array = call.options.dimensions && axes.dimensions == 0;
-  call.refuse_unused(no_array ? "an image or a volume that is not a .npy array" : "an image or a volume");
-  return {axes, call.options.missing};
-}
-
 Image load_image(const Dataset& data, const ArrayAxes& axes) {
   return data.holds<Image>() || data.file().empty() ? data.as<Image>() : read_image(data.file(), axes);
 }
@@ -92,19 +83,6 @@ void compare_with_image(const Dataset& first, const Dataset& second, Call& call)
                                      difference.missing_in_one);
 }
 
-Picture render_image(const Dataset& data, Call& call, RenderOptions& view) {
-  const auto [axes, mark] = take_grid_options(call, {data});
-  ImageRenderOptions options{.width = view.width, .height = view.height, .missing = mark};
-  const GridValues values(data, axes);
-  const ImageHeader& header = values.header();
-  warn_of_reading(call, call.inputs[0], header);
-  const Image first{header.grid, values.read(0, {0, header.grid.layers()}), 1, values.source()};
-  if (header.frames > 1) options.caption = fmt::format("the first of {} frames", header.frames);
-  call.enter(Stage::filter);
-  call.result.elements = header.grid.elements();
-  return render(first, options);
-}
-
 /// A slab at a time, so that a file need not fit in memory as doubles.
 ImageStatistics tally_slabs(const GridValues& reader, std::optional<double> mark) {
   constexpr Index slab_values = Index{1} << 22;
@@ -164,7 +142,6 @@ DomainEntry grid_domain() {
           .denoise = denoise_image,
           .add_noise = add_noise_to_image,
           .compare = compare_with_image,
-          .render = render_image,
           .describe = describe_image};
 }
 

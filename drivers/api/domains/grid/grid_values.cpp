@@ -114,6 +114,14 @@ ArrayAxes take_array_axes(Call& call, const std::vector<Dataset>& inputs) {
   return {.dimensions = dimensions, .x_first = std::ranges::any_of(formats, is_indexed_x_first)};
 }
 
+std::pair<ArrayAxes, std::optional<double>> take_grid_options(Call& call, const std::vector<Dataset>& inputs) {
+  const ArrayAxes axes = take_array_axes(call, inputs);
+  call.use(call.options.missing);
+  const bool no_array = call.options.dimensions && axes.dimensions == 0;
+  call.refuse_unused(no_array ? "an image or a volume that is not a .npy array" : "an image or a volume");
+  return {axes, call.options.missing};
+}
+
 void warn_of_reading(Call& call, const std::string& name, const ImageHeader& header) {
   for (const std::string& warning : header.warnings)
     add_phrase(call.result.warnings, fmt::format("{}: {}", name, warning));

@@ -45,6 +45,9 @@ class GridValues {
 /// Takes the option `dimensions` only if there is an array.
 ArrayAxes take_array_axes(Call& call, const std::vector<Dataset>& inputs);
 
+/// Takes the options that say how to read an image, and refuses any that are still left. Returns `missing` too.
+std::pair<ArrayAxes, std::optional<double>> take_grid_options(Call& call, const std::vector<Dataset>& inputs);
+
 /// Passes on what the reader of the file `name` had to assume or to leave out.
 void warn_of_reading(Call& call, const std::string& name, const ImageHeader& header);
 

@@ -6,6 +6,7 @@
 #include <selvage/mesh_file.hpp>
 
 #include "domains/facts.hpp"
+#include "pictures/shown_shape.hpp"
 
 namespace selvage::detail {
 namespace {
@@ -52,19 +53,18 @@ void compare_meshes(const Dataset& first, const Dataset& second, Call& call) {
       difference.sted);
 }
 
-Picture render_mesh(const Dataset& data, Call& call, RenderOptions& options) {
-  take_view(call, options);
+ShownShape shown_mesh(const Dataset& data, Call& call) {
   const Input& signal = call.use(call.options.signal);
   const std::optional<Elements> on = signal ? take_elements(call) : std::nullopt;
-  call.refuse_unused(!signal && call.options.on ? "a picture with no --signal" : "a mesh");
+  call.refuse_unused(!signal && (call.options.on || call.own<ViewOptions>().frame) ? "a picture with no --signal"
+                                                                                   : "a mesh");
 
-  const Mesh mesh = load_surface(data);
+  Mesh mesh = load_surface(data);
   std::optional<Attribute> scalar;
-  if (signal) scalar = only_channel(find_field(mesh, Surface(mesh), signal, on), signal.name());
+  if (signal) scalar = shown_channel(find_field(mesh, Surface(mesh), signal, on), call);
   if (scalar) call.report(call.options.on, std::string(name(scalar->on)));
-  call.enter(Stage::filter);
   call.result.elements = mesh.faces.size();
-  return scalar ? render(mesh, *scalar, options) : render(mesh, options);
+  return {std::move(mesh), std::move(scalar)};
 }
 
 struct Topology {
@@ -139,7 +139,7 @@ DomainEntry mesh_domain() {
           .denoise = denoise_mesh,
           .add_noise = add_noise_to_mesh,
           .compare = compare_meshes,
-          .render = render_mesh,
+          .shown_shape = shown_mesh,
           .describe = describe_mesh};
 }
 

@@ -89,12 +89,4 @@ void summarise_shape_noise(Call& call, std::string_view elements, const NoiseOpt
   call.summarise(fmt::format("{} {}, noise of {:.3g} {}", call.result.elements, elements, options.sigma, unit), false);
 }
 
-Attribute only_channel(const MeshField& field, const std::string& name) {
-  if (field.values.cols() != 1) {
-    throw InputError(fmt::format("a picture shows one channel, but '{}' has {}: {}", name, field.values.cols(),
-                                 fmt::join(field.names, ", ")));
-  }
-  return {field.names[0], field.on, field.values.col(0)};
-}
-
 }  // namespace selvage::detail

@@ -73,7 +73,4 @@ NoiseOptions take_shape_noise(Call& call, NoiseOptions options, double spacing, 
 void summarise_shape_noise(Call& call, std::string_view elements, const NoiseOptions& options,
                            std::string_view unit = "in the file's units");
 
-/// For a picture. Throws InputError if the field has several.
-Attribute only_channel(const MeshField& field, const std::string& name);
-
 }  // namespace selvage::detail
