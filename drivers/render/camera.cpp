@@ -36,6 +36,10 @@ std::array<double, 2> angles_facing(SignedAxis side, SignedAxis up) {
 
 Eigen::Vector3d ShapeView::camera_side() const { return turned_axes(*this).col(2); }
 
+SignedAxis ShapeView::camera_end(int axis) const {
+  return {axis, camera_side()[axis] + 1e-9 * upright_axes(up).row(axis).sum() > 0 ? 1 : -1};
+}
+
 Camera::Camera(std::span<const FramedPoints> framed, const ShapeView& view, int columns, int rows, double margin)
     : axes_(turned_axes(view) * Eigen::Vector3d(1, -1, -1).asDiagonal()),
       pivot_(view.look_at.value_or(framed[0].points.row(framed[0].rows[0]))),

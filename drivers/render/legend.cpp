@@ -41,7 +41,7 @@ struct SurveyClass {
 /// The standard classes of the ASPRS.
 const SurveyClass* survey_class(double value) {
   static const std::map<double, SurveyClass> all{{0, {"never classified", {66, 72, 90}}},
-                                                 {1, {"unclassified", {150, 160, 200}}},
+                                                 {1, {"unclassified", {120, 135, 190}}},
                                                  {2, {"ground", {190, 140, 80}}},
                                                  {3, {"low vegetation", {190, 225, 110}}},
                                                  {4, {"medium vegetation", {90, 185, 80}}},

@@ -79,9 +79,9 @@ class DrawableCells : public Drawable {
     if (!scene.view.section) return;
     const auto [cut, values] = cut_cells(scene, *scene.view.section);
     draw_cut_faces(scene, cut, scalar != nullptr ? &values : nullptr);
-    if (scalar == nullptr) draw_cell_borders(scene, cut);
     for (const DepthBuffer::Segment& segment : cut_segments(scene, boundary_))
       scene.draw_line(segment, scene.line_width(), cut_colour(scalar != nullptr));
+    if (scalar == nullptr) draw_cell_borders(scene, cut);
   }
 
  private:

@@ -113,10 +113,10 @@ class DrawableCloud : public detail::Drawable {
     if (!scene.view.section) return;
 
     // The points of a thin slab stand out as dots before the rest, so that their scatter shows.
-    scene.buffer.fade(0.6);
+    scene.buffer.fade(0.68);
     const double reach = std::max(1.5 * reps_.spacing, scene.buffer.pixel() * scene.camera.unit());
     const double radius =
-        std::clamp(0.2 * reps_.spacing / scene.camera.unit(), 0.6 * scene.line_width(), 1.5 * scene.line_width());
+        std::clamp(0.2 * reps_.spacing / scene.camera.unit(), 0.75 * scene.line_width(), 1.5 * scene.line_width());
     for (const int row : row_of) {
       if (std::abs(scene.height(points.row(row))) > reach) continue;
       Eigen::RowVector3d centre = scene.place(points.row(row));

@@ -59,7 +59,7 @@ Picture draw_shapes(std::span<const Drawable* const> shapes, const ShapeView& vi
   const auto coloured = std::ranges::find_if(shapes, [](const Drawable* shape) { return shape->scalar != nullptr; });
   const std::optional<Legend> legend =
       coloured != shapes.end() ? std::optional(legend_for(shapes, view)) : std::nullopt;
-  const int cut_side = view.section && view.camera_side()[view.section->axis] < -1e-9 ? -1 : 1;
+  const int cut_side = view.section ? view.camera_end(view.section->axis).sign : 0;
   const double band = text_band * options.height;
   // Otherwise the shapes keep clear of the bands by themselves.
   const bool overflows = view.zoom > 1 || view.look_at;

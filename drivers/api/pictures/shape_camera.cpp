@@ -84,7 +84,7 @@ std::string place_camera(Call& call, const ShownShape& first, std::span<const Dr
       throw InputError("--section does not apply to a graph in a plane");
     const auto [axis, at] =
         view.section.emplace(section_plane(*own.section, bounds, view.look_at.value_or(bounds.box.center())));
-    const auto [azimuth, elevation] = angles_facing({axis, view.camera_side()[axis] < -1e-9 ? -1 : 1}, view.up);
+    const auto [azimuth, elevation] = angles_facing(view.camera_end(axis), view.up);
     view.options.azimuth = azimuth;
     view.options.elevation = elevation;
     call.report(own.section, fmt::format("{}={}", "xyz"[axis], bounds.in_file(axis, at)));

@@ -1,6 +1,6 @@
 #include "usual_view.hpp"
 
-#include <Eigen/Geometry>
+#include <numbers>
 
 #include <selvage/cloud_file.hpp>
 #include <selvage/mesh_file.hpp>
@@ -8,17 +8,16 @@
 namespace selvage::detail {
 namespace {
 
-/// The side that an open surface faces, if nearly all its faces agree on one. A closed surface has none.
-std::optional<SignedAxis> side_faced(const Mesh& mesh) {
-  Eigen::Array3d sum = Eigen::Array3d::Zero(), total = sum;
+/// The mean of the unit normals, by area. It is zero for a closed surface, and has length one for a flat one.
+Eigen::Vector3d mean_normal(const Mesh& mesh) {
+  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+  double area = 0;
   for (Index f = 0; f < mesh.faces.size(); ++f) {
-    const Eigen::Array3d normal = area_normal(mesh, f);
+    const Eigen::Vector3d normal = area_normal(mesh, f);
     sum += normal;
-    total += normal.abs();
+    area += normal.norm();
   }
-  int axis = 0;
-  if (!(sum.abs().maxCoeff(&axis) > 0.8 * total[axis])) return std::nullopt;
-  return SignedAxis{axis, sum[axis] > 0 ? 1 : -1};
+  return area > 0 ? Eigen::Vector3d(sum / area) : sum;
 }
 
 /// Whether the points lie where a camera at the origin would see them, looking along z with y down.
@@ -53,27 +52,28 @@ void choose_usual_view(const ShownShape& shown, const Drawable& drawable, std::o
   const double thickness = box.sizes().reverse().minCoeff(&thinnest);
   thinnest = 2 - thinnest;
   const double breadth = box.sizes().sum() - box.sizes().maxCoeff() - thickness;
-  const std::optional<SignedAxis> faced = mesh != nullptr ? side_faced(*mesh) : std::nullopt;
-  const bool is_plane = thickness <= 1e-9 * breadth;
-  const bool is_thin = 3 * thickness < breadth && (cloud != nullptr || (faced && faced->axis == thinnest));
-
-  constexpr SignedAxis towards_camera{2, -1};
-  const bool may_be_camera =
-      cloud != nullptr ? !is_thin || source_extension(*cloud) == ".pcd" : faced == towards_camera;
-  const bool is_cameras = !is_plane && may_be_camera && (!up || up->axis == 1) && lies_before_camera(drawable, box);
+  const Eigen::Vector3d normal = mesh != nullptr ? mean_normal(*mesh) : Eigen::Vector3d::Zero();
+  const bool is_plane = breadth > 0 && thickness <= 1e-9 * breadth;
+  const bool is_thin = 3 * thickness < breadth && (cloud != nullptr || std::abs(normal[thinnest]) > 0.5);
+  // Terrain at some height would pass for a camera's view too, but seldom comes as a PCD file.
+  const bool is_cameras = cloud != nullptr && !is_plane && (!is_thin || source_extension(*cloud) == ".pcd") &&
+                          (!up || up->axis == 1) && lies_before_camera(drawable, box);
   const bool is_ground = is_thin && !is_plane && thinnest == 2;
   view.up = up.value_or(is_cameras ? SignedAxis{1, -1} : is_ground ? SignedAxis{2, 1} : SignedAxis{});
 
-  const SignedAxis front{thinnest,
-                         thinnest == view.up.axis ? view.up.sign : int(upright_axes(view.up).row(thinnest).sum())};
+  const Eigen::Vector3d faced = upright_axes(view.up).transpose() * normal;
+  const bool shows_back =
+      std::hypot(faced.x(), faced.z()) > 0.2 && view.camera_side().dot(normal) < 0.3 * normal.norm();
   std::array<double, 2> angles{view.options.azimuth, view.options.elevation};
   if (is_cameras || is_plane) {
-    angles = angles_facing(is_cameras ? towards_camera : front, view.up);
+    angles = angles_facing(is_cameras ? SignedAxis{2, -1} : view.camera_end(thinnest), view.up);
   } else if (is_thin && thinnest == view.up.axis) {
-    angles = {15, 55};
-  } else if (is_thin || (faced && faced->axis != view.up.axis && view.camera_side().dot(faced->direction()) < 0)) {
+    angles = {25, 50};
+  } else if (shows_back) {
     // A little from the side and from above, so that relief shows.
-    angles = {angles_facing(faced.value_or(front), view.up)[0] + 20, 15};
+    angles = {10 * std::round(std::atan2(faced.x(), faced.z()) * 18 / std::numbers::pi) + 20, 15};
+  } else if (is_thin) {
+    angles = {angles_facing(view.camera_end(thinnest), view.up)[0] + 20, 15};
   }
   view.options.azimuth = angles[0];
   view.options.elevation = angles[1];

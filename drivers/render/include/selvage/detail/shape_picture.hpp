@@ -54,6 +54,8 @@ std::array<double, 2> angles_facing(SignedAxis side, SignedAxis up);
 struct ShapeView {
   /// The unit vector from the shape to the camera.
   Eigen::Vector3d camera_side() const;
+  /// The end of an axis at which the camera stands. If it is level, that which is to the right, up or in front.
+  SignedAxis camera_end(int axis) const;
 
   /// Their size is that of the whole picture.
   RenderOptions options = {};
