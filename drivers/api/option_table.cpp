@@ -34,7 +34,7 @@ std::span<const Operation> operations() {
        "Measure how far an image, a volume, a mesh, a cloud, a table, or values on a graph or a volume mesh are from another, or a cloud from a mesh",
        "selvage compare clean.obj part.obj"},
       {"render", {"IN", "OUT.png"}, ViewOptions(), false,
-       "Draw an image, a volume's slices, a mesh, a cloud, a graph or a volume mesh, or a scalar on one",
+       "Draw an image, a volume's slices, a mesh, a cloud, a graph, a complex or a volume mesh, or a scalar on one",
        "selvage render scan.ply curvature.png --signal mean-curvature"},
       {"info", {"IN"}, InfoOptions(), false,
        "Describe an image, a volume, a mesh, a cloud, a graph or a volume mesh",

@@ -14,17 +14,6 @@
 namespace selvage::detail {
 namespace {
 
-std::optional<int> take_dimension(Call& call) {
-  const std::optional<std::string>& on = call.take(call.options.on);
-  if (!on) return std::nullopt;
-  for (int k = 0; k <= 3; ++k) {
-    if (*on == simplices_name(k)) return k;
-  }
-  const std::int64_t k = parse_integer(*on).value_or(-1);
-  if (k >= 0 && k < std::numeric_limits<int>::max()) return static_cast<int>(k);
-  throw InputError(fmt::format("--on is {}, but must be vertices, edges, faces, cells or a dimension", excerpt(*on)));
-}
-
 void check_simplex_output(const std::string& file) {
   if (!is_signal_file(file)) refuse(file, "values on simplices are written as .csv, .tsv, .txt or .npy");
   check_writable(file);
@@ -35,26 +24,6 @@ struct OnSimplices {
   int k;
   Signal values;
 };
-
-/// An array has a row for each simplex of one dimension, in the order of Complex::simplices.
-SimplexTable simplex_table_of(const Input& input, const NamedComplex& complex, std::optional<int> k) {
-  if (!input.in_memory()) return read_simplex_table(input.name(), complex, k);
-  const auto* result = layout_of<OnSimplices>(input);
-  if (result != nullptr && !k) k = result->k;
-  if (!k) throw InputError("say with --on which simplices the array has values for");
-  const SimplexList& simplices = complex.simplices(*k);
-  SimplexTable table{
-      *k,
-      {},
-      {},
-      {},
-      table_with_rows(result != nullptr ? result->values : input, simplices.size(), simplices_name(*k)).values};
-  for (Index s = 0; s < simplices.size(); ++s) {
-    table.simplices.push_back({s, 1});
-    table.vertices.insert(table.vertices.end(), simplices[s].begin(), simplices[s].end());
-  }
-  return table;
-}
 
 /// A table of text names the simplices, so that it can be read as a signal again.
 class SimplexScalars : public ScalarOutput {
@@ -223,20 +192,55 @@ class ComplexSignal : public DomainSignal {
 };
 
 std::unique_ptr<DomainSignal> select_on_complex(const Dataset& data, Call& call) {
-  if (!data.holds<Complex>()) return select_on_simplices(read_simplices(data.file()), call);
   // A Laplacian on k-simplices needs none of more than k + 1 dimensions.
-  const auto& complex = data.as<Complex>();
-  TopSimplices all;
-  for (int k = 0; k <= complex.dimension() && k - 1 <= take_dimension(call).value_or(k); ++k) {
-    const SimplexList& simplices = complex.simplices(k);
-    for (Index s = 0; s < simplices.size(); ++s) all.tops.emplace_back(simplices[s].begin(), simplices[s].end());
-  }
-  return select_on_simplices(std::move(all), call);
+  const std::optional<int> k = data.holds<Complex>() ? take_dimension(call) : std::nullopt;
+  return select_on_simplices(load_simplices(data, k ? std::optional(*k + 1) : std::nullopt), call);
 }
 
 Complex read_complex(const std::filesystem::path& file) { return Complex(read_simplices(file).tops); }
 
 }  // namespace
+
+std::optional<int> take_dimension(Call& call) {
+  const std::optional<std::string>& on = call.take(call.options.on);
+  if (!on) return std::nullopt;
+  for (int k = 0; k <= 3; ++k) {
+    if (*on == simplices_name(k)) return k;
+  }
+  const std::int64_t k = parse_integer(*on).value_or(-1);
+  if (k >= 0 && k < std::numeric_limits<int>::max()) return static_cast<int>(k);
+  throw InputError(fmt::format("--on is {}, but must be vertices, edges, faces, cells or a dimension", excerpt(*on)));
+}
+
+SimplexTable simplex_table_of(const Input& input, const NamedComplex& complex, std::optional<int> k) {
+  if (!input.in_memory()) return read_simplex_table(input.name(), complex, k);
+  const auto* result = layout_of<OnSimplices>(input);
+  if (result != nullptr && !k) k = result->k;
+  if (!k) throw InputError("say with --on which simplices the array has values for");
+  const SimplexList& simplices = complex.simplices(*k);
+  SimplexTable table{
+      *k,
+      {},
+      {},
+      {},
+      table_with_rows(result != nullptr ? result->values : input, simplices.size(), simplices_name(*k)).values};
+  for (Index s = 0; s < simplices.size(); ++s) {
+    table.simplices.push_back({s, 1});
+    table.vertices.insert(table.vertices.end(), simplices[s].begin(), simplices[s].end());
+  }
+  return table;
+}
+
+TopSimplices load_simplices(const Dataset& data, std::optional<int> highest) {
+  if (!data.holds<Complex>()) return read_simplices(data.file());
+  const auto& complex = data.as<Complex>();
+  TopSimplices all;
+  for (int k = 0; k <= complex.dimension() && k <= highest.value_or(k); ++k) {
+    const SimplexList& simplices = complex.simplices(k);
+    for (Index s = 0; s < simplices.size(); ++s) all.tops.emplace_back(simplices[s].begin(), simplices[s].end());
+  }
+  return all;
+}
 
 std::unique_ptr<DomainSignal> select_on_simplices(TopSimplices simplices, Call& call) {
   return std::make_unique<ComplexSignal>(std::move(simplices), call);
@@ -248,7 +252,8 @@ DomainEntry complex_domain() {
           .type = typeid(Complex),
           .read = read_shared<read_complex>,
           .is_read_later = always,
-          .select = select_on_complex};
+          .select = select_on_complex,
+          .shown_shape = shown_complex};
 }
 
 }  // namespace selvage::detail

@@ -99,8 +99,7 @@ ShownShape shown_graph(const Dataset& data, Call& call) {
   call.result.elements = view.graph.nodes;
   Points places = given ? Points::Zero(view.graph.nodes, 3) : graph_layout(view.graph.nodes, view.graph.edges);
   if (given) places.leftCols(view.positions.cols()) = view.positions.matrix();
-  if (const Index absent = places.rows() - places.array().isFinite().rowwise().all().count(); absent > 0)
-    call.warn(fmt::format("the picture leaves out {} of the nodes, which have no position", absent));
+  warn_of_unplaced(places, call);
   return {PlacedGraph{std::move(places), std::move(view.graph.edges)}, std::move(view.scalar)};
 }
 

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <selvage/detail/formats.hpp>
 #include <selvage/detail/text.hpp>
 #include <selvage/error.hpp>
 
@@ -8,6 +9,12 @@
 #include "pictures.hpp"
 
 namespace selvage::detail {
+
+void warn_of_unplaced(const Points& places, Call& call) {
+  if (const Index absent = places.rows() - places.array().isFinite().rowwise().all().count(); absent > 0)
+    add_phrase(call.result.warnings,
+               fmt::format("the picture leaves out {} of the nodes, which have no position", absent));
+}
 
 Index take_frame(Call& call, Index frames, const std::string& name) {
   const std::optional<int>& asked = call.own<ViewOptions>().frame;

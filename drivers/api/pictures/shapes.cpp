@@ -21,11 +21,12 @@ ShownShape shown_shape_of(const Dataset& data, Call& call) {
 }
 
 /// Whether the option `beside` is a second table of values for the first shape, and not a second shape.
-bool is_second_signal(const Input& beside, const ShownShape& first, const Call& call) {
+bool is_second_signal(const Input& beside, const Dataset& first, const ShownShape& shown, const Call& call) {
   const Dataset data = dataset_of(beside);
   const bool is_array = !beside.in_memory() && lower_extension(data.file()) == ".npy";
   if (!call.options.signal || (!is_array && domain_of(data).name != "table")) return false;
-  return !std::holds_alternative<PlacedGraph>(first.shape) || edge_evidence(data) != EdgeEvidence::strong;
+  return domain_of(first).name == "complex" || !std::holds_alternative<PlacedGraph>(shown.shape) ||
+         edge_evidence(data) != EdgeEvidence::strong;
 }
 
 /// What the call reports stays as it is for the first input, but for the warnings.
@@ -38,7 +39,8 @@ ShownShape second_shape(const Dataset& data, const ShownShape& first, bool is_si
                     lower_extension(other.file()) == ".npy" ? "; a second array of values needs a --signal" : ""));
   }
   const Result before = call.result;
-  const Input signal = std::exchange(call.options.signal, is_signal ? beside : call.options.signal);
+  const Input signal = call.options.signal;
+  if (is_signal) call.options.signal = beside;
   const std::string name = std::exchange(call.inputs[0], name_of(other));
   ShownShape second;
   try {
@@ -50,7 +52,9 @@ ShownShape second_shape(const Dataset& data, const ShownShape& first, bool is_si
   call.inputs[0] = name;
   call.result.parameters = before.parameters;
   call.result.elements = before.elements;
-  if (is_signal) second.shape = first.shape;
+  // The second table need not repeat the positions that the first may hold.
+  const auto* graph = std::get_if<PlacedGraph>(&first.shape);
+  if (is_signal && graph != nullptr) std::get<PlacedGraph>(second.shape).places = graph->places;
   return second;
 }
 
@@ -105,8 +109,7 @@ std::unique_ptr<Drawable> drawable_of(ShownShape& shown, const LocalFrame& frame
     to_local(cells->vertices);
     return drawable_cells(*cells, scalar);
   }
-  if (auto* graph = std::get_if<PlacedGraph>(&shown.shape))
-    return drawable_graph(to_local(graph->places), graph->edges, scalar);
+  if (const auto* graph = std::get_if<PlacedGraph>(&shown.shape)) return drawable_graph(*graph, scalar);
   auto& cloud = std::get<Cloud>(shown.shape);
   to_local(cloud.points);
   std::unique_ptr<Drawable> drawable = drawable_cloud(cloud, scalar, own_colours);
@@ -128,7 +131,7 @@ Picture picture_of_shapes(const Dataset& data, Call& call, const RenderOptions& 
 
   std::vector<ShownShape> shapes;
   shapes.push_back(shown_shape_of(data, call));
-  const bool two_signals = beside && is_second_signal(beside, shapes[0], call);
+  const bool two_signals = beside && is_second_signal(beside, data, shapes[0], call);
   if (beside) shapes.push_back(second_shape(data, shapes[0], two_signals, call));
   if (!own.signal) show_own_classes(shapes, asked);
   const std::array signals{own.signal.name(), (two_signals ? beside : own.signal).name()};

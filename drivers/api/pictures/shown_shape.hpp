@@ -4,14 +4,9 @@
 
 #include <selvage/detail/call.hpp>
 #include <selvage/detail/mesh_field.hpp>
+#include <selvage/detail/shape_picture.hpp>
 
 namespace selvage::detail {
-
-/// A graph with a place for each node.
-struct PlacedGraph {
-  Points places;
-  std::vector<Edge> edges;
-};
 
 /// What a picture shows of one input that is not an image, in the file's coordinates.
 struct ShownShape {
@@ -19,6 +14,9 @@ struct ShownShape {
   /// On a volume mesh, Elements::faces stands for the cells.
   std::optional<Attribute> scalar = {};
 };
+
+/// Warns of the nodes whose place is not finite.
+void warn_of_unplaced(const Points& places, Call& call);
 
 /// Takes the option `frame`, which counts from 0. Throws InputError if `name` has no such frame.
 Index take_frame(Call& call, Index frames, const std::string& name);

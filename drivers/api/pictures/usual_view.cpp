@@ -63,7 +63,7 @@ void choose_usual_view(const ShownShape& shown, const Drawable& drawable, std::o
 
   const Eigen::Vector3d faced = upright_axes(view.up).transpose() * normal;
   const bool shows_back =
-      std::hypot(faced.x(), faced.z()) > 0.2 && view.camera_side().dot(normal) < 0.3 * normal.norm();
+      std::hypot(faced.x(), faced.z()) > 0.1 && view.camera_side().dot(normal) < 0.3 * normal.norm();
   std::array<double, 2> angles{view.options.azimuth, view.options.elevation};
   if (is_cameras || is_plane) {
     angles = angles_facing(is_cameras ? SignedAxis{2, -1} : view.camera_end(thinnest), view.up);

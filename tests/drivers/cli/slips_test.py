@@ -22,7 +22,7 @@ class Slips(CommandCase):
 
     def test_a_command_names_the_domain_that_it_does_not_take(self):
         self.write("a.simplices", "")
-        for line in "noise {0} {0} --sigma 1", "compare {0} {0}", "render {0} a.png":
+        for line in "noise {0} {0} --sigma 1", "compare {0} {0}", "info {0}":
             self.refuse(line.format("a.simplices"), f"a.simplices: {line.split()[0]} does not take a complex")
         self.refuse("info values.csv", "only as a cloud")
         self.refuse("info absent.csv", "no such file")

@@ -8,7 +8,7 @@
 #include <selvage/laplacian.hpp>
 #include <selvage/tet_mesh.hpp>
 
-/// Pictures of meshes, clouds, volume meshes and graphs, alone or side by side.
+/// Pictures of meshes, clouds, volume meshes, graphs and complexes, alone or side by side.
 namespace selvage::detail {
 
 struct Scene;
@@ -36,14 +36,22 @@ class Drawable {
   std::vector<std::string> warnings;
 };
 
+/// A graph, or the simplices of a complex up to its triangles. A node whose place is not finite is left out.
+struct PlacedGraph {
+  Points places;
+  std::vector<Edge> edges;
+  std::vector<std::array<int, 3>> triangles = {};
+  /// Of the elements that a scalar is on: 0 for nodes, 1 for edges and 2 for triangles.
+  int dimension = 0;
+};
+
 /// These throw InputError if the shape is invalid or has nothing to draw, or the scalar does not fit it. With no
 /// scalar, a shape has its `own_colours` or else a plain one.
 std::unique_ptr<Drawable> drawable_mesh(const Mesh& mesh, const Attribute* scalar, bool own_colours);
 std::unique_ptr<Drawable> drawable_cloud(const Cloud& cloud, const Attribute* scalar, bool own_colours);
 /// A scalar on Elements::faces has a value for each cell.
 std::unique_ptr<Drawable> drawable_cells(const TetMesh& mesh, const Attribute* scalar);
-/// A node whose place is not finite is left out.
-std::unique_ptr<Drawable> drawable_graph(const Points& places, std::span<const Edge> edges, const Attribute* scalar);
+std::unique_ptr<Drawable> drawable_graph(const PlacedGraph& graph, const Attribute* scalar);
 
 /// The directions in the world that are to the right, up, and towards the camera at an azimuth and elevation of zero.
 Eigen::Matrix3d upright_axes(SignedAxis up);
