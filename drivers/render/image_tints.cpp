@@ -73,14 +73,17 @@ ImageTints::ImageTints(std::span<const ImagePanel> panels, const ImageView& view
   for (std::size_t k = 0; k < panels.size(); ++k) {
     const Source& source = sources_[k];
     if (source.is_colour && !source.white) add_shown_values(source.values, 3, source.missing, slices[k], colours);
-    if (!source.is_colour && needs_legend) add_shown_values(source.values, 1, source.missing, slices[k], scalars);
+    if (source.is_colour || !needs_legend) continue;
+    std::vector<double> own;
+    add_shown_values(source.values, 1, source.missing, slices[k], own);
+    if (view.colouring != Colouring::classes) {
+      const Eigen::Array2d limits = limits_without_outliers(std::move(own));
+      own = {limits[0], limits[1]};
+    }
+    scalars.insert(scalars.end(), own.begin(), own.end());
   }
   guessed_range_ = guess_colour_range(limits_without_outliers(std::move(colours)));
-  if (!needs_legend) return;
-  legend_.emplace(view.colouring == Colouring::classes
-                      ? Eigen::ArrayXd(Eigen::ArrayXd::Map(scalars.data(), std::ssize(scalars)))
-                      : Eigen::ArrayXd(limits_without_outliers(std::move(scalars))),
-                  view.colouring);
+  if (needs_legend) legend_.emplace(Eigen::ArrayXd::Map(scalars.data(), std::ssize(scalars)), view.colouring);
 }
 
 Tint ImageTints::operator()(std::size_t panel, Index element) const {

@@ -31,7 +31,7 @@ bool look_like_labels(const Eigen::ArrayXd& values, const std::array<Index, 3>& 
   const Eigen::ArrayXd known = values.isNaN().select(0, values);
   const double least = values.isNaN().select(HUGE_VAL, values).minCoeff(), greatest = known.maxCoeff();
   if (std::abs(least) > 1 || greatest > double(values.size())) return false;
-  std::vector<bool> present(std::size_t(greatest) + 2);
+  std::vector<bool> present(std::size_t(greatest + 2));
   for (const double value : values) {
     if (!std::isnan(value)) present[std::size_t(value + 1)] = true;
   }
@@ -50,7 +50,7 @@ bool look_like_labels(const Eigen::ArrayXd& values, const std::array<Index, 3>& 
       steps_of_one += step == 1 ? 1 : 0;
     }
   }
-  const bool is_ramp = (classes > 8 || !is_grid) && 5 * steps_of_one > 4 * changes;
+  const bool is_ramp = (classes > 8 || !is_grid) && 5 * steps_of_one > 3 * changes;
   return 3 * changes < pairs && !is_ramp;
 }
 

@@ -57,12 +57,13 @@ bool OwnColours::fill(DepthBuffer& buffer, std::span<DepthBuffer::Corner> polygo
   const Index size = std::ssize(polygon), first = mesh_.faces.start(face);
   if (material != nullptr && material->image >= 0 && materials_.corners.middleRows(first, size).allFinite()) {
     const Texels& texture = textures_[material->image];
+    const Tint tint = material->tints_image ? material->colour : Tint::Ones();
     for (Index k = 0; k < size; ++k) polygon[k].tail<2>() = materials_.corners.row(first + k).transpose();
     buffer.fill(polygon, [&](const DepthBuffer::Corner& here) {
       const Index x = texel_index(here[5], material->wrap[0], texture.width);
       const Rgb& texel =
           texture.colours[texel_index(1 - here[6], material->wrap[1], texture.height) * texture.width + x];
-      return shaded_own_colour(brightness, material->colour * Tint(texel[0], texel[1], texel[2]));
+      return shaded_own_colour(brightness, tint * Tint(texel[0], texel[1], texel[2]));
     });
     return true;
   }

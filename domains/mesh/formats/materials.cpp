@@ -76,8 +76,6 @@ void read_mtl(const std::filesystem::path& file, std::map<std::string, int>& use
     if (is_keyword(keyword, "map_kd")) material->image = add_linked_image(found, file, texture_name(words));
     for (std::size_t c = 0; c < 3 && is_keyword(keyword, "kd"); ++c)
       material->colour[Index(c)] = parse_number(words[std::min(c, words.size() - 1)]).value_or(1);
-    // Exporters write any Kd beside a texture, black too.
-    if (material->image >= 0) material->colour = 1;
   }
 }
 
@@ -119,7 +117,7 @@ Material gltf_material(const GltfAsset& asset, std::size_t number, MeshMaterials
   using Json = GltfAsset::Json;
   const Json base = asset.item("materials", number).value("pbrMetallicRoughness", Json::object());
   const auto linear = base.value("baseColorFactor", std::array{1.0, 1.0, 1.0});
-  Material material{Eigen::Array3d(linear.data()).max(0).pow(1 / 2.2)};
+  Material material{.colour = Eigen::Array3d(linear.data()).max(0).pow(1 / 2.2), .tints_image = true};
   if (!base.contains("baseColorTexture")) return material;
   const Json& texture = asset.item("textures", base["baseColorTexture"].at("index"));
   if (!texture.contains("source")) {

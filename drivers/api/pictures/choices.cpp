@@ -67,6 +67,11 @@ std::array<int, 2> size_or(Call& call, const RenderOptions& options, std::array<
   return usual;
 }
 
+std::string name_of_beside(const Call& call) {
+  const Input& beside = call.own<ViewOptions>().beside;
+  return beside.in_memory() && beside.data().file().empty() ? "the second input" : beside.name();
+}
+
 std::array<std::string, 2> captions_for(const std::string& first, const std::string& second) {
   const std::array<std::string, 2> names{std::filesystem::path(first).filename(),
                                          std::filesystem::path(second).filename()};

@@ -104,7 +104,7 @@ Colouring resolve_image_colouring(std::span<const ShownFrame> frames, std::span<
 Picture picture_of_images(const Dataset& data, Call& call, const RenderOptions& options, std::string& remark) {
   const auto& own = call.own<ViewOptions>();
   std::vector<Dataset> inputs{data};
-  const std::array names{call.inputs[0], own.beside.name()};
+  const std::array names{call.inputs[0], name_of_beside(call)};
   if (call.use(own.beside)) inputs.push_back(dataset_of(own.beside));
   if (const DomainEntry& domain = domain_of(inputs.back()); domain.name != "grid") {
     if (!own.beside.in_memory()) const InputFile readable(names[1]);

@@ -29,6 +29,9 @@ struct PlaneWords {
 /// The size that was asked for, or else this one, which is then reported.
 std::array<int, 2> size_or(Call& call, const RenderOptions& options, std::array<int, 2> usual);
 
+/// The file that the option `beside` names, or else a phrase.
+std::string name_of_beside(const Call& call);
+
 /// The inputs' names, without the folders unless those are all that differs.
 std::array<std::string, 2> captions_for(const std::string& first, const std::string& second);
 

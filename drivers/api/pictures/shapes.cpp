@@ -20,6 +20,12 @@ ShownShape shown_shape_of(const Dataset& data, Call& call) {
   return domain.shown_shape(data, call);
 }
 
+/// So that a message about the second input is not taken for one about the first.
+std::string naming_beside(const std::string& message, const Call& call) {
+  const std::string name = name_of_beside(call);
+  return message.find(name) != std::string::npos ? message : fmt::format("{}: {}", name, message);
+}
+
 /// Whether the option `beside` is a second table of values for the first shape, and not a second shape.
 bool is_second_signal(const Input& beside, const Dataset& first, const ShownShape& shown, const Call& call) {
   const Dataset data = dataset_of(beside);
@@ -35,7 +41,7 @@ ShownShape second_shape(const Dataset& data, const ShownShape& first, bool is_si
   const Dataset other = is_signal ? data : dataset_of(beside);
   if (domain_of(other).name == "grid") {
     throw InputError(
-        fmt::format("{} is an image, so it cannot be drawn beside {}{}", beside.name(), call.inputs[0],
+        fmt::format("{} is an image, so it cannot be drawn beside {}{}", name_of_beside(call), call.inputs[0],
                     lower_extension(other.file()) == ".npy" ? "; a second array of values needs a --signal" : ""));
   }
   const Result before = call.result;
@@ -46,7 +52,7 @@ ShownShape second_shape(const Dataset& data, const ShownShape& first, bool is_si
   try {
     second = shown_shape_of(other, call);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("--beside {}: {}", beside.name(), error.what()));
+    throw InputError(naming_beside(error.what(), call));
   }
   call.options.signal = signal;
   call.inputs[0] = name;
@@ -146,15 +152,14 @@ Picture picture_of_shapes(const Dataset& data, Call& call, const RenderOptions& 
     if (frame.is_identity()) frame = local_frame(*cloud);
     if (shown.scalar && shown.scalar->name == "classification" && scan_facts(*cloud).is_survey) view.of_survey = true;
   }
-  const std::array names{call.inputs[0], beside.name()};
+  const std::array names{call.inputs[0], name_of_beside(call)};
   std::vector<std::unique_ptr<Drawable>> owned;
   std::vector<const Drawable*> drawables;
   for (std::size_t k = 0; k < shapes.size(); ++k) {
     owned.push_back(naming_file(names[k], [&] { return drawable_of(shapes[k], frame, asked != Colouring::plain); }));
     drawables.push_back(owned[k].get());
     for (const std::string& warning : owned[k]->warnings)
-      add_phrase(call.result.warnings,
-                 k == 0 || two_signals ? warning : fmt::format("--beside {}: {}", names[k], warning));
+      add_phrase(call.result.warnings, k == 0 || two_signals ? warning : naming_beside(warning, call));
   }
 
   const std::string plane = place_camera(call, shapes[0], drawables, frame, view);

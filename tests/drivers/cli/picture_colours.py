@@ -9,10 +9,28 @@ def pixels(case, name):
     return width, data[-3 * width * height :]
 
 
+def rgb_at(picture, x, y):
+    width, data = picture
+    start = 3 * (y * width + x)
+    return tuple(data[start : start + 3])
+
+
+def places_of(picture, test, rows=None):
+    """The pixels whose red, green and blue pass the test."""
+    width, data = picture
+    rows = rows or range(len(data) // (3 * width))
+    return [(x, y) for y in rows for x in range(width) if test(rgb_at(picture, x, y))]
+
+
+def primary_of(rgb):
+    """Red, green or blue if that channel is over twice the others, and otherwise None."""
+    _, second, first = sorted(rgb)
+    return ("red", "green", "blue")[rgb.index(first)] if first > 2 * second + 20 else None
+
+
 def colour_at(picture, x, y):
     """White, or one of the ends of the colour scale, or else other."""
-    width, data = picture
-    red, green, blue = (data[3 * (y * width + x) + c] for c in range(3))
+    red, green, blue = rgb_at(picture, x, y)
     if min(red, green, blue) == 255:
         return "white"
     if green + 15 < min(red, blue):

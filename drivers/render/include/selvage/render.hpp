@@ -56,10 +56,10 @@ struct ImageRenderOptions {
 };
 
 /// The first frame on white, as large as fits, with the aspect ratio of its spacing. A volume is three slices through
-/// its middle. y and z run down, but up for a NIfTI file. Colour images and 2-D images of 8-bit grey are drawn as they
-/// are, with missing elements in magenta. For anything else the first channel goes through a colour map whose limits
-/// ignore outliers, and missing elements are grey. Throws InputError if the values do not fill the grid, or the size is
-/// out of range.
+/// its middle. y and z run down, unless the file says which way is up. Colour images and 2-D images of 8-bit grey are
+/// drawn as they are, with missing elements in magenta. For anything else the first channel goes through a colour map
+/// whose limits ignore outliers, and missing elements are grey. Throws InputError if the values do not fill the grid,
+/// or the size is out of range.
 Picture render(const Image& image, const ImageRenderOptions& options = {});
 
 /// The shorter picture is padded with white, above and below.

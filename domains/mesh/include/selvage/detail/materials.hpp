@@ -12,11 +12,13 @@ namespace selvage::detail {
 enum class TextureWrap { repeat, clamp, mirror };
 
 struct Material {
-  /// In sRGB, from 0 to 1. It multiplies the texture, if there is one.
+  /// In sRGB, from 0 to 1.
   Eigen::Array3d colour = Eigen::Array3d::Ones();
   /// Among MeshMaterials::images, or −1.
   int image = -1;
   std::array<TextureWrap, 2> wrap = {};
+  /// Whether the colour multiplies the image. Exporters of OBJ write any colour beside a texture, black too.
+  bool tints_image = false;
 };
 
 /// An image file that has not been decoded.
