@@ -33,7 +33,7 @@ void fill_box(Picture& picture, const Eigen::Vector2d& from, const Eigen::Vector
   }
 }
 
-PanelColumns::PanelColumns(int whole_width, std::size_t panel, std::size_t count) {
+PanelPlace::PanelPlace(int whole_width, std::size_t panel, std::size_t count) {
   const int gap = whole_width / 200 * 2;
   width = (whole_width - gap * int(count - 1)) / int(count);
   left = int(panel) * (width + gap);

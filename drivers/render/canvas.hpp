@@ -22,8 +22,8 @@ void paste_picture(const Picture& part, Index left, Index top, Picture& whole);
 void fill_box(Picture& picture, const Eigen::Vector2d& from, const Eigen::Vector2d& to, const Eigen::Array3d& colour);
 
 /// The columns of one of `count` panels that stand side by side, with gaps between them.
-struct PanelColumns {
-  PanelColumns(int whole_width, std::size_t panel, std::size_t count);
+struct PanelPlace {
+  PanelPlace(int whole_width, std::size_t panel, std::size_t count);
 
   int width, left;
 };

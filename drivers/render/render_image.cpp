@@ -107,7 +107,7 @@ Picture detail::draw_images(std::span<const ImagePanel> panels, const ImageView&
   const double band = text_band * view.height, bottom = view.height - (tints.legend() ? band : 0);
   const bool stacked = panels.size() > 1 && slices[0].size() > 1;
   for (std::size_t k = 0; k < panels.size(); ++k) {
-    const PanelColumns columns(view.width, stacked ? 0 : k, stacked ? 1 : panels.size());
+    const PanelPlace columns(view.width, stacked ? 0 : k, stacked ? 1 : panels.size());
     Picture part = white_picture(columns.width, view.height);
     const SlicePainter painter{part, view, tints, k};
     const int rows = stacked ? int(bottom) / int(panels.size()) : view.height;

@@ -69,7 +69,7 @@ Picture draw_shapes(std::span<const Drawable* const> shapes, const ShapeView& vi
   double pixel = 0;
   bool blank = true;
   for (std::size_t k = 0; k < shapes.size(); ++k) {
-    const PanelColumns columns(options.width, k, shapes.size());
+    const PanelPlace columns(options.width, k, shapes.size());
     DepthBuffer buffer(columns.width, options.height);
     if (!camera) camera = aim_camera(shapes, view, buffer);
     pixel = buffer.pixel() * camera->unit();
