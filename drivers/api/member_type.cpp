@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 #include <algorithm>
 
+#include <selvage/detail/option_text.hpp>
 #include <selvage/detail/text.hpp>
 #include <selvage/detail/words.hpp>
 #include <selvage/error.hpp>
@@ -51,6 +52,7 @@ std::string expectation(const Option& option) {
   if (option.kind() == Option::Kind::number) return bounds.empty() ? "a finite number" : "a number" + bounds;
   const bool whole = option.members[0].type == &member_type<std::vector<Index>>();
   const std::size_t length = ListForm(option.value).length;
+  if (length == 1) return (whole ? "one whole number" : "one number") + bounds;
   return fmt::format("{}{}numbers{}, as in {}", length > 0 ? fmt::format("{} ", length) : "", whole ? "whole " : "",
                      bounds, option.value);
 }
@@ -190,6 +192,30 @@ void check_value(const Option& option, const Entry& value) {
   std::visit(check, value);
 }
 
+std::optional<std::string> option_text(const Operation& operation, AnyOptions options, const Option& option) {
+  AnyOptions unset = operation.options;
+  for (const Member& member : option.members) {
+    const void* address = member.in(options);
+    if (address == nullptr) continue;
+    const Entry value = member.type->value(option, address);
+    if (value == member.type->value(option, member.in(unset))) return {};
+    if (option.takes_data() && static_cast<const Input*>(address)->in_memory())
+      throw InputError(fmt::format("--{} must be a name here, and not data in memory", option.name));
+    check_value(option, value);
+    const auto text = [&]<class T>(const T& held) -> std::string {
+      if constexpr (OneOf<T, std::nullptr_t, bool>) {
+        return "";
+      } else if constexpr (OneOf<T, std::int64_t, double, std::string>) {
+        return fmt::to_string(held);
+      } else {
+        return fmt::to_string(fmt::join(held, std::string(1, ListForm(option.value).separator)));
+      }
+    };
+    return std::visit(text, value);
+  }
+  return {};
+}
+
 void refuse_value(std::string_view name, std::string_view value, std::string_view expected) {
   throw InputError(fmt::format("--{} is {}, but must be {}", name, excerpt(value), expected));
 }
@@ -204,6 +230,12 @@ bool Option::takes_data() const { return !members.empty() && members[0].type == 
 
 bool Option::names_output() const {
   return !members.empty() && members[0].type == &detail::member_type<std::optional<std::filesystem::path>>();
+}
+
+std::string Option::accepted_values() const {
+  const bool is_free_text = members.empty() || takes_data() || names_output() ||
+                            members[0].type == &detail::member_type<std::optional<std::string>>();
+  return kind() == Kind::on_or_off || (is_free_text && accepted.words.empty()) ? "" : detail::expectation(*this);
 }
 
 template <class T>
