@@ -1,5 +1,7 @@
 """The colours in a rendered picture, by name."""
 
+from running import CommandCase
+
 
 def pixels(case, name):
     """The picture's width and its bytes of red, green and blue. The program itself decodes it."""
@@ -7,6 +9,13 @@ def pixels(case, name):
     data = case.load("decoded.ppm")
     width, height = map(int, data.split(maxsplit=3)[1:3])
     return width, data[-3 * width * height :]
+
+
+class PictureCase(CommandCase):
+    def picture(self, source, flags="", size="200x200"):
+        """The pixels that render draws. Its report is kept."""
+        self.report = self.succeed(f"render {source} a.png --size {size} {flags}")
+        return pixels(self, "a.png")
 
 
 def rgb_at(picture, x, y):

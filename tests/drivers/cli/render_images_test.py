@@ -6,18 +6,13 @@ import struct
 import unittest
 
 from image_files import nifti, npy, pgm, png_chunk
-from picture_colours import colour_at, pixels, places_of, rgb_at
-from running import CommandCase
+from picture_colours import PictureCase, colour_at, places_of, rgb_at
 
 VOXELS = [place[::-1] for place in itertools.product(range(8), repeat=3)]
 BLACK, ORANGE, BLUE = (0, 0, 0), (240, 150, 30), (50, 130, 220)
 
 
-class Images(CommandCase):
-    def picture(self, source, flags="", size="200x200"):
-        self.report = self.succeed(f"render {source} a.png --size {size} {flags}")
-        return pixels(self, "a.png")
-
+class Images(PictureCase):
     def bright(self, picture):
         """The pixels at the top of the scale, between the labels and the legend."""
         return [place for place in places_of(picture, any, range(17, 180)) if colour_at(picture, *place) == "yellow"]
@@ -125,8 +120,7 @@ class Images(CommandCase):
             ("a.pgm --beside a.obj", "a.obj is a mesh"),
             ("a.ppm --colours classes", "a colour image"),
         ]:
-            source, flags = line.split(" ", 1)
-            self.refuse(f"render {source} out.png {flags}", cause)
+            self.refuse(f"render {line} out.png", cause)
 
 
 if __name__ == "__main__":

@@ -9,9 +9,8 @@ import struct
 import unittest
 
 from image_files import npy
-from picture_colours import colour_at, pixels, places_of, primary_of, rgb_at
+from picture_colours import PictureCase, colour_at, pixels, places_of, primary_of, rgb_at
 from polygon_shapes import cube, obj, sphere, triangulated
-from running import CommandCase
 
 SQUARE = [(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]
 # Red and green above, blue and black below.
@@ -42,16 +41,9 @@ def is_red(rgb):
     return primary_of(rgb) == "red"
 
 
-class PictureCase(CommandCase):
-    """A shape from -1 to 1 spans the pixels from 17 to 183."""
-
-    def picture(self, source, flags="", size="200x200"):
-        self.report = self.succeed(f"render {source} a.png --size {size} {flags}")
-        return pixels(self, "a.png")
-
-    def radii(self, picture, test):
-        """Of the pixels between the caption and the axes, in the shape's units."""
-        return [math.dist((x + 0.5, y + 0.5), (100, 100)) / 83 for x, y in places_of(picture, test, range(17, 183))]
+def radii_of(picture, test):
+    """Of the pixels between the caption and the axes. A shape from -1 to 1 spans those from 17 to 183."""
+    return [math.dist((x + 0.5, y + 0.5), (100, 100)) / 83 for x, y in places_of(picture, test, range(17, 183))]
 
 
 class Camera(PictureCase):
@@ -121,7 +113,7 @@ class Sections(PictureCase):
         self.write("shell.obj", obj(points + inner, faces + [[v + len(points) for v in f[::-1]] for f in faces]))
         for axis in "xyz":
             picture = self.picture("shell.obj", f"--section {axis}")
-            wall, line = self.radii(picture, lambda rgb: rgb == SOLID), self.radii(picture, is_red)
+            wall, line = radii_of(picture, lambda rgb: rgb == SOLID), radii_of(picture, is_red)
             self.assertTrue(0.79 < min(wall) and max(wall) < 1 and len(wall) > 6000, axis)
             self.assertEqual({round(radius, 1) for radius in line}, {0.8, 1})
 
@@ -130,8 +122,8 @@ class Sections(PictureCase):
         self.write("open.obj", obj(points, triangulated(faces)[1:]))
         for place in "z=0.8", "z=90%", "z --look-at 0,0,0.8":
             picture = self.picture("open.obj", f"--section {place}")
-            self.assertEqual({round(radius, 1) for radius in self.radii(picture, is_red)}, {0.6})
-            self.assertEqual(self.radii(picture, lambda rgb: rgb == SOLID), [])
+            self.assertEqual({round(radius, 1) for radius in radii_of(picture, is_red)}, {0.6})
+            self.assertEqual(radii_of(picture, lambda rgb: rgb == SOLID), [])
 
     def test_the_side_of_the_camera_is_cut_away(self):
         points, faces = sphere(8)
@@ -146,7 +138,7 @@ class Sections(PictureCase):
         for sigma in 0, 0.03:
             points = [[x * (1 + off) for x in point] for point in sphere(24)[0] for off in [draws.gauss(0, sigma)]]
             self.write("ball.xyz", lines(points))
-            radii = self.radii(self.picture("ball.xyz", "--section z"), is_red)
+            radii = radii_of(self.picture("ball.xyz", "--section z"), is_red)
             spreads.append(max(radii) - min(radii))
         self.assertTrue(spreads[0] < 0.05 and spreads[1] > 0.12, spreads)
 
@@ -324,7 +316,7 @@ class Beside(PictureCase):
         self.assertEqual(pixels(self, "b.png"), alone)
 
 
-class Refusals(CommandCase):
+class Refusals(PictureCase):
     def test_each_names_the_cause(self):
         self.write("a.obj", obj(*cube(1)))
         self.write("flat.obj", obj(SQUARE, [range(4)]))
@@ -348,8 +340,7 @@ class Refusals(CommandCase):
             ("a.obj --beside a.ppm", "a.ppm is an image"),
             ("a.obj --beside absent.obj", "selvage: absent.obj: cannot read"),
         ]:
-            source, flags = line.split(" ", 1)
-            self.refuse(f"render {source} out.png {flags}", cause)
+            self.refuse(f"render {line} out.png", cause)
 
 
 if __name__ == "__main__":
