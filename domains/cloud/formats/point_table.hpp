@@ -24,6 +24,15 @@ struct PointTableReader : TableReader {
 bool has_point_columns(const std::filesystem::path& file);
 Cloud read_point_table(const std::filesystem::path& file);
 
+NumberFormat number_format_of(const PointColumn& column, const Precision& precision);
+
+/// A header line. Outside CSV and TSV it is a comment, which programs that expect only numbers skip.
+std::string point_table_header(const std::vector<std::string>& names, char separator, std::string_view extension);
+
+/// Whether the columns after the coordinates would be read back under their names if the table had no header.
+/// `places` has the position in the table of every column, the coordinates too.
+bool names_follow_from_values(std::span<const PointColumn> columns, std::span<const std::size_t> places, bool is_pts);
+
 class PointTableSource : public CloudSource {
  public:
   explicit PointTableSource(TextFile file) : text(std::move(file)) {}
