@@ -53,7 +53,7 @@ void choose_usual_view(const ShownShape& shown, const Drawable& drawable, std::o
   thinnest = 2 - thinnest;
   const double breadth = box.sizes().sum() - box.sizes().maxCoeff() - thickness;
   const Eigen::Vector3d normal = mesh != nullptr ? mean_normal(*mesh) : Eigen::Vector3d::Zero();
-  const bool is_plane = breadth > 0 && thickness <= 1e-9 * breadth;
+  const bool is_plane = thickness <= 1e-9 * box.sizes().maxCoeff();
   const bool is_thin = 3 * thickness < breadth && (cloud != nullptr || std::abs(normal[thinnest]) > 0.5);
   // Terrain at some height would pass for a camera's view too, but seldom comes as a PCD file.
   const bool is_cameras = cloud != nullptr && !is_plane && (!is_thin || source_extension(*cloud) == ".pcd") &&

@@ -83,6 +83,12 @@ class Camera(PictureCase):
         self.assertAlmostEqual(self.report["parameters"]["view"][0] % 360, 200)
         self.assertEqual(colour_at(picture, 80, 110), "violet")
 
+    def test_a_graph_on_a_line_is_seen_straight_on(self):
+        self.write("path.csv", "source,target\na,b\n")
+        self.write("places.csv", "node,x,y\na,0,0\nb,1,0\n")
+        inked = places_of(self.picture("path.csv", "--positions places.csv"), lambda rgb: min(rgb) < 255)
+        self.assertLessEqual({y for _, y in inked}, set(range(96, 104)))
+
     def test_zoom_magnifies_round_the_point_looked_at(self):
         self.write("square.obj", obj(SQUARE, [range(4)]))
         picture = self.picture("square.obj", "--zoom 4 --look-at 0.9,0.9")
