@@ -10,6 +10,7 @@
 #include <selvage/detail/words.hpp>
 #include <selvage/graph_file.hpp>
 
+#include "graph_columns.hpp"
 #include "mask.hpp"
 #include "table_columns.hpp"
 
@@ -30,45 +31,10 @@ GraphFormat graph_format(const Dataset& data, const Call& call) {
   return call.options.knn ? GraphFormat::points : GraphFormat::edge_list;
 }
 
-ColumnList without(ColumnList columns, const ColumnList& others) {
-  std::erase_if(columns, [&](int c) { return std::find(others.begin(), others.end(), c) != others.end(); });
-  return columns;
-}
-
-/// The numeric columns that are not in use as a guide or a mask.
-ColumnList free_columns(const NodeColumns& values, const Call& call) {
-  ColumnList columns = values.numeric();
-  for (const Input& input : {call.options.guide, Mask(call.options.mask).field()}) {
-    if (!input) continue;
-    for (const std::string& name : split_at(input.name(), '+'))
-      columns = without(columns, values.find(name).value_or(ColumnList()));
-  }
-  return columns;
-}
-
-/// Without the nodes' coordinates, if the table has other values too. `key` is the column that may name the nodes.
-ColumnList without_coordinates(const ColumnList& columns, const NodeColumns& table, int key, Call& call) {
-  for (const char* names : {"x,y,z", "x,y", "lon,lat", "longitude,latitude"}) {
-    const std::optional<ColumnList> coordinates = table.find(names);
-    if (!coordinates) continue;
-    ColumnList rest = without(columns, *coordinates);
-    if (rest == columns || without(rest, {key}).empty()) break;
-    call.warn(fmt::format(
-        "the columns {} were taken for coordinates, and left as they are; --columns chooses what to denoise", names));
-    return rest;
-  }
-  return columns;
-}
-
 /// A table has a row for each node in turn, unless a column names them.
 bool is_keyed(const NodeTable& table, GraphFormat format) {
   if (format == GraphFormat::points) return table.has_names();
   return format == GraphFormat::matrix ? table.has_names() || table.has_whole_keys() : table.names().size() > 1;
-}
-
-/// If no column holds numbers, the last is taken, so that the error names its first cell.
-ColumnList or_last(const ColumnList& columns, const NodeColumns& table) {
-  return columns.empty() ? ColumnList{int(table.names().size()) - 1} : columns;
 }
 
 void check_length(const std::string& file, Index rows, Index nodes) {

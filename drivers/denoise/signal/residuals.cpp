@@ -94,4 +94,18 @@ float white_share(const SignalGraph& graph, const Values& scaled_residuals) {
   return float(std::sqrt(share * certainty));
 }
 
+Values centred_columns(const Values& values, MPI_Comm comm) {
+  const Column means = known_means(values, comm);
+  return values.isFinite().select(values.rowwise() - means.transpose(), 0);
+}
+
+bool stands_alone(const SignalGraph& graph, const Ghosted& values, Index node, Index c) {
+  bool known = false, equal = false;
+  graph.for_neighbours(node, [&](int j, float /*weight*/) {
+    known = known || !std::isnan(values(j, c) + values(node, c));
+    equal = equal || values(j, c) == values(node, c);
+  });
+  return known && !equal;
+}
+
 }  // namespace selvage::detail::signal_denoising

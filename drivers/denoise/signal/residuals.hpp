@@ -19,4 +19,13 @@ inline constexpr Index enough_for_whiteness = 200'000;
 /// smoother than those of white noise, and zero for a random walk.
 float white_share(const SignalGraph& graph, const Values& scaled_residuals);
 
+/// Fewer residuals than this say too little.
+constexpr Index fewest_residuals = 20;
+
+/// With each column's mean taken away, and zero in the gaps.
+Values centred_columns(const Values& values, MPI_Comm comm);
+
+/// Whether no neighbour has the node's value, though one is known.
+bool stands_alone(const SignalGraph& graph, const Ghosted& values, Index node, Index c = 0);
+
 }  // namespace selvage::detail::signal_denoising

@@ -6,6 +6,7 @@
 #include "gaps.hpp"
 #include "noise_levels.hpp"
 #include "residuals.hpp"
+#include "signal_kinds.hpp"
 
 namespace selvage::detail {
 namespace signal_denoising {

@@ -99,6 +99,10 @@ def perform(name: str, data: Any, options: dict[str, Any], others: tuple[Any, ..
         sources.insert(0, source_of(data, given, is_root))
         if sources[0].signal is not None:
             call.set_data("signal", sources[0].signal)
+        if name == "render" and given.get("signal") is None and isinstance(given.get("beside"), numpy.ndarray):
+            # It is of the data's kind: an image, or values on the same domain.
+            other = source_of(given.pop("beside"), dict(options), is_root)
+            call.set_data("beside", other.data if other.signal is None else other.signal)
         if full_output and name == "denoise" and given.get("method") in (None, "auto"):
             given = {"residual": not given.get("normals_only"), "noise_map": True, **given}
         for keyword, value in given.items():
