@@ -65,7 +65,8 @@ class SignalDeferral {
     owning_process = getpid();
     names_in_use = true;
     end_if_caught();
-    replace_handler(SIG_DFL, on_ending_signal);
+    // The first process of a container is not ended by these signals.
+    if (getpid() != 1) replace_handler(SIG_DFL, on_ending_signal);
   }
   ~SignalDeferral() {
     if (living_names.empty()) replace_handler(on_ending_signal, SIG_DFL);

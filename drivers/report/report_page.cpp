@@ -57,7 +57,7 @@ std::string outcome_sentences(const ChangeView& view) {
   };
   tell(tally.filled, "had a missing value filled in", "had missing values filled in");
   tell(tally.dropped, "was left out of the result", "were left out of the result");
-  tell(tally.empty, "is missing in the input", "are missing in the input");
+  tell(tally.empty, "is missing both before and after", "are missing both before and after");
   return text;
 }
 
@@ -104,12 +104,7 @@ std::string pictures_html(const ChangeView& view, bool enhances) {
   const std::string_view removed = !view.moves          ? "The value before, less the value after"
                                    : view.along_normals ? "How far the input lay above or below the result's surface"
                                                         : "How far each point moved";
-  std::string html = picture_html("compare", "Before and after",
-                                  view.viewer == ChangeView::Viewer::scene
-                                      ? "Drag to turn, and scroll or pinch to zoom. Drag with Shift or two fingers to "
-                                        "move. The arrow keys, + and − "
-                                        "work too."
-                                      : "Scroll or pinch to zoom, and drag to move. The arrow keys, + and − work too.");
+  std::string html = picture_html("compare", "Before and after", "");
   const std::string_view advice = enhances ? ""
                                            : " Noise looks like even grain here. An edge or a pattern that you can "
                                              "recognise is detail that was removed with it.";

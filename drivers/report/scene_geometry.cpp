@@ -98,12 +98,13 @@ double further_point_bytes(const Drawing& drawing, bool moves) {
 std::string geometry_json(const Drawing& drawing, const ThinnedDrawing& thinned, const Points& moved_from,
                           const SceneFrame& frame) {
   const Eigen::RowVector3d box = (frame.sides / frame.radius / 2).cwiseMin(1);
-  return fmt::format(
-      R"("kind":"{}","view":{},"box":[{},{},{}],"onPoints":{},"triangles":{},"lines":{},"dots":{},"after":{},"before":{})",
-      std::array{"surface", "cloud", "graph", "solid"}.at(int(drawing.kind)), first_view(drawing, frame), box[0],
-      box[1], box[2], drawing.centres.rows() == 0, corners_json(thinned.triangles, 3), corners_json(thinned.lines, 2),
-      corners_json(thinned.dots, 1), points_json(drawing, thinned, drawing.points, frame),
-      moved_from.rows() > 0 ? points_json(drawing, thinned, moved_from, frame) : "null");
+  return fmt::format(R"("kind":"{}","view":{},"box":[{},{},{}],"onPoints":{},)"
+                     R"("triangles":{},"lines":{},"dots":{},"after":{},"before":{})",
+                     std::array{"surface", "cloud", "graph", "solid"}.at(int(drawing.kind)), first_view(drawing, frame),
+                     box[0], box[1], box[2], drawing.centres.rows() == 0, corners_json(thinned.triangles, 3),
+                     corners_json(thinned.lines, 2), corners_json(thinned.dots, 1),
+                     points_json(drawing, thinned, drawing.points, frame),
+                     moved_from.rows() > 0 ? points_json(drawing, thinned, moved_from, frame) : "null");
 }
 
 }  // namespace selvage::detail

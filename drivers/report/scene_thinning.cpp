@@ -73,7 +73,8 @@ DrawnParts clustered(const DrawnParts& triangles, const Points& points, const st
     if (std::ranges::adjacent_find(triangle.corners) == triangle.corners.end()) kept.push_back(triangle);
   }
   std::ranges::stable_sort(kept, {}, &DrawnPart::corners);
-  kept.erase(std::ranges::unique(kept, {}, &DrawnPart::corners).begin(), kept.end());
+  const auto are_same = [](const DrawnPart& a, const DrawnPart& b) { return a.corners == b.corners; };
+  kept.erase(std::unique(kept.begin(), kept.end(), are_same), kept.end());
   return kept;
 }
 

@@ -26,6 +26,7 @@ std::string entry_text(const Record::Entry& entry, bool exact) {
       return "";
     } else {
       std::vector<std::string> each;
+      each.reserve(value.size());
       for (const auto& one : value) each.push_back(entry_text(one, exact));
       return fmt::to_string(fmt::join(each, ","));
     }

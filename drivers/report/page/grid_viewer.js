@@ -22,7 +22,8 @@ class GridViewer {
   /** The slices across an axis that can be paged through. */
   slices(axis) {
     const block = report.blocks.find((each) => each.regular && (each.axis < 0 || each.axis === axis));
-    return block ? Array.from({ length: block.count[axis] }, (_, k) => block.origin[axis] + k * block.stride[axis]) : [0];
+    if (!block) return [0];
+    return Array.from({ length: block.count[axis] }, (_, k) => block.origin[axis] + k * block.stride[axis]);
   }
 
   /** The grid's axes that run across the screen and down it, and the length on the screen of one step along each. */
@@ -136,7 +137,8 @@ class GridViewer {
 
   draw(image, layer, left, right, density) {
     const pixels = new Int32Array(image.data.buffer), scale = this.scale(layer), square = 6 * density;
-    const pattern = (pixel) => GridViewer.MISSING[(((pixel % image.width) / square) ^ (pixel / image.width / square)) & 1];
+    const { width } = image;
+    const pattern = (pixel) => GridViewer.MISSING[(((pixel % width) / square) ^ (pixel / width / square)) & 1];
     for (const block of this.blocks()) {
       const paint = painter(block[layer], scale);
       this.forEachPixel(block, image.width, image.height, (pixel, k) => (pixels[pixel] = paint(k) || pattern(pixel)));
@@ -151,8 +153,8 @@ class GridViewer {
       set: (position) => set(list[position]),
     });
     const sliders = {}, { axis, slice, frame } = this;
-    if (report.size[2] > 1)
-      sliders.slice = over(this.slices(axis), slice[axis], `${"xyz"[axis]} = ${slice[axis]}`, (to) => (slice[axis] = to));
+    const label = `${"xyz"[axis]} = ${slice[axis]}`;
+    if (report.size[2] > 1) sliders.slice = over(this.slices(axis), slice[axis], label, (to) => (slice[axis] = to));
     if (report.frames > 1) sliders.frame = over(this.frames(), frame, String(frame), (to) => (this.frame = to));
     return sliders;
   }

@@ -98,7 +98,8 @@ onControl("zoom-out", "click", () => zoomAt(viewer, 1 / 1.6));
 onControl("reset", "click", () => viewer.reset());
 onControl("contrast", "change", (box) => (viewer.stretches = box.checked));
 for (const id of ["axis", "channel"]) onControl(id, "change", (menu) => (viewer[id] = Number(menu.value)));
-for (const id of ["cut", "slice", "frame"]) onControl(id, "input", (input) => viewer.sliders()[id].set(Number(input.value)));
+for (const id of ["cut", "slice", "frame"])
+  onControl(id, "input", (input) => viewer.sliders()[id].set(Number(input.value)));
 
 split.addEventListener("input", moveDivider);
 const divider = document.querySelector(".divider");
@@ -124,6 +125,10 @@ byId("copy").addEventListener("click", () => {
   if (document.execCommand("copy")) byId("copy").textContent = "Copied";
 });
 
+document.querySelector("#compare .caption").textContent = viewer.isFlat
+  ? "Scroll or pinch to zoom, and drag to move. The arrow keys, + and − work too."
+  : "Drag to turn, and scroll or pinch to zoom. Drag with Shift or two fingers to move. " +
+    "The arrow keys, + and − work too.";
 moveDivider();
 drawAll();
 let drawnWidth = stages[0].clientWidth;

@@ -101,7 +101,8 @@ class SceneViewer {
     let nearest = -1, least = Infinity;
     for (let k = 0; k < corners.length; k += width) {
       let sum = 0;
-      for (let j = 0; j < 3 * width; ++j) sum += (points[3 * corners[k + Math.floor(j / 3)] + (j % 3)] - at[j % 3]) ** 2;
+      for (let j = 0; j < 3 * width; ++j)
+        sum += (points[3 * corners[k + Math.floor(j / 3)] + (j % 3)] - at[j % 3]) ** 2;
       if (sum < least) [nearest, least] = [k, sum];
     }
     if (nearest < 0 || this.isFlat || report.kind === "solid") return null;

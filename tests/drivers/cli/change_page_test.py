@@ -193,7 +193,7 @@ class Pictures(PageCase):
         points, _ = self.rough_box(30, shift=5e8)
         self.cloud("in.xyz", [[math.nan] * 3, [5e8 + 1.5] * 3, *points])
         self.look("denoise in.xyz out.xyz --outliers remove --drop-missing", phone=True)
-        self.assertRegex(self.outcome(), "left out of the result. 1 is missing in the input.")
+        self.assertRegex(self.outcome(), "left out of the result. 1 is missing both before and after.")
         element, position, _ = self.rows()[0]
         self.assertLess(math.dist(map(float, position.split(",")), points[int(element) - 2]), 0.05)
         self.assertGreater(self.roughness("before"), self.roughness("after") + 2)
