@@ -1,7 +1,8 @@
 #include "axes.hpp"
 
+#include <selvage/detail/colour_scale.hpp>
+
 #include "canvas.hpp"
-#include "colour_scale.hpp"
 #include "depth_buffer.hpp"
 #include "lettering.hpp"
 

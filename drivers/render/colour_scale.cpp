@@ -1,4 +1,4 @@
-#include "colour_scale.hpp"
+#include <selvage/detail/colour_scale.hpp>
 
 #include <fmt/format.h>
 #include <algorithm>

@@ -1,3 +1,4 @@
+#include <selvage/detail/colour_scale.hpp>
 #include <selvage/detail/histogram_picture.hpp>
 
 #include <fmt/format.h>
@@ -5,7 +6,6 @@
 #include <numbers>
 
 #include "canvas.hpp"
-#include "colour_scale.hpp"
 #include "lettering.hpp"
 
 namespace selvage::detail {

@@ -1,8 +1,7 @@
 #pragma once
 
+#include <selvage/detail/colour_scale.hpp>
 #include <selvage/detail/view_settings.hpp>
-
-#include "colour_scale.hpp"
 
 namespace selvage::detail {
 

@@ -1,6 +1,7 @@
 #include <Eigen/Geometry>
 #include <utility>
 
+#include <selvage/detail/boundary_surface.hpp>
 #include <selvage/detail/volume_cells.hpp>
 #include <selvage/error.hpp>
 
@@ -47,20 +48,11 @@ void find_cell_crossings(const Scene& scene, const AxisPlane& plane, const Point
 
 class DrawableCells : public Drawable {
  public:
-  DrawableCells(const TetMesh& mesh, const Attribute* shown)
-      : Drawable(mesh.vertices, shown), mesh_(mesh), boundary_{mesh.vertices, {}} {
+  DrawableCells(const TetMesh& mesh, const Attribute* shown) : Drawable(mesh.vertices, shown), mesh_(mesh) {
     check_scalar(scalar, mesh.size(on_cells() ? TetElements::cells : TetElements::vertices),
                  on_cells() ? "cells" : "vertices");
-    std::vector<int> cells, polygon;
-    for (const CellFace& face : boundary_faces(mesh)) {
-      const CellView cell = cell_at(mesh, face.cell);
-      for (const std::vector<int>& facet : cell.kind.faces[face.place].facets) {
-        polygon.clear();
-        for (const int k : facet) polygon.push_back(cell.nodes[k]);
-        boundary_.faces.push_back(polygon);
-        cells.push_back(face.cell);
-      }
-    }
+    std::vector<int> cells;
+    std::tie(boundary_, cells) = boundary_surface(mesh);
     if (cells.empty()) throw InputError("it has no boundary to draw");
     rows = boundary_.faces.corners();
     if (on_cells()) on_boundary_ = {scalar->name, Elements::faces, scalar->values(cells)};

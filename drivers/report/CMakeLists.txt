@@ -10,5 +10,4 @@ endforeach()
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS page/page.css)
 file(READ page/page.css page_style)
 configure_file(page/report_assets.hpp.in report_assets.hpp @ONLY)
-# The page has the colour map of render's pictures.
-target_include_directories(selvage_report PRIVATE ${CMAKE_CURRENT_BINARY_DIR} ../render)
+target_include_directories(selvage_report PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -1,3 +1,4 @@
+#include <selvage/detail/colour_scale.hpp>
 #include <selvage/detail/report_page.hpp>
 
 #include <fmt/format.h>
@@ -6,7 +7,6 @@
 
 #include <selvage/detail/markup.hpp>
 
-#include "colour_scale.hpp"
 #include "report_assets.hpp"
 #include "value_blocks.hpp"
 

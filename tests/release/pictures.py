@@ -15,7 +15,7 @@ from pathlib import Path
 
 import scenes
 from pages import ROOT, commands, words
-from samples import Samples, lattice, lines
+from samples import for_readers, lattice, lines
 
 # samples.py has put these two on the path.
 from image_files import png_chunk
@@ -167,8 +167,7 @@ def with_palette(samples, name, size):
 
 
 def main(folder, pictures):
-    folder.mkdir(exist_ok=True)
-    samples = Samples(folder, detail=3)
+    samples = for_readers(folder)
     gallery = Gallery(samples)
     for picture, guide, drawable, *files in [
         ("mesh", "meshes", gallery.shape, "scan.ply", "clean.ply"),

@@ -286,3 +286,13 @@ class Samples:
         self.table("terrain.csv", "x,y,z,classification", rows)
         self.convert("terrain.csv", "terrain.las")
         (self.folder / "terrain.csv").unlink()
+
+
+def for_readers(folder):
+    """Large enough to look at. The tests take smaller ones."""
+    folder.mkdir(exist_ok=True)
+    return Samples(folder, detail=3)
+
+
+if __name__ == "__main__":
+    for_readers(Path(sys.argv[1]))

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <cstring>
 
 #include <selvage/detail/memory.hpp>
 #include <selvage/outcome.hpp>
@@ -18,14 +17,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// As a shell needs it.
-std::string shell_word(const std::string& word) {
-  const auto is_plain = [](char c) {
-    return std::isalnum(std::uint8_t(c)) != 0 || std::strchr("/.,_-+=%:", c) != nullptr;
-  };
-  return std::ranges::all_of(word, is_plain) ? word : "'" + replaced(word, "'", R"('\'')") + "'";
-}
-
 class FolderRun {
  public:
   FolderRun(const FolderCommand& command, Call& call)
@@ -39,7 +30,7 @@ class FolderRun {
         settings_(folder_settings(*command.operation, command.options)) {
     for (const auto& [key, value] : settings_) {
       call.result.parameters.set(key, value.empty() ? Record::Entry(true) : value);
-      flags_ += fmt::format(" --{}{}", key, value.empty() ? "" : ' ' + shell_word(value));
+      flags_ += fmt::format(" --{}{}", key, value.empty() ? "" : ' ' + as_shell_word(value));
     }
     if (const auto& words = call.environment.petsc_options; !words.empty())
       flags_ += fmt::format(" -- {}", fmt::join(words, " "));
@@ -254,9 +245,10 @@ class FolderRun {
     const std::string_view name = command_.operation->name;
     const std::string in = command_.in, out = command_.out;
     write_file(plan.table, folder_table(files_));
-    write_file(plan.page, folder_page(files_, fmt::format("{} {}", name, in),
-                                      fmt::format("selvage {} {} {}{}", name, shell_word(in), shell_word(out), flags_),
-                                      world_.size()));
+    write_file(plan.page,
+               folder_page(files_, fmt::format("{} {}", name, in),
+                           fmt::format("selvage {} {} {}{}", name, as_shell_word(in), as_shell_word(out), flags_),
+                           world_.size()));
     plan.output.close();
 
     std::vector<std::string> failures;

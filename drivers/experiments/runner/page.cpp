@@ -18,14 +18,6 @@ std::string embedded_png(const std::string& file, const std::string& description
 
 }  // namespace
 
-std::string as_markup(std::string_view text) {
-  std::string markup;
-  for (const char c : valid_utf8(std::string(text)))
-    std::string_view("&<>\"'").find(c) == std::string_view::npos ? void(markup += c)
-                                                                 : void(markup += fmt::format("&#{};", int(c)));
-  return markup;
-}
-
 std::string shown_number(double value) { return std::isnan(value) ? "" : fmt::format("{:.4g}", value); }
 
 std::string counted(std::size_t count, std::string_view noun) {

@@ -4,13 +4,12 @@
 #include <string>
 #include <vector>
 
+#include <selvage/detail/markup.hpp>
+
 #include "change.hpp"
 
 /// The parts of a report in HTML. Arguments are plain text unless they are said to be markup.
 namespace selvage::detail::experiments {
-
-/// For an element or an attribute of HTML or SVG.
-std::string as_markup(std::string_view text);
 
 /// To four digits, and empty for NaN.
 std::string shown_number(double value);

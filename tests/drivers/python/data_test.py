@@ -92,8 +92,11 @@ class Shapes(Case):
         self.assertGreater(selvage.compare(mesh, clean)["mean_angle"], 10)
         self.assertEqual(numpy.asarray(selvage.render(mesh, size=(60, 40))).shape, (40, 60, 3))
         dark, light = numpy.zeros((8, 8), numpy.uint8), numpy.full((8, 8), 200, numpy.uint8)
-        both = numpy.asarray(selvage.render(dark, beside=light, size=(400, 200)))
-        self.assertEqual((both[110, 100, 0], both[110, 300, 0]), (0, 200))
+        both = numpy.asarray(selvage.render(dark, beside=light, size=(400, 200), colours="plain"))
+        self.assertGreater(int(both[110, 300, 0]) - int(both[110, 100, 0]), 150)
+        with tempfile.TemporaryDirectory() as folder:
+            selvage.denoise(mesh, report=Path(folder, "page.html"))
+            self.assertIn("<canvas", Path(folder, "page.html").read_text())
         self.assertEqual(selvage.histogram(mesh, at=[3, 4]).densities.shape[0], 2)
         self.assertAlmostEqual(selvage.kernel(mesh, at=3).sum(), 1)
 

@@ -1,3 +1,4 @@
+#include <selvage/detail/colour_scale.hpp>
 #include <selvage/render.hpp>
 
 #include <catch2/catch.hpp>
@@ -5,7 +6,6 @@
 
 #include <selvage/error.hpp>
 
-#include "drivers/render/colour_scale.hpp"
 #include "scratch.hpp"
 
 namespace selvage {

@@ -1,3 +1,4 @@
+#include <selvage/detail/colour_scale.hpp>
 #include <selvage/render.hpp>
 
 #include <png.h>
@@ -7,8 +8,6 @@
 
 #include <selvage/detail/shapes.hpp>
 #include <selvage/error.hpp>
-
-#include "drivers/render/colour_scale.hpp"
 
 namespace selvage {
 namespace {
