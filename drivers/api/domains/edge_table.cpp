@@ -1,4 +1,4 @@
-#include "edge_table.hpp"
+#include <selvage/detail/edge_table.hpp>
 
 #include <fmt/format.h>
 #include <algorithm>

@@ -1,9 +1,9 @@
 #include <selvage/detail/collectives.hpp>
+#include <selvage/detail/edge_table.hpp>
 #include <selvage/detail/graph_files.hpp>
 #include <selvage/detail/table_formats.hpp>
 
 #include "cloud/denoise.hpp"
-#include "edge_table.hpp"
 #include "facts.hpp"
 #include "graph.hpp"
 #include "graph_tools.hpp"

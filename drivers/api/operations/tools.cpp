@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <selvage/detail/edge_table.hpp>
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/npy.hpp>
 
 #include "domain_table.hpp"
-#include "domains/edge_table.hpp"
 #include "operations.hpp"
 #include "pictures/pictures.hpp"
 #include "signals/settings.hpp"

@@ -3,11 +3,11 @@
 
 #include <selvage/cloud_file.hpp>
 #include <selvage/detail/attribute_names.hpp>
+#include <selvage/detail/edge_table.hpp>
 #include <selvage/detail/file.hpp>
 #include <selvage/detail/statistics.hpp>
 
 #include "domain_table.hpp"
-#include "domains/edge_table.hpp"
 #include "pictures.hpp"
 #include "shape_camera.hpp"
 

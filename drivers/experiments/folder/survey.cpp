@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <set>
 
+#include <selvage/detail/edge_table.hpp>
 #include <selvage/detail/formats.hpp>
 #include <selvage/detail/line_reader.hpp>
 #include <selvage/detail/linked_files.hpp>
@@ -145,7 +146,10 @@ class FolderSurvey {
     if (const Outcome outcome = Outcome::of([&] { domain = domain_of_file(file); }); outcome.status != 0)
       return fail(name, outcome.message);
     if (domain != "table") return add_input(name);
-    skip(name, "it is text, or a table whose headings are not those of a cloud or a graph");
+    const bool is_graph = edge_evidence(Dataset(file)) == EdgeEvidence::strong;
+    if (is_graph && settings_.contains("signal")) return add_input(name);
+    skip(name, is_graph ? "it is an edge list, and no --signal gives the values on its nodes"
+                        : "it is text, or a table whose headings are not those of a cloud");
     const std::string extension = lower_extension(file);
     if (extension == ".csv" || extension == ".tsv" || extension == ".txt") tables_.push_back(name);
   }

@@ -256,6 +256,17 @@ class Contents(FolderCase):
         self.succeed("denoise in out")
         self.assertEqual(self.statuses(), {"scan.txt": "ok", "README.txt": "skipped"})
 
+    def test_an_edge_list_is_an_input_if_it_has_a_signal(self):
+        self.put("in/a.pgm", noisy_image(10))
+        self.put("in/roads.csv", "source,target\n" + "".join(f"n{k},n{k + 1}\n" for k in range(9)))
+        self.put("values/roads.csv", "node,speed\n" + "".join(f"n{k},{k % 2}\n" for k in range(10)))
+        self.succeed(f"filter in out {BLUR}")
+        self.assertIn("--signal", self.table()["roads.csv"]["reason"])
+        os.remove(self.folder / "in/a.pgm")
+        self.succeed(f"filter in out {BLUR} --signal values/{{name}}.csv")
+        self.assertEqual(self.statuses(), {"roads.csv": "ok"})
+        self.assertAlmostEqual(float(self.table()["roads.csv"]["change"]), 0.45, delta=0.1)
+
     def test_results_within_the_inputs_are_not_taken_for_inputs(self):
         self.put("in/a.pgm", noisy_image(10))
         for out, resumed in ("in/first", 0), ("in/first", 1), ("in/second", 0):
