@@ -84,12 +84,16 @@ Signal curvature_normals(const Laplacian& whole, const Signal& points, const Sig
          creases_among(whole, curvatures * whole.masses.sqrt(), crease).select(missing, curvatures).eval();
 }
 
-bool suits_coarse_space(Index elements, double spacing, const FilterSettings& settings, const HeatOptions& heat) {
+std::optional<CoarseSpace> coarse_space_for(const Laplacian& whole, const Signal& points, double spacing,
+                                            const FilterSettings& settings, const HeatOptions& heat) {
   constexpr Index fewest_elements = 20'000;
-  constexpr double narrowest_in_spacings = 4;
-  return elements >= fewest_elements && settings.sigma_space >= narrowest_in_spacings * spacing &&
-         settings.method == Method::bilateral && !settings.exact && heat.solver == Solver::automatic &&
-         heat.steps == 1 && !ksp_is_asked_for();
+  constexpr double narrowest_in_spacings = 4, most_sparse_share = 0.02;
+  const bool is_allowed = !settings.exact && heat.solver == Solver::automatic && heat.steps == 1 && !ksp_is_asked_for();
+  if (!is_allowed || settings.method != Method::bilateral || (whole.masses > 0).count() < fewest_elements ||
+      settings.sigma_space < narrowest_in_spacings * spacing)
+    return std::nullopt;
+  CoarseSpace space(whole, points, settings.sigma_space);
+  return space.sparse_share <= most_sparse_share ? std::optional(std::move(space)) : std::nullopt;
 }
 
 Signal enhancing_moves(const ShapePart& shape, const FilterSettings& settings, Job& job) {

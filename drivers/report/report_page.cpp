@@ -1,4 +1,5 @@
 #include <selvage/detail/colour_scale.hpp>
+#include <selvage/detail/file.hpp>
 #include <selvage/detail/report_page.hpp>
 
 #include <fmt/format.h>
@@ -49,9 +50,11 @@ std::string outcome_sentences(const ChangeView& view) {
   std::string text =
       tally.changed == 0
           ? view.moves ? "Nothing moved." : "No known value changed."
-          : fmt::format("{} {}. The typical {} was {} (root mean square) and the largest was {}, in {}.",
-                        some(tally.changed), view.moves ? "moved" : "changed", view.moves ? "move" : "change",
-                        shown_figure(tally.rms()), shown_figure(tally.greatest()), view.unit);
+          : fmt::format("{} {}. {} typical {} was {} (root mean square) and the largest was {}, in {}.",
+                        some(tally.changed), view.moves ? "moved" : "changed",
+                        tally.changed + tally.empty < tally.elements ? "Counting the others too, the" : "The",
+                        view.moves ? "move" : "change", shown_figure(tally.rms()), shown_figure(tally.greatest()),
+                        view.unit);
   const auto tell = [&](double count, std::string_view one, std::string_view many) {
     if (count > 0) text += fmt::format(" {} {}.", grouped(count), count == 1 ? one : many);
   };
@@ -226,6 +229,12 @@ std::string report_html(const ReportedCall& call, const ChangeView& view) {
 {}</script></body></html>
 )",
                             colour_map_json(), view.data, report_script);
+}
+
+void check_report_name(const std::filesystem::path& file) {
+  const std::string extension = lower_extension(file);
+  if (extension != ".html" && extension != ".htm" && !is_stream(file))
+    refuse(file, "a report's name must end in .html");
 }
 
 }  // namespace selvage::detail

@@ -20,17 +20,21 @@ void interpolate_rows(const Interpolation& matrix, const Lanes* x, Index begin, 
   });
 }
 
-/// u = P H R f, where P interpolates, H is the coarse heat step, and R is PᵀA with each row divided by its sum.
+/// u = β f + (1 − β) P H R f, where P interpolates, H is the coarse heat step, and R is PᵀA with each row divided by
+/// its sum. β is Jacobi's diagonal, A / (A + t diag L). It restores the heat step's central peak, which the nodes
+/// cannot show.
 class CoarseSolver : public PanelSolver {
  public:
   /// `interpolation` has this part's rows, and a column for each of the coarse step's elements.
-  CoarseSolver(const Rows& rows, Interpolation interpolation, HeatStep coarse)
+  CoarseSolver(const Rows& rows, double time, Interpolation interpolation, HeatStep coarse)
       : rows_(rows),
         coarse_(std::move(coarse)),
         interpolation_(std::move(interpolation)),
         restriction_(interpolation_.transposed(coarse_.size())),
         restricted_(coarse_.size()),
         blurred_(coarse_.size()) {
+    for (Index i = 0; i < rows.size(); ++i)
+      peaks_.push_back(float(rows.mass[i] / (rows.mass[i] + time * std::max(rows.diagonal(i), 0.0))));
     std::vector<double> sums(coarse_.size(), 0);
     const auto for_each_entry = [&](const auto& use) {
       for (Index node = 0; node < coarse_.size(); ++node) {
@@ -68,6 +72,10 @@ class CoarseSolver : public PanelSolver {
     parallel_for(wanted.size(), threads, [&](Index begin, Index end) {
       std::array<Lanes, run_length> run;
       interpolate_rows(interpolation_, blurred_.data(), wanted.begin + begin, wanted.begin + end, run.data());
+      vectorised([=, out = run.data(), peaks = peaks_.data(), first = wanted.begin + begin]<class V>() {
+        for (Index k = 0; k < end - begin; ++k)
+          (V(out[k]) + (V(fine[first + k]) - out[k]) * peaks[first + k]).store(out[k]);
+      });
       sink(wanted.begin + begin, wanted.begin + end, run.data());
     });
   }
@@ -77,6 +85,7 @@ class CoarseSolver : public PanelSolver {
   HeatStep coarse_;
   const PanelSolver* solver_ = nullptr;
   Interpolation interpolation_, restriction_;
+  std::vector<float> peaks_;
   mutable std::vector<Lanes> restricted_, blurred_;
 };
 
@@ -136,7 +145,7 @@ HeatStep coarse_heat_step(const Partition& partition, const CoarseSpace& space, 
   HeatOptions rest = options;
   rest.sigma = std::sqrt(options.sigma * options.sigma - space.radius * space.radius / 4);
   broadcast_value(rest.sigma, ranks.all());
-  system.use(std::make_unique<CoarseSolver>(*system.rows(), std::move(own), HeatStep(coarse, rest)));
+  system.use(std::make_unique<CoarseSolver>(*system.rows(), system.time(), std::move(own), HeatStep(coarse, rest)));
   return heat;
 }
 

@@ -77,6 +77,18 @@ std::vector<Edge> fluxes_between_cells(const Neighbours& graph, const Signal& po
   return edges;
 }
 
+double share_of_sparse_elements(const Neighbours& graph, const Eigen::ArrayXd& masses, const Signal& positions,
+                                double radius) {
+  double sparse = 0;
+  for (Index x = 0; x < graph.size(); ++x) {
+    double excess = 0;
+    for (Index k = graph.start[x]; k < graph.start[x + 1]; ++k)
+      excess += graph.weight[k] * (((positions.row(graph.column[k]) - positions.row(x)) / radius).square().sum() - 1);
+    if (excess > 0) sparse += masses[x];
+  }
+  return sparse / masses.sum();
+}
+
 }  // namespace
 
 Interpolation Interpolation::transposed(Index columns) const {
@@ -95,6 +107,7 @@ CoarseSpace::CoarseSpace(const Laplacian& whole, const Signal& positions, double
   check_laplacian(whole, 0, whole.masses.size());
   std::vector<Index> no_ghosts;
   const Neighbours graph = list_neighbours(whole, 0, no_ghosts);
+  sparse_share = share_of_sparse_elements(graph, whole.masses, positions, radius);
   const CoarseNodes nodes(graph, positions, radius);
   laplacian = {Eigen::ArrayXd::Zero(std::ssize(nodes.seeds)), fluxes_between_cells(graph, positions, nodes)};
   interpolation = nodes.basis.transposed(graph.size());

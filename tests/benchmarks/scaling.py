@@ -119,8 +119,8 @@ def enhancing() -> None:
         moved, apart = (Job(["compare", full, other]).run().report["mean_angle"] for other in (file, coarse))
         return [name, f"{seconds:.2f}", f"{full_seconds:.2f}", f"{moved:.2f}", f"{apart:.2f}"]
 
-    files = {name: str(shared(name)) for name in ("meshes/bunny_clean.obj", "scans/angel.obj", "scans/iron.ply")}
-    rows = [row(Path(name).stem, file) for name, file in files.items()]
+    names = "meshes/bunny_clean.obj", "scans/angel.obj", "scans/iron.ply", "cad/mini_arm.stl"
+    rows = [row(Path(name).stem, str(shared(name))) for name in names]
     rows.append(row(describe("mesh", 1e6), arguments("mesh", 1e6)[1]))
     print_table(["mesh", "coarse (s)", "full (s)", "the full result from the input (°)", "from the coarse (°)"], rows)
 

@@ -79,6 +79,7 @@ void run::render(const Dataset& data, Call& call) {
   RenderOptions options;
   take_size(call, options);
   if (!call.out.empty()) check_picture_file(call.out);
+  call.require_another_file("OUT", call.out);
   std::string remark;
   const auto draw = domain_of(data).name == "grid" ? picture_of_images : picture_of_shapes;
   const auto picture = std::make_shared<Picture>(draw(data, call, options, remark));

@@ -75,9 +75,7 @@ void describe_command(const Dataset& input, const Call& call, ReportedCall& page
 
 void check_report_file(const std::filesystem::path& file, const Call& call) {
   if (file.empty()) throw InputError("--report needs the name of a file");
-  const std::string extension = lower_extension(file);
-  if (!is_stream(file) && extension != ".html" && extension != ".htm")
-    refuse(file, "a report's name must end in .html");
+  check_report_name(file);
   check_writable(file);
   call.require_another_file("--report", file);
 }

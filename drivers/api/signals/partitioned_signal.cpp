@@ -123,7 +123,9 @@ class PartitionedSignal : public DistributedSignal {
         inputs_->add_isolated(result);
         give_labels(by_element(regions(pairs_in(neighbours), result).cast<double>(), false));
       }
-      summarise_filter(call_, fmt::format("{} {}", plan_.load.elements, elements_name), settings);
+      summarise_filter(
+          call_, fmt::format("{} {}{}", plan_.load.elements, elements_name, coarsens_ ? ", approximate blurs" : ""),
+          settings);
     });
   }
 
@@ -244,20 +246,21 @@ class PartitionedSignal : public DistributedSignal {
 
   Signal enhance_shape() {
     const Signal points = whole_.signal, masses = whole_.laplacian.masses;
+    std::optional<CoarseSpace> space;
     on_root(call_.world, [&] {
       const Field normals = inputs_->source().field("normals");
       if (!normals.directions) throw InputError("an attribute named 'normals' hides the shape's own");
       const bool by_normals = plan_.guided && settings.range.is(RangeKind::sphere);
       whole_.signal = curvature_normals(whole_.laplacian, points, normals.values,
                                         by_normals ? 2.5 * settings.range.sigma() : HUGE_VAL);
+      space = coarse_space_for(whole_.laplacian, points, plan_.scale.spacing, settings, call_.job.heat);
     });
-    const bool coarsens = suits_coarse_space(plan_.load.elements, plan_.scale.spacing, settings, call_.job.heat);
-    CoarseSpace space;
-    if (coarsens) on_root(call_.world, [&] { space = {whole_.laplacian, points, settings.sigma_space}; });
+    broadcast_value(coarsens_ = space.has_value(), call_.world.all());
+    if (!space) space.emplace();
     const Part part = scatter_whole(whole_, call_.job);
     call_.enter(Stage::filter);
     const ShapePart shape{*partition_, partition_->scatter(masses), part.signal, plan_.guided ? &part.guide : nullptr,
-                          coarsens ? &space : nullptr};
+                          coarsens_ ? &*space : nullptr};
     const Signal moves = partition_->gather(enhancing_moves(shape, settings, call_.job));
     return inputs_ ? Signal(points + moves) : Signal();
   }
@@ -283,6 +286,7 @@ class PartitionedSignal : public DistributedSignal {
   std::optional<GuidedSignal> inputs_;
 
   Plan plan_{};
+  bool coarsens_ = false;
   std::vector<double> column_sigmas_;
   WholeSignal whole_;
   Laplacian normaliser_;

@@ -6,6 +6,7 @@
 #include <selvage/detail/grid_filter.hpp>
 #include <selvage/detail/quantile.hpp>
 #include <selvage/detail/redistribution.hpp>
+#include <selvage/error.hpp>
 
 #include "tile.hpp"
 
@@ -217,6 +218,8 @@ DenoisedGrid denoise_tiles(const Slab& slab, Signal& signal, const GridDenoising
   const std::vector<GridNoise> noises = find_noise(slab, signal, settings);
   DenoisedGrid found;
   describe(noises, found);
+  if (!std::isfinite(found.noise))
+    throw InputError("the values are so large that their squares overflow: scale them to below 1e150");
   found.known = reduced(double(signal.isFinite().count()), MPI_SUM, ranks.across_parts());
   if (settings.maps_noise) found.deviations.setZero(signal.rows(), signal.cols());
   if (settings.strength == 0 || (found.noise == 0 && !(noises.size() == 1 && noises[0].impulses))) return found;

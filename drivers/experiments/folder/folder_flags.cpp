@@ -22,6 +22,8 @@ struct FlagTrial {
   std::map<std::string, std::string> refused;
   /// Whether the file could be done without those.
   bool passed = false;
+  /// Why not, if the fault lies in a file that a flag names for all inputs.
+  std::string mistake;
 };
 
 FlagTrial try_flags(const Operation& operation, const Settings& settings, const std::filesystem::path& in,
@@ -36,6 +38,12 @@ FlagTrial try_flags(const Operation& operation, const Settings& settings, const 
     });
     check_stop();
     trial.passed = outcome.status == 0;
+    for (const auto& [name, value] : settings) {
+      const std::string output = (scratch.path() / file.name).string() + '.' + value + ':';
+      if (find_option(operation, name).names_output() && outcome.message.starts_with(output))
+        trial.mistake = fmt::format("--{} {}:{}", name, value, outcome.message.substr(output.size()));
+      if (outcome.message.starts_with(value + ": cannot read")) trial.mistake = outcome.message;
+    }
     const std::string key = option_refused_in(outcome.message);
     if (!settings.contains(key) || !trial.refused.emplace(key, outcome.message).second) return trial;
     file.spared.push_back(key);
@@ -105,6 +113,8 @@ void spare_flags(const Operation& operation, const Settings& settings, const std
   if (settings.size() == settings.count("domain-parts")) return;
   std::map<std::string, std::string> refusals;
   std::set<std::string> may_apply;
+  std::string mistake;
+  bool may_pass = false;
   for (const std::vector<FolderFile*>& kind : kinds_of_input(in, files)) {
     // The smallest are the likeliest to be damaged, so the trials move on in growing steps.
     FlagTrial trial;
@@ -114,6 +124,8 @@ void spare_flags(const Operation& operation, const Settings& settings, const std
       is_too_large = working_memory(*kind[k]) > memory;
       if (!is_too_large) trial = try_flags(operation, settings, in, *kind[k], threads);
     }
+    may_pass = may_pass || trial.passed || is_too_large;
+    if (mistake.empty()) mistake = trial.mistake;
     for (const auto& [key, value] : settings) {
       if (!trial.refused.contains(key) && (trial.passed || is_too_large)) may_apply.insert(key);
     }
@@ -125,6 +137,7 @@ void spare_flags(const Operation& operation, const Settings& settings, const std
       }
     }
   }
+  if (!may_pass && !mistake.empty()) throw InputError(mistake);
   for (const auto& [key, error] : refusals) {
     if (!may_apply.contains(key)) throw InputError(fmt::format("{}, nor to any other file in {}", error, in.string()));
   }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <selvage/detail/report_page.hpp>
 #include <selvage/outcome.hpp>
 
 #include "../runner/page.hpp"
@@ -44,6 +45,7 @@ struct FolderTraffic {
       for (const std::string& suffix : task.suffixes) {
         if (!file.is_series() || !suffix.empty()) add_result(stem + suffix, command.out);
       }
+      for (const std::string& name : data_files_for(file.name)) results.insert(name);
       std::vector<fs::path> slices;
       // A series that cannot be listed fails when it is read.
       if (file.is_series()) Outcome::of([&] { slices = files_holding(command.in / file.name); });
@@ -82,6 +84,7 @@ void require_no_loss(const FolderCommand& command, const FolderTraffic& traffic,
 
 void check_page(const fs::path& page, const fs::path& table, const FolderCommand& command,
                 const FolderTraffic& traffic) {
+  check_report_name(page);
   const fs::path place = resolved_path(page), out = resolved_path(command.out);
   if (traffic.reads.contains(place) || traffic.results.contains(place.lexically_relative(out)) ||
       place == resolved_path(table) || place / "" == out / "" || lies_within(place, out / state_folder))

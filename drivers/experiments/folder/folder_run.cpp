@@ -105,6 +105,17 @@ class FolderRun {
     }
   }
 
+  /// Likewise, the writer of a detached header replaces no data whose header is gone.
+  void remove_orphaned_data(const FolderFile& file) const {
+    const auto has_header = [&](const char* extension) {
+      return fs::exists((command_.out / file.name).replace_extension(extension));
+    };
+    for (const std::string& name : data_files_for(file.name)) {
+      if (!fs::exists(command_.out / file.name) && !has_header(".mhd") && !has_header(".nhdr"))
+        fs::remove(command_.out / name);
+    }
+  }
+
   Task task_for(const FolderFile& file, bool is_alone) {
     FileCall call = call_on(file);
     const Environment& given = call_.environment;
@@ -156,6 +167,9 @@ class FolderRun {
     file.seconds = 0;
     for (const Json& seconds : report.value("seconds", Json::object())) file.seconds += seconds.get<double>();
     for (const Json& warning : report.value("warnings", Json::array())) file.warnings.push_back(warning);
+    if (const double filled = number_in(report, "filled"); filled > 0)
+      file.warnings.push_back(
+          fmt::format("{} filled, which the change does not count", counted(std::size_t(filled), "gap")));
     if (!report.contains("measured")) file.warnings.emplace_back("it is too large to be compared with its result here");
     return file;
   }
@@ -188,8 +202,8 @@ class FolderRun {
         if (file.failed) tell(file);
       }
       for (const FolderFile* file : left) {
-        // What cannot be removed makes the series fail, with the reason.
-        if (file->is_series()) Outcome::of([&] { remove_earlier_series(*file); });
+        // What cannot be removed makes the file fail, with the reason.
+        Outcome::of([&] { file->is_series() ? remove_earlier_series(*file) : remove_orphaned_data(*file); });
       }
     });
 

@@ -5,6 +5,7 @@
 
 #include <selvage/detail/edge_table.hpp>
 #include <selvage/detail/formats.hpp>
+#include <selvage/detail/volume_formats.hpp>
 #include <selvage/detail/line_reader.hpp>
 #include <selvage/detail/linked_files.hpp>
 #include <selvage/detail/threads.hpp>
@@ -245,6 +246,12 @@ Settings settings_for(const FolderFile& file, const fs::path& in, Settings setti
   const StudyInput input{.name = "", .file = file.name == "./" ? resolved_path(in) : in / file.name};
   for (auto& [key, value] : settings) value = for_input(value, input);
   return settings;
+}
+
+std::vector<std::string> data_files_for(const std::string& result) {
+  if (!is_detached_header(result)) return {};
+  const std::string stem = fs::path(result).replace_extension();
+  return {stem + ".raw", stem + ".zraw", stem + ".raw.gz"};
 }
 
 }  // namespace selvage::detail::experiments

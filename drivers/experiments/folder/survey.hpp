@@ -25,4 +25,7 @@ std::vector<FolderFile> survey_folder(const std::filesystem::path& in, const std
 /// The settings for one input, with its name in the place of {name}.
 Settings settings_for(const FolderFile& file, const std::filesystem::path& in, Settings settings);
 
+/// The names that the data of a result may have, if it is a detached header. Otherwise none.
+std::vector<std::string> data_files_for(const std::string& result);
+
 }  // namespace selvage::detail::experiments

@@ -1,5 +1,7 @@
 #include "change.hpp"
 
+#include <numbers>
+
 #include <selvage/cloud_file.hpp>
 #include <selvage/detail/cloud_frame.hpp>
 #include <selvage/detail/formats.hpp>
@@ -20,15 +22,16 @@ double extent_of(const Signal& values, bool points) {
   return points ? (high - low).matrix().norm() : high.maxCoeff() - low.minCoeff();
 }
 
-/// Of each value, or of the distance that each of the `points` moved.
-Json change_between(const Signal& before, const Signal& after, bool points) {
+/// Of each value, or of the distance that each of the `points` moved. Values that differ by a `period` are equal.
+Json change_between(const Signal& before, const Signal& after, bool points, double period = HUGE_VAL) {
   Json found{{"extent", extent_of(before, points)}};
   if (before.rows() != after.rows() || before.cols() != after.cols()) return found;
   double squares = 0, greatest = 0, known = 0;
   const Index width = points ? before.cols() : 1;
   for (Index r = 0; r < before.rows(); ++r) {
     for (Index c = 0; c < before.cols(); c += width) {
-      const double square = (after.row(r) - before.row(r)).segment(c, width).square().sum();
+      const double square = points ? (after.row(r) - before.row(r)).square().sum()
+                                   : std::pow(std::remainder(after(r, c) - before(r, c), period), 2);
       if (!std::isfinite(square)) continue;
       squares += square;
       greatest = std::max(greatest, square);
@@ -39,14 +42,14 @@ Json change_between(const Signal& before, const Signal& after, bool points) {
   return found;
 }
 
-Json change_of_image(const Subject& before, const Subject& after, double mark) {
+Json change_of_image(const Subject& before, const Subject& after, double mark, double period) {
   Image was = read_image(before.domain);
   const MissingValues gaps(header_of(was), std::isnan(mark) ? std::nullopt : std::optional(mark));
   for (Index r = 0; r < was.values.rows() && gaps.has_marks(); ++r) {
     if (gaps.in(was.values, r)) was.values.row(r).setConstant(NAN);
   }
   return change_between(was.values, domain_of_file(after.domain) == "grid" ? read_image(after.domain).values : Signal(),
-                        false);
+                        false, period);
 }
 
 /// Of a table, or of a field on a graph or a volume mesh. `compare` knows which columns hold the values.
@@ -66,7 +69,8 @@ Json change_of_values(const Subject& before, const Subject& after, const std::st
 }
 
 template <class Shape>
-Json change_of_field(const Shape& before, const Shape& after, const std::string& name, const std::string& table) {
+Json change_of_field(const Shape& before, const Shape& after, const std::string& name, const std::string& table,
+                     double period) {
   const MeshField was = field_on(before, name);
   // A field that is computed, such as the curvature, is stored under the names of its channels.
   std::string stored;
@@ -76,31 +80,37 @@ Json change_of_field(const Shape& before, const Shape& after, const std::string&
                                         : was.directions ? name
                                                          : stored)
                             .values,
-                        false);
+                        false, period);
 }
 
 Json change_of_files(const Subject& before, const Subject& after, const Json& settings) {
   const std::string_view domain = domain_of_file(before.domain);
-  if (domain == "grid") return change_of_image(before, after, number_in(settings, "missing"));
+  const double period = settings.value("period", HUGE_VAL);
+  // `compare` knows nothing of angles, and no figure is better than a wrong one.
+  const auto of_values = [&](const std::string& name, const std::string& on) {
+    return std::isfinite(period) ? Json::object() : change_of_values(before, after, name, on);
+  };
+  if (domain == "grid") return change_of_image(before, after, number_in(settings, "missing"), period);
   const std::string field = before.signal.empty() ? settings.value("signal", "") : before.signal;
   const bool moves = (field.empty() || field == "position" || field == "quadrics") && !settings.contains("knn");
   // A shape may be denoised while a table of values on it is only carried along.
   if (!before.signal.empty() && before.signal == after.signal)
     return change_of_files({before.domain}, {after.domain}, Json::object());
-  if (!before.signal.empty() && !after.signal.empty()) return change_of_values(before, after, "", "");
+  if (!before.signal.empty() && !after.signal.empty()) return of_values("", "");
   if (domain == "mesh") {
     const Mesh was = read_mesh(before.domain), is = read_mesh(after.domain);
     // Another format may number the vertices anew.
     if (was.faces != is.faces) return {{"extent", moves ? was.diagonal() : NAN}};
-    return moves ? change_between(was.vertices, is.vertices, true) : change_of_field(was, is, field, after.signal);
+    return moves ? change_between(was.vertices, is.vertices, true)
+                 : change_of_field(was, is, field, after.signal, period);
   }
   if (domain == "cloud" || (domain == "table" && moves)) {
     const Cloud was = read_cloud(before.domain), is = read_cloud(after.domain);
     const LocalFrame frame = local_frame(was);
     return moves ? change_between(frame.to_local(was.points), frame.to_local(is.points), true)
-                 : change_of_field(was, is, field, after.signal);
+                 : change_of_field(was, is, field, after.signal, period);
   }
-  return change_of_values(before, after, field, settings.value("on", ""));
+  return of_values(field, settings.value("on", ""));
 }
 
 }  // namespace
@@ -119,6 +129,10 @@ Json change_settings(const Json& report) {
   for (const char* key : {"missing", "knn"}) {
     if (!std::isnan(number_in(parameters, key))) settings[key] = parameters[key];
   }
+  const Json range = parameters.value("signal-range", Json());
+  if ((range.is_null() ? parameters.value("range", Json()) : range) == "circle")
+    settings["period"] =
+        std::isnan(number_in(parameters, "period")) ? 2 * std::numbers::pi : number_in(parameters, "period");
   return settings;
 }
 

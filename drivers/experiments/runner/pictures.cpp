@@ -91,6 +91,7 @@ std::optional<Attribute> error_map(const Comparison& files, const Cloud& before,
   if (right.normals.rows() == after.points.rows() && after.normals.rows() > 0)
     return Attribute{"degrees off", Elements::vertices, degrees_between(after.normals, right.normals, false)};
   const bool matches = right.points.rows() == after.points.rows();
+  if (!matches && before.points.rows() != after.points.rows()) return {};
   return Attribute{matches ? "distance off" : "distance moved", Elements::vertices,
                    (after.points - (matches ? right : before).points).rowwise().norm()};
 }

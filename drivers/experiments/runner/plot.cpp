@@ -13,6 +13,20 @@ constexpr std::array<const char*, most_plot_lines> series_colours{"#0072b2", "#d
                                                                   "#e69f00", "#56b4e9", "#000000", "#999999"};
 constexpr double plot_left = 62, plot_right = 404, plot_top = 12, plot_bottom = 222, plot_width = 420;
 
+/// A line's name, wrapped after its commas to fit the plot's width.
+std::vector<std::string> legend_rows(std::string_view name) {
+  constexpr std::size_t width = 50;
+  std::vector<std::string> rows;
+  while (name.size() > width) {
+    const std::size_t end = name.rfind(", ", std::max(width, name.find(", ")));
+    if (end == std::string_view::npos) break;
+    rows.emplace_back(name.substr(0, end + 1));
+    name.remove_prefix(end + 2);
+  }
+  rows.emplace_back(name.empty() ? "the defaults" : name);
+  return rows;
+}
+
 /// Logarithmic if its values are positive and span a wide ratio.
 class PlotAxis {
  public:
@@ -71,10 +85,12 @@ std::string draw_plot(const PlotData& data) {
   const auto x_of = [&](double x) { return std::lerp(plot_left, plot_right, across.share(x)); };
   const auto y_of = [&](double y) { return std::lerp(plot_bottom, plot_top, up.share(y)); };
 
-  const std::size_t named = data.lines.size() == 1 && data.lines[0].first.empty() ? 0 : data.lines.size();
+  const bool has_legend = data.lines.size() != 1 || !data.lines[0].first.empty();
+  std::size_t rows = 0;
+  for (const auto& line : data.lines) rows += has_legend ? legend_rows(line.first).size() : 0;
   std::string svg =
       fmt::format(R"(<svg class="plot" viewBox="0 0 {} {}" role="img" aria-label="{} against {}">)", plot_width,
-                  plot_bottom + 48 + 17 * double(named), as_markup(data.up), as_markup(data.across));
+                  plot_bottom + 48 + 17 * double(rows), as_markup(data.up), as_markup(data.across));
   const auto label = [&](double x, double y, std::string_view anchor, const std::string& markup) {
     svg += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", x, y, anchor, markup);
   };
@@ -95,8 +111,9 @@ std::string draw_plot(const PlotData& data) {
                      (plot_top + plot_bottom) / 2, up.name(data.up));
 
   std::size_t number = 0;
+  double next_row = plot_bottom + 55;
   for (const auto& [name, points] : data.lines) {
-    const char* colour = series_colours.at(number);
+    const char* colour = series_colours.at(number++);
     const auto dot = [&](double x, double y) {
       svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="3.5" fill="{}"/>)", x, y, colour);
     };
@@ -106,10 +123,12 @@ std::string draw_plot(const PlotData& data) {
       path += fmt::format("{:.1f},{:.1f} ", x_of(x), y_of(mean(values)));
     }
     if (data.categories.empty()) svg += fmt::format(R"(<polyline points="{}" stroke="{}"/>)", path, colour);
-    const double y = plot_bottom + 55 + 17 * double(number++);
-    if (named == 0) continue;
-    dot(plot_left, y - 4);
-    label(plot_left + 10, y, "start", as_markup(name.empty() ? "the defaults" : name));
+    if (!has_legend) continue;
+    dot(plot_left, next_row - 4);
+    for (const std::string& row : legend_rows(name)) {
+      label(plot_left + 10, next_row, "start", as_markup(row));
+      next_row += 17;
+    }
   }
   const std::string caption = data.title.empty() ? "" : "<figcaption>" + as_markup(data.title) + "</figcaption>";
   return fmt::format("<figure>{}{}</svg></figure>", caption, svg);

@@ -59,6 +59,11 @@ void open_results(const std::filesystem::path& out, const std::string& shown, st
                   Result& report) {
   check_folder_format(out / "format.json");
   std::error_code error;
+  const auto holds = [&](const char* name) { return std::filesystem::exists(out / name, error); };
+  for (const char* name : {"results.csv", "report.html"}) {
+    if (holds(name) && !holds("format.json") && !holds("records"))
+      refuse(out / name, "no experiment wrote this file, and this one would replace it: move it, or use another --out");
+  }
   std::filesystem::create_directories(out / "records", error);
   if (error) refuse(shown, "the folder cannot be made: " + error.message());
   lock.emplace(out / "records" / "lock", shown, report.warnings);

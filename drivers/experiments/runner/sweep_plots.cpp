@@ -112,14 +112,16 @@ void add_plots(const PlotData& axes, std::span<const SweepLine> lines, std::size
 
 std::string sweep_plots(const StudyResults& results) {
   std::vector<std::string> keys = results.swept_keys(), metrics = results.metrics();
-  std::erase_if(keys, [&](const std::string& key) {
-    const auto lacks = [&](const Case& done) { return !swept_value(done, key); };
-    return key == seed_key || values_of(results, key).size() < 2 ||
-           std::any_of(results.cases.begin(), results.cases.end(), lacks);
-  });
-  // Names make lines, where there are numbers to plot them against.
   const auto is_named = [&](const std::string& key) { return !are_numbers(values_of(results, key)); };
-  if (!std::all_of(keys.begin(), keys.end(), is_named)) std::erase_if(keys, is_named);
+  const auto is_in_all = [&](const std::string& key) {
+    return std::ranges::all_of(results.cases, [&](const Case& done) { return swept_value(done, key).has_value(); });
+  };
+  std::erase_if(keys, [&](const std::string& key) {
+    return key == seed_key || values_of(results, key).size() < 2 || (is_named(key) && !is_in_all(key));
+  });
+  // Names make lines, where there are numbers to plot them all against.
+  if (std::ranges::any_of(keys, [&](const std::string& key) { return !is_named(key) && is_in_all(key); }))
+    std::erase_if(keys, is_named);
   if (results.study->metrics.empty()) metrics.resize(std::min<std::size_t>(metrics.size(), 2));
   if (metrics.empty() && !find_operation(results.study->steps.back().command).inspects())
     metrics = {"change", "seconds"};

@@ -59,6 +59,11 @@ class Enhance(CommandCase):
         self.assertLess(math.hypot(*map(math.dist, coarse, full)), math.hypot(*map(math.dist, bumpy, full)) / 10)
         self.assertLess(max(map(math.dist, coarse, self.enhanced("--domain-parts 2", ranks=4))), 1e-5)
 
+    def test_a_scan_that_thins_out_with_distance_is_solved_in_full(self):
+        rings = [(math.exp(ring / 25), math.tau * k / 150) for ring in range(140) for k in range(150)]
+        self.write("in.xyz", "".join(f"{r * math.cos(a)} {r * math.sin(a)} {math.sin(r) / 9}\n" for r, a in rings))
+        self.assertNotIn("coarse+", self.succeed("enhance in.xyz out.xyz --samples 20")["solver"])
+
     def test_steep_bumps_are_not_taken_for_creases(self):
         points, faces = boxes.box(CELLS)
         steep = [2.5 * bump(point) for point in points]

@@ -349,6 +349,17 @@ class DryRuns(ExperimentCase):
             self.assertIn(cause, failure)
         self.assertEqual(json.loads(self.call("run e.toml --json").stdout)["failures"], foreseen)
 
+    def test_a_key_of_one_alternative_is_plotted_with_a_legend_that_fits(self):
+        step = '[[step]]\ncommand = "filter"\nsigma-space = [1, 2]\n'
+        each = 'each = [{ method = "blur" }, { method = "bilateral", sigma-range = [10, 20] }]\n'
+        self.write("each.toml", 'inputs = { generate = "image", size = 16 }\n' + step + each + step)
+        self.write("results.csv", "mine")
+        self.refuse("run each.toml --out .", "no experiment wrote")
+        self.succeed("run each.toml --out plotted")
+        page = self.read("plotted/report.html")
+        self.assertIn("against filter.sigma-range", page)
+        self.assertLessEqual(max(map(len, re.findall(r'text-anchor="start">([^<]*)', page))), 51)
+
     def test_it_passes_every_example(self):
         for example in EXAMPLES.glob("*.toml"):
             with self.subTest(example.name):

@@ -14,7 +14,7 @@ import time
 import unittest
 
 import boxes
-from image_files import pgm
+from image_files import npy, pgm
 from running import SELVAGE, CommandCase, rms
 
 BLUR = "--method blur --sigma-space 2"
@@ -266,6 +266,37 @@ class Contents(FolderCase):
         self.succeed(f"filter in out {BLUR} --signal values/{{name}}.csv")
         self.assertEqual(self.statuses(), {"roads.csv": "ok"})
         self.assertAlmostEqual(float(self.table()["roads.csv"]["change"]), 0.45, delta=0.1)
+
+    def test_mistakes_in_the_files_that_flags_name_are_found_before_the_work(self):
+        self.put("in/a.pgm", noisy_image(10))
+        self.put("keep.pgm", noisy_image(5))
+        self.refuse("denoise in out --report keep.pgm", "must end in .html")
+        self.refuse("denoise in out --mask absent.pgm", "absent.pgm: cannot read")
+        self.refuse("denoise in out --residual rest.foo", "--residual rest.foo:")
+
+    def test_a_cloud_that_loses_points_has_its_pictures(self):
+        points = boxes.vertices(noisy_box(0.02))
+        self.put("in/a.csv", "x,y,z\nnan,nan,nan\n" + "".join("%r,%r,%r\n" % tuple(point) for point in points))
+        self.succeed("denoise in out --drop-missing --noise 0.02")
+        self.assertNotIn("no picture", self.table()["a.csv"]["warnings"])
+        self.assertIn("data:image/png", self.read("out/report.html"))
+
+    def test_angles_change_round_the_circle_and_filled_gaps_are_told(self):
+        self.put("in/a.npy", npy([0.05 if k % 3 else 6.23 for k in range(400)], (20, 20)))
+        self.succeed("filter in out --range circle --sigma-range 1")
+        self.assertLess(float(self.table()["a.npy"]["change_max"]), 0.11)
+        self.succeed("denoise in out --missing 0.05 --fill --strength 0")
+        self.assertIn("filled", self.table()["a.npy"]["warnings"])
+
+    def test_a_result_whose_header_is_gone_is_made_again(self):
+        self.put("a.pgm", noisy_image(10))
+        os.mkdir(self.folder / "in")
+        self.succeed(f"filter a.pgm in/a.mhd {BLUR}")
+        self.succeed(f"filter in out {BLUR}")
+        header = self.read("out/a.mhd")
+        os.remove(self.folder / "out/a.mhd")
+        self.succeed(f"filter in out {BLUR}")
+        self.assertEqual(self.read("out/a.mhd"), header)
 
     def test_results_within_the_inputs_are_not_taken_for_inputs(self):
         self.put("in/a.pgm", noisy_image(10))

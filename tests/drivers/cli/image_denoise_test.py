@@ -173,6 +173,13 @@ class Faults(DenoiseCase):
         self.assertLess(rms(self.filtered("in.npy --dimensions 2"), truth), 3.5)
         self.assertLess(rms(self.denoised("in.npy --dimensions 2"), truth), 1.2)
 
+    def test_values_whose_squares_overflow_are_refused(self):
+        values = [1e200 * value for value in noisy(DISC, 10)]
+        self.store(
+            "in.npy", npy([], (HEIGHT, WIDTH)).replace(b"<f4", b"<f8") + struct.pack(f"<{len(values)}d", *values)
+        )
+        self.refuse("denoise in.npy out.npy", "overflow")
+
     def test_a_tiny_mask_stays(self):
         mask = [255 * (value > 0) for value in noisy([0] * 140, 1)]
         self.put("in.npy", mask, (4, 5, 7))

@@ -20,6 +20,12 @@ class Images(PictureCase):
     def write_spot(self):
         self.store("spot.nii", nifti([100 * (place == (1, 2, 6)) for place in VOXELS], (8, 8, 8)))
 
+    def test_a_picture_does_not_replace_an_input(self):
+        self.write_spot()
+        self.succeed("render spot.nii spot.png")
+        self.refuse("render spot.png spot.png", "would write over")
+        self.refuse("render spot.nii spot.png --beside spot.png", "would write over")
+
     def test_a_slice_is_chosen_by_number_or_share_or_by_the_point_looked_at(self):
         self.write_spot()
         self.assertEqual(self.bright(self.picture("spot.nii")), [])

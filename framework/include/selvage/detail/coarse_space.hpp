@@ -33,6 +33,9 @@ struct CoarseSpace {
 
   /// Of a node's basis function.
   double radius = 0;
+  /// The share of the mass that lies at elements whose neighbours are farther away than that, as at the far end of a
+  /// laser scan. The approximation is poor there.
+  double sparse_share = 0;
   Laplacian laplacian;
   /// A row for each element and a column for each node. The weights are positive, and those of a row sum to one.
   Interpolation interpolation;

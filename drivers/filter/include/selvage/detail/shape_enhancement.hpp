@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include <selvage/detail/coarse_space.hpp>
 #include <selvage/detail/run_filter.hpp>
 
@@ -11,9 +13,11 @@ namespace selvage::detail {
 /// rest.
 Signal curvature_normals(const Laplacian& whole, const Signal& points, const Signal& normals, double crease);
 
-/// Whether the wide blurs are better taken on a coarse space. That pays for the bilateral's hundreds of blurs on a
-/// large shape, if each spans many elements. Asking for a solver, for several steps or for the exact sum rules it out.
-bool suits_coarse_space(Index elements, double spacing, const FilterSettings& settings, const HeatOptions& heat);
+/// A coarse space for the wide blurs, where it pays and is accurate: for the bilateral's hundreds of blurs on a large
+/// shape, if each spans many elements nearly everywhere. Asking for a solver, for several steps or for the exact sum
+/// rules it out.
+std::optional<CoarseSpace> coarse_space_for(const Laplacian& whole, const Signal& points, double spacing,
+                                            const FilterSettings& settings, const HeatOptions& heat);
 
 /// This part's rows of a shape. `guide` may be null. So may `coarse`, on all ranks or none; the root rank's counts.
 struct ShapePart {

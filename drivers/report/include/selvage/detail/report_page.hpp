@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 #include <utility>
 #include <vector>
@@ -61,5 +62,8 @@ struct ReportedCall {
 
 /// It needs no other file, and is under 20 MB.
 std::string report_html(const ReportedCall& call, const ChangeView& view);
+
+/// Throws InputError unless it is the name of an HTML file, or of a device or a pipe.
+void check_report_name(const std::filesystem::path& file);
 
 }  // namespace selvage::detail
