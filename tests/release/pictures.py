@@ -128,7 +128,7 @@ class Gallery:
             if u < v
         ]
         points = [(x, -y, z) for x, y, z in self.samples.corners]
-        return self.on_vertices(points, squares, self.field(name, "stress"), "stress", 0.5, 4.5)
+        return self.on_vertices(points, squares, self.field(name, "stress"), "stress", 0.5, 4.5) + " --view 35,25"
 
 
 def palette(counts, size):
