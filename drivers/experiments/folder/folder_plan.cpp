@@ -84,11 +84,11 @@ void require_no_loss(const FolderCommand& command, const FolderTraffic& traffic,
 
 void check_page(const fs::path& page, const fs::path& table, const FolderCommand& command,
                 const FolderTraffic& traffic) {
-  check_report_name(page);
   const fs::path place = resolved_path(page), out = resolved_path(command.out);
   if (traffic.reads.contains(place) || traffic.results.contains(place.lexically_relative(out)) ||
       place == resolved_path(table) || place / "" == out / "" || lies_within(place, out / state_folder))
     throw InputError(fmt::format("--report would write over {}: give it a name of its own", page.string()));
+  check_report_name(page);
   if (std::error_code ignored; place.parent_path() / "" != out / "" || fs::exists(out, ignored)) check_writable(page);
 }
 

@@ -5,10 +5,10 @@
 
 #include <selvage/detail/edge_table.hpp>
 #include <selvage/detail/formats.hpp>
-#include <selvage/detail/volume_formats.hpp>
 #include <selvage/detail/line_reader.hpp>
 #include <selvage/detail/linked_files.hpp>
 #include <selvage/detail/threads.hpp>
+#include <selvage/detail/volume_formats.hpp>
 #include <selvage/outcome.hpp>
 
 namespace selvage::detail::experiments {
