@@ -64,6 +64,14 @@ class Enhance(CommandCase):
         self.write("in.xyz", "".join(f"{r * math.cos(a)} {r * math.sin(a)} {math.sin(r) / 9}\n" for r, a in rings))
         self.assertNotIn("coarse+", self.succeed("enhance in.xyz out.xyz --samples 20")["solver"])
 
+    def test_faces_that_turn_over_are_told(self):
+        self.bumpy_box()
+        self.assertEqual(self.succeed("enhance in.obj out.obj")["warnings"], [])
+        self.succeed("noise in.obj noisy.obj --sigma 0.05")
+        warnings = self.succeed("enhance noisy.obj out.obj --amount 30")["warnings"]
+        flipped = self.succeed("compare out.obj noisy.obj")["flipped_faces"]
+        self.assertIn(f"{flipped} of the faces turned over", warnings[0])
+
     def test_steep_bumps_are_not_taken_for_creases(self):
         points, faces = boxes.box(CELLS)
         steep = [2.5 * bump(point) for point in points]

@@ -102,6 +102,7 @@ class MeshSignal : public DomainSignal {
         moved = surface_.to_share(moved, moved);
         apply_constraints(mesh_.vertices, fixed_, holds_.max_move, moved);
       }
+      if (call_.is("enhance")) warn_of_flipped_faces(moved);
       signal_.values = moved;
     }
     if (signal_.directions && signal_.on == Elements::faces) {
@@ -113,6 +114,12 @@ class MeshSignal : public DomainSignal {
   }
 
  private:
+  void warn_of_flipped_faces(const Points& moved) const {
+    const Points agreement = face_normals(mesh_).cwiseProduct(face_normals(Mesh{moved, mesh_.faces}));
+    if (const Index flipped = (agreement.rowwise().sum().array() < 0).count(); flipped > 0)
+      call_.warn(fmt::format("{} of the faces turned over: denoise the mesh first, or lower --amount", flipped));
+  }
+
   Laplacian make_laplacian() const {
     if (signal_.on == Elements::faces) return face_laplacian(surface_.mesh, surface_.sides, weights_);
     return polygons_ ? polygon_laplacian(surface_.mesh) : vertex_laplacian(surface_.mesh);
