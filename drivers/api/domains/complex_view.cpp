@@ -55,14 +55,8 @@ ShownShape shown_complex(const Dataset& data, Call& call) {
   const NamedComplex complex(call.inputs[0], load_simplices(data, 2));
   const Index nodes = call.result.elements = complex.simplices(0).size();
   PlacedGraph graph = skeleton_of(complex);
-  graph.places = positions ? Points::Zero(nodes, 3) : graph_layout(nodes, graph.edges);
-  if (positions) {
-    const Signal places = by_simplex(simplex_table_of(*positions, complex, 0), complex);
-    if (places.cols() != 2 && places.cols() != 3)
-      throw InputError(fmt::format("--positions needs 2 or 3 columns, but has {}", places.cols()));
-    graph.places.leftCols(places.cols()) = places.matrix();
-    warn_of_unplaced(graph.places, call);
-  }
+  graph.places = positions ? given_places(by_simplex(simplex_table_of(*positions, complex, 0), complex), call)
+                           : graph_layout(nodes, graph.edges);
   if (!signal) return {std::move(graph)};
 
   const SimplexTable table = simplex_table_of(signal, complex, k);

@@ -91,15 +91,12 @@ ShownShape shown_graph(const Dataset& data, Call& call) {
   const bool given = view.positions.size() > 0;
   call.report(positions, given ? Record::Entry(positions.value_or(usual_positions)) : nullptr);
   if (positions) view.positions = coordinates_in(*positions, std::move(view.positions));
-  if (given && view.positions.cols() != 2 && view.positions.cols() != 3)
-    throw InputError(fmt::format("--positions needs 2 or 3 columns, but has {}", view.positions.cols()));
+  Points places = given ? given_places(view.positions, call) : Points();
   call.refuse_unused(!coloured && (call.options.columns || call.own<ViewOptions>().frame) ? "a picture with no --signal"
                                                                                           : "a graph");
 
   call.result.elements = view.graph.nodes;
-  Points places = given ? Points::Zero(view.graph.nodes, 3) : graph_layout(view.graph.nodes, view.graph.edges);
-  if (given) places.leftCols(view.positions.cols()) = view.positions.matrix();
-  warn_of_unplaced(places, call);
+  if (!given) places = graph_layout(view.graph.nodes, view.graph.edges);
   return {PlacedGraph{std::move(places), std::move(view.graph.edges)}, std::move(view.scalar)};
 }
 

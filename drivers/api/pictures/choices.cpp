@@ -10,10 +10,15 @@
 
 namespace selvage::detail {
 
-void warn_of_unplaced(const Points& places, Call& call) {
+Points given_places(const Signal& positions, Call& call) {
+  if (positions.cols() != 2 && positions.cols() != 3)
+    throw InputError(fmt::format("--positions needs 2 or 3 columns, but has {}", positions.cols()));
+  Points places = Points::Zero(positions.rows(), 3);
+  places.leftCols(positions.cols()) = positions.matrix();
   if (const Index absent = places.rows() - places.array().isFinite().rowwise().all().count(); absent > 0)
     add_phrase(call.result.warnings,
                fmt::format("the picture leaves out {} of the nodes, which have no position", absent));
+  return places;
 }
 
 Index take_frame(Call& call, Index frames, const std::string& name) {

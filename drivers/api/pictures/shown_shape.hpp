@@ -15,8 +15,9 @@ struct ShownShape {
   std::optional<Attribute> scalar = {};
 };
 
-/// Warns of the nodes whose place is not finite.
-void warn_of_unplaced(const Points& places, Call& call);
+/// The nodes' places, from the two or three columns of the option `positions`. Throws InputError for any other number,
+/// and warns of the nodes whose place is not finite.
+Points given_places(const Signal& positions, Call& call);
 
 /// Takes the option `frame`, which counts from 0. Throws InputError if `name` has no such frame.
 Index take_frame(Call& call, Index frames, const std::string& name);

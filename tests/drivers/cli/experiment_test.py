@@ -26,6 +26,10 @@ sigma-space = %s
 """
 
 
+def config_of(studies):
+    return "study = [" + ",".join(f"{{ {study} }}" for study in studies) + "]"
+
+
 class ExperimentCase(CommandCase):
     def results(self, out="results"):
         with open(self.folder / out / "results.csv", newline="", encoding="utf-8") as file:
@@ -213,7 +217,7 @@ class Runs(ExperimentCase):
             'inputs = { generate = "box", size = 4, painted = true }, step = { command = "denoise" }',
             'inputs = { generate = "graph", size = 4 }, step = { command = "kernel", at = 3 }',
         ]
-        self.write("e.toml", "study = [" + ",".join(f"{{ {study} }}" for study in studies) + "]")
+        self.write("e.toml", config_of(studies))
         self.succeed("run e.toml")
         rows = self.results()
         self.assertEqual([Path(row["output"]).suffix for row in rows], [".csv", ".npy", ".ply", ".npy"])
@@ -270,7 +274,7 @@ class Runs(ExperimentCase):
             'inputs = "a.pgm", step = { command = "filter" }',
             'inputs = { generate = "graph", size = 8 }, step = { command = "filter", method = "blur" }',
         ]
-        self.write("e.toml", "study = [" + ",".join(f"{{ {study} }}" for study in studies) + "]")
+        self.write("e.toml", config_of(studies))
         self.succeed("run e.toml")
         noisy, clean, chain, image, graph = self.results()
         self.assertAlmostEqual(float(noisy["noise"]), 0.03, delta=0.01)
